@@ -1,0 +1,54 @@
+"""Terms in the one-line text syntax."""
+
+from symderiv.algebra.term import RELATIONS, Term
+
+_LOGIC, _RELATION, _SUM, _PRODUCT, _POWER, _ATOM = range(6)
+
+
+def to_text(term: Term) -> str:
+    """A defined quantity is written out."""
+    return _printed(term)[0]
+
+
+def _within(term: Term, level: int) -> str:
+    text, own = _printed(term)
+    return text if own >= level else f"({text})"
+
+
+def _listed(terms: tuple[Term, ...]) -> str:
+    return ", ".join(map(to_text, terms))
+
+
+def _printed(term: Term) -> tuple[str, int]:
+    op, args = term.op, term.args
+    if op == "num":
+        return str(term.value), _SUM if term.value < 0 else _ATOM if term.value.denominator == 1 else _PRODUCT
+    if op in ("sym", "pi", "oo"):
+        return term.value or op, _ATOM
+    if op == "named":
+        return _printed(args[0])
+    if op == "idx":
+        return f"{term.value}[{_listed(args)}]", _ATOM
+    if op == "add":
+        # A leading minus covers the first summand alone, so it may become the operator.
+        first, *rest = (_within(arg, _SUM) for arg in args)
+        return first + "".join(f" - {part[1:]}" if part[0] == "-" else f" + {part}" for part in rest), _SUM
+    if op == "neg":
+        return "-" + _within(args[0], _PRODUCT), _SUM
+    if op in ("mul", "div", "matmul"):
+        first, *rest = args
+        head = to_text(first) if first.op in ("neg", "num") else _within(first, _PRODUCT)
+        tail = [_within(arg, _PRODUCT if op == arg.op == "mul" else _POWER) for arg in rest]
+        return ("/" if op == "div" else "*").join([head, *tail]), _SUM if head[0] == "-" else _PRODUCT
+    if op == "pow":
+        return f"{_within(args[0], _ATOM)}^{_within(args[1], _ATOM)}", _POWER
+    if op in RELATIONS:
+        return f"{to_text(args[0])} {RELATIONS[op]} {to_text(args[1])}", _RELATION
+    if op == "order":
+        return f"{to_text(args[0])} = {to_text(args[1])} + O({to_text(args[3])})", _RELATION
+    if op in ("and", "or") and args:
+        return f" {op} ".join(_within(arg, _RELATION) for arg in args), _LOGIC
+    if args and args[-1].op in ("projection", "condition"):
+        bar = "; " if args[-1].op == "projection" else " | "
+        return f"{op}({_listed(args[:-1])}{bar}{_listed(args[-1].args)})", _ATOM
+    return f"{term.value if op == 'apply' else op}({_listed(args)})", _ATOM

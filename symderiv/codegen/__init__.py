@@ -1,0 +1,1 @@
+"""Formulas turned into kernels."""

@@ -1,0 +1,1 @@
+"""Derivations, claims and verdicts as plain data. Nothing here proves anything."""

@@ -1,0 +1,52 @@
+"""One statement of a derivation, with its place and what its author expects of it."""
+
+from dataclasses import dataclass, field
+from enum import StrEnum
+
+from symderiv.algebra.context import Context
+from symderiv.algebra.term import Term
+from symderiv.derivation.questions import Question
+from symderiv.derivation.verdict import Verdict
+
+
+class Kind(StrEnum):
+    DEFINITION = "definition"
+    ASSUMPTION = "assumption"
+    IDENTITY = "identity"
+    INEQUALITY = "inequality"
+    CHAIN = "chain"
+    LIMIT = "limit"
+    APPROXIMATION = "approximation"
+    PRINTED = "printed"
+    SIMULATION = "simulation"
+
+
+@dataclass(frozen=True)
+class Erratum:
+    """How a statement that fails as printed matters."""
+
+    severity: str  # "error", "condition" (true only under a condition that the text leaves out) or "slip"
+    consequence: str = ""
+    effect: str | None = None  # the id of a claim that derives the size of the consequence
+    hedged: bool = False
+
+
+@dataclass(frozen=True)
+class Claim:
+    id: str
+    kind: Kind
+    question: Question | None  # None for a chain, whose verdict is that of its steps, the claims that it parents
+    context: Context = field(default_factory=Context)
+    statement: Term | None = None  # the relation or formula as it is shown
+    expected: Verdict | None = Verdict.PROVED  # None, for a manuscript's steps: anything but a failure
+    parent: str | None = None
+    uses: tuple[str, ...] = ()  # ids of the assumptions, definitions and results that it refers to directly
+    title: str = ""
+    note: str = ""
+    label: str = ""  # its number in the text: "Eq.4"
+    latex: str = ""  # the symbol of a defined quantity
+    section: str = ""
+    erratum: Erratum | None = None
+    file: str = ""
+    line: int = 0
+    source: str = ""  # a manuscript's own line

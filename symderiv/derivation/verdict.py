@@ -1,0 +1,51 @@
+"""What the engine found about one question."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+
+from symderiv.algebra.term import Term
+
+
+class Verdict(StrEnum):
+    """The outcome of a claim. Each member equals its name in lower case."""
+
+    PROVED = "proved"
+    REFUTED = "refuted"
+    UNDEFINED = "undefined"
+    TESTED = "tested"
+    CONTRADICTED = "contradicted"
+    UNKNOWN = "unknown"
+    ASSUMED = "assumed"
+    DEFINED = "defined"
+
+
+FAILURES = frozenset({Verdict.REFUTED, Verdict.UNDEFINED, Verdict.CONTRADICTED})
+
+# Pairs such as (x, 3/4), (x[2], sqrt(2)) and (Cov(x, u), 1/2).
+Witness = tuple[tuple[Term, Term], ...]
+
+
+@dataclass(frozen=True)
+class Curve:
+    """Points of an approximation's error, for a plot."""
+
+    x_label: str
+    y_label: str
+    points: tuple[tuple[float, float], ...]
+
+
+@dataclass(frozen=True)
+class Finding:
+    """A verdict with its evidence. All but `measured` and `curve` is the same on every run and machine."""
+
+    verdict: Verdict
+    method: str = ""  # a short lower-case phrase: "rational normal form"
+    reason: str = ""  # why it is undefined or unknown, or what was searched
+    witness: Witness = ()
+    sides: tuple[str, ...] = ()  # each side at the witness: exact if that is short, else a few certain digits
+    condition: Term | None = None  # the claim is proved with this as a further given
+    mend: Term | None = None  # a small edit of the relation that is proved
+    derived: tuple[tuple[str, Term], ...] = ()  # labelled results: ("limit", ...), ("leading error", ...)
+    measured: tuple[tuple[str, float], ...] = ()
+    curve: Curve | None = None
+    interrupted: bool = False  # a time or memory backstop fired, so another run may differ

@@ -1,0 +1,5 @@
+"""Methods for calculus."""
+
+from symderiv.provers.prover import Toolkit
+
+TOOLKIT = Toolkit()

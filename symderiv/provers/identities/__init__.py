@@ -1,0 +1,5 @@
+"""Methods for identities."""
+
+from symderiv.provers.prover import Toolkit
+
+TOOLKIT = Toolkit()

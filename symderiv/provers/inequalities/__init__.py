@@ -1,0 +1,5 @@
+"""Methods for inequalities."""
+
+from symderiv.provers.prover import Toolkit
+
+TOOLKIT = Toolkit()

@@ -1,0 +1,5 @@
+"""Methods for matrices."""
+
+from symderiv.provers.prover import Toolkit
+
+TOOLKIT = Toolkit()

@@ -1,0 +1,5 @@
+"""Methods for moments."""
+
+from symderiv.provers.prover import Toolkit
+
+TOOLKIT = Toolkit()

@@ -1,0 +1,1 @@
+"""Text, manuscripts and Python modules, read into claims."""

@@ -1,0 +1,1 @@
+"""Results shown in the terminal, as JSON, in LaTeX and in HTML."""

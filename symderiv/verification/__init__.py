@@ -1,0 +1,1 @@
+"""Claims run in worker processes, under budgets and through a cache."""
