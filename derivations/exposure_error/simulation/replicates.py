@@ -1,0 +1,146 @@
+"""Run a study many times: on threads or a Dask cluster, resumably, the same for the same seed."""
+
+from collections.abc import Callable, Generator, Sequence
+from concurrent.futures import ThreadPoolExecutor, as_completed
+from contextlib import closing
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from statistics import NormalDist
+from typing import Protocol
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from exposure_error.simulation.checkpoint import Checkpoint
+from exposure_error.simulation.fitter import Fits, Flags, Floats, Status
+from symderiv.errors import InputError
+
+BLOCK = 50  # replicates in a task: the unit of scheduling, of progress and of saving
+BATCH_CELLS = 100_000  # numbers fitted together: enough to hide Python's overhead, yet in cache
+CONNECT_SECONDS = 20
+
+
+class Study(Protocol):
+    """A frozen dataclass that can draw and fit replicates of itself."""
+
+    @property
+    def cells(self) -> int:
+        """Numbers in one replicate's design matrix."""
+
+    def fit(self, rngs: Sequence[np.random.Generator]) -> Fits:
+        """Draw and fit one replicate from each generator."""
+
+
+@dataclass(frozen=True, eq=False)
+class Replicates(Fits):
+    """Every replicate's fit, in order. A failed fit holds NaN and never counts as a rejection."""
+
+    @property
+    def converged(self) -> Flags:
+        """Which replicates have estimates."""
+        return np.asarray(self.status == Status.CONVERGED)
+
+    @property
+    def failures(self) -> dict[str, int]:
+        """How many fits were separated, singular, or did not converge."""
+        return {s.name.lower(): int((self.status == s).sum()) for s in Status if s}
+
+    def rejected(self, *, alpha: float = 0.05, sides: int = 2, direction: float = 1) -> Flags:
+        """Wald tests, (replicate, term). A one-sided test looks in the sign of `direction`."""
+        z = self.estimate / self.standard_error
+        statistic = np.abs(z) if sides == 2 else np.copysign(1, direction) * z
+        return np.asarray(statistic > -NormalDist().inv_cdf(alpha / sides))
+
+    def contrasts(self, weights: ArrayLike) -> "Replicates":
+        """Linear combinations of the leading coefficients, one for each row of `weights`."""
+        rows: Floats = np.atleast_2d(np.asarray(weights, dtype=float))
+        used = rows.shape[1]
+        covariance = np.einsum("ap,rpq,bq->rab", rows, self.covariance[:, :used, :used], rows)
+        estimate = np.einsum("ap,rp->ra", rows, self.estimate[:, :used])
+        return Replicates(estimate, covariance, self.status)
+
+
+def replicate(
+    study: Study,
+    *,
+    runs: int = 2500,
+    seed: int = 0,
+    workers: int = 1,
+    scheduler: str | None = None,
+    checkpoint: str | Path | None = None,
+    progress: Callable[[int], None] | None = None,
+) -> Replicates:
+    """Fit `runs` replicates of a study. Each has its own random stream, made from `seed`.
+
+    They run on `workers` threads, or on the Dask cluster at `scheduler`. Finished replicates are
+    saved in the folder `checkpoint`, where the same call finds them again. `progress` is told how
+    many more have finished.
+    """
+    if runs < 1 or workers < 1 or seed < 0:
+        raise InputError("The runs and workers must be at least 1, and the seed at least 0.")
+    blocks = [range(start, min(start + BLOCK, runs)) for start in range(0, runs, BLOCK)]
+    saved = None if checkpoint is None else Checkpoint(Path(checkpoint), study, seed)
+    done = {block: fits for block in blocks if saved and (fits := saved.load(block))}
+    if progress and done:
+        progress(sum(map(len, done)))
+    task = partial(_fit_block, study, seed)
+    if todo := [block for block in blocks if block not in done]:
+        results = _on_dask(task, todo, scheduler) if scheduler else _on_threads(task, todo, workers)
+        with closing(results):
+            for block, fits in results:
+                done[block] = fits
+                if saved:
+                    saved.save(block, fits)
+                if progress:
+                    progress(len(block))
+    return _joined([done[block] for block in blocks])
+
+
+def _fit_block(study: Study, seed: int, block: range) -> Fits:
+    rngs = [np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(run,))) for run in block]
+    size = max(1, BATCH_CELLS // study.cells)
+    return _joined([study.fit(rngs[start : start + size]) for start in range(0, len(rngs), size)])
+
+
+def _joined(parts: Sequence[Fits]) -> Replicates:
+    return Replicates(
+        np.concatenate([part.estimate for part in parts]),
+        np.concatenate([part.covariance for part in parts]),
+        np.concatenate([part.status for part in parts]),
+    )
+
+
+def _on_threads(
+    task: Callable[[range], Fits], blocks: list[range], workers: int
+) -> Generator[tuple[range, Fits], None, None]:
+    pool = ThreadPoolExecutor(workers)
+    try:
+        futures = {pool.submit(task, block): block for block in blocks}
+        for future in as_completed(futures):
+            yield futures[future], future.result()
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def _on_dask(
+    task: Callable[[range], Fits], blocks: list[range], address: str
+) -> Generator[tuple[range, Fits], None, None]:
+    try:
+        import distributed
+    except ImportError:
+        raise InputError("A scheduler needs Dask: pip install 'symderiv[cluster]'.") from None
+    try:
+        client = distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(f"No Dask scheduler answers at {address}: {error}") from None
+    with client:
+        # The study travels inside the tasks and is never scattered: the scheduler can then hand
+        # a lost worker's blocks to another.
+        futures = dict(zip(client.map(task, blocks, pure=False), blocks, strict=True))
+        for future in distributed.as_completed(futures, loop=client.loop):
+            try:
+                fits = future.result()
+            except (distributed.KilledWorker, distributed.CancelledError, OSError) as error:
+                raise InputError(f"The Dask cluster at {address} failed: {error}") from None
+            yield futures[future], fits
