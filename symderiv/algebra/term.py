@@ -55,6 +55,8 @@ FUNCTIONS: dict[str, int | None] = {
 }
 RELATIONS = {"eq": "=", "ne": "!=", "lt": "<", "le": "<=", "gt": ">", "ge": ">="}
 NEGATED = {"eq": "ne", "ne": "eq", "lt": "ge", "le": "gt", "gt": "le", "ge": "lt"}
+# Nodes that are true or false, rather than numbers.
+LOGICAL = frozenset({*RELATIONS, "order", "and", "or", "not", "forall", "normal", "independent"})
 MOMENTS = frozenset({"E", "Var", "Cov"})
 MATRIX_OPERATIONS = frozenset({"matmul", "transpose", "inverse", "trace", "det", "identity"})
 # In each of these the second argument is bound within the first.

@@ -1,0 +1,250 @@
+"""Terms from SymPy expressions, and back."""
+
+from collections.abc import Iterator, Mapping
+from fractions import Fraction
+from typing import Any
+
+import sympy
+from sympy.core.function import AppliedUndef
+from sympy.core.symbol import Str
+
+from symderiv.algebra import functions
+from symderiv.algebra.context import Context, Sort, Variable
+from symderiv.algebra.domain import Domain
+from symderiv.algebra.substitution import substitute
+from symderiv.algebra.term import FUNCTIONS, MOMENTS, ONE, OO, PI, Term, call, fresh, num, sym
+from symderiv.errors import InputError
+
+_RENAMED = {"abs": "Abs", "ceil": "ceiling", "min": "Min", "max": "Max"}
+_HEADS: dict[str, Any] = {
+    **{op: getattr(functions, op, None) or getattr(sympy, _RENAMED.get(op, op)) for op in FUNCTIONS},
+    **{op: getattr(sympy, op.capitalize()) for op in ("eq", "ne", "lt", "le", "gt", "ge", "and", "or", "not")},
+    "normal": functions.Normal,
+    "independent": functions.Independent,
+    "add": sympy.Add,
+    "mul": sympy.Mul,
+    "pow": sympy.Pow,
+}
+_OPS = {head: op for op, head in _HEADS.items()} | {
+    sympy.MatAdd: "add",
+    sympy.Transpose: "transpose",
+    sympy.Trace: "trace",
+    sympy.Determinant: "det",
+    sympy.Identity: "identity",
+}
+_RANGES = {sympy.Sum: "sum", sympy.Product: "product", sympy.Integral: "integral"}
+_CONSTANTS = {sympy.pi: PI, sympy.oo: OO, -sympy.oo: -OO, sympy.E: call("exp", 1)}
+# Functions that are spelt with others.
+_SPELT = {
+    sympy.loggamma: lambda x: call("log", call("gamma", x)),
+    sympy.beta: lambda a, b: call("gamma", a) * call("gamma", b) / call("gamma", a + b),
+    sympy.cot: lambda x: call("cos", x) / call("sin", x),
+    sympy.sec: lambda x: 1 / call("cos", x),
+    sympy.csc: lambda x: 1 / call("sin", x),
+    sympy.coth: lambda x: 1 / call("tanh", x),
+    sympy.sech: lambda x: 1 / call("cosh", x),
+    sympy.acosh: lambda x: call("log", x + call("sqrt", x**2 - 1)),
+    sympy.erfinv: lambda y: call("Phi_inv", (y + 1) / 2) / call("sqrt", 2),
+    sympy.erfcinv: lambda y: -call("Phi_inv", y / 2) / call("sqrt", 2),
+    sympy.UnevaluatedExpr: lambda x: x,
+}
+_TYPED_DIGITS = 12
+
+
+def from_sympy(expression: Any, *, rounded: bool = False) -> Term:
+    """The expression as SymPy built it. A float is the decimal that was typed; `rounded` allows any float."""
+    try:
+        expression = sympy.sympify(expression, strict=True)
+    except sympy.SympifyError:
+        raise InputError(f"a SymPy expression is needed, not {expression!r}") from None
+    if expression in (sympy.true, sympy.false):
+        raise InputError(
+            f"the relation has collapsed to {expression} before it could be checked; build it with Eq(a, b, "
+            "evaluate=False), Lt(a, b, evaluate=False) and the like, not with ==, or give it as text"
+        )
+    return _term(expression, rounded)
+
+
+def _term(node: Any, rounded: bool) -> Term:
+    def of(*parts: Any) -> list[Term]:
+        return [_term(part, rounded) for part in parts]
+
+    head = type(node)
+    if isinstance(node, sympy.Rational):
+        return num(Fraction(node.p, node.q))
+    if isinstance(node, sympy.Float):
+        return num(_decimal(node, rounded))
+    if node in _CONSTANTS:
+        return _CONSTANTS[node]
+    if isinstance(node, sympy.Symbol | sympy.MatrixSymbol | sympy.Idx):
+        return sym(_name(node))
+    if isinstance(node, sympy.Indexed):
+        return Term("idx", of(*node.indices), node.base.name)
+    if isinstance(node, AppliedUndef):
+        return Term("apply", of(*node.args), head.__name__)
+    if head is functions.Defined:
+        return Term("named", of(node.args[1]), node.args[0].name)
+    if head is functions.Moment:
+        name, terms, how, variables = node.args
+        return Term(name.name, of(*terms) + ([Term(how.name, of(*variables))] if variables else []))
+    if head in _RANGES and all(len(bounds) == 3 for bounds in node.limits):
+        result = _term(node.function, rounded)
+        for bounds in node.limits:
+            result = call(_RANGES[head], result, *of(*bounds))
+        return result
+    if head is sympy.Derivative and all(count.is_Integer and v.is_Symbol for v, count in node.variable_count):
+        result = _term(node.expr, rounded)
+        for variable in node.variables:
+            result = call("diff", result, *of(variable))
+        return result
+    if head is sympy.Subs:
+        return call("at", *of(node.expr, *(part for pair in zip(*node.args[1:], strict=True) for part in pair)))
+    if head is sympy.Limit and (node.args[2].is_infinite or str(node.args[3]) == "+-"):
+        return call("limit", *of(*node.args[:3]))
+    if head is sympy.Limit:
+        return _one_sided(*of(*node.args[:3]), str(node.args[3]))
+    if head is sympy.Piecewise:
+        return Term("piecewise", of(*(part for pair in node.args for part in pair)))
+    if node in (sympy.true, sympy.false):
+        return Term("and" if node else "or")
+    if head is sympy.Inverse:
+        return call("inverse", *of(node.args[0]))
+    if head is sympy.MatMul:
+        scalar, matrices = node.as_coeff_matrices()
+        product = Term("matmul", of(*matrices)) if len(matrices) > 1 else _term(matrices[0], rounded)
+        return product if scalar == 1 else _term(scalar, rounded) * product
+    if head is sympy.log and len(node.args) == 2:
+        return call("log", *of(node.args[0])) / call("log", *of(node.args[1]))
+    if head in (sympy.Mul, sympy.Pow):
+        return _quotient(of(*sympy.Mul.make_args(node)) if head is sympy.Mul else [Term("pow", of(*node.args))])
+    if head in _SPELT:
+        return _SPELT[head](*of(*node.args))
+    if head in _OPS:
+        return Term(_OPS[head], of(*node.args))
+    raise InputError(f"symderiv has no real-valued meaning for {node} ({head.__name__})")
+
+
+def _name(symbol: Any) -> str:
+    return f"{symbol.name}_{symbol.dummy_index}" if isinstance(symbol, sympy.Dummy) else symbol.name
+
+
+def _decimal(number: sympy.Float, rounded: bool) -> Fraction:
+    if number._prec > 53:
+        return Fraction(str(number))
+    typed = repr(float(number))
+    if not rounded and len(typed.split("e")[0].replace(".", "").strip("-0")) > _TYPED_DIGITS:
+        raise InputError(f"{typed} looks rounded by float arithmetic; write exact numbers, such as Rational(1, 3)")
+    return Fraction(typed)
+
+
+def _one_sided(body: Term, variable: Term, point: Term, side: str) -> Term:
+    """A term's limit comes from every side, so approach the point through the square of a fresh real variable."""
+    step = fresh(f"{variable.value}_step", body.free | point.free)
+    moved = point + step**2 if side == "+" else point - step**2
+    return call("limit", substitute(body, {variable.value: moved}), step, 0)
+
+
+def _quotient(factors: list[Term]) -> Term:
+    """SymPy holds a/b as a*b**-1, -a as -1*a, and a root as a power."""
+    above: list[Term] = []
+    below: list[Term] = []
+    negative = False
+    for factor in factors:
+        if factor.op == "num":
+            negative ^= factor.value < 0
+            above.append(num(abs(factor.value.numerator)))
+            below.append(num(factor.value.denominator))
+        elif factor.op == "pow" and factor.args[1].op == "num":
+            base, exponent = factor.args[0], abs(factor.args[1].value)
+            raised = base if exponent == 1 else call("sqrt", base) if exponent == Fraction(1, 2) else base**exponent
+            (below if factor.args[1].value < 0 else above).append(raised)
+        elif factor.op == "div" and factor.args[0] == ONE:
+            below.append(factor.args[1])
+        else:
+            above.append(factor)
+    top, bottom = (_product([part for part in side if part != ONE]) for side in (above, below))
+    result = top if bottom == ONE else top / bottom
+    return -result if negative else result
+
+
+def _product(factors: list[Term]) -> Term:
+    return Term("mul", factors) if len(factors) > 1 else factors[0] if factors else ONE
+
+
+def with_assumptions(expression: Any, declared: Mapping[str, Variable]) -> Iterator[Variable]:
+    """Declarations for the symbols that carry SymPy assumptions. A declared domain may not be wider than those."""
+    seen: dict[str, Any] = {}
+    atoms = sympy.sympify(expression, strict=True).atoms(sympy.Symbol, sympy.MatrixSymbol)
+    for symbol in sorted(atoms, key=sympy.default_sort_key):
+        name = _name(symbol)
+        if seen.setdefault(name, symbol) != symbol:
+            raise InputError(f"two different SymPy symbols are named {name}")
+        if isinstance(symbol, sympy.MatrixSymbol):
+            yield Variable(name, sort=Sort.MATRIX, shape=(from_sympy(symbol.rows), from_sympy(symbol.cols)))
+            continue
+        for fact in ("even", "odd", "prime", "irrational", "noninteger", "imaginary", "infinite", "zero"):
+            if getattr(symbol, f"is_{fact}"):
+                raise InputError(f"{name} is assumed {fact}, which no domain of symderiv can say")
+        own = [fact for fact in _FACTS if getattr(symbol, f"is_{fact}")]
+        if name in declared:
+            if wider := [fact for fact in own if fact not in _facts(declared[name].domain)]:
+                raise InputError(
+                    f"SymPy's {name} is {wider[0]}, but its declared domain ({declared[name].domain}) is not"
+                )
+        elif own:
+            signs = [fact for fact in own if fact != "integer"]
+            yield Variable(name, Domain.parse(" ".join([*signs[:1], "integer" if "integer" in own else "real"])))
+
+
+_FACTS = ("positive", "negative", "nonnegative", "nonpositive", "nonzero", "integer")
+
+
+def _facts(domain: Domain) -> list[str]:
+    above, below = domain.lower is not None and domain.lower >= 0, domain.upper is not None and domain.upper <= 0
+    nonzero = 0 not in domain
+    holds = (above and nonzero, below and nonzero, above, below, nonzero, domain.integer)
+    return [fact for fact, true in zip(_FACTS, holds, strict=True) if true]
+
+
+def to_sympy(term: Term, context: Context | None = None) -> Any:
+    """The term as SymPy evaluates it. With a context, symbols carry their signs."""
+    op = term.op
+    if op == "num":
+        return sympy.Rational(term.value.numerator, term.value.denominator)
+    if op == "sym" and context and (shape := context[term.value].shape):
+        return sympy.MatrixSymbol(term.value, *(to_sympy(size, context) for size in shape))
+    if op in ("sym", "idx"):
+        facts = {} if context is None else dict.fromkeys(["real", *_facts(context[term.value].domain)], True)
+        if op == "sym":
+            return sympy.Symbol(term.value, **facts)
+        return sympy.IndexedBase(term.value, **facts)[tuple(to_sympy(index, context) for index in term.args)]
+    args = [to_sympy(arg, context) for arg in term.args]
+    if op == "apply":
+        return sympy.Function(term.value)(*args)
+    if op in MOMENTS:
+        how = term.args[-1].op if term.args[-1].op in ("projection", "condition") else ""
+        variables = args.pop() if how else sympy.Tuple()
+        return functions.Moment(Str(op), sympy.Tuple(*args), Str(how), variables)
+    if op not in _BUILDERS:
+        raise InputError(f"SymPy has no counterpart of {term}")
+    return _BUILDERS[op](*args)
+
+
+_BUILDERS: dict[str, Any] = {
+    **{op: head for head, op in _OPS.items()},
+    **_HEADS,
+    **{op: (lambda body, *bounds, head=head: head(body, bounds)) for head, op in _RANGES.items()},
+    "pi": lambda: sympy.pi,
+    "oo": lambda: sympy.oo,
+    "named": lambda body: body,
+    "neg": lambda x: -x,
+    "div": lambda a, b: a / b,
+    "diff": sympy.Derivative,
+    "limit": lambda body, variable, point: sympy.Limit(body, variable, point, "+-"),
+    "at": lambda body, *pairs: sympy.Subs(body, pairs[::2], pairs[1::2]),
+    "piecewise": lambda *parts: sympy.Piecewise(*zip(parts[::2], parts[1::2], strict=True)),
+    "projection": sympy.Tuple,
+    "condition": sympy.Tuple,
+    "matmul": sympy.MatMul,
+    "inverse": sympy.Inverse,
+}

@@ -1,0 +1,48 @@
+"""Checks that a term uses each name in the way that it was declared."""
+
+from collections.abc import Set
+from dataclasses import replace
+
+from symderiv.algebra.context import Context, Sort
+from symderiv.algebra.term import MOMENTS, Term, call, sym
+from symderiv.errors import InputError
+
+
+def quantified(given: Term, fixed: Set[str]) -> Term:
+    """A given about `x[j]` speaks of every `j`, unless `j` is one of the `fixed` names."""
+    indices = {name for node in given.walk() if node.op == "idx" for index in node.args for name in index.free}
+    for name in sorted((indices & given.free) - fixed):
+        given = call("forall", given, sym(name))
+    return given
+
+
+def completed(term: Term, context: Context) -> Context:
+    """The context with every free name declared. Raises where a default would be a guess."""
+    whole = Term("and", (term, *context.givens))
+    ranks: dict[str, int] = {}
+    for node in whole.walk():
+        if node.op in ("sym", "idx") and ranks.setdefault(node.value, len(node.args)) != len(node.args):
+            if Sort.MATRIX is not context[node.value].sort:
+                raise InputError(f"{node.value} is used with different numbers of indices; give each use its own name")
+        _check(node, whole.free, context)
+    variables = []
+    for name in sorted(whole.free):
+        variable, rank = context[name], ranks.get(name, 0)
+        if variable.indices not in (0, rank):
+            raise InputError(f"{name} is declared as a family with {variable.indices} indices, but is used with {rank}")
+        variables.append(variable if variable.sort is Sort.MATRIX else replace(variable, indices=rank))
+    return context.declaring(*variables)
+
+
+def _check(node: Term, free: Set[str], context: Context) -> None:
+    counts = node.args if node.op == "idx" else node.args[2:] if node.op in ("sum", "product") else ()
+    for name in sorted(name for count in counts for name in count.free if name in free and name not in context):
+        raise InputError(f'{name} counts terms in {node}, so declare it, as in "{name}": "integer >= 1"')
+    if node.op in MOMENTS and not any(context[name].sort in (Sort.RANDOM, Sort.SET) for name in node.free):
+        for name in sorted(name for name in node.free & free if name not in context):
+            raise InputError(f'nothing in {node} is random; declare "{name}": "random", or "real" if it is a constant')
+    if node.op == "order":
+        variable = context[node.args[2].value]
+        domain = variable.domain
+        if domain.integer or domain.values or (domain.lower or 0) > 0 or (domain.upper or 0) < 0:
+            raise InputError(f"O(...) lets {variable.name} go to 0, which its domain ({domain}) does not allow")

@@ -1,0 +1,71 @@
+"""One claim or formula with its declarations and givens, from text or SymPy."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from symderiv.algebra.context import Context, Variable
+from symderiv.algebra.term import LOGICAL, ZERO, Term, call, sym
+from symderiv.algebra.well_formed import completed, quantified
+from symderiv.errors import InputError
+from symderiv.readers.text.builder import read_term
+from symderiv.readers.text.declarations import read_declarations
+
+
+def read_claim(claim: Any, symbols: Mapping[str, str] | None = None, given: Iterable[Any] = ()) -> tuple[Term, Context]:
+    term, context = _read(claim, symbols, given, rounded=False)
+    if term.op not in LOGICAL:
+        raise InputError(f"{term} is a formula; a claim needs one of = != < <= > >=")
+    return term, context
+
+
+def read_formula(
+    formula: Any, symbols: Mapping[str, str] | None = None, given: Iterable[Any] = ()
+) -> tuple[Term, Context]:
+    term, context = _read(formula, symbols, given, rounded=True)
+    if term.op in LOGICAL:
+        raise InputError(f"{term} is a relation; give the formula alone")
+    return term, context
+
+
+def _read(source: Any, symbols: Mapping[str, str] | None, given: Any, *, rounded: bool) -> tuple[Term, Context]:
+    declared, givens = read_declarations({} if symbols is None else symbols)
+    term = _with_orders(_term(source, declared, givens, rounded))
+    for item in given if isinstance(given, Iterable) and not isinstance(given, str) else filter(None, [given]):
+        try:
+            relation = _term(item, declared, givens, rounded)
+            if relation.op not in LOGICAL or relation.has("O"):
+                raise InputError("a given is a relation, such as x > 0")
+        except InputError as error:
+            raise InputError(f"in the given {str(item)[:60]!r}: {error}") from None
+        relation = quantified(relation, term.free | set(declared))
+        givens.extend(relation.args if relation.op == "and" else [relation])
+    return term, completed(term, Context(tuple(declared.values()), tuple(dict.fromkeys(givens))))
+
+
+def _term(source: Any, declared: dict[str, Variable], givens: list[Term], rounded: bool) -> Term:
+    if isinstance(source, str):
+        return read_term(source, declared)
+    from symderiv.algebra.sympy_bridge import from_sympy, with_assumptions
+
+    term = from_sympy(source, rounded=rounded)
+    # SymPy may already have used a symbol's own assumptions, so they hold beside any declared domain.
+    for variable in with_assumptions(source, declared):
+        declared[variable.name] = variable
+    return term
+
+
+def _with_orders(term: Term) -> Term:
+    """Read `A = B + O(x^k)`."""
+    if not term.has("O"):
+        return term
+    if term.op == "eq":
+        left, right = term.args
+        *rest, last = right.args if right.op == "add" else [right]
+        if last.op == "O" and not any(part.has("O") for part in (left, *rest, *last.args)):
+            scale = last.args[0]
+            names = (scale.args[0].free if scale.op == "pow" else scale.free) or term.free
+            if len(names) != 1:
+                raise InputError(f"O({scale}) must name the one symbol that goes to 0, as in O(x^2)")
+            expansion = Term("add", rest) if len(rest) > 1 else rest[0] if rest else ZERO
+            return call("order", left, expansion, sym(*names), scale)
+    raise InputError("O(...) may only end an equation, as in A = B + O(x^2)")

@@ -1,0 +1,102 @@
+"""The grammar of one-line text, its limits, and messages that point at the place."""
+
+import re
+from functools import cache
+
+from lark import Lark, Token, Tree, UnexpectedCharacters, UnexpectedInput, UnexpectedToken
+
+from symderiv.errors import InputError
+
+LONGEST_TEXT = 20_000
+DEEPEST_NESTING = 100
+
+_GRAMMAR = r"""
+?start: conjunction | conjunction (_OR conjunction)+ -> any
+?conjunction: relation | relation (_AND relation)+ -> all
+?relation: sum | sum (RELATION sum)+ -> chain
+?sum: product | product ((PLUS | MINUS) product)+ -> sum
+?product: signed | signed ((TIMES | DIVIDE) signed)+ -> product
+?signed: power | (PLUS | MINUS) signed -> signed | NUMBER word_power -> implicit
+?power: word_power | NUMBER | NUMBER POWER signed -> power | NUMBER SUPERSCRIPT -> raised
+?word_power: atom | atom POWER signed -> power | atom SUPERSCRIPT -> raised
+?atom: NAME
+     | NAME "(" arguments [(BAR | SEMICOLON) arguments] ")" -> call
+     | NAME "[" arguments "]" -> member
+     | "(" start ")" -> bracket
+arguments: start ("," start)*
+
+_OR.2: /or\b/
+_AND.2: /and\b/
+RELATION: /<=|>=|!=|==|[=<>≤≥≠⩽⩾]/
+PLUS: "+"
+MINUS: /[-−–]/
+POWER.2: /\^|\*\*/
+TIMES: /[*×·⋅∗]/
+DIVIDE: /[\/÷∕]/
+BAR: "|"
+SEMICOLON: ";"
+SUPERSCRIPT: /⁻?[⁰¹²³⁴⁵⁶⁷⁸⁹]+/
+NUMBER: /([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+−]?[0-9]+)?/
+NAME: /[∞√]|[^\W\d⁰¹²³⁴⁵⁶⁷⁸⁹¼-¾⅐-⅞][^\W⁰¹²³⁴⁵⁶⁷⁸⁹¼-¾⅐-⅞]*/
+%ignore /[\s\u200b\ufeff]+/
+"""
+
+_HINTS = {
+    "!": "write factorial(n)",
+    "|": "write abs(x)",
+    "\\": "this is plain text, not LaTeX; `symderiv verify` reads LaTeX files",
+    "{": "use round brackets",
+    "[": "square brackets are for indices, as in x[j]; use round ones",
+    "%": "write a fraction or a decimal",
+    "'": "write diff(f, x) for a derivative",
+    "≈": "state the error, as in A = B + O(x^2)",
+    ")": "this bracket closes nothing, or something is missing before it",
+}
+
+
+def located(text: str, position: int, problem: str) -> InputError:
+    """An error that shows the text with a caret under the place."""
+    start = max(0, position - 60)
+    excerpt = re.sub(r"[\s\x00-\x1f]", " ", text[start : position + 40])
+    return InputError(f"{problem} (column {position + 1})\n  {excerpt}\n  {' ' * (position - start)}^")
+
+
+def parse(text: str) -> Tree | Token:
+    if len(text) > LONGEST_TEXT:
+        raise InputError(f"the text has {len(text):,} characters; the limit is {LONGEST_TEXT:,}")
+    if not text.strip():
+        raise InputError("the text is empty")
+    try:
+        tree = _parser().parse(text)
+    except UnexpectedInput as error:
+        raise _explained(text, error) from None
+    level = [tree]
+    for _ in range(3 * DEEPEST_NESTING):
+        level = [child for node in level if isinstance(node, Tree) for child in node.children]
+    if level:
+        raise too_deep()
+    return tree
+
+
+def too_deep() -> InputError:
+    return InputError(f"the formula is nested too deeply; the limit is {DEEPEST_NESTING} levels")
+
+
+@cache
+def _parser() -> Lark:
+    return Lark(_GRAMMAR, parser="lalr", lexer="basic", maybe_placeholders=False)
+
+
+def _explained(text: str, error: UnexpectedInput) -> InputError:
+    if isinstance(error, UnexpectedToken) and error.token.type == "$END":
+        unclosed = text.count("(") + text.count("[") > text.count(")") + text.count("]")
+        return located(text, len(text), "a bracket is never closed" if unclosed else "the text ends too early")
+    position = error.pos_in_stream or 0
+    found = text[position] if isinstance(error, UnexpectedCharacters) else str(getattr(error, "token", ""))
+    if found == "," and re.fullmatch(r"\d,\d", text[max(position - 1, 0) : position + 2]):
+        return located(text, position, "a comma inside a number: write decimals with a point, and no separators")
+    if found in _HINTS:
+        return located(text, position, f"unexpected {found!r}: {_HINTS[found]}")
+    if re.match(r"[\w(]", found) and re.search(r"[\w)\]]\s*$", text[:position]):
+        return located(text, position, f"an operator, such as *, is missing before {found!r}")
+    return located(text, position, f"unexpected {found!r}")
