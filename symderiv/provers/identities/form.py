@@ -1,0 +1,137 @@
+"""Reading terms into one ring of atoms.
+
+Sound because arithmetic is exact, each rewrite answers for itself, and two nodes share an atom only if they are the
+same operation on equal arguments. Whatever is read must have a value throughout the context.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping
+from fractions import Fraction
+from typing import Any, TypeVar
+
+from symderiv.algebra.substitution import substitute
+from symderiv.algebra.term import FUNCTIONS, Term, sym
+from symderiv.provers.identities.ratio import Atom, Ratio, Ring
+from symderiv.provers.identities.writing import written
+from symderiv.provers.prover import Prover
+
+# A node's value, or None to leave it an atom.
+Rewrite = Callable[["Form", Term], Ratio | None]
+Part = TypeVar("Part")
+
+_POINTWISE = frozenset({*FUNCTIONS, "pow", "idx", "apply"})
+_RENAMED = frozenset({"sum", "product", "integral", "forall"})
+_MOST_LISTED_VALUES = 4
+
+
+class Form:
+    """The normal form of one question. Without rewrites it is the rational normal form, and asks the prover nothing."""
+
+    def __init__(self, prover: Prover, rewrites: Mapping[str, Rewrite] | None = None) -> None:
+        self.prover = prover
+        self.rewrites = rewrites or {}
+        self.ring = Ring(prover.budget)
+        self.doubts: list[Term] = []  # quantities whose sign would have allowed a rewrite
+        self.facts: list[Ratio] = []  # zero throughout the context
+        self.rewritten: set[str] = set()
+        self._values: dict[Term, Ratio] = {}
+        self._places: dict[object, list[int]] = {}
+        self._parts: dict[object, Any] = {}
+
+    def part(self, kind: Callable[[Form], Part]) -> Part:
+        """The one instance of something that a rewrite keeps for this form."""
+        if kind not in self._parts:
+            self._parts[kind] = kind(self)
+        return self._parts[kind]
+
+    def read(self, node: Term) -> Ratio:
+        if node in self._values:
+            return self._values[node].current()
+        value = self._values[node] = self._evaluated(node)
+        return value
+
+    def total(self, values: Iterable[Ratio]) -> Ratio:
+        return sum(values, self.ring.number(0))
+
+    def product(self, values: Iterable[Ratio]) -> Ratio:
+        result = self.ring.number(1)
+        for value in values:
+            result = result * value
+        return result
+
+    def place(self, kind: str, parts: tuple[Ratio, ...], term: Callable[[], Term]) -> int:
+        """The number of the atom of this kind with these parts. `term` is called only if it is new."""
+        places = self._places.setdefault((kind, len(parts)), [])
+        for place in places:
+            if all(map(Ratio.same, self.ring.atoms[place].parts, parts)):
+                return place
+        places.append(self.ring.add_atom(Atom(term(), kind, parts)))
+        return places[-1]
+
+    def call(self, op: str, *arguments: Ratio) -> Ratio:
+        """A function of values, as an atom."""
+        return self.ring.generator(self.place(op, arguments, lambda: Term(op, map(written, arguments))))
+
+    def of_kind(self, *kinds: str) -> list[tuple[int, Atom]]:
+        return [(place, atom) for place, atom in enumerate(self.ring.atoms) if atom.kind in kinds]
+
+    def doubt(self, *values: Ratio) -> None:
+        self.doubts += [written(value) for value in values if value.constant is None]
+
+    def _evaluated(self, node: Term) -> Ratio:
+        op, args = node.op, node.args
+        if op == "num":
+            return self.ring.number(node.value)
+        if op in ("add", "named"):
+            return self.total(map(self.read, args))
+        if op == "neg":
+            return -self.read(args[0])
+        if op == "mul":
+            return self.product(map(self.read, args))
+        if op == "div":
+            return self.read(args[0]) / self.read(args[1])
+        if op == "pow" and (exponent := self.read(args[1]).constant) is not None and exponent.denominator == 1:
+            return self.read(args[0]) ** exponent.numerator
+        if op in self.rewrites and (value := self.rewrites[op](self, node)) is not None:
+            self.rewritten.add(op)
+            return value
+        return self.ring.generator(self._atom(node))
+
+    def _atom(self, node: Term) -> int:
+        if node.op in _POINTWISE or not node.args:
+            parts = tuple(map(self.read, node.args))
+            kind = node.op if node.value is None else f"{node.op} {node.value}"
+            place = self.place(kind, parts, lambda: node.with_args(map(written, parts)))
+            if self.rewrites and node.op in ("sym", "idx"):
+                self._confine(place, self.prover.context[node.value].domain.values)
+            return place
+        # A limit, derivative or moment looks beyond the point at hand, so no given may simplify its arguments.
+        formal = self.part(_formal) if self.rewrites else self
+        key = (node.op, node.value, *(formal.read(arg).key for arg in _with_canonical_index(node).args))
+        if key not in self._places:
+            self._places[key] = [self.ring.add_atom(Atom(node, "opaque"))]
+        return self._places[key][0]
+
+    def _confine(self, place: int, values: tuple[Fraction, ...] | None) -> None:
+        """A member of a finite set is a root of the polynomial that vanishes on it."""
+        if values is not None and len(values) <= _MOST_LISTED_VALUES and place not in self.ring.rules:
+            member = self.ring.generator(place)
+            self.ring.rules[place] = len(values), member ** len(values) - self.product(member - v for v in values)
+
+
+def _formal(form: Form) -> Form:
+    return Form(form.prover)
+
+
+def _with_canonical_index(node: Term) -> Term:
+    if node.op not in _RENAMED:
+        return node
+    body, index, *bounds = node.args
+    # No reader makes a name with a space, and an index is named by the nesting below it, so none is captured.
+    name = sym(f"bound {_height(body)}")
+    return node.with_args([substitute(body, {index.value: name}), name, *bounds])
+
+
+def _height(node: Term) -> int:
+    return max((1 + _height(part.args[0]) for part in node.walk() if part.op in _RENAMED), default=0)
