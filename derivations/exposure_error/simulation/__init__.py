@@ -3,10 +3,12 @@
 from exposure_error.simulation.exposure import ErrorModel, Exposure
 from exposure_error.simulation.fitter import Fits, Status, conditional_logistic
 from exposure_error.simulation.matched import MatchedStudy
-from exposure_error.simulation.replicates import Replicates, replicate
+from exposure_error.simulation.replicates import replicate
+from exposure_error.simulation.summary import Estimate, Replicates
 
 __all__ = [
     "ErrorModel",
+    "Estimate",
     "Exposure",
     "Fits",
     "MatchedStudy",

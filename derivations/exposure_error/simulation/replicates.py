@@ -3,17 +3,15 @@
 from collections.abc import Callable, Generator, Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from contextlib import closing
-from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
-from statistics import NormalDist
 from typing import Protocol
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from exposure_error.simulation.checkpoint import Checkpoint
-from exposure_error.simulation.fitter import Fits, Flags, Floats, Status
+from exposure_error.simulation.fitter import Fits
+from exposure_error.simulation.summary import Replicates
 from symderiv.errors import InputError
 
 BLOCK = 50  # replicates in a task: the unit of scheduling, of progress and of saving
@@ -30,35 +28,6 @@ class Study(Protocol):
 
     def fit(self, rngs: Sequence[np.random.Generator]) -> Fits:
         """Draw and fit one replicate from each generator."""
-
-
-@dataclass(frozen=True, eq=False)
-class Replicates(Fits):
-    """Every replicate's fit, in order. A failed fit holds NaN and never counts as a rejection."""
-
-    @property
-    def converged(self) -> Flags:
-        """Which replicates have estimates."""
-        return np.asarray(self.status == Status.CONVERGED)
-
-    @property
-    def failures(self) -> dict[str, int]:
-        """How many fits were separated, singular, or did not converge."""
-        return {s.name.lower(): int((self.status == s).sum()) for s in Status if s}
-
-    def rejected(self, *, alpha: float = 0.05, sides: int = 2, direction: float = 1) -> Flags:
-        """Wald tests, (replicate, term). A one-sided test looks in the sign of `direction`."""
-        z = self.estimate / self.standard_error
-        statistic = np.abs(z) if sides == 2 else np.copysign(1, direction) * z
-        return np.asarray(statistic > -NormalDist().inv_cdf(alpha / sides))
-
-    def contrasts(self, weights: ArrayLike) -> "Replicates":
-        """Linear combinations of the leading coefficients, one for each row of `weights`."""
-        rows: Floats = np.atleast_2d(np.asarray(weights, dtype=float))
-        used = rows.shape[1]
-        covariance = np.einsum("ap,rpq,bq->rab", rows, self.covariance[:, :used, :used], rows)
-        estimate = np.einsum("ap,rp->ra", rows, self.estimate[:, :used])
-        return Replicates(estimate, covariance, self.status)
 
 
 def replicate(

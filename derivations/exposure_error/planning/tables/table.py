@@ -1,0 +1,173 @@
+"""A table's columns as numbers, labels or dates, from a file or a DataFrame alike."""
+
+import os
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, TypeAlias
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from exposure_error.planning.tables.dates import ORDERS, parse_dates
+from exposure_error.planning.tables.files import read_cells
+from exposure_error.planning.tables.header import locate
+from exposure_error.planning.tables.numbers import MISSING, evident_mark, marks, parse_numbers
+from symderiv.errors import InputError
+
+Source: TypeAlias = "str | os.PathLike[str] | pd.DataFrame"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Dialect:
+    """What a file cannot always say about itself."""
+
+    decimal: str | None = None
+    date_order: str | None = None
+    sheet: str | None = None
+    missing: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        if self.decimal not in (None, ".", ","):
+            raise InputError(f"--decimal is '.' or ',', not {self.decimal!r}.")
+        if self.date_order not in (None, *ORDERS):
+            raise InputError(f"--date-order is one of {', '.join(ORDERS)}, not {self.date_order!r}.")
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Table:
+    """Columns under the names that they were asked for by. `skipped` counts rows that are not data."""
+
+    name: str
+    columns: dict[str, NDArray[Any]]
+    place: Callable[[int], str]
+    rows: int
+    dialect: Dialect
+    usual_mark: Callable[[], str | None] = lambda: "."
+    categorical: frozenset[str] = frozenset()
+    skipped: dict[str, int] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)
+
+    def where(self, row: int, column: str) -> str:
+        """A cell's place, for a message."""
+        return f"{self.name}, {self.place(row)}, column {column!r}"
+
+    def numbers(self, column: str) -> NDArray[np.float64]:
+        """Floats, with NaN where a value is missing."""
+        cells = self.columns[column]
+        if cells.dtype == object:
+            if codes := {code.casefold() for code in self.dialect.missing}:
+                cells = np.where([cell.strip().casefold() in codes for cell in cells], "", cells)
+            cells = parse_numbers(
+                cells, decimal=self.dialect.decimal, usual=self.usual_mark, where=lambda row: self.where(row, column)
+            )
+        values = cells.astype(float)
+        for code in self.dialect.missing:
+            if marks(code) and code.lstrip("-").replace(".", "", 1).isdigit():
+                values[values == float(code)] = np.nan
+        if (huge := np.abs(values) > 1e70).any():
+            row = int(huge.argmax())
+            raise InputError(f"{self.where(row, column)}: {values[row]} is too large to be a measurement.")
+        return values
+
+    def counts(self, column: str) -> NDArray[np.float64]:
+        """Numbers that cannot be negative."""
+        values = self.numbers(column)
+        if (negative := values < 0).any():
+            row = int(negative.argmax())
+            raise InputError(
+                f"{self.where(row, column)}: {values[row]:g} is negative. Correct it, or name it with --missing."
+            )
+        return values
+
+    def labels(self, column: str, *, ignore_case: bool = False) -> tuple[NDArray[np.intp], list[str]]:
+        """Each row's level, numbered as they first appear and -1 where missing, and the levels."""
+        codes, distinct = pd.factorize(self.columns[column])
+        absent = MISSING | {code.casefold() for code in self.dialect.missing}
+        texts = [str(value).strip().removesuffix(".0") for value in distinct.tolist()]
+        keys = [None if text.casefold() in absent else text.casefold() if ignore_case else text for text in texts]
+        merged, levels = pd.factorize(np.array(keys, dtype=object))
+        return np.append(merged, -1)[codes], levels.tolist()
+
+    def dates(self, column: str) -> NDArray[np.datetime64]:
+        """Calendar days, with NaT where a date is missing."""
+        codes, texts = self.labels(column)
+        days = parse_dates(
+            texts, order=self.dialect.date_order, where=lambda i: self.where(int((codes == i).argmax()), column)
+        )
+        return np.append(days, np.datetime64("NaT", "D"))[codes]
+
+    def holds_text(self, column: str) -> bool:
+        """Whether the column is categorical on its face: declared so, or without a single number."""
+        cells = self.columns[column]
+        if column in self.categorical or cells.dtype != object:
+            return column in self.categorical
+        return not any(map(marks, cells[:1000])) and not any(map(marks, pd.unique(cells)))
+
+
+def read_table(source: Source, wanted: Sequence[str], dialect: Dialect, *, optional: Sequence[str] = ()) -> Table:
+    """The `wanted` columns of a file or DataFrame, and those of `optional` that it has."""
+    if isinstance(source, pd.DataFrame):
+        table = _from_frame(source, wanted, optional, dialect)
+    elif isinstance(source, str | os.PathLike):
+        table = _from_file(Path(source), wanted, optional, dialect)
+    else:
+        raise InputError(f"A table is a file's path or a pandas DataFrame, not a {type(source).__name__}.")
+    if not table.rows:
+        raise InputError(f"{table.name} has a header and no rows.")
+    return table
+
+
+def _from_file(path: Path, wanted: Sequence[str], optional: Sequence[str], dialect: Dialect) -> Table:
+    cells = read_cells(path, wanted, optional, dialect.sheet)
+
+    def usual_mark() -> str | None:
+        if cells.delimiter == "":
+            return "."  # a workbook's own numbers are written out by Python
+        # Semicolons are the sign of a locale in which 1.234 may well be a whole number.
+        return evident_mark(cells.sample) or _unless_commas(cells.columns, "." if cells.delimiter != ";" else None)
+
+    short = f"{path}: {cells.short_rows} rows have fewer fields than the header; their last values count as missing."
+    return Table(
+        name=str(path),
+        columns=cells.columns,
+        place=lambda row: f"{'line' if cells.delimiter else 'row'} {cells.lines[row]}",
+        rows=len(cells.lines),
+        dialect=dialect,
+        usual_mark=usual_mark,
+        skipped=cells.skipped,
+        warnings=[short] if cells.short_rows else [],
+    )
+
+
+def _unless_commas(columns: dict[str, NDArray[Any]], mark: str | None) -> str | None:
+    """With nothing else to go by, a point is a decimal point, but 1,234 stays ambiguous."""
+    texts = (cell for column in columns.values() if column.dtype == object for cell in column)
+    return None if any("," in text and marks(text) for text in texts) else mark
+
+
+def _from_frame(frame: pd.DataFrame, wanted: Sequence[str], optional: Sequence[str], dialect: Dialect) -> Table:
+    levels = [name for name in frame.index.names if name is not None and name not in frame.columns]
+    flat = frame.reset_index(levels) if levels else frame
+    found = locate("The DataFrame", [str(name) for name in flat.columns], wanted, optional)
+    series = {name: flat.iloc[:, position] for name, position in found.items()}
+    columns = {name: _array(column) for name, column in series.items()}
+    return Table(
+        name="the DataFrame",
+        columns=columns,
+        place=lambda row: f"index {frame.index[row]}",
+        rows=len(frame),
+        dialect=dialect,
+        usual_mark=lambda: _unless_commas(columns, "."),
+        categorical=frozenset(name for name, column in series.items() if column.dtype == "category"),
+    )
+
+
+def _array(column: pd.Series) -> NDArray[Any]:
+    if pd.api.types.is_integer_dtype(column) and not column.hasnans:
+        return np.asarray(column.to_numpy(dtype=np.int64))  # long identifiers would collide as floats
+    if pd.api.types.is_numeric_dtype(column):
+        return np.asarray(column.to_numpy(dtype=float, na_value=np.nan))
+    codes, distinct = pd.factorize(column)
+    return np.asarray(np.array([*map(str, distinct), ""], dtype=object)[codes])
