@@ -1,0 +1,155 @@
+"""Ways to restate a claim as simpler ones.
+
+Sound because the cases of each way cover the context, and in each case the new relation means what the old one does.
+"""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from fractions import Fraction
+
+from symderiv.algebra.arithmetic import folded, negative, over
+from symderiv.algebra.context import Context, Sort
+from symderiv.algebra.derivative import derivative
+from symderiv.algebra.substitution import substitute
+from symderiv.algebra.term import BINDERS, MOMENTS, RELATIONS, ZERO, Term, call, num, sym
+from symderiv.provers.logic import conjuncts, negation
+from symderiv.provers.prover import Prover
+
+Case = tuple[Term, Context]
+_MOST_VALUES = 40
+# Within these a symbol moves or is averaged over, so what holds at the point does not reach inside.
+_SEALED = frozenset({*BINDERS, *MOMENTS, "diff", "at", "order"})
+
+
+def restatements(relation: Term, prover: Prover) -> Iterator[tuple[str, list[Case]]]:
+    """Each way, with its name."""
+    context = prover.context
+    names = _fixed_scalars(relation, context)
+    if case := _solved_given(relation, names, prover):
+        yield "", [case]
+    for name in (name for name in names if name in relation.free):
+        if values := _finite_values(name, context):
+            yield f"each value of {name}", [_put(relation, context, name, num(value)) for value in values]
+            return
+    if cases := _branches(relation, names, prover):
+        yield "cases", cases
+    for name in (name for name in names if name in relation.free):
+        for value, rest in _special_values(name, context):
+            yield f"{name} = {value} apart", [_put(relation, context, name, num(value)), (relation, rest)]
+
+
+def _fixed_scalars(relation: Term, context: Context) -> list[str]:
+    """Scalars that neither go to a limit nor stand in a given that steers one."""
+    whole = Term("and", (relation, *context.givens))
+    moving = {node.args[1 + (node.op == "order")].value for node in whole.walk() if node.op in ("limit", "order")}
+    symbols = {node.value for node in whole.walk() if node.op == "sym"} & whole.free
+    return sorted(name for name in symbols - moving if context[name].sort is Sort.SCALAR and not context[name].indices)
+
+
+def _put(relation: Term, context: Context, name: str, value: Term, without: Term | None = None) -> Case:
+    domain = () if value.op == "num" and value.value in context[name].domain else context[name].domain.conditions(value)
+    givens = [substitute(given, {name: value}) for given in context.givens if given != without]
+    return substitute(relation, {name: value}), Context(context.variables, (*givens, *domain))
+
+
+def _solved_given(relation: Term, names: list[str], prover: Prover) -> Case | None:
+    """Eliminate a symbol in which an equality given is linear."""
+    context = prover.context
+    equalities = [given for given in context.givens if given.op == "eq" and not given.has("limit")]
+    options = [(given, name) for given in equalities for name in names if name in given.free & relation.free]
+    for given, name in sorted(options, key=lambda pair: sym(pair[1]) not in pair[0].args):
+        if any(node.op == "limit" for node in relation.walk()) and not given.free <= set(names):
+            continue
+        value = _solution(given, name, prover)
+        if value is not None and (not context[name].domain.integer or _is_integer(value, prover)):
+            return _put(relation, context, name, value, without=given)
+    return None
+
+
+def _is_integer(value: Term, prover: Prover) -> bool:
+    from symderiv.provers.inequalities import is_integer
+
+    return is_integer(value, prover.context)
+
+
+def _solution(given: Term, name: str, prover: Prover) -> Term | None:
+    for side, other in (given.args, given.args[::-1]):
+        if side == sym(name) and name not in other.free:
+            return other
+    gap = given.args[0] - given.args[1]
+    slope = derivative(gap, name) if _is_linear(gap, name) else None
+    if slope is None or not prover.quickly(call("ne", slope, 0)):
+        return None
+    return negative(over(folded(substitute(gap, {name: ZERO})), slope))
+
+
+def _is_linear(term: Term, name: str) -> bool:
+    moving = [arg for arg in term.args if name in arg.free]
+    allowed = term.op in ("add", "neg") or (len(moving) == 1 and term.op == "mul")
+    allowed = allowed or (term.op == "div" and name not in term.args[1].free)
+    return term.op == "sym" or (allowed and all(_is_linear(arg, name) for arg in moving))
+
+
+def _finite_values(name: str, context: Context) -> list[Fraction]:
+    from symderiv.provers.search.values import narrowed
+
+    domain = narrowed(context[name].domain, sym(name), context.givens)
+    if domain.values is not None:
+        return list(domain.values)
+    if not domain.integer or domain.lower is None or domain.upper is None or domain.upper - domain.lower > _MOST_VALUES:
+        return []
+    return [Fraction(value) for value in range(int(domain.lower), int(domain.upper) + 1) if value in domain]
+
+
+def _special_values(name: str, context: Context) -> Iterator[tuple[Fraction, Context]]:
+    """The closed ends of a domain, and 0 within it, each with the context that is left without it."""
+    variable = context[name]
+    domain, step = variable.domain, int(variable.domain.integer)
+    if domain.lower is not None and not domain.lower_open and not (domain.integer and domain.lower > 1):
+        rest = replace(domain, lower=domain.lower + step, lower_open=not step)
+        if domain.lower in domain and domain.lower != domain.upper:
+            yield domain.lower, context.declaring(replace(variable, domain=rest))
+    if domain.upper is not None and not domain.upper_open and not step and domain.lower != domain.upper:
+        if domain.upper in domain:
+            yield domain.upper, context.declaring(replace(variable, domain=replace(domain, upper_open=True)))
+
+
+def _branches(relation: Term, names: list[str], prover: Prover) -> list[Case]:
+    """The cases of the innermost abs, sign, min, max or piecewise term."""
+    for node in _exposed(relation):
+        fixed = node.free <= set(names) and not node.has(*_SEALED)
+        options = _options(node) if node.free and fixed else []
+        if options and prover.defined(node):
+            return [(_replaced(relation, node, value), prover.context.assuming(*tests)) for value, tests in options]
+    return []
+
+
+def _options(node: Term) -> list[tuple[Term, tuple[Term, ...]]]:
+    op, args = node.op, node.args
+    if op == "abs":
+        return [(args[0], (call("ge", args[0], 0),)), (-args[0], (call("lt", args[0], 0),))]
+    if op == "sign":
+        return [(num(side), (call(test, args[0], 0),)) for side, test in ((1, "gt"), (0, "eq"), (-1, "lt"))]
+    if op in ("min", "max"):
+        test = "le" if op == "min" else "ge"
+        return [(arg, tuple(call(test, arg, other) for other in args if other != arg)) for arg in args]
+    if op == "piecewise":
+        tests = args[1::2]
+        earlier = [conjuncts(Term("and", [*map(negation, tests[:k]), test])) for k, test in enumerate(tests)]
+        return list(zip(args[::2], earlier, strict=True))
+    return []
+
+
+def _exposed(term: Term) -> Iterator[Term]:
+    """Subterms, innermost first, that are evaluated at the point itself."""
+    if term.op not in _SEALED:
+        for arg in term.args:
+            yield from _exposed(arg)
+        if term.op not in RELATIONS:
+            yield term
+
+
+def _replaced(term: Term, old: Term, new: Term) -> Term:
+    if term == old:
+        return new
+    return term if term.op in _SEALED else term.with_args(_replaced(arg, old, new) for arg in term.args)

@@ -1,0 +1,223 @@
+"""Whether a term has a real value throughout a context.
+
+Sound because each node's own condition is proved, in the scope in which it stands, after those of its arguments.
+"""
+
+from __future__ import annotations
+
+from symderiv.algebra.arithmetic import rational
+from symderiv.algebra.context import Sort, Variable
+from symderiv.algebra.derivative import derivative, smoothness
+from symderiv.algebra.substitution import rename
+from symderiv.algebra.term import BINDERS, MATRIX_OPERATIONS, MOMENTS, PI, TRUE, Term, call, fresh
+from symderiv.provers.evaluation import NoValue, Undecided, value_at
+from symderiv.provers.evaluation.evaluator import infinity
+from symderiv.provers.integrality import is_integer
+from symderiv.provers.logic import any_instance, conjuncts, negation
+from symderiv.provers.prover import Prover
+from symderiv.provers.reduction import is_analytic, proved_value, reduce
+from symderiv.provers.scopes import cases, within_range
+
+
+def is_defined(term: Term, prover: Prover) -> bool:
+    return doubtful_part(term, prover) is None
+
+
+def doubtful_part(term: Term, prover: Prover) -> Term | None:
+    """The first part that is not shown to have a value, if there is one."""
+    if not term.args:
+        return term if term.op == "oo" else None
+    key = ("defined", term, prover.context)
+    if key in prover.budget.answers:
+        return None
+    doubt = _doubt(term, prover)
+    if doubt is None:
+        prover.budget.answers[key] = True, 0
+    return doubt
+
+
+def conditions(node: Term) -> tuple[Term, ...]:
+    """Relations which give a scalar operation a value, once its arguments have one. Most are also necessary."""
+    op, args = node.op, node.args
+    if op == "div":
+        return (call("ne", args[1], 0),)
+    if op in ("log", "sqrt"):
+        return (call("gt" if op == "log" else "ge", args[0], 0),)
+    if op in ("asin", "acos"):
+        return call("ge", args[0], -1), call("le", args[0], 1)
+    if op in ("atanh", "Phi_inv"):
+        return call("gt", args[0], -1 if op == "atanh" else 0), call("lt", args[0], 1)
+    if op == "tan":
+        return (call("ne", call("cos", args[0]), 0),)
+    if op in ("gamma", "factorial", "polygamma"):
+        return (call("gt", args[-1], -1 if op == "factorial" else 0),)
+    if op == "binomial":
+        return call("gt", args[0], -1), call("gt", args[0] - args[1], -1)
+    if op == "pow":
+        exponent = rational(args[1])
+        if exponent is not None and exponent.denominator == 1:
+            return () if exponent >= 0 else (call("ne", args[0], 0),)
+        return (call("ge" if exponent is not None and exponent > 0 else "gt", args[0], 0),)
+    return ()
+
+
+def pinned(node: Term, prover: Prover) -> tuple[Term, dict[str, Term], Prover]:
+    """The body of an `at` in new symbols, their values, and a prover that knows each to equal its value."""
+    body, *pairs = node.args
+    taken = {*prover.context.names, *(part.value for part in node.walk() if part.op == "sym")}
+    names = {}
+    for old in pairs[::2]:
+        names[old.value] = fresh(old.value, taken).value
+        taken.add(names[old.value])
+    values = dict(zip(names.values(), pairs[1::2], strict=True))
+    givens = [call("eq", Term("sym", (), name), value) for name, value in values.items()]
+    return rename(body, names), values, prover.under(*givens, declare=map(Variable, values))
+
+
+def _doubt(node: Term, prover: Prover) -> Term | None:
+    op, args = node.op, node.args
+    if not node.free and _evaluates(node):
+        return None
+    if op in ("eq", "ne", "lt", "le", "gt", "ge"):
+        return _first(*((side, prover) for side in args if not _is_infinite(side, prover)))
+    if op in ("and", "or"):
+        for part in args:
+            if doubt := doubtful_part(part, prover):
+                return doubt
+            prover = prover.under(*conjuncts(part if op == "and" else negation(part)))
+        return None
+    if op == "forall":
+        return doubtful_part(*any_instance(node, prover))
+    if op == "piecewise":
+        scopes = [pair for value, there, test, here in cases(node, prover) for pair in ((test, here), (value, there))]
+        return _first(*scopes) or _unless(TRUE in args[1::2] or bool(prover.proves(Term("or", args[1::2]))), node)
+    if op == "at" and not args[0].has("limit"):
+        body, _, inner = pinned(node, prover)
+        return _first(*((value, prover) for value in args[2::2]), (body, inner))
+    if op == "order":
+        return None  # whatever proves an order shows that its sides have values near 0
+    if is_analytic(node) or op == "at":
+        return _unless(_has_closed_form(node, prover), node)
+    if op in BINDERS:
+        body, _, inner = within_range(node, prover)
+        doubt = _first((args[2], prover), (args[3], prover))
+        return doubt or _unless(all(is_integer(end, prover) for end in args[2:]), node) or doubtful_part(body, inner)
+    if op == "diff":
+        return _unless(_differentiable(node, prover), node)
+    return _first(*((arg, prover) for arg in args)) or _unless(_operation_applies(node, prover), node)
+
+
+def _first(*scoped: tuple[Term, Prover]) -> Term | None:
+    return next((doubt for term, prover in scoped if (doubt := doubtful_part(term, prover))), None)
+
+
+def _unless(shown: bool, node: Term) -> Term | None:
+    return None if shown else node
+
+
+def _evaluates(constant: Term) -> bool:
+    try:
+        value_at(constant, {})
+    except (NoValue, Undecided):
+        return False
+    return True
+
+
+def _is_infinite(side: Term, prover: Prover) -> bool:
+    """A whole side may be `oo`, or a limit that is proved to be."""
+    return bool(infinity(side) or (side.op == "limit" and infinity(reduce(side, prover))))
+
+
+def _has_closed_form(node: Term, prover: Prover) -> bool:
+    found = proved_value(node, prover)
+    if found is not None:
+        return not infinity(found)
+    reduced = reduce(node, prover)
+    if reduced != node:
+        return is_defined(reduced, Prover(prover.context, prover.budget, prover.depth + 1))
+    return node.op == "integral" and _continuous_on_range(node, prover)
+
+
+def _continuous_on_range(integral: Term, prover: Prover) -> bool:
+    """A function that is continuous on a closed, bounded interval has an integral there."""
+    body, variable, lower, upper = integral.args
+    jumps = ("sign", "floor", "ceil", "piecewise", "binomial", "diff", "at", "idx", *BINDERS, *MOMENTS)
+    moving = [node for node in body.walk() if variable.value in node.free]
+    if any(node.op in jumps for node in moving) or not (is_defined(lower, prover) and is_defined(upper, prover)):
+        return False
+    name = fresh(variable.value, prover.context.names | {node.value for node in integral.walk() if node.op == "sym"})
+    names = {variable.value: name.value}
+    # A power with a moving exponent jumps where its base is 0.
+    bases = [call("gt", node.args[0], 0) for node in moving if node.op == "pow" and variable.value in node.args[1].free]
+    ends = [(lower, upper)] if prover.quickly(call("le", lower, upper)) else [(lower, upper), (upper, lower)]
+    provers = [prover.under(call("ge", name, a), call("le", name, b), declare=[Variable(name.value)]) for a, b in ends]
+    return not body.has("limit") and all(
+        is_defined(rename(body, names), inner) and all(inner.proves(rename(base, names)) for base in bases)
+        for inner in provers
+    )
+
+
+def _differentiable(node: Term, prover: Prover) -> bool:
+    body, name = node.args[0], node.args[1].value
+    # Arbitrary functions are smooth, so for this purpose each may stand in as any smooth function of its arguments.
+    model = body.rewrite(lambda part: call("exp", Term("add", (*part.args, PI))) if part.op == "apply" else part)
+    if (
+        derivative(model, name) is not None
+        and is_defined(body, prover)
+        and all(map(prover.proves, smoothness(body, name)))
+    ):
+        return True
+    return _has_closed_form(node, prover)
+
+
+def _operation_applies(node: Term, prover: Prover) -> bool:
+    op, args = node.op, node.args
+    if op == "idx":
+        return all(is_integer(index, prover) for index in args)
+    if op in MATRIX_OPERATIONS:
+        return op != "inverse" or _holds(call("ne", call("det", args[0]), 0), prover)
+    if op == "pow" and any(prover.context[name].sort is Sort.MATRIX for name in args[0].free) and _is_matrix(args[0]):
+        exponent = rational(args[1])
+        return exponent is not None and exponent.denominator == 1 and exponent >= 0
+    if op == "pow" and rational(args[1]) is None:
+        return _power_applies(*args, prover)
+    if op == "binomial":
+        return is_integer(args[1], prover) or all(_off_poles(part + 1, prover) for part in (args[0], args[0] - args[1]))
+    if op in ("gamma", "factorial"):
+        return _off_poles(args[0] + 1 if op == "factorial" else args[0], prover)
+    if op == "polygamma":
+        return is_integer(args[0], prover) and _holds(call("ge", args[0], 0), prover) and _off_poles(args[1], prover)
+    if op == "tan" and (args[0].op == "atan" or prover.quickly(call("lt", call("abs", args[0]), PI / 2))):
+        return True
+    return all(_holds(condition, prover) for condition in conditions(node))
+
+
+def _is_matrix(term: Term) -> bool:
+    return term.op in ("sym", "matmul", "transpose", "inverse", "identity") or (
+        term.op in ("add", "neg", "mul", "div") and any(map(_is_matrix, term.args))
+    )
+
+
+def _holds(condition: Term, prover: Prover) -> bool:
+    return prover.proves(condition) is not None
+
+
+def _power_applies(base: Term, exponent: Term, prover: Prover) -> bool:
+    natural = call("ge", exponent, 0)
+    if is_integer(exponent, prover):
+        options = [natural, call("ne", base, 0)]
+    else:
+        options = [call("gt", base, 0), call("and", call("ge", base, 0), natural)]
+    return any(map(prover.quickly, options)) or any(map(prover.proves, [*options, Term("or", options)]))
+
+
+def _off_poles(argument: Term, prover: Prover) -> bool:
+    """Is it never 0, -1, -2, ...?"""
+    if prover.quickly(call("gt", argument, 0)):
+        return True
+    if any(is_integer(argument + call("div", 1, k), prover) for k in (2, 3, -3, 4, -4)):
+        return True
+    between = [
+        call("and", call("gt", argument, -k - 1), *(call("ne", argument, -j) for j in range(k + 1))) for k in range(3)
+    ]
+    return any(map(prover.quickly, between)) or _holds(call("gt", argument, 0), prover)

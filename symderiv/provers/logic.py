@@ -1,0 +1,67 @@
+"""Connectives, and relations with parts that have a closed form.
+
+Sound because each step replaces a relation by ones that imply it throughout the context.
+"""
+
+from symderiv.algebra.context import Variable
+from symderiv.algebra.domain import INTEGER
+from symderiv.algebra.substitution import substitute
+from symderiv.algebra.term import NEGATED, RELATIONS, Term, call, fresh
+from symderiv.provers.prover import Prover
+
+
+def negation(relation: Term) -> Term:
+    """The relation that is true where this one has a value and is false."""
+    if relation.op in NEGATED:
+        return Term(NEGATED[relation.op], relation.args)
+    if relation.op in ("and", "or"):
+        return Term("or" if relation.op == "and" else "and", map(negation, relation.args))
+    return relation.args[0] if relation.op == "not" else call("not", relation)
+
+
+def conjuncts(relation: Term) -> tuple[Term, ...]:
+    if relation.op != "and":
+        return (relation,)
+    return tuple(part for arg in relation.args for part in conjuncts(arg))
+
+
+def any_instance(relation: Term, prover: Prover) -> tuple[Term, Prover]:
+    """The body of a `forall`, at a new integer symbol."""
+    body, index = relation.args
+    name = fresh(index.value, prover.context.names | relation.free)
+    return substitute(body, {index.value: name}), prover.under(declare=[Variable(name.value, INTEGER)])
+
+
+def by_connectives(relation: Term, prover: Prover, *, thorough: bool) -> str | None:
+    """Prove an `and`, `not` or `forall`. Taking one apart is no deeper a step of reasoning."""
+    prover = Prover(prover.context, prover.budget, prover.depth - 1)
+    if relation.op == "not":
+        opposite = negation(relation.args[0])
+        return None if opposite.op == "not" else _proof(opposite, prover, thorough)
+    if relation.op == "forall":
+        return _proof(*any_instance(relation, prover), thorough)
+    names = []
+    for part in relation.args:
+        if not (name := _proof(part, prover, thorough)):
+            return None
+        names.append(name)
+    return "; ".join(dict.fromkeys(names)) or "nothing to show"
+
+
+def by_parts(relation: Term, prover: Prover, *, thorough: bool) -> str | None:
+    """Prove an `or` by its last case where the others fail, and a comparison by its closed form."""
+    if relation.op == "or" and relation.args:
+        first, *rest = relation.args
+        if name := _proof(first, prover, thorough and not rest):
+            return name
+        remainder = rest[0] if len(rest) == 1 else Term("or", rest)
+        return _proof(remainder, prover.under(*conjuncts(negation(first))), thorough) if rest else None
+    if relation.op in RELATIONS and thorough:
+        reduced = prover.reduce(relation)
+        if reduced != relation and (name := prover.proves(reduced)):
+            return f"closed form, then {name}"
+    return None
+
+
+def _proof(relation: Term, prover: Prover, thorough: bool) -> str | None:
+    return prover.proves(relation) if thorough else prover.quick_method(relation)

@@ -1,0 +1,49 @@
+"""A whole proof: the sides have values, and a method shows the relation, if need be case by case."""
+
+from symderiv.algebra.term import RELATIONS, Term
+from symderiv.provers.cases import restatements
+from symderiv.provers.prover import Prover
+
+_DEEPEST_SPLIT = 4
+
+
+def quick_proof(relation: Term, prover: Prover, units: int) -> str | None:
+    with prover.budget.at_most(units):
+        return prover.quick_method(relation) if prover.defined(relation) else None
+    return None
+
+
+def proof(relation: Term, prover: Prover, units: int, depth: int = 0) -> str | None:
+    """The name of the method, found within about twice so many units of work."""
+    with prover.budget.at_most(units):
+        if name := _direct(relation, prover):
+            return name
+    if depth < _DEEPEST_SPLIT:
+        with prover.budget.at_most(units):
+            return _by_cases(relation, prover, units, depth)
+    return None
+
+
+def _direct(relation: Term, prover: Prover) -> str | None:
+    if not prover.defined(relation):
+        return None
+    if relation.op in RELATIONS and relation.args[0] == relation.args[1]:
+        return "the sides are the same" if relation.op in ("eq", "le", "ge") else None
+    return prover.proves(relation)
+
+
+def _by_cases(relation: Term, prover: Prover, units: int, depth: int) -> str | None:
+    from symderiv.provers.inequalities import impossible
+
+    for way, cases in restatements(relation, prover):
+        names = []
+        for part, context in cases:
+            if len(cases) > 1 and context.givens and impossible([], context):
+                continue
+            if not (name := proof(part, prover.afresh(context), units // 2, depth + 1)):
+                break
+            names.append(name)
+        else:
+            methods = "; ".join(dict.fromkeys(part for name in names for part in name.split("; ")))
+            return f"{way or 'a given put in'}, then {methods or 'nothing to show'}" if not depth else methods or way
+    return None

@@ -1,0 +1,66 @@
+"""Whether any point satisfies the givens. From givens that nothing satisfies, anything would follow."""
+
+from symderiv.algebra.term import Term, call
+from symderiv.derivation.verdict import Witness
+from symderiv.errors import InputError
+from symderiv.provers.inequalities import impossible
+from symderiv.provers.logic import negation
+from symderiv.provers.methods import TOOLKITS
+from symderiv.provers.proof import proof
+from symderiv.provers.prover import Prover
+from symderiv.provers.search.counterexample import Failure, Search
+from symderiv.provers.search.descent import descending
+from symderiv.provers.search.evidence import witness
+from symderiv.provers.search.proposals import solver_points
+from symderiv.provers.search.space import seeded
+
+_NOWHERE = call("ne", 0, 0)
+
+
+def is_satisfiable(prover: Prover) -> bool:
+    """False means that it is not known. Raises `InputError` if it is certain that no point satisfies the givens."""
+    if not prover.context.givens or example(prover) is not None:
+        return True
+    if is_contradictory(prover):
+        givens = "; ".join(map(str, prover.context.givens))
+        raise InputError(f"the givens contradict each other or the domains, so nothing satisfies them: {givens}")
+    return False
+
+
+def example(prover: Prover) -> Witness | None:
+    """A checked point at which all the givens hold."""
+    search = Search(_NOWHERE, prover)
+    if not search.space.is_scalar:
+        for find in (find for toolkit in TOOLKITS for find in toolkit.examples):
+            with prover.budget.at_most(1500):
+                if (point := find(prover)) is not None:
+                    return point
+        return None
+    found = search.in_order(30, 10_000) or search.among(solver_points([], search.space), 20_000)
+    if found is None and impossible([], prover.context):
+        return None
+    found = found or _by_descent(search) or search.in_order(600, 100_000)
+    return witness(search.smallest(found).point, search.space) if found else None
+
+
+def is_contradictory(prover: Prover) -> bool:
+    """Is it proved that the givens cannot all hold?"""
+    context = prover.context
+    if impossible([], context):
+        return True
+    for given in context.givens[::-1][:4]:
+        others = prover.afresh(type(context)(context.variables, tuple(g for g in context.givens if g != given)))
+        if not given.has("limit", "order") and proof(negation(given), others, 400):
+            return True
+    return False
+
+
+def _by_descent(search: Search) -> Failure | None:
+    givens, choose = Term("and", search.fitter.plain), seeded(4)
+    for _ in range(4):
+        start = search.space.drawn(choose, wide=False)
+        path = descending(start, lambda point: -search.meter.margin(givens, point, relative=False), search.space)
+        inside = ((point, None) for point in path if search.meter.margin(givens, point, relative=False) >= 0)
+        if found := search.among(inside, 30_000):
+            return found
+    return None

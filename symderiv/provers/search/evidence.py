@@ -1,0 +1,84 @@
+"""A failing point as a finding, after a fresh check against the claim as written."""
+
+from flint import arb, ctx, fmpq
+
+from symderiv.algebra.substitution import substitute
+from symderiv.algebra.term import RELATIONS, Term, fresh
+from symderiv.derivation.verdict import Finding, Verdict, Witness
+from symderiv.provers.evaluation import PRECISIONS, NoValue, Number, Point, Undecided, holds_at, truth_at, value_at
+from symderiv.provers.evaluation.outcomes import Infinite
+from symderiv.provers.evaluation.point import placeholder
+from symderiv.provers.logic import conjuncts
+from symderiv.provers.prover import Prover
+from symderiv.provers.search.space import Space
+
+_LONGEST_EXACT = 24
+_DIGITS = (6, 12, 24, 48)
+
+
+def checked(written: Term, searched: Term, point: Point, space: Space, prover: Prover) -> Finding | None:
+    """`searched` is the relation as written, or one that is proved to mean the same."""
+    if not all(space.admits(name, value) for (name, _), value in point.values.items()):
+        return None
+    for relation in dict.fromkeys((written, searched)):
+        with prover.budget.at_most(500):
+            try:
+                holds = truth_at(relation, point, prover)
+            except NoValue as missing:
+                return Finding(Verdict.UNDEFINED, "counterexample search", str(missing), witness(point, space))
+            if holds is not None:
+                shown = sides(searched, point, prover)
+                return (
+                    None
+                    if holds
+                    else Finding(Verdict.REFUTED, "counterexample search", "", witness(point, space), shown)
+                )
+    return None
+
+
+def witness(point: Point, space: Space) -> Witness:
+    functions = []
+    for name, arity in sorted(space.functions.items()):
+        arguments = [fresh("t" if arity == 1 else f"t{place + 1}", space.domains) for place in range(arity)]
+        rule = substitute(point.rules[name], {placeholder(place).value: a for place, a in enumerate(arguments)})
+        functions.append((Term("apply", arguments, name), rule))
+    return (*point.witness(), *functions)
+
+
+def sides(relation: Term, point: Point, prover: Prover) -> tuple[str, ...]:
+    """The sides of the comparison that fails, with enough digits to tell them apart if a few will do."""
+    parts = conjuncts(relation)
+    failing = next((part for part in parts if len(parts) == 1 or not holds_at(part, point, prover)), relation)
+    if failing.op not in RELATIONS:
+        return ()
+    try:
+        return shown(*(_side(side, point, prover) for side in failing.args))
+    except (NoValue, Undecided):
+        return ()
+
+
+def shown(*values: Number) -> tuple[str, ...]:
+    texts = [tuple(_text(value, digits) for value in values) for digits in _DIGITS]
+    return next((text for text in texts if len(set(text)) == len(text)), texts[0])
+
+
+def _side(side: Term, point: Point, prover: Prover) -> Number:
+    try:
+        for bits in PRECISIONS[1:]:
+            value = value_at(side, point, prover, precision=bits)
+            if isinstance(value, fmpq) or value.rel_accuracy_bits() > 170:
+                break
+    except Infinite as infinite:
+        return arb.pos_inf() * infinite.sign
+    return value
+
+
+def _text(value: Number, digits: int) -> str:
+    if isinstance(value, fmpq):
+        if value.height_bits() < 100 and len(str(value)) <= _LONGEST_EXACT:
+            return str(value)
+        with ctx.workprec(PRECISIONS[1]):
+            value = arb(value)
+    if not value.is_finite():
+        return "oo" if value > 0 else "-oo"
+    return "about 0" if value.contains(0) else str(value.str(digits, radius=False))

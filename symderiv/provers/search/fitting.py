@@ -1,0 +1,104 @@
+"""Moving a point until it satisfies the givens. Whatever comes out has been checked against each of them."""
+
+from collections.abc import Iterator
+from itertools import product
+
+from symderiv.algebra.substitution import substitute
+from symderiv.algebra.term import RELATIONS, Term, num, sym
+from symderiv.provers.evaluation import Point, holds_at
+from symderiv.provers.evaluation.point import Key, term_of
+from symderiv.provers.logic import conjuncts
+from symderiv.provers.prover import Prover
+from symderiv.provers.search.glance import Meter, Outcome
+from symderiv.provers.search.roots import beside, roots
+from symderiv.provers.search.space import Space, pick, seeded
+
+_ROUNDS = 3
+_MOST_INSTANCES = 150
+SOLVING = 150  # what solving an equation costs, in evaluated nodes
+PROVING = 1500
+
+
+class Fitter:
+    def __init__(self, space: Space, prover: Prover, meter: Meter) -> None:
+        self.space, self.prover, self.meter = space, prover, meter
+        givens = conjuncts(Term("and", space.context.givens))
+        self.plain = sorted((given for given in givens if given.op != "forall"), key=lambda given: given.op == "eq")
+        self.general = [given for given in givens if given.op == "forall"]
+        self._choose = seeded(2)
+
+    def fitted(self, point: Point, relation: Term, keep: Key | None = None) -> Point | None:
+        """The point, or one that differs from it in a few entries other than `keep`."""
+        if not self.general:
+            return self._satisfying(self.plain, point, keep)
+        for term in (relation, *self.plain):
+            self.meter.glance(term, point)  # so that the members in use are listed
+        # While the point is fitted, the entry (name, ()) stands for all the members that are not listed.
+        rest: dict[Key, Term] = {(name, ()): point.rules[name] for name in self.space.families}
+        instances = [part for given in self.general for part in _instances(given, point)]
+        found = self._satisfying([*instances, *self.plain], Point(point.values | rest, point.rules, point.fill), keep)
+        if found is None:
+            return None
+        listed = {key: value for key, value in found.values.items() if key not in rest}
+        found = Point(listed, found.rules | {name: found.values[name, ()] for name in self.space.families})
+        return found if all(self.holds(given, found) for given in self.general) else None
+
+    def holds(self, given: Term, point: Point) -> bool:
+        outcome = self.meter.glance(given, point)
+        if outcome in (Outcome.HOLDS, Outcome.FAILS, Outcome.NO_VALUE):
+            return outcome is Outcome.HOLDS
+        self.meter.used += PROVING // 5
+        with self.prover.budget.at_most(100):
+            return holds_at(given, point, self.prover)
+        return False
+
+    def _satisfying(self, givens: list[Term], point: Point, keep: Key | None) -> Point | None:
+        for _ in range(_ROUNDS + 1):
+            before, spoken_for = point, set[Key]()
+            for given in givens:
+                if not self.holds(given, point):
+                    moves = self._moves(given, point, keep, spoken_for)
+                    found = next((moved for moved in moves if self.holds(given, moved)), None)
+                    if found is None:
+                        return None
+                    point = found
+                if given.op == "eq" and len(givens) > 1:
+                    spoken_for.update(self.meter.entries(given, point))
+            if point is before:
+                return point
+        return None
+
+    def _moves(self, given: Term, point: Point, keep: Key | None, spoken_for: set[Key]) -> Iterator[Point]:
+        keys = [key for key in self.meter.entries(given, point) if key != keep]
+        if not keys:
+            return
+        for _ in range(0 if given.op == "eq" else 4):
+            key = pick(keys, self._choose)
+            yield point.changed(key, num(pick(self.space.values(key[0]), self._choose)))
+        turn = self._choose(len(keys))
+        keys = sorted(
+            keys[turn:] + keys[:turn],
+            key=lambda key: (key in spoken_for, term_of(key) not in given.args, self.space.domains[key[0]].integer),
+        )
+        comparisons = [node for node in given.walk() if node.op in RELATIONS][:2]
+        for key, comparison in product(keys[:3], comparisons):
+            self.meter.used += SOLVING
+            solved = roots(comparison.args[0] - comparison.args[1], key, point)
+            turn = self._choose(min(len(solved), 4))
+            for root in solved[turn:] + solved[:turn]:
+                values = [root] if comparison.op == "eq" else [*beside(root), root]
+                yield from (point.changed(key, value) for value in values if self.space.admits(key[0], value))
+
+
+def _instances(given: Term, point: Point) -> Iterator[Term]:
+    """A `forall` at the indices that are listed, and for all the other members at once."""
+    body, names = given, []
+    while body.op == "forall":
+        body, names = body.args[0], [*names, body.args[1].value]
+    rest = body.rewrite(lambda node: sym(node.value) if node.op == "idx" and node.free & set(names) else node)
+    if rest.free.isdisjoint(names):
+        yield from conjuncts(rest)
+    listed = sorted({index for name, indices in point.values if name in body.free for index in indices})
+    if len(listed) ** len(names) <= _MOST_INSTANCES:
+        for indices in product(map(num, listed), repeat=len(names)):
+            yield from conjuncts(substitute(body, dict(zip(names, indices, strict=True))))

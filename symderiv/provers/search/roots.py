@@ -1,0 +1,188 @@
+"""Exact values of one unknown at which a term may vanish. They are proposals: whoever uses one checks it."""
+
+from collections.abc import Callable
+from fractions import Fraction
+
+from flint import fmpq, fmpq_poly
+
+from symderiv.algebra.arithmetic import folded, minus, negative, over, plus, power, rational, times
+from symderiv.algebra.derivative import derivative
+from symderiv.algebra.substitution import substitute
+from symderiv.algebra.term import ONE, PI, ZERO, Term, call, num, sym
+from symderiv.provers.evaluation import NoValue, Point, Undecided, value_at
+from symderiv.provers.evaluation.evaluator import Effort, Evaluator, as_term
+from symderiv.provers.evaluation.operations import fraction_near
+from symderiv.provers.evaluation.point import Key
+
+_UNKNOWN = sym("#unknown")
+_HIGHEST_DEGREE = 40
+_ARITHMETIC = ("add", "neg", "mul", "div")
+_TURNS = (0, 1, -1, 2, -2, 3, 4, 5)
+_Ratio = tuple[fmpq_poly, fmpq_poly]
+
+
+def _periodic(*angles: Term, period: int) -> list[Term]:
+    return [plus(angle, times(turn * period, PI)) for turn in _TURNS for angle in angles]
+
+
+def _angle(function: str, value: Term) -> Term:
+    """The inverse function's value, as a multiple of pi where it is a familiar one."""
+    angle = call(function, value)
+    try:
+        twelfths = 12 * fraction_near(value_at(angle / PI, {}))
+    except (NoValue, Undecided):
+        return angle
+    return times(Fraction(round(twelfths), 12), PI) if abs(twelfths - round(twelfths)) < 1e-20 else angle
+
+
+_INVERSES: dict[str, Callable[[Term], list[Term]]] = {
+    "neg": lambda y: [negative(y)],
+    "exp": lambda y: [call("log", y)],
+    "log": lambda y: [call("exp", y)],
+    "sqrt": lambda y: [power(y, 2)],
+    "abs": lambda y: [y, negative(y)],
+    "sign": lambda y: [y],
+    "floor": lambda y: [y],
+    "ceil": lambda y: [y],
+    "sin": lambda y: _periodic(_angle("asin", y), minus(PI, _angle("asin", y)), period=2),
+    "cos": lambda y: _periodic(_angle("acos", y), negative(_angle("acos", y)), period=2),
+    "tan": lambda y: _periodic(_angle("atan", y), period=1),
+    "cosh": lambda y: [times(side, call("log", y + call("sqrt", y**2 - 1))) for side in (1, -1)],
+    "erf": lambda y: [call("Phi_inv", folded((y + 1) / 2)) / call("sqrt", 2)],
+    "erfc": lambda y: [call("Phi_inv", folded(1 - y / 2)) / call("sqrt", 2)],
+    **{
+        function: (lambda y, inverse=inverse: [call(inverse, y)])  # type: ignore[misc]
+        for function, inverse in {
+            **{"asin": "sin", "acos": "cos", "atan": "tan", "sinh": "asinh", "asinh": "sinh"},
+            **{"tanh": "atanh", "atanh": "tanh", "Phi": "Phi_inv", "Phi_inv": "Phi"},
+        }.items()
+    },
+}
+
+
+def roots(term: Term, key: Key, point: Point) -> list[Term]:
+    """Values for one entry of the point, the others staying as they are."""
+    try:
+        alone = Evaluator(point.changed(key, _UNKNOWN), Effort(3000)).constant(term)
+    except (NoValue, Undecided):
+        return []
+    found = (_tidy(root) for root in dict.fromkeys(_solutions(alone, ZERO)))
+    return list(dict.fromkeys(root for root in found if root is not None))
+
+
+def _tidy(root: Term) -> Term | None:
+    try:
+        value = value_at(root, {})
+    except (NoValue, Undecided):
+        return None
+    return as_term(value) if isinstance(value, fmpq) else root
+
+
+def _solutions(term: Term, target: Term) -> list[Term]:
+    op, args = term.op, term.args
+    moving = [arg for arg in args if arg.free]
+    if not moving:
+        return [target] if term.free else []
+    if target == ZERO and op in ("mul", "div", "pow"):
+        return [root for factor in (args if op == "mul" else args[:1]) for root in _solutions(factor, ZERO)]
+    if op in ("min", "max"):
+        return [root for arg in moving for root in _solutions(arg, target)]
+    if len(moving) == 1:
+        return [root for value in _undone(term, target) for root in _solutions(moving[0], value)]
+    return _of_several(minus(term, target))
+
+
+def _undone(node: Term, target: Term) -> list[Term]:
+    """The values of a node's one moving argument that give the target."""
+    op, args = node.op, node.args
+    fixed = [arg for arg in args if not arg.free]
+    if op == "add":
+        return [minus(target, plus(*fixed))]
+    if op == "mul":
+        return [over(target, times(*fixed))]
+    if op == "div":
+        return [times(target, args[1]) if args[0].free else over(args[0], target)]
+    if op == "pow" and args[1].free:
+        return [call("log", target) / call("log", args[0])]
+    if op == "pow":
+        size, exponent = rational(target), rational(args[1])
+        base = target if size is None else num(abs(size))
+        root = call("sqrt", base) if exponent == 2 else power(base, over(1, args[1]))
+        whole = exponent is not None and exponent.denominator == 1
+        if whole and exponent is not None and exponent % 2:
+            return [negative(root) if size is not None and size < 0 else root]
+        return [] if size is not None and size < 0 else [root, negative(root)] if whole else [root]
+    return _INVERSES[op](target) if op in _INVERSES else []
+
+
+def _of_several(term: Term) -> list[Term]:
+    """Where the unknown stands more than once: a rational function of one part, or a line."""
+    parts = list(dict.fromkeys(_parts(term)))
+    if len(parts) == 1 and (ratio := _ratio(term)) is not None:
+        return [root for value in _polynomial_roots(ratio[0]) for root in _solutions(parts[0], value)]
+    slope = derivative(term, _UNKNOWN.value)
+    if slope is not None and not (slope := folded(slope)).free:
+        return [negative(over(folded(substitute(term, {_UNKNOWN.value: ZERO})), slope))]
+    return []
+
+
+def _exponent(term: Term) -> int | None:
+    value = rational(term.args[1]) if term.op == "pow" else None
+    return int(value) if value is not None and value.denominator == 1 and abs(value) <= _HIGHEST_DEGREE else None
+
+
+def _parts(term: Term) -> list[Term]:
+    if term.op in _ARITHMETIC or _exponent(term) is not None:
+        return [part for arg in term.args for part in _parts(arg)]
+    return [] if term.op == "num" else [term]
+
+
+def _ratio(term: Term) -> _Ratio | None:
+    """Numerator and denominator, as polynomials in the term's one part."""
+    op, exponent, one = term.op, _exponent(term), fmpq_poly([1])
+    if op == "num":
+        return fmpq_poly([fmpq(term.value.numerator, term.value.denominator)]), one
+    if op not in _ARITHMETIC and exponent is None:
+        return fmpq_poly([0, 1]), one
+    ratios = [ratio for arg in term.args if (ratio := _ratio(arg)) is not None]
+    if len(ratios) < len(term.args):
+        return None
+    top, bottom = ratios[0]
+    if exponent is not None:
+        top, bottom = (top**exponent, bottom**exponent) if exponent >= 0 else (bottom**-exponent, top**-exponent)
+    for above, below in ratios[1:] if exponent is None else ():
+        above, below = (below, above) if op == "div" else (above, below)
+        top, bottom = top * below + above * bottom if op == "add" else top * above, bottom * below
+    if bottom == 0:
+        return None
+    common = top.gcd(bottom)
+    top, bottom = (-top if op == "neg" else top) // common, bottom // common
+    return (top, bottom) if max(top.degree(), bottom.degree()) <= _HIGHEST_DEGREE else None
+
+
+def _polynomial_roots(polynomial: fmpq_poly) -> list[Term]:
+    """Roots of linear, quadratic and two-term factors exactly; other real roots as rationals close to them."""
+    found: list[Term] = []
+    for factor, _ in polynomial.factor()[1] if polynomial.degree() > 0 else ():
+        low, *middle, high = (as_term(fmpq(coefficient)).value for coefficient in factor.coeffs())
+        if not any(middle):
+            found += _undone(_UNKNOWN ** factor.degree(), num(-low / high)) if middle else [num(-low / high)]
+        elif len(middle) == 1:
+            centre = -middle[0] / (2 * high)
+            found += [plus(root, centre) for root in _undone(_UNKNOWN**2, num(centre**2 - low / high))]
+        else:
+            real = (root.real for root, _ in factor.complex_roots() if root.imag == 0)
+            found += [num(fraction_near(root).limit_denominator(10**12)) for root in real]
+    return found
+
+
+def beside(root: Term) -> list[Term]:
+    """Numbers on each side of a root, far and near."""
+    try:
+        centre = fraction_near(value_at(root, {}))
+    except (NoValue, Undecided):
+        return [plus(root, ONE), minus(root, ONE)]
+    scale = abs(centre) or Fraction(1)
+    steps = (Fraction(1), scale / 2, scale / 100, scale / 10**9)
+    near = [centre + side * step for step in steps for side in (1, -1)]
+    return [num(value) for value in (*near, Fraction(centre // 1), Fraction(centre // 1 + 1))]

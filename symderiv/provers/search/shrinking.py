@@ -1,0 +1,50 @@
+"""Making a witness small enough to check by hand."""
+
+from collections.abc import Callable
+from fractions import Fraction
+
+from symderiv.algebra.term import Term, num
+from symderiv.provers.evaluation import NoValue, Point, Undecided, value_at
+from symderiv.provers.evaluation.operations import fraction_near
+from symderiv.provers.evaluation.point import Key
+from symderiv.provers.search.space import Space
+from symderiv.provers.search.values import complexity, roundings
+
+_PASSES = 3
+_IRRATIONAL = 30  # the weight of a value such as sqrt(2), beside the lengths of rationals
+
+
+def shrunk(point: Point, space: Space, still: Callable[[Point, Key], Point | None]) -> Point:
+    """`still` gives the point back, fitted to the givens around the entry that moved, if it is still a witness."""
+    for _ in range(_PASSES):
+        before = point
+        for key in sorted(point.values, key=lambda key: (bool(key[1]), not space.domains[key[0]].integer, key)):
+            for value in _simpler(point.values[key], key[0], space) if key in point.values else ():
+                found = still(point.changed(key, num(value)), key)
+                if found is not None and _weight(found) < _weight(point):
+                    point = found
+                    break
+        if point is before:
+            break
+    return point
+
+
+def _simpler(value: Term, name: str, space: Space) -> list[Fraction]:
+    pool, domain = space.values(name), space.domains[name]
+    if value.op == "num" and value.value in pool:
+        return list(pool[: pool.index(value.value)])
+    try:
+        near = list(roundings(fraction_near(value_at(value, {}))))
+    except (NoValue, Undecided):
+        near = []
+    if domain.integer:
+        near += [*map(Fraction, range(8, 25)), value.value // 2, value.value - 1]
+    options = sorted({Fraction(option) for option in (*pool, *near) if option in domain}, key=complexity)
+    return [option for option in options if value.op != "num" or complexity(option) < complexity(value.value)]
+
+
+def _weight(point: Point) -> tuple[int, int, int]:
+    sizes = [
+        complexity(value.value) if value.op == "num" else (2**_IRRATIONAL, True) for value in point.values.values()
+    ]
+    return sum(size[0].bit_length() for size in sizes), sum(size[0] for size in sizes), sum(size[1] for size in sizes)

@@ -1,0 +1,144 @@
+"""The order in which searches and proofs are tried, and the verdict that their results amount to."""
+
+from collections.abc import Callable
+
+from symderiv.algebra.context import Context
+from symderiv.algebra.term import Term, call
+from symderiv.derivation.verdict import FAILURES, Finding, Verdict
+from symderiv.provers.definedness import doubtful_part
+from symderiv.provers.logic import negation
+from symderiv.provers.methods import TOOLKITS
+from symderiv.provers.proof import proof, quick_proof
+from symderiv.provers.prover import Budget, Prover
+from symderiv.provers.reduction import reduce_analytic
+from symderiv.provers.satisfiability import example, is_satisfiable
+from symderiv.provers.search.counterexample import Search
+from symderiv.provers.search.evidence import checked
+from symderiv.provers.search.proposals import solver_points
+
+_ALL_WORK = 30_000  # more than the stages together may spend, so that none starves a later one
+_NO_EXAMPLE = "no point that satisfies the givens was found"
+_FEWEST_TESTS = 5
+
+
+def decide(relation: Term, context: Context) -> Finding:
+    """Does the relation hold throughout the context? Raises `InputError` if nothing satisfies the givens."""
+    return _Inquiry(relation, context).finding()
+
+
+def has_value(term: Term, context: Context) -> Finding:
+    """`defined` if the term is proved to have a value throughout the context."""
+    finding = decide(call("eq", term, term), context)
+    return Finding(Verdict.DEFINED, "has a value throughout") if finding.verdict is Verdict.PROVED else finding
+
+
+def premise(relation: Term, context: Context) -> Finding:
+    """`assumed`. Raises `InputError` if no point of the context satisfies the relation."""
+    satisfiable = is_satisfiable(_prover(context.assuming(relation)))
+    return Finding(Verdict.ASSUMED, reason="" if satisfiable else "no point that satisfies it was found")
+
+
+def attainable(relation: Term, context: Context) -> Finding:
+    """`proved`, with the point, if the relation holds somewhere in the context; `refuted` if it fails throughout."""
+    point = example(_prover(context.assuming(relation)))
+    if point is not None:
+        return Finding(Verdict.PROVED, "a checked point", witness=point)
+    opposite = decide(negation(relation), context)
+    if opposite.verdict is Verdict.REFUTED:
+        return Finding(Verdict.PROVED, "a checked point", witness=opposite.witness)
+    if opposite.verdict is Verdict.PROVED:
+        instance = decide(relation, context)
+        return Finding(Verdict.REFUTED, opposite.method, "it holds at no point", instance.witness, instance.sides)
+    if opposite.verdict is Verdict.UNDEFINED:
+        return opposite
+    return Finding(Verdict.UNKNOWN, reason="no point at which it holds was found, nor a proof that there is none")
+
+
+def _prover(context: Context) -> Prover:
+    return Prover(context, Budget(_ALL_WORK))
+
+
+class _Inquiry:
+    """Cheap stages come before dear ones, and searches alternate with proofs, as a claim may be true or false."""
+
+    def __init__(self, relation: Term, context: Context) -> None:
+        self.relation, self.prover = relation, _prover(context)
+        self.searched = relation
+        with self.prover.budget.at_most(2500):
+            self.searched = reduce_analytic(relation, self.prover)
+        self.search = Search(self.searched, self.prover)
+        self.satisfiable = False
+        self.doubt: Term | None = relation  # a part that is not shown to have a value
+        self.evidence: Finding | None = None  # short of a certificate
+
+    def finding(self) -> Finding:
+        search = self.search
+        search.in_order(4, 1500)
+        self.satisfiable = bool(search.examples) or is_satisfiable(self.prover)
+        if search.failure is None or not search.failure.undefined:
+            with self.prover.budget.at_most(1500):
+                self.doubt = doubtful_part(self.relation, self.prover)
+        stages: list[Callable[[], object]] = [
+            lambda: None,
+            lambda: self.doubt is None and self._proved(quick_proof(self.relation, self.prover, 400)),
+            lambda: self.doubt is not None and search.at_poles(10_000),
+            lambda: search.in_order(60, 6000),
+            lambda: not search.space.is_scalar and self._by_refuters(),
+            lambda: self._proved(proof(self.relation, self.prover, 2000)),
+            lambda: search.space.is_scalar and self._by_refuters(),
+            lambda: search.in_order(400, 40_000),
+            lambda: self.doubt is not None and search.at_poles(30_000),
+            lambda: search.at_kinks(30_000),
+            lambda: search.at_high_precision(30_000),
+            lambda: search.among(solver_points([negation(self.searched)], search.space), 20_000),
+            lambda: search.downhill(80_000),
+            lambda: search.in_order(1500, 120_000),
+        ]
+        for stage in stages:
+            found = stage()
+            if search.failure is not None:
+                found = self._failed()
+            if isinstance(found, Finding):
+                return found
+        return self._undecided()
+
+    def _proved(self, method: str | None) -> Finding | None:
+        if method is None:
+            return None
+        if not self.satisfiable:
+            return Finding(Verdict.UNKNOWN, method, f"it follows from the givens, but {_NO_EXAMPLE}")
+        return Finding(Verdict.PROVED, method)
+
+    def _failed(self) -> Finding | None:
+        """`undefined` outranks `refuted`, so look on for a point with no value unless there can be none."""
+        search = self.search
+        if self.doubt is not None and search.failure is not None and not search.failure.undefined:
+            search.only_undefined = True
+            _ = search.in_order(40, 5000) or search.at_poles(15_000)
+        failure, search.failure, search.only_undefined = search.failure, None, False
+        if failure is None:
+            return None
+        points = (search.smallest(failure).point, failure.point)
+        findings = (checked(self.relation, self.searched, point, search.space, self.prover) for point in points)
+        return next(filter(None, findings), None)
+
+    def _by_refuters(self) -> Finding | None:
+        for refuter in (refuter for toolkit in TOOLKITS for refuter in toolkit.refuters):
+            with self.prover.budget.at_most(1500):
+                found = refuter(self.relation, self.prover)
+                if found is not None and found.verdict in (Verdict.REFUTED, Verdict.UNDEFINED):
+                    return found
+                if found is not None and (self.evidence is None or found.verdict in FAILURES):
+                    self.evidence = found
+        return None
+
+    def _undecided(self) -> Finding:
+        if self.evidence is not None:
+            return self.evidence
+        held, tried = len(self.search.held), len(self.search.examples)
+        gap = "no method proves it" if self.doubt is None else f"it is not proved that {self.doubt} has a value"
+        if held and (held >= _FEWEST_TESTS or held == tried):
+            return Finding(Verdict.TESTED, "counterexample search", f"{gap}; no failure at {held} points")
+        return Finding(
+            Verdict.UNKNOWN, reason=f"{gap}, and {'it could not be evaluated' if self.satisfiable else _NO_EXAMPLE}"
+        )
