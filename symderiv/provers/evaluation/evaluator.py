@@ -12,7 +12,7 @@ from fractions import Fraction
 from flint import arb, fmpq
 
 from symderiv.algebra.term import RELATIONS, Term, call, num
-from symderiv.provers.evaluation.operations import OPERATIONS, is_integer, settled
+from symderiv.provers.evaluation.operations import OPERATIONS, fraction_near, is_integer, settled
 from symderiv.provers.evaluation.outcomes import Infinite, NoValue, Number, OutOfReach, Undecided
 from symderiv.provers.evaluation.point import Point
 from symderiv.provers.prover import Prover
@@ -102,9 +102,10 @@ class Evaluator:
 
     def sharpened(self, term: Term, value: Number) -> Number:
         """The integer within a ball, if the term is proved equal to it. Every function's edges lie at integers."""
-        if self.effort.exact and type(value) is arb and abs(value) < 2**200:  # Arb aborts on a huge one
-            integer = value.unique_fmpz()
-            if integer is not None and self._equal(term, num(int(integer))):
+        if self.effort.exact and type(value) is arb and value.rad() < 2**-40 and value.contains_integer():
+            # Not `unique_fmpz`, which aborts the process on a ball with a huge exponent.
+            integer = 0 if value.contains(0) else round(fraction_near(value))
+            if self._equal(term, num(integer)):
                 return fmpq(integer)
         return value
 
