@@ -1,6 +1,12 @@
 """Derivatives, limits, orders, sums and integrals."""
 
 from symderiv.provers.calculus.derivatives import reduce_at, reduce_derivative
+from symderiv.provers.calculus.limits import reduce_limit
+from symderiv.provers.calculus.orders import by_expansion, refute_order
 from symderiv.provers.prover import Toolkit
 
-TOOLKIT = Toolkit(reducers=(reduce_derivative, reduce_at))
+TOOLKIT = Toolkit(
+    thorough=(by_expansion,),
+    reducers=(reduce_derivative, reduce_at, reduce_limit),
+    refuters=(refute_order,),
+)

@@ -197,11 +197,18 @@ def arbitrary_derivative(function: str, order: int, argument: Term) -> Term:
     return result if variable is argument else call("at", result, variable, argument)
 
 
-def _of_arbitrary(term: Term, name: str, prover: Prover) -> Term | None:
-    inner, order = term.args[0] if term.op == "at" else term, 1
+def arbitrary_parts(term: Term) -> tuple[str, int, Term] | None:
+    """The function, the order and the argument, if the term is an arbitrary function or one of its derivatives."""
+    if term.op != "apply" and not _is_arbitrary(term):
+        return None
+    inner, order = term.args[0] if term.op == "at" else term, 0
     while inner.op == "diff":
         inner, order = inner.args[0], order + 1
-    argument = term.args[2] if term.op == "at" else inner.args[0]
-    if len(inner.args) != 1 or (speed := slope(argument, name, prover)) is None:
+    return (inner.value, order, term.args[2] if term.op == "at" else inner.args[0]) if len(inner.args) == 1 else None
+
+
+def _of_arbitrary(term: Term, name: str, prover: Prover) -> Term | None:
+    parts = arbitrary_parts(term)
+    if parts is None or (speed := slope(parts[2], name, prover)) is None:
         return None
-    return times(arbitrary_derivative(inner.value, order, argument), speed)
+    return times(arbitrary_derivative(parts[0], parts[1] + 1, parts[2]), speed)

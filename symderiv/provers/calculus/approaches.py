@@ -1,0 +1,117 @@
+"""The ways in which a variable may approach a point.
+
+Sound because each side is kept unless the domain or a given is shown to fail near the point, and counts as a way in
+only if they are all shown to hold there.
+"""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import partial
+from typing import TypeVar
+
+from symderiv.algebra.arithmetic import plus, rational, times
+from symderiv.algebra.context import Context, Sort, Variable
+from symderiv.algebra.domain import Domain
+from symderiv.algebra.substitution import substitute
+from symderiv.algebra.term import Term, call, sym
+from symderiv.provers.calculus.cases import Beyond, by_cases
+from symderiv.provers.calculus.expansions.expander import Expander
+from symderiv.provers.calculus.expansions.series import TooShort, Valueless
+from symderiv.provers.evaluation.evaluator import infinity
+from symderiv.provers.identities.writing import written
+from symderiv.provers.prover import Prover
+
+Result = TypeVar("Result")
+
+_W = sym("#w")
+# Only large w matters, so closed forms may count on it.
+_LARGE, _LARGE_INTEGER = Domain.parse(">= 1000"), Domain.parse("integer >= 1000")
+_LENGTHS = (1, 2, 3, 5, 8, 12, 18)
+
+
+@dataclass(frozen=True)
+class Approach:
+    """The variable as a function of w: `point + side/w`, or `side*w` towards an infinite point."""
+
+    name: str
+    point: Term
+    side: int
+    pace: Term = _W  # stands in for w: 2w + 1 visits the odd integers alone
+    stepwise: bool = False  # is w an integer?
+
+    @property
+    def path(self) -> Term:
+        return times(self.side, self.pace) if infinity(self.point) else plus(self.point, self.side / self.pace)
+
+    def along(self, period: Term, phase: Term) -> "Approach":
+        """The subsequence at which w is `phase` past a multiple of `period`."""
+        return Approach(self.name, self.point, self.side, plus(times(period, _W), phase), stepwise=True)
+
+    def placed(self, term: Term) -> Term:
+        return substitute(term, {self.name: self.path})
+
+    def expanding(self, work: Callable[[Expander], Result], prover: Prover) -> Result:
+        """What `work` finds from the shortest expansions that serve."""
+        prover = prover.under(declare=[Variable(_W.value, _LARGE_INTEGER if self.stepwise else _LARGE)])
+        for length in _LENGTHS:
+            try:
+                return work(Expander(_W, prover, length))
+            except TooShort:
+                continue
+        raise TooShort
+
+
+def approaches(name: str, point: Term, prover: Prover) -> list[Approach]:
+    """Every way in. Raises `Beyond` if there is none, or if a side is in doubt."""
+    variable = prover.context[name]
+    if variable.sort is not Sort.SCALAR or variable.indices or variable.domain.values is not None:
+        raise Beyond
+    if not infinity(point) and (variable.domain.integer or not prover.defined(point)):
+        raise Beyond
+    sides = (infinity(point),) if infinity(point) else (1, -1)
+    candidates = (Approach(name, point, side, stepwise=variable.domain.integer) for side in sides)
+    found = [approach for approach in candidates if all(_requirements(approach, prover))]
+    if not found:
+        raise Beyond
+    return found
+
+
+def condition_near(given: Term, name: str, point: Term, prover: Prover) -> Term | None:
+    """A strict inequality in the other symbols, proved throughout the context, under which a given holds near the point."""
+    unrestricted = prover.afresh(Context(prover.context.variables, tuple(g for g in prover.context.givens if name not in g.free)))
+
+    def leading(expander: Expander, approach: Approach) -> Term:
+        series = expander.series(approach.placed(given.args[0] - given.args[1]))
+        if not series.terms:
+            raise TooShort
+        return call({"le": "lt", "ge": "gt"}.get(given.op, given.op), written(series.terms[0][1]), 0)
+
+    def from_each_side(there: Prover) -> set[Term]:
+        return {way.expanding(partial(leading, approach=way), there) for way in approaches(name, point, there)}
+
+    cases = by_cases(from_each_side, unrestricted) if given.op != "eq" else None
+    if cases is None or len(cases) > 1 or len(cases[0][1]) > 1:
+        return None
+    (condition,) = cases[0][1]
+    return condition if prover.proves(condition) else None
+
+
+def _requirements(approach: Approach, prover: Prover) -> Iterator[bool]:
+    domain, place = prover.context[approach.name].domain, rational(approach.point)
+    conditions = [given for given in prover.context.givens if approach.name in given.free]
+    if infinity(approach.point):
+        yield (domain.upper if approach.side > 0 else domain.lower) is None
+    elif place is not None:
+        yield domain.lower is None or (place, approach.side) > (domain.lower, 0)
+        yield domain.upper is None or (place, approach.side) < (domain.upper, 0)
+    else:
+        conditions[:0] = domain.conditions(sym(approach.name))
+    for condition in conditions:
+        yield _holds_near(condition, approach, prover)
+
+
+def _holds_near(condition: Term, approach: Approach, prover: Prover) -> bool:
+    try:
+        return approach.expanding(lambda expander: expander.holds(approach.placed(condition)), prover)
+    except Valueless:
+        return False

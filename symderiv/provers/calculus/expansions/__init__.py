@@ -1,0 +1,1 @@
+"""Asymptotic expansions with remainders, in one variable `w` that grows without bound."""
