@@ -1,0 +1,57 @@
+"""The front door of code generation."""
+
+import hashlib
+import linecache
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+from symderiv.algebra.derivative import without_derivatives
+from symderiv.codegen import runtime
+from symderiv.codegen.naming import Names
+from symderiv.codegen.numpy.package import module_text, package
+from symderiv.codegen.numpy.printer import is_identifier
+from symderiv.codegen.program import Program, program_of
+from symderiv.codegen.stability import stable_form
+from symderiv.derivation.kernel_spec import KernelSpec
+from symderiv.errors import InputError
+
+TARGETS = ("numpy", "c", "r")
+
+
+def package_files(name: str, title: str, specs: Sequence[KernelSpec]) -> dict[str, str]:
+    """The text of each file of the Python package and of the R file, by its path within the output folder."""
+    programs = [_program(spec) for spec in specs]
+    return {f"{name}_kernels/{path}": text for path, text in package(title, programs).items()}
+
+
+def compiled(spec: KernelSpec, *, target: str = "numpy") -> Any:
+    """A function of keyword arguments, with the target's code as its `source`."""
+    if target not in TARGETS:
+        raise InputError(f"there is no target {target!r}; choose from {', '.join(TARGETS)}")
+    return _python_function(_program(spec))
+
+
+def _program(spec: KernelSpec) -> Program:
+    with _naming(spec):
+        return program_of(spec, stable_form(without_derivatives(spec.formula), spec.context))
+
+
+def _python_function(program: Program) -> Any:
+    name = Names(is_identifier).new(program.spec.name)
+    source = module_text([program], [name], runtime.__name__)
+    place = f"<kernel {name} {hashlib.sha256(source.encode()).hexdigest()[:8]}>"
+    linecache.cache[place] = len(source), None, source.splitlines(keepends=True), place
+    namespace: dict[str, Any] = {"__name__": place}
+    exec(compile(source, place, "exec"), namespace)
+    function = namespace[name]
+    function.source = source
+    return function
+
+
+@contextmanager
+def _naming(spec: KernelSpec) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"cannot generate the kernel {spec.name}: {error}") from None

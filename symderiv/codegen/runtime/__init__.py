@@ -1,0 +1,7 @@
+"""The machinery behind every kernel. It needs only NumPy, and each generated package holds a copy of it."""
+
+from . import special, sums
+from .arguments import Axis, Domain, Family, Matrix, Values
+from .decorator import ErratumWarning, Kernel, kernel
+
+__all__ = ["Axis", "Domain", "ErratumWarning", "Family", "Kernel", "Matrix", "Values", "kernel", "special", "sums"]

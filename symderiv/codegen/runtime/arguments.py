@@ -1,0 +1,107 @@
+"""What a kernel accepts for each argument."""
+
+import math
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array: TypeAlias = NDArray[Any]
+# A number, an array, or whatever converts to one: a list, a pandas Series, an xarray DataArray.
+Values: TypeAlias = float | Array | Any
+
+
+class Domain(NamedTuple):
+    """The values that an argument may take. NaN is a missing value, and lies in every domain."""
+
+    text: str
+    above: float | None = None
+    at_least: float | None = None
+    below: float | None = None
+    at_most: float | None = None
+    integer: bool = False
+    excluded: tuple[float, ...] = ()
+    among: tuple[float, ...] = ()
+
+    @property
+    def ends(self) -> tuple[float, float]:
+        """The least and the greatest float within the bounds."""
+        least = self.at_least if self.above is None else math.nextafter(self.above, math.inf)
+        most = self.at_most if self.below is None else math.nextafter(self.below, -math.inf)
+        return -math.inf if least is None else float(least), math.inf if most is None else float(most)
+
+    def check(self, name: str, values: Array) -> None:
+        """Raise ValueError, naming the argument, unless all values lie here."""
+        if values.size and not self._surely_holds(values):
+            wrong = values[self._outside(values)]
+            if wrong.size:
+                raise ValueError(f"{name} must be {self.text}, but got {wrong.flat[0]}")
+
+    def _surely_holds(self, values: Array) -> bool:
+        """A quick test with few passes over the values, which a NaN fails."""
+        least, most = self.ends
+        if self.among:
+            return sum(np.count_nonzero(values == value) for value in self.among) == values.size
+        return (
+            (least == -math.inf or float(np.minimum.reduce(values, None)) >= least)
+            and (most == math.inf or float(np.maximum.reduce(values, None)) <= most)
+            and not any((values == value).any() for value in self.excluded)
+            and (not self.integer or values.dtype.kind != "f" or bool((values == np.floor(values)).all()))
+        )
+
+    def _outside(self, values: Array) -> Array:
+        least, most = map(np.float64, self.ends)
+        outside = (values < least) | (values > most) | np.isin(values, self.excluded)
+        if self.integer:
+            outside |= values > np.floor(values)
+        if self.among:
+            outside |= ~np.isin(values, self.among) & ~np.isnan(values)
+        return outside
+
+
+class Axis(NamedTuple):
+    """An index that runs from `first` to `count + offset`, where `count` names another argument, or is 0."""
+
+    first: int
+    count: str = ""
+    offset: int = 0
+
+
+class Family(NamedTuple):
+    """Indexed data, such as x[h, j]. If a family counts its second axis, the rows may differ in length."""
+
+    domain: Domain
+    axes: tuple[Axis, ...]
+
+
+class Matrix(NamedTuple):
+    domain: Domain
+    axes: tuple[Axis, ...]
+
+
+Declaration: TypeAlias = Domain | Family | Matrix
+
+
+def domain_of(declaration: Declaration) -> Domain:
+    return declaration if isinstance(declaration, Domain) else declaration.domain
+
+
+def as_numbers(name: str, value: Any) -> Array:
+    """An array of real numbers. It keeps its type, so that a large one is converted block by block."""
+    try:
+        array = np.asarray(value)
+        if array.dtype.kind == "O" and value is not None and not any(isinstance(item, str) for item in array.flat):
+            array = array.astype(float)
+    except (TypeError, ValueError, OverflowError) as error:
+        raise ValueError(f"{name} must be a real number or a rectangular array of them: {error}") from None
+    if array.dtype.kind not in "fiub":
+        raise TypeError(f"{name} must be a real number or an array of them, but got {value!r:.60}")
+    return array
+
+
+def common_shape(arrays: dict[str, Array]) -> tuple[int, ...]:
+    try:
+        return np.broadcast_shapes(*(array.shape for array in arrays.values()))
+    except ValueError:
+        shapes = ", ".join(f"{name} has shape {array.shape}" for name, array in arrays.items() if array.ndim)
+        raise ValueError(f"the arguments do not broadcast together: {shapes}") from None

@@ -1,0 +1,93 @@
+"""The decorator that turns a plain NumPy formula into a checked, blocked and threaded function."""
+
+from __future__ import annotations
+
+import functools
+import warnings
+from collections.abc import Callable, Mapping
+from types import FunctionType
+from typing import Any, ParamSpec, Protocol
+
+from .arguments import Declaration
+from .definition import Definition, Options
+
+Arguments = ParamSpec("Arguments")
+
+
+class ErratumWarning(UserWarning):
+    """The kernel computes a formula as it was printed, and that formula is known to be wrong."""
+
+
+class Kernel(Protocol[Arguments]):
+    """A function of keyword arguments. It gives a float for numbers, and an array for arrays."""
+
+    __name__: str
+    definition: Definition
+
+    def __call__(self, *args: Arguments.args, **kwargs: Arguments.kwargs) -> Any: ...
+
+    def using(self, *, target: str = ..., checks: bool = ..., threads: int | None = ...) -> Kernel[Arguments]:
+        """The same kernel compiled (`target="c"`), without its checks, or on a set number of threads."""
+        ...
+
+
+def kernel(
+    declarations: Mapping[str, Declaration],
+    *,
+    givens: Mapping[str, Callable[..., Any]] | None = None,
+    erratum: str = "",
+) -> Callable[[Callable[Arguments, Any]], Kernel[Arguments]]:
+    return lambda formula: _configured(Definition(formula, declarations, givens or {}, erratum), Options())
+
+
+def _configured(definition: Definition, options: Options) -> Any:
+    function: Any = FunctionType(_first_call.__code__, {})
+    function.__globals__["_prepared"] = functools.partial(_prepared, function, definition, options)
+    if options.target == "c":  # so that a missing compiler, or a formula that C cannot express, shows at once
+        _prepared(function, definition, options)
+    if definition.erratum or any(parameter != name for parameter, name in definition.symbols.items()):
+        function = _with_preliminaries(function, definition)
+    functools.update_wrapper(function, definition.formula)
+    function.definition = definition
+    function.using = functools.partial(_using, definition, options)
+    return function
+
+
+def _first_call(**arguments: Any) -> Any:
+    return globals()["_prepared"]()(**arguments)
+
+
+def _prepared(function: Any, definition: Definition, options: Options) -> Any:
+    """Give the function its real code. Waiting keeps imports quick, and working in place spares every call a frame."""
+    from .entry import entry_point
+
+    entry = entry_point(definition, options)
+    function.__globals__.update(entry.__globals__)
+    function.__kwdefaults__ = entry.__kwdefaults__
+    function.__code__ = entry.__code__
+    return function
+
+
+def _with_preliminaries(function: Any, definition: Definition) -> Any:
+    """Warn of an erratum, and accept a symbol such as `lambda` under its own name as well as `lambda_`."""
+    spellings = {name: parameter for parameter, name in definition.symbols.items()}
+    function.__qualname__ = definition.formula.__name__
+
+    def outer(**arguments: Any) -> Any:
+        if definition.erratum:
+            warnings.warn(definition.erratum, ErratumWarning, stacklevel=2)
+        respelt = {spellings.get(name, name): value for name, value in arguments.items()}
+        if len(respelt) < len(arguments):
+            raise TypeError(f"{function.__qualname__}() got one argument under two spellings: {', '.join(arguments)}")
+        return function(**respelt)
+
+    return outer
+
+
+def _using(definition: Definition, current: Options, **changes: Any) -> Any:
+    options = Options(**(current._asdict() | changes))
+    if options.target not in ("numpy", "c"):
+        raise ValueError(f'target must be "numpy" or "c", but got {options.target!r}')
+    if options.threads is not None and not (isinstance(options.threads, int) and options.threads >= 1):
+        raise ValueError(f"threads must be a positive integer, but got {options.threads!r}")
+    return _configured(definition, options)

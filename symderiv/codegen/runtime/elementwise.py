@@ -1,0 +1,142 @@
+"""Kernels that give one value for each cell of their broadcast arguments."""
+
+import contextvars
+import math
+from collections.abc import Callable, Iterator
+from functools import cached_property, partial
+from typing import Any
+
+import numpy as np
+
+from .arguments import Array, Domain, as_numbers, common_shape, domain_of
+from .blocks import Block, blocks, part
+from .definition import Definition, Options
+from .graph import Node, in_order
+from .labels import with_labels
+from .numpy_loop import NumpyLoop
+from .plan import Plan
+from .python_code import PythonCode, defined
+from .threads import share
+from .wide_range import evaluated
+
+_FEW_CELLS = 1 << 15  # up to here, planning costs more than it saves
+_CELLS_A_THREAD = 1 << 17
+_FLOAT = np.dtype(float)
+
+
+class Elementwise:
+    def __init__(self, definition: Definition, options: Options) -> None:
+        self.definition, self.options = definition, options
+        declared = {definition.arguments[name]: domain_of(d) for name, d in definition.declarations.items()}
+        self._domains = {node: d for node, d in declared.items() if options.checks and d != Domain(d.text)}
+        self._conditions = definition.conditions if options.checks else {}
+        self._nodes = list(declared)
+        # NumPy keeps its error settings in a context variable, and entering a context is quicker than `errstate`.
+        self._watchful = contextvars.Context()
+        self._watchful.run(np.seterr, all="ignore", over="raise", under="raise")
+        self._watchful.run(np.setbufsize, 512)
+        self._loop: Any = NumpyLoop
+
+    def entry(self) -> Callable[..., Any]:
+        if self.options.target == "numpy":
+            return self._with_shortcut()
+        from .c.elementwise import CLoop, with_shortcut
+
+        self._loop = CLoop
+        return with_shortcut(self.definition, self._domains, self._labelled, usable=not self._conditions)
+
+    def _with_shortcut(self) -> Callable[..., Any]:
+        """Small float arrays of one shape go straight to the formula."""
+        names = [f"_{place}" for place in range(len(self._nodes))]
+        listed = ", ".join(names)
+        plain = [f"_type({name}) is _ndarray and {name}.dtype is _FLOAT" for name in names]
+        sized = f"() != {' == '.join(f'{name}.shape' for name in names)} and _0.size <= {_FEW_CELLS}"
+        checks = [f"    _check({listed})"] if self._domains or self._conditions else []
+        body = [f"if {' and '.join([*plain, sized])}:", *checks, "    try:"]
+        body += [f"        return _copy().run(_formula, {listed})", "    except FloatingPointError:", "        pass"]
+        namespace = {"_type": type, "_ndarray": np.ndarray, "_FLOAT": _FLOAT, "_copy": self._watchful.copy}
+        namespace |= {"_formula": self._formula, "_check": self._check, "_general": self._labelled}
+        usable = any(node.op == "argument" for node in in_order([self.definition.result]))
+        return defined("shortcut", listed, [*(body if usable else []), f"return _general({listed})"], namespace)
+
+    @cached_property
+    def _formula(self) -> Callable[..., Any]:
+        names = {node: f"_{place}" for place, node in enumerate(self._nodes)}
+        code = PythonCode([self.definition.result], names, arrays=True)
+        result = code.results[0] + ("" if self.definition.result.operands else ".copy()")
+        return defined("formula", ", ".join(names.values()), [*code.lines, f"return {result}"], code.namespace)
+
+    def _labelled(self, *values: Any) -> Any:
+        return with_labels(self._compute, values)
+
+    def _compute(self, *values: Any) -> Any:
+        named = {node.value: as_numbers(node.value, value) for node, value in zip(self._nodes, values, strict=True)}
+        shape, arrays = common_shape(named), list(named.values())
+        if math.prod(shape) <= (_FEW_CELLS if self._loop is NumpyLoop else 1):
+            return self._at_once(arrays, shape)
+        flat = all(array.size == 1 or (array.shape == shape and array.flags.c_contiguous) for array in arrays)
+        out = np.empty(math.prod(shape) if flat else shape)
+        arrays = [_with_axes(array.reshape(-1) if flat else array, out.ndim) for array in arrays]
+        self._watchful.copy().run(self._in_blocks, dict(zip(self._nodes, arrays, strict=True)), out)
+        return out.reshape(shape)
+
+    def _at_once(self, arrays: list[Array], shape: tuple[int, ...]) -> Any:
+        self._check(*arrays)
+        try:
+            result = self._watchful.copy().run(self._formula, *(np.asarray(array, float) for array in arrays))
+        except FloatingPointError:
+            result = evaluated(self.definition.result, dict(zip(self._nodes, arrays, strict=True)))
+        if not shape:
+            return float(result)
+        return result if result.shape == shape else np.broadcast_to(result, shape).copy()
+
+    def _in_blocks(self, arguments: dict[Node, Array], out: Array) -> None:
+        try:
+            plan = Plan(self.definition.result, arguments, out.shape)
+        except FloatingPointError:
+            for block in blocks(out.shape, _FEW_CELLS):
+                self._carefully(arguments, block, out)
+            return
+        for node, domain in self._domains.items():
+            if node not in plan.large:
+                domain.check(node.value, arguments[node])
+        threads = min(self.options.thread_count(), out.size // _CELLS_A_THREAD)
+        work = partial(self._run, plan, arguments, out)
+        share(lambda own: self._watchful.copy().run(work, own), blocks(out.shape, self._loop.block_size), threads)
+
+    def _run(self, plan: Plan, arguments: dict[Node, Array], out: Array, own: Iterator[Block]) -> None:
+        loop = self._loop(plan, {node: domain for node, domain in self._domains.items() if node in plan.large})
+        for block in own:
+            try:
+                loop([part(values, block) for values in plan.inputs.values()], out[block])
+            except FloatingPointError:
+                self._carefully(arguments, block, out)
+            if self._conditions:
+                self._check_givens({node: part(values, block) for node, values in arguments.items()})
+
+    def _carefully(self, arguments: dict[Node, Array], block: Block, out: Array) -> None:
+        parts = {node: part(values, block) for node, values in arguments.items()}
+        self._check(*parts.values())
+        out[block] = evaluated(self.definition.result, parts)
+
+    def _check(self, *arrays: Array) -> None:
+        arguments = dict(zip(self._nodes, arrays, strict=True))
+        for node, domain in self._domains.items():
+            domain.check(node.value, arguments[node])
+        self._check_givens(arguments)
+
+    def _check_givens(self, arguments: dict[Node, Array]) -> None:
+        for text, condition in self._conditions.items():
+            if evaluated(condition, arguments, float).all():
+                continue
+            # The second opinion is for a side that left the range of floats.
+            holds = np.logical_or(evaluated(condition, arguments, float), evaluated(condition, arguments))
+            used = [node for node in in_order([condition]) if node in arguments]
+            fails, *cells = np.broadcast_arrays(~holds, *(arguments[node] for node in used))
+            fails = fails & ~np.isnan(cells).any(axis=0)
+            if fails.any():
+                raise self.definition.broken(text, {n.value: c[fails][0] for n, c in zip(used, cells, strict=True)})
+
+
+def _with_axes(array: Array, count: int) -> Array:
+    return array.reshape(()) if array.size == 1 else array[(np.newaxis,) * (count - array.ndim)]

@@ -1,0 +1,59 @@
+"""The function that callers reach: plain numbers are computed on the spot, and all else is handed on."""
+
+from typing import Any
+
+from .arguments import Domain, domain_of
+from .definition import Definition, Options, parameters
+from .python_code import PythonCode, defined
+
+# Python's floats overflow and underflow in silence, so numbers beyond these sizes take the path of arrays.
+_SMALLEST, _LARGEST = 1e-25, 1e25
+
+
+def entry_point(definition: Definition, options: Options) -> Any:
+    names, defaults = parameters(definition.formula), definition.formula.__kwdefaults__ or {}
+    if definition.is_elementwise:
+        from .elementwise import Elementwise
+
+        body, namespace = _on_numbers(definition, options)
+        namespace["_general"] = Elementwise(definition, options).entry()
+    else:
+        from .indexed import Indexed
+
+        body, namespace = [], {"_general": Indexed(definition, options).compute}
+    signature = ", ".join(["*", *(f"{name}=None" if name in defaults else name for name in names)]) if names else ""
+    return defined(definition.formula.__name__, signature, [*body, f"return _general({', '.join(names)})"], namespace)
+
+
+def _on_numbers(definition: Definition, options: Options) -> tuple[list[str], dict[str, Any]]:
+    names = {definition.arguments[name]: parameter for parameter, name in definition.symbols.items()}
+    conditions = list(definition.conditions.values()) if options.checks else []
+    code = PythonCode([definition.result, *conditions], names, arrays=False)
+    tests = [f"_type({name}) in _NUMBERS" for name in names.values()]
+    for parameter, name in definition.symbols.items():
+        tests += _within(parameter, domain_of(definition.declarations[name]))
+    accepted = ["(1e-280 < _result < 1e280 or -1e280 < _result < -1e-280)", *code.results[1:]]
+    body = [
+        f"if {' and '.join(tests) or True}:",
+        "    try:",
+        *(f"        {line}" for line in code.lines),
+        f"        _result = {code.results[0]} + 0.0",
+        f"        if {' and '.join(accepted)}:",
+        "            return _result",
+        "    except _FAILURES:",
+        "        pass",
+    ]
+    return body, code.namespace | {"_type": type, "_NUMBERS": {float, int}, "_FAILURES": (ArithmeticError, ValueError)}
+
+
+def _within(name: str, domain: Domain) -> list[str]:
+    """Tests that a number is in its domain, and of a safe size."""
+    if domain.among:
+        return [f"{name} in {domain.among}"]
+    least, most = domain.ends
+    spans = [
+        (max(least, low), min(most, high)) for low, high in ((_SMALLEST, _LARGEST), (-_LARGEST, -_SMALLEST), (0, 0))
+    ]
+    inside = " or ".join(f"{low} <= {name} <= {high}" for low, high in spans if low <= high)
+    whole = [f"{name} % 1 == 0"] if domain.integer else []
+    return [f"({inside or False})", *whole, *(f"{name} != {value}" for value in domain.excluded)]

@@ -1,0 +1,60 @@
+"""A plan carried out on blocks by NumPy, in buffers that are used again and again."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from .arguments import Array, Domain
+from .graph import CONDITIONS, Node, in_order, record
+from .plan import Plan
+from .special import implementation
+
+
+class NumpyLoop:
+    """One for each thread. Its slots hold the inputs, then the result's block, then the buffers."""
+
+    block_size = 1 << 15
+
+    def __init__(self, plan: Plan, domains: Mapping[Node, Domain]) -> None:
+        slots = {node: place for place, node in enumerate(plan.inputs)}
+        self._checks = [(slots[node], node.value, domain) for node, domain in domains.items()]
+        self._converted = [slots[node] for node, values in plan.large.items() if values.dtype != float]
+        self._buffers: list[Array] = []
+        self._views: dict[tuple[int, ...], list[Array]] = {}
+        self._steps: list[tuple[Any, list[int]]] = []
+        nodes = in_order([plan.result], slots) or [record("positive", plan.result)]
+        last_use = {operand: node for node in nodes for operand in node.operands}
+        free: dict[bool, list[int]] = {False: [len(slots)], True: []}
+        for node in nodes:
+            for operand in dict.fromkeys(node.operands):
+                if last_use[operand] is node and operand not in plan.inputs:
+                    free[operand.op in CONDITIONS].append(slots[operand])
+            logical = node.op in CONDITIONS
+            if not free[logical]:
+                self._buffers.append(np.empty(self.block_size, bool if logical else float))
+                free[logical].append(len(plan.inputs) + len(self._buffers))
+            slots[node] = len(plan.inputs) if node is nodes[-1] else free[logical].pop()
+            self._steps.append((_writing(node.op), [slots[operand] for operand in (*node.operands, node)]))
+
+    def __call__(self, inputs: list[Array], out: Array) -> None:
+        """Raises FloatingPointError if a step leaves the range of floats."""
+        for place, name, domain in self._checks:
+            domain.check(name, inputs[place])
+        for place in self._converted:
+            inputs[place] = inputs[place].astype(float)
+        if out.shape not in self._views:
+            self._views[out.shape] = [buffer[: out.size].reshape(out.shape) for buffer in self._buffers]
+        slots = [*inputs, out, *self._views[out.shape]]
+        for function, places in self._steps:
+            function(*[slots[place] for place in places])
+
+
+def _writing(op: str) -> Any:
+    """The operation as a function that writes to its last argument."""
+    function = implementation(op)
+    if not isinstance(function, np.ufunc):
+        return lambda *operands: np.copyto(operands[-1], function(*operands[:-1]))
+    if op in ("minimum", "maximum"):
+        return lambda first, second, out: function(first, second, out=out)
+    return function
