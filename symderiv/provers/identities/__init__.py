@@ -1,16 +1,36 @@
 """Methods for identities, all built on one normal form."""
 
 from symderiv.algebra.term import Term
-from symderiv.provers.identities.normal_form import factors, fraction, is_zero, simplified
+from symderiv.provers.identities.equality import zero_proof
+from symderiv.provers.identities.normal_form import factors, fraction, is_rational_zero, is_zero, simplified
 from symderiv.provers.prover import Prover, Toolkit
 
 __all__ = ["TOOLKIT", "factors", "fraction", "is_zero", "simplified"]
 
+_MOST_WORK = 800
+
 
 def _by_normal_form(relation: Term, prover: Prover) -> str | None:
-    if relation.op in ("eq", "le", "ge") and is_zero(relation.args[0] - relation.args[1], prover):
+    if relation.op not in ("eq", "le", "ge"):
+        return None
+    difference = relation.args[0] - relation.args[1]
+    if is_rational_zero(difference, prover):
         return "rational normal form"
+    # The rewrites ask for signs, so an inequality must not come back to them.
+    if relation.op == "eq" and is_zero(difference, prover):
+        return "normal form of sums" if difference.has("sum", "product") else "normal form"
     return None
 
 
-TOOLKIT = Toolkit(quick=(_by_normal_form,))
+def _by_search(relation: Term, prover: Prover) -> str | None:
+    if relation.op not in ("eq", "le", "ge") or relation.has("limit", "integral", "diff", "oo"):
+        return None
+    difference = relation.args[0] - relation.args[1]
+    with prover.budget.at_most(_MOST_WORK):
+        if relation.op == "eq":
+            return zero_proof(difference, prover)
+        return "normal form" if is_zero(difference, prover) else None
+    return None
+
+
+TOOLKIT = Toolkit(quick=(_by_normal_form,), thorough=(_by_search,))

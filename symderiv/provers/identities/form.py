@@ -11,9 +11,10 @@ from fractions import Fraction
 from typing import Any, TypeVar
 
 from symderiv.algebra.substitution import substitute
-from symderiv.algebra.term import FUNCTIONS, Term, sym
+from symderiv.algebra.term import FUNCTIONS, Term, call, sym
 from symderiv.provers.identities.ratio import Atom, Ratio, Ring
 from symderiv.provers.identities.writing import written
+from symderiv.provers.integrality import is_integer
 from symderiv.provers.prover import Prover
 
 # A node's value, or None to leave it an atom.
@@ -28,14 +29,18 @@ _MOST_LISTED_VALUES = 4
 class Form:
     """The normal form of one question. Without rewrites it is the rational normal form, and asks the prover nothing."""
 
-    def __init__(self, prover: Prover, rewrites: Mapping[str, Rewrite] | None = None) -> None:
+    def __init__(
+        self, prover: Prover, rewrites: Mapping[str, Rewrite] | None = None, outer: Form | None = None
+    ) -> None:
         self.prover = prover
         self.rewrites = rewrites or {}
         self.ring = Ring(prover.budget)
-        self.doubts: list[Term] = []  # quantities whose sign would have allowed a rewrite
-        self.facts: list[Ratio] = []  # zero throughout the context
-        self.rewritten: set[str] = set()
-        self._values: dict[Term, Ratio] = {}
+        self.outermost: Form = outer.outermost if outer else self
+        self.depth: int = outer.depth + 1 if outer else 0  # within how many sums
+        self.splits: list[tuple[Term, ...]] = []  # exhaustive cases, each of which would have allowed a rewrite
+        self.is_stale = False
+        self.reading = 0
+        self._values: dict[tuple[Term, int], Ratio] = {}
         self._places: dict[object, list[int]] = {}
         self._parts: dict[object, Any] = {}
 
@@ -46,10 +51,24 @@ class Form:
         return self._parts[kind]
 
     def read(self, node: Term) -> Ratio:
-        if node in self._values:
-            return self._values[node].current()
-        value = self._values[node] = self._evaluated(node)
+        key = node, self.outermost.reading
+        if key in self._values:
+            return self._values[key].current()
+        value = self._values[key] = self._evaluated(node)
         return value
+
+    def revise(self) -> None:
+        """Note that what was read earlier might now be read better."""
+        self.outermost.is_stale = True
+
+    def start_again(self) -> None:
+        """Forget values, and keep atoms and rules."""
+        self.reading, self.is_stale = self.reading + 1, False
+
+    def replace(self, place: int, value: Ratio) -> None:
+        """From now on an atom is this value."""
+        self.ring.rules[place] = 1, value
+        self.revise()
 
     def total(self, values: Iterable[Ratio]) -> Ratio:
         return sum(values, self.ring.number(0))
@@ -73,11 +92,23 @@ class Form:
         """A function of values, as an atom."""
         return self.ring.generator(self.place(op, arguments, lambda: Term(op, map(written, arguments))))
 
+    def formal_key(self, node: Term) -> str:
+        """Text that two terms share if rational arithmetic alone makes them equal."""
+        return (self.part(_formal) if self.rewrites else self).read(node).key
+
     def of_kind(self, *kinds: str) -> list[tuple[int, Atom]]:
         return [(place, atom) for place, atom in enumerate(self.ring.atoms) if atom.kind in kinds]
 
-    def doubt(self, *values: Ratio) -> None:
-        self.doubts += [written(value) for value in values if value.constant is None]
+    def is_integer(self, value: Ratio) -> bool:
+        if (constant := value.constant) is not None:
+            return constant.denominator == 1
+        return is_integer(written(value), self.prover)
+
+    def doubt(self, value: Ratio) -> None:
+        """Note that the sign of a value would have allowed a rewrite."""
+        if (term := written(value)).free:
+            below = [("eq", -1), ("lt", -1)] if self.is_integer(value) else [("lt", 0)]
+            self.splits.append(tuple(call(op, term, bound) for op, bound in [("gt", 0), ("eq", 0), *below]))
 
     def _evaluated(self, node: Term) -> Ratio:
         op, args = node.op, node.args
@@ -91,10 +122,9 @@ class Form:
             return self.product(map(self.read, args))
         if op == "div":
             return self.read(args[0]) / self.read(args[1])
-        if op == "pow" and (exponent := self.read(args[1]).constant) is not None and exponent.denominator == 1:
-            return self.read(args[0]) ** exponent.numerator
+        if op == "pow" and (exponent := self.read(args[1]).integer) is not None:
+            return self.read(args[0]) ** exponent
         if op in self.rewrites and (value := self.rewrites[op](self, node)) is not None:
-            self.rewritten.add(op)
             return value
         return self.ring.generator(self._atom(node))
 
@@ -107,8 +137,7 @@ class Form:
                 self._confine(place, self.prover.context[node.value].domain.values)
             return place
         # A limit, derivative or moment looks beyond the point at hand, so no given may simplify its arguments.
-        formal = self.part(_formal) if self.rewrites else self
-        key = (node.op, node.value, *(formal.read(arg).key for arg in _with_canonical_index(node).args))
+        key = (node.op, node.value, *map(self.formal_key, _with_canonical_index(node).args))
         if key not in self._places:
             self._places[key] = [self.ring.add_atom(Atom(node, "opaque"))]
         return self._places[key][0]

@@ -1,42 +1,82 @@
 """What other methods ask of the normal form. Each term must have a value throughout the prover's context."""
 
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import suppress
 from fractions import Fraction
+from typing import TypeVar
 
 from symderiv.algebra.term import ONE, Term
 from symderiv.provers.identities import writing
-from symderiv.provers.identities.form import Form
-from symderiv.provers.identities.ratio import NoNormalForm
+from symderiv.provers.identities.form import Form, Rewrite
+from symderiv.provers.identities.givens import read_with_givens
+from symderiv.provers.identities.ratio import NoNormalForm, Ratio
+from symderiv.provers.identities.rewrites import ALL, FAMILIAR
 from symderiv.provers.prover import Prover
 
+_MOST_READINGS = 3
+_Shape = TypeVar("_Shape")
 
-def simplified(term: Term, prover: Prover) -> Term:
-    """An equal term, tidy and factored."""
-    try:
-        return writing.written(Form(prover).read(term))
-    except NoNormalForm:
-        return term
+
+def settled(form: Form, term: Term) -> Ratio:
+    """The value of a term, read again while a later part of it shows a better way to read an earlier one."""
+    value = read_with_givens(form, term)
+    for _ in range(_MOST_READINGS - 1):
+        if value.is_zero or not form.is_stale:
+            break
+        form.start_again()
+        value = read_with_givens(form, term)
+    return value.current()
+
+
+def is_rational_zero(term: Term, prover: Prover) -> bool:
+    """Does arithmetic alone, blind to the context, make the term zero?"""
+    with suppress(NoNormalForm):
+        return Form(prover).read(term).is_zero
+    return False
 
 
 def is_zero(term: Term, prover: Prover) -> bool:
     """Is the term shown to be zero throughout the context?"""
-    try:
-        return Form(prover).read(term).is_zero
-    except NoNormalForm:
-        return False
+    return any(_shapes(term, prover, lambda value: value.is_zero, ALL))
+
+
+def simplified(term: Term, prover: Prover) -> Term:
+    """An equal term, short and factored."""
+    return min(_shapes(term, prover, writing.written, FAMILIAR, ALL), key=writing.size, default=term)
 
 
 def fraction(term: Term, prover: Prover) -> tuple[Term, Term]:
     """Numerator and denominator, expanded and in lowest terms. The denominator is nowhere zero, but of any sign."""
-    try:
-        value = Form(prover).read(term)
+
+    def both(value: Ratio) -> tuple[Term, Term]:
         return writing.expanded(value.numerator), writing.expanded(value.denominator)
-    except NoNormalForm:
-        return term, ONE
+
+    return min(
+        _shapes(term, prover, both, FAMILIAR), key=lambda pair: sum(map(writing.size, pair)), default=(term, ONE)
+    )
 
 
 def factors(term: Term, prover: Prover) -> tuple[Fraction, list[tuple[Term, int]]]:
     """A constant, and factors with their multiplicities, which are negative in the denominator."""
-    try:
-        return writing.factored(Form(prover).read(term))
-    except NoNormalForm:
-        return Fraction(1), [(term, 1)]
+    options = _shapes(term, prover, writing.factored, FAMILIAR)
+    return min(options, key=lambda pair: sum(writing.size(f) for f, _ in pair[1]), default=(Fraction(1), [(term, 1)]))
+
+
+def _shapes(
+    term: Term, prover: Prover, shape: Callable[[Ratio], _Shape], *tables: Mapping[str, Rewrite]
+) -> Iterator[_Shape]:
+    """The rational normal form, and then the form under each table of rewrites that has something to add."""
+    with suppress(NoNormalForm):
+        value = Form(prover).read(term)
+        yield shape(value)
+        if value.constant is not None:
+            return
+    context = prover.context
+    constrained = any(given.has("eq") for given in context.givens) or any(context[n].domain.values for n in term.free)
+    reached: set[str] | None = None if constrained else set()
+    for table in tables:
+        ops = {node.op for node in term.walk() if node.op in table}
+        if ops != reached:
+            reached = ops
+            with suppress(NoNormalForm):
+                yield shape(settled(Form(prover, table), term))

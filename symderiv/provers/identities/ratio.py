@@ -160,6 +160,16 @@ class Ratio:
         return Fraction(0) if self.is_zero else self.lead
 
     @property
+    def integer(self) -> int | None:
+        constant = self.constant
+        return constant.numerator if constant is not None and constant.denominator == 1 else None
+
+    @property
+    def offset(self) -> Fraction:
+        """The constant term of a polynomial, and 0 for any other ratio."""
+        return _fraction(self.top[(0,) * self.ring.polynomials.nvars()]) if self.is_polynomial else Fraction(0)
+
+    @property
     def lead(self) -> Fraction:
         return _fraction(self._top.leading_coefficient())
 
@@ -194,6 +204,12 @@ class Ratio:
             (_fraction(coefficient), tuple((atom, int(k)) for atom, k in enumerate(exponents) if k))
             for exponents, coefficient in self._top.terms()
         ]
+
+    def pieces(self) -> list[tuple[Fraction, Ratio]]:
+        """Summands with their coefficients: monomials, then monomials of the remainder over the denominator."""
+        whole, rest = map(self._whole, divmod(self.top, self.bottom))
+        found = [(coefficient, self.ring.bare(monomial)) for coefficient, monomial in whole.monomials()]
+        return found + [(c, self.ring.bare(monomial) / self.denominator) for c, monomial in rest.monomials()]
 
     def collected(self, atoms: set[int]) -> dict[Monomial, Ratio]:
         """The numerator as a polynomial in some atoms, with coefficients in the others."""

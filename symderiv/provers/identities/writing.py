@@ -4,10 +4,10 @@ from fractions import Fraction
 
 from symderiv.algebra.arithmetic import negative, over, plus, power, times
 from symderiv.algebra.term import ONE, ZERO, Term, call, num
-from symderiv.provers.identities.ratio import Monomial, Ratio, Ring
+from symderiv.provers.identities.ratio import Ratio, Ring
 
-# Atoms that stand for base^exponent, with those as their parts; and for exp(part).
-POWER_KINDS = frozenset({"root", "power"})
+# Atoms that stand for base^exponent, with those as their parts.
+POWER_KINDS = frozenset({"root", "power", "raised", "parity"})
 
 
 def written(value: Ratio) -> Term:
@@ -31,14 +31,13 @@ def expanded(value: Ratio) -> Term:
 def factored(value: Ratio) -> tuple[Fraction, list[tuple[Term, int]]]:
     """A constant, and terms with their multiplicities, which are negative in the denominator."""
     constant, factors = value.factors()
-    single = tuple((factor.atoms()[0], count) for factor, count in factors if factor.atom)
+    constant, factors, powers = _gathered(value.ring, constant, factors)
     sums = []
     for factor, count in factors:
-        if not factor.atom:
-            summands = _summands(factor)
-            if _reads_better_negated(summands):
-                constant, summands = constant * (-1) ** abs(count), [(-c, parts) for c, parts in summands]
-            sums.append((summands, count))
+        summands = _summands(factor)
+        if _reads_better_negated(summands):
+            constant, summands = constant * (-1) ** abs(count), [(-c, parts) for c, parts in summands]
+        sums.append((summands, count))
     if constant < 0:
         # Put the sign into a difference, if there is one: b - a, not -(a - b).
         for place, (summands, count) in sorted(enumerate(sums), key=lambda item: (-item[1][1], _text(item[1][0]))):
@@ -46,7 +45,7 @@ def factored(value: Ratio) -> tuple[Fraction, list[tuple[Term, int]]]:
                 constant, sums[place] = -constant, ([(-c, parts) for c, parts in summands], count)
                 break
     terms = sorted(((_added(summands), count) for summands, count in sums), key=lambda pair: _rank(pair[0]))
-    return constant, _powers(value.ring, single) + terms
+    return constant, powers + terms
 
 
 def size(term: Term) -> int:
@@ -58,7 +57,10 @@ _Summands = list[tuple[Fraction, list[tuple[Term, int]]]]
 
 
 def _summands(value: Ratio) -> _Summands:
-    found = [(coefficient, _powers(value.ring, monomial)) for coefficient, monomial in value.monomials()]
+    ring, found = value.ring, []
+    for coefficient, monomial in value.monomials():
+        constant, _, powers = _gathered(ring, coefficient, [(ring.bare(((atom, 1),)), k) for atom, k in monomial])
+        found.append((constant, powers))
     return sorted(found, key=lambda pair: (not pair[1], [(_rank(term), -count) for term, count in pair[1]]))
 
 
@@ -83,25 +85,47 @@ def _rank(term: Term) -> tuple[bool, bool, str]:
     return bool(term.free), term.op not in ("sym", "idx"), str(term)
 
 
-def _powers(ring: Ring, monomial: Monomial) -> list[tuple[Term, int]]:
-    """The atoms of a monomial, with exponentials and powers of one base gathered."""
-    found, exponent = [], ring.number(0)
-    gathered: dict[str, tuple[Ratio, Ratio]] = {}
-    for place, count in monomial:
-        atom = ring.atoms[place]
-        if atom.kind == "exponential":
+_Factors = list[tuple[Ratio, int]]
+
+
+def _gathered(ring: Ring, constant: Fraction, factors: _Factors) -> tuple[Fraction, _Factors, list[tuple[Term, int]]]:
+    """The constant, the factors that are sums, and the atoms as terms, with powers of one base gathered."""
+    exponent, rest = ring.number(0), []
+    exponents: dict[str, tuple[Ratio, Ratio]] = {}
+    for factor, count in factors:
+        atom = factor.atom
+        if atom and atom.kind == "exponential":
             exponent += atom.parts[0] * count
-        elif atom.kind in POWER_KINDS:
+        elif atom and atom.kind in POWER_KINDS:
             base, own = atom.parts
-            gathered[base.key] = base, own * count + (gathered[base.key][1] if base.key in gathered else 0)
+            exponents[base.key] = base, own * count + (exponents[base.key][1] if base.key in exponents else 0)
         else:
-            found.append((atom.term, count))
-    if not exponent.is_zero:
-        found.append((call("exp", written(exponent)), 1))
-    for base, total in gathered.values():
+            rest.append((factor, count))
+    found = [] if exponent.is_zero else [(call("exp", written(exponent)), 1)]
+    roots: dict[int, list[Term]] = {1: [], -1: []}
+    for base, total in exponents.values():
+        constant, rest, count = _absorbed(base, total, constant, rest)
+        total += count
         side = -1 if (total.constant or 0) < 0 else 1
-        found.append((raised(base, total * side), side))
-    return sorted(found, key=lambda pair: _rank(pair[0]))
+        if total.constant == Fraction(side, 2):
+            roots[side].append(written(base))
+        else:
+            found.append((raised(base, total * side), side))
+    found += [(call("sqrt", times(*sorted(bases, key=_rank))), side) for side, bases in roots.items() if bases]
+    found += [(factor.atom.term, count) for factor, count in rest if factor.atom]
+    return constant, [pair for pair in rest if not pair[0].atom], sorted(found, key=lambda pair: _rank(pair[0]))
+
+
+def _absorbed(base: Ratio, exponent: Ratio, constant: Fraction, factors: _Factors) -> tuple[Fraction, _Factors, int]:
+    """Take the whole powers of a base out of a product, to join its other power: sqrt(x)/x is 1/sqrt(x)."""
+    if (prime := base.integer) is not None:
+        below = prime > 1 and constant.denominator % prime == 0 and exponent.constant is not None
+        return (constant * prime, factors, -1) if below else (constant, factors, 0)
+    for place, (factor, count) in enumerate(factors):
+        for side in (1, -1):
+            if factor.key == (base * side).key:
+                return constant * side ** abs(count), factors[:place] + factors[place + 1 :], count
+    return constant, factors, 0
 
 
 def raised(base: Ratio, exponent: Ratio) -> Term:

@@ -1,0 +1,57 @@
+"""Which rewrite reads each operation."""
+
+from collections.abc import Callable
+
+from symderiv.provers.identities import exponentials, gamma, gaussian, rounding, signs, trigonometry
+from symderiv.provers.identities.binomials import binomial
+from symderiv.provers.identities.form import Rewrite
+from symderiv.provers.identities.powers import power
+from symderiv.provers.identities.products import finite_product
+from symderiv.provers.identities.ratio import Ratio
+from symderiv.provers.identities.sums import finite_sum
+
+
+def _of_values(**functions: Callable[..., Ratio]) -> dict[str, Rewrite]:
+    return dict.fromkeys(functions, lambda form, node: functions[node.op](form, *map(form.read, node.args)))
+
+
+# These keep each function in the author's terms, so their results read well.
+FAMILIAR = _of_values(
+    exp=exponentials.exp,
+    log=exponentials.log,
+    sqrt=exponentials.root,
+    pow=power,
+    abs=signs.absolute,
+    sign=signs.sign,
+    gamma=gamma.gamma,
+    factorial=gamma.factorial,
+    polygamma=gamma.polygamma,
+    Phi=gaussian.probability,
+    Phi_inv=gaussian.quantile,
+    atan=trigonometry.atan,
+    asin=trigonometry.asin,
+) | {"piecewise": signs.chosen_case}
+
+ALL = (
+    FAMILIAR
+    | {"sum": finite_sum, "product": finite_product}
+    | _of_values(
+        sinh=exponentials.sinh,
+        cosh=exponentials.cosh,
+        tanh=exponentials.tanh,
+        asinh=exponentials.asinh,
+        atanh=exponentials.atanh,
+        sin=trigonometry.sin,
+        cos=trigonometry.cos,
+        tan=trigonometry.tan,
+        acos=trigonometry.acos,
+        min=signs.least,
+        max=signs.largest,
+        floor=rounding.floor,
+        ceil=rounding.ceil,
+        binomial=binomial,
+        phi=gaussian.density,
+        erf=gaussian.erf,
+        erfc=gaussian.erfc,
+    )
+)
