@@ -13,7 +13,6 @@ from exposure_error.simulation.scenarios import Scenario
 
 Dates = NDArray[np.datetime64]
 
-PAPER_EFFECTS = (0.001, 0.0024, 0.0006)
 OZONE_EFFECTS = (0.0001, 0.0003, 0.0001)
 HEAT_EFFECTS = (0.01, 0.005)
 
@@ -84,7 +83,7 @@ class DailyStudy:
     series: DailySeries
     scenario: Scenario
     cases: int
-    theta: tuple[float, ...] = PAPER_EFFECTS
+    theta: tuple[float, ...]
     controls: int | None = None
 
     @cached_property

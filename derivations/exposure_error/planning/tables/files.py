@@ -31,6 +31,7 @@ TOTAL = re.compile(r"\s*(grand\s+|sub-?)?(totals?|sum|mean|average|overall)\s*:?
 class Cells:
     """Columns of text, each row's line in the file, and what else was seen on the way."""
 
+    header: list[str]
     columns: dict[str, NDArray[np.object_]]
     lines: NDArray[np.int64]
     delimiter: str
@@ -46,12 +47,12 @@ def read_cells(path: Path, wanted: Sequence[str], optional: Sequence[str], sheet
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror}.") from None
     if data.startswith(b"PK\x03\x04"):
-        return _cells(path, _sheet_rows(path, data, wanted, sheet), "", wanted, optional)
+        return _cells(path, _sheet_rows(path, data, wanted, optional, sheet), "", wanted, optional)
     text = _decoded(data)
     if "\0" in text[:4096]:
         raise InputError(f"{path} is neither text nor an .xlsx workbook. Save it as CSV or .xlsx.")
     top = text[:200_000]
-    delimiter = max(DELIMITERS, key=lambda d: _header(_text_rows(path, top, d, strict=False), wanted)[0])
+    delimiter = max(DELIMITERS, key=lambda d: _header(_text_rows(path, top, d, strict=False), [*wanted, *optional])[0])
     return _cells(path, _text_rows(path, text, delimiter, strict=True), delimiter, wanted, optional)
 
 
@@ -86,7 +87,9 @@ def _text_rows(path: Path, text: str, delimiter: str, *, strict: bool) -> Iterat
         raise InputError(f"{path}, line {line}: a quotation mark is opened and never closed.")
 
 
-def _sheet_rows(path: Path, data: bytes, wanted: Sequence[str], sheet: str | None) -> Iterator[Row]:
+def _sheet_rows(
+    path: Path, data: bytes, wanted: Sequence[str], optional: Sequence[str], sheet: str | None
+) -> Iterator[Row]:
     import openpyxl
 
     def rows(name: str) -> Iterator[Row]:
@@ -103,8 +106,9 @@ def _sheet_rows(path: Path, data: bytes, wanted: Sequence[str], sheet: str | Non
             if not chosen:
                 raise InputError(f"{path} has no sheet {sheet!r}. Its sheets are: {', '.join(names)}.")
         else:
-            scores = {name: _header(rows(name), wanted)[0] for name in names}
-            chosen = [name for name in names if scores[name][0] == len(wanted) and scores[name][2]]
+            scores = {name: _header(rows(name), [*wanted, *optional])[0] for name in names}
+            best = max(len(wanted), 1, *(score[0] for score in scores.values()))
+            chosen = [name for name in names if scores[name][0] == best and scores[name][2]]
             if len(chosen) > 1:
                 raise InputError(f"{path}: sheets {', '.join(chosen)} all hold these columns. Choose one with --sheet.")
             chosen = chosen or [max(names, key=scores.__getitem__)]
@@ -134,7 +138,7 @@ def _header(rows: Iterable[Row], wanted: Sequence[str]) -> tuple[tuple[float, bo
 
 def _cells(path: Path, rows: Iterator[Row], delimiter: str, wanted: Sequence[str], optional: Sequence[str]) -> Cells:
     top = list(islice(rows, HEADER_SEARCH + SAMPLE_ROWS))
-    start = _header(top, wanted)[1]
+    start = _header(top, [*wanted, *optional])[1]
     if not top or not any(top[start][1]):
         raise InputError(f"{path} is empty.")
     header, body = top[start][1], top[start + 1 :]
@@ -169,6 +173,7 @@ def _cells(path: Path, rows: Iterator[Row], delimiter: str, wanted: Sequence[str
     table = np.array(picked, dtype=object).reshape(-1, len(found) + 1)[: len(lines)]
     skipped.pop("empty", None)
     return Cells(
+        header=header,
         columns={name: table[:, i] for i, name in enumerate(found)},
         lines=np.array(lines, dtype=np.int64),
         delimiter=delimiter,

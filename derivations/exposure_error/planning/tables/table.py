@@ -4,35 +4,18 @@ import os
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from exposure_error.planning.tables.dates import ORDERS, parse_dates
+from exposure_error.planning.requests.options import Request, Source
+from exposure_error.planning.tables.dates import parse_dates
 from exposure_error.planning.tables.files import read_cells
 from exposure_error.planning.tables.header import locate
 from exposure_error.planning.tables.numbers import MISSING, evident_mark, marks, parse_numbers
 from symderiv.errors import InputError
-
-Source: TypeAlias = "str | os.PathLike[str] | pd.DataFrame"
-
-
-@dataclass(frozen=True, kw_only=True)
-class Dialect:
-    """What a file cannot always say about itself."""
-
-    decimal: str | None = None
-    date_order: str | None = None
-    sheet: str | None = None
-    missing: tuple[str, ...] = ()
-
-    def __post_init__(self) -> None:
-        if self.decimal not in (None, ".", ","):
-            raise InputError(f"--decimal is '.' or ',', not {self.decimal!r}.")
-        if self.date_order not in (None, *ORDERS):
-            raise InputError(f"--date-order is one of {', '.join(ORDERS)}, not {self.date_order!r}.")
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -40,10 +23,11 @@ class Table:
     """Columns under the names that they were asked for by. `skipped` counts rows that are not data."""
 
     name: str
+    header: list[str]
     columns: dict[str, NDArray[Any]]
     place: Callable[[int], str]
     rows: int
-    dialect: Dialect
+    request: Request
     usual_mark: Callable[[], str | None] = lambda: "."
     categorical: frozenset[str] = frozenset()
     skipped: dict[str, int] = field(default_factory=dict)
@@ -57,13 +41,13 @@ class Table:
         """Floats, with NaN where a value is missing."""
         cells = self.columns[column]
         if cells.dtype == object:
-            if codes := {code.casefold() for code in self.dialect.missing}:
+            if codes := {code.casefold() for code in self.request.missing}:
                 cells = np.where([cell.strip().casefold() in codes for cell in cells], "", cells)
             cells = parse_numbers(
-                cells, decimal=self.dialect.decimal, usual=self.usual_mark, where=lambda row: self.where(row, column)
+                cells, decimal=self.request.decimal, usual=self.usual_mark, where=lambda row: self.where(row, column)
             )
         values = cells.astype(float)
-        for code in self.dialect.missing:
+        for code in self.request.missing:
             if marks(code) and code.lstrip("-").replace(".", "", 1).isdigit():
                 values[values == float(code)] = np.nan
         if (huge := np.abs(values) > 1e70).any():
@@ -84,7 +68,7 @@ class Table:
     def labels(self, column: str, *, ignore_case: bool = False) -> tuple[NDArray[np.intp], list[str]]:
         """Each row's level, numbered as they first appear and -1 where missing, and the levels."""
         codes, distinct = pd.factorize(self.columns[column])
-        absent = MISSING | {code.casefold() for code in self.dialect.missing}
+        absent = MISSING | {code.casefold() for code in self.request.missing}
         texts = [str(value).strip().removesuffix(".0") for value in distinct.tolist()]
         keys = [None if text.casefold() in absent else text.casefold() if ignore_case else text for text in texts]
         merged, levels = pd.factorize(np.array(keys, dtype=object))
@@ -94,7 +78,7 @@ class Table:
         """Calendar days, with NaT where a date is missing."""
         codes, texts = self.labels(column)
         days = parse_dates(
-            texts, order=self.dialect.date_order, where=lambda i: self.where(int((codes == i).argmax()), column)
+            texts, order=self.request.date_order, where=lambda i: self.where(int((codes == i).argmax()), column)
         )
         return np.append(days, np.datetime64("NaT", "D"))[codes]
 
@@ -106,12 +90,12 @@ class Table:
         return not any(map(marks, cells[:1000])) and not any(map(marks, pd.unique(cells)))
 
 
-def read_table(source: Source, wanted: Sequence[str], dialect: Dialect, *, optional: Sequence[str] = ()) -> Table:
+def read_table(source: Source, wanted: Sequence[str], request: Request, *, optional: Sequence[str] = ()) -> Table:
     """The `wanted` columns of a file or DataFrame, and those of `optional` that it has."""
     if isinstance(source, pd.DataFrame):
-        table = _from_frame(source, wanted, optional, dialect)
+        table = _from_frame(source, wanted, optional, request)
     elif isinstance(source, str | os.PathLike):
-        table = _from_file(Path(source), wanted, optional, dialect)
+        table = _from_file(Path(source), wanted, optional, request)
     else:
         raise InputError(f"A table is a file's path or a pandas DataFrame, not a {type(source).__name__}.")
     if not table.rows:
@@ -119,8 +103,8 @@ def read_table(source: Source, wanted: Sequence[str], dialect: Dialect, *, optio
     return table
 
 
-def _from_file(path: Path, wanted: Sequence[str], optional: Sequence[str], dialect: Dialect) -> Table:
-    cells = read_cells(path, wanted, optional, dialect.sheet)
+def _from_file(path: Path, wanted: Sequence[str], optional: Sequence[str], request: Request) -> Table:
+    cells = read_cells(path, wanted, optional, request.sheet)
 
     def usual_mark() -> str | None:
         if cells.delimiter == "":
@@ -131,10 +115,11 @@ def _from_file(path: Path, wanted: Sequence[str], optional: Sequence[str], diale
     short = f"{path}: {cells.short_rows} rows have fewer fields than the header; their last values count as missing."
     return Table(
         name=str(path),
+        header=cells.header,
         columns=cells.columns,
         place=lambda row: f"{'line' if cells.delimiter else 'row'} {cells.lines[row]}",
         rows=len(cells.lines),
-        dialect=dialect,
+        request=request,
         usual_mark=usual_mark,
         skipped=cells.skipped,
         warnings=[short] if cells.short_rows else [],
@@ -147,18 +132,20 @@ def _unless_commas(columns: dict[str, NDArray[Any]], mark: str | None) -> str | 
     return None if any("," in text and marks(text) for text in texts) else mark
 
 
-def _from_frame(frame: pd.DataFrame, wanted: Sequence[str], optional: Sequence[str], dialect: Dialect) -> Table:
+def _from_frame(frame: pd.DataFrame, wanted: Sequence[str], optional: Sequence[str], request: Request) -> Table:
     levels = [name for name in frame.index.names if name is not None and name not in frame.columns]
     flat = frame.reset_index(levels) if levels else frame
-    found = locate("The DataFrame", [str(name) for name in flat.columns], wanted, optional)
+    header = [str(name) for name in flat.columns]
+    found = locate("The DataFrame", header, wanted, optional)
     series = {name: flat.iloc[:, position] for name, position in found.items()}
     columns = {name: _array(column) for name, column in series.items()}
     return Table(
         name="the DataFrame",
+        header=header,
         columns=columns,
         place=lambda row: f"index {frame.index[row]}",
         rows=len(frame),
-        dialect=dialect,
+        request=request,
         usual_mark=lambda: _unless_commas(columns, "."),
         categorical=frozenset(name for name, column in series.items() if column.dtype == "category"),
     )

@@ -1,0 +1,1 @@
+"""What measurement error does to the effect that a study will see."""

@@ -1,0 +1,93 @@
+"""From a request to its plan: read the data, approximate the bias, solve, and explain."""
+
+import math
+from dataclasses import dataclass, replace
+
+from exposure_error.planning import explanation
+from exposure_error.planning.answer import Plan, Solution
+from exposure_error.planning.designs.design import Design
+from exposure_error.planning.designs.from_rows import from_rows
+from exposure_error.planning.designs.pilot import read_pilot
+from exposure_error.planning.designs.summaries import from_summary
+from exposure_error.planning.errors.bias import Bias, approximations, best_founded
+from exposure_error.planning.errors.validation import Calibration, read_validation
+from exposure_error.planning.power_check import check_power, power_cautions
+from exposure_error.planning.requests.consistency import ROWS
+from exposure_error.planning.requests.plan import PlanRequest
+from exposure_error.planning.runner import Runner
+from exposure_error.planning.solver import Solver
+from symderiv.errors import InputError
+
+# The numeric options that `read_inputs` looks at. Plans that agree in these can share its result.
+INPUT_OPTIONS = ("sigma2", "sd", "r2", "mean", "controls", "lag", "max_lag", "adjust_lags")
+
+
+@dataclass(frozen=True)
+class Inputs:
+    """What the request's files and summary numbers say."""
+
+    design: Design
+    calibration: Calibration | None
+
+
+def read_inputs(request: PlanRequest) -> Inputs:
+    """Read and reduce the data."""
+    design = from_rows(request, read_pilot(request)) if request.source in ROWS else from_summary(request)
+    return Inputs(design, None if request.validation is None else read_validation(request))
+
+
+def make_plan(request: PlanRequest, inputs: Inputs, runner: Runner) -> Plan:
+    """Answer a consistent request."""
+    design, calibration = inputs.design, inputs.calibration
+    solver = Solver(request, design)
+    biases = approximations(request, design, calibration)
+    alternatives = {name: _attempt(solver, bias) for name, bias in biases.items()}
+    founded = best_founded(request, design, calibration, list(biases))
+    bias = founded or max(alternatives, key=lambda name: _difficulty(alternatives[name]))
+    if isinstance(answer := alternatives[bias], str):
+        raise InputError(answer)
+    files = tuple(usage for usage in (design.usage, calibration and calibration.usage) if usage)
+    plan = Plan(
+        **vars(answer),
+        r2=design.r2,
+        solved_for=request.unknown,
+        model=explanation.model_name(request),
+        term=explanation.term_name(request),
+        alpha=request.alpha,
+        sides=request.sides,
+        odds_ratio=_odds_ratio(request, answer.theta),
+        per=request.per,
+        error=request.error_kind,
+        bias=bias,
+        alternatives=alternatives if len(alternatives) > 1 else {},
+        equations=tuple(explanation.equations(request, design, bias)),
+        assumptions=tuple(explanation.assumptions(request, bias)),
+        warnings=(
+            *(note for usage in files for note in usage.notes),
+            *explanation.cautions(request, design, answer),
+            *explanation.bias_cautions(request, calibration, alternatives, determined=founded is not None),
+        ),
+        data=files,
+    )
+    if not request.simulate:
+        return plan
+    check = check_power(request, design, plan, runner)
+    return replace(plan, simulation=check, warnings=(*plan.warnings, *power_cautions(plan, check)))
+
+
+def _attempt(solver: Solver, bias: Bias) -> Solution | str:
+    try:
+        return solver.solve(bias)
+    except InputError as problem:
+        return str(problem)
+
+
+def _difficulty(solution: Solution | str) -> tuple[float, ...]:
+    """Only the unknown differs between approximations. One without a solution cannot be planned by."""
+    return (0,) if isinstance(solution, str) else (solution.n_exact, -solution.power, abs(solution.theta))
+
+
+def _odds_ratio(request: PlanRequest, theta: float) -> float | None:
+    if request.residual_variance is not None:
+        return None
+    return request.odds_ratio or (math.exp(theta * request.per) if theta * request.per < 700 else math.inf)
