@@ -1,1 +1,37 @@
-"""Write a paper's equations once; verify, derive, generate and typeset from that source."""
+"""Write a paper's equations once; verify them, derive limits, generate kernels and typeset the appendix."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from symderiv.algebra.functions import Cov, E, Independent, Normal, Phi, Phi_inv, Var, phi
+    from symderiv.api import build, check, evaluate, kernel, limit, verify
+    from symderiv.derivation.result import Result, Results
+    from symderiv.derivation.verdict import Verdict
+    from symderiv.errors import InputError
+    from symderiv.readers.python.derivation import Derivation
+
+__all__ = [
+    "Cov", "Derivation", "E", "Independent", "InputError", "Normal", "Phi", "Phi_inv", "Result", "Results", "Var",
+    "Verdict", "build", "check", "evaluate", "kernel", "limit", "phi", "verify",
+]  # fmt: skip
+
+# Each name is imported on first use, so that the command line and the workers start without SymPy.
+_HOMES = {
+    **dict.fromkeys(["Cov", "E", "Independent", "Normal", "Phi", "Phi_inv", "Var", "phi"], "algebra.functions"),
+    **dict.fromkeys(["build", "check", "evaluate", "kernel", "limit", "verify"], "api"),
+    **dict.fromkeys(["Result", "Results"], "derivation.result"),
+    "Verdict": "derivation.verdict",
+    "InputError": "errors",
+    "Derivation": "readers.python.derivation",
+}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> Any:
+        if name not in _HOMES:
+            raise AttributeError(f"module 'symderiv' has no attribute {name!r}")
+        return getattr(import_module(f"symderiv.{_HOMES[name]}"), name)
+
+    def __dir__() -> list[str]:
+        return __all__

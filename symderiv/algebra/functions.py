@@ -98,6 +98,11 @@ class Defined(sympy.Expr):
     def __new__(cls, name: Str, body: sympy.Expr) -> "Defined":
         return super().__new__(cls, name, body)
 
+    @property
+    def id(self) -> str:
+        """The id of the claim that the formula comes from."""
+        return self.args[0].name
+
     def doit(self, **hints: Any) -> sympy.Expr:
         return self.args[1].replace(lambda node: isinstance(node, Defined), lambda node: node.args[1])
 

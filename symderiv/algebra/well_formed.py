@@ -21,9 +21,9 @@ def completed(term: Term, context: Context) -> Context:
     whole = Term("and", (term, *context.givens))
     ranks: dict[str, int] = {}
     for node in whole.walk():
-        if node.op in ("sym", "idx") and ranks.setdefault(node.value, len(node.args)) != len(node.args):
-            if Sort.MATRIX is not context[node.value].sort:
-                raise InputError(f"{node.value} is used with different numbers of indices; give each use its own name")
+        scalar = node.op in ("sym", "idx") and context[node.value].sort is not Sort.MATRIX
+        if scalar and ranks.setdefault(node.value, len(node.args)) != len(node.args):
+            raise InputError(f"{node.value} is used with different numbers of indices; give each use its own name")
         _check(node, whole.free, context)
     variables = []
     for name in sorted(whole.free):

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 
 from symderiv.algebra.context import Context
-from symderiv.algebra.term import Term
+from symderiv.algebra.term import RELATIONS, Term
 from symderiv.derivation.questions import Question
 from symderiv.derivation.verdict import Verdict
 
@@ -27,7 +27,6 @@ class Erratum:
 
     severity: str  # "error", "condition" (true only under a condition that the text leaves out) or "slip"
     consequence: str = ""
-    effect: str | None = None  # the id of a claim that derives the size of the consequence
     hedged: bool = False
 
 
@@ -35,12 +34,13 @@ class Erratum:
 class Claim:
     id: str
     kind: Kind
-    question: Question | None  # None for a chain, whose verdict is that of its steps, the claims that it parents
+    question: Question
     context: Context = field(default_factory=Context)
     statement: Term | None = None  # the relation or formula as it is shown
     expected: Verdict | None = Verdict.PROVED  # None, for a manuscript's steps: anything but a failure
     parent: str | None = None
     uses: tuple[str, ...] = ()  # ids of the assumptions, definitions and results that it refers to directly
+    stated: tuple[Term, ...] = ()  # the givens that the author wrote out for this claim, rather than cited
     title: str = ""
     note: str = ""
     label: str = ""  # its number in the text: "Eq.4"
@@ -50,3 +50,10 @@ class Claim:
     file: str = ""
     line: int = 0
     source: str = ""  # a manuscript's own line
+    formula: Term | None = None  # the quantity that it gives a name to: a definition, or the right side of an equation
+
+    @property
+    def trivial(self) -> bool:
+        """Are its two sides the same as written?"""
+        relation = self.statement
+        return relation is not None and relation.op in RELATIONS and relation.args[0] == relation.args[1]

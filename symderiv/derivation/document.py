@@ -1,10 +1,17 @@
 """A whole derivation as frozen data: what every reader returns."""
 
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from difflib import get_close_matches
+from fnmatch import fnmatchcase
+from functools import cached_property
 
 from symderiv.algebra.context import Variable
-from symderiv.derivation.claim import Claim
+from symderiv.derivation.claim import Claim, Kind
 from symderiv.derivation.kernel_spec import KernelSpec
+from symderiv.derivation.questions import Parts
+from symderiv.derivation.verdict import Verdict
+from symderiv.errors import InputError
 
 
 @dataclass(frozen=True)
@@ -34,3 +41,71 @@ class Document:
     remarks: tuple[Remark, ...] = ()
     citation: str = ""
     note: str = ""
+
+    @cached_property
+    def by_id(self) -> dict[str, Claim]:
+        return {claim.id: claim for claim in self.claims}
+
+    def claim(self, id: str) -> Claim:
+        if id not in self.by_id:
+            raise self._no_such(id)
+        return self.by_id[id]
+
+    def children(self, id: str) -> list[Claim]:
+        return [claim for claim in self.claims if claim.parent == id]
+
+    def upstream(self, id: str) -> list[Claim]:
+        """Every claim that this one refers to, directly or through others, in the document's order."""
+        found, waiting = set(), list(self.by_id[id].uses)
+        while waiting:
+            if (used := waiting.pop()) not in found and used in self.by_id:
+                found.add(used)
+                waiting.extend(self.by_id[used].uses)
+        return [self.claims[place] for place in sorted(map(self._places.__getitem__, found))]
+
+    def rests_on(self, id: str) -> list[Claim]:
+        """The assumptions and the errata upstream."""
+        return [claim for claim in self.upstream(id) if is_premise(claim) or claim.erratum]
+
+    def chosen(self, patterns: Iterable[str]) -> list[Claim]:
+        """The claims that match a pattern such as `wa8.*`, with their children. With no pattern, all."""
+        ids: set[str] = set()
+        for pattern in (patterns := list(patterns)):
+            if not (matches := [id for id in self.by_id if id == pattern or fnmatchcase(id, pattern)]):
+                raise self._no_such(pattern)
+            ids.update(matches)
+        for claim in self.claims:  # parents come first
+            if claim.id in ids or claim.parent in ids:
+                ids.update([claim.id, *(claim.question.ids if isinstance(claim.question, Parts) else ())])
+        return [claim for claim in self.claims if claim.id in ids or not patterns]
+
+    def with_kernel_notes(self) -> "Document":
+        """The document with each kernel told what its formula rests on."""
+        return replace(self, kernels=tuple(map(self._noted, self.kernels)))
+
+    def _noted(self, spec: KernelSpec) -> KernelSpec:
+        own = self.by_id[spec.claim]
+        basis = [*self.rests_on(own.id), *([own] if own.erratum else [])]
+        lines = tuple(f"{claim.id}{' (erratum)' * bool(claim.erratum)}: {_gist(claim)}" for claim in basis)
+        errors = [claim.id for claim in basis if claim.erratum and claim.erratum.severity == "error"]
+        return replace(spec, rests_on=lines, errata=tuple(errors or (claim.id for claim in basis if claim.erratum)))
+
+    @cached_property
+    def _places(self) -> dict[str, int]:
+        return {claim.id: place for place, claim in enumerate(self.claims)}
+
+    def _no_such(self, id: str) -> InputError:
+        for remark in self.remarks:
+            if remark.id == id:
+                return InputError(f"{id} is a remark, which is not checked: {remark.reason}")
+        near = get_close_matches(id.lower().replace("*", ""), [*self.by_id, *(spec.name for spec in self.kernels)], 3)
+        hint = f"did you mean {' or '.join(near)}?" if near else "`symderiv list` shows the ids"
+        return InputError(f"{self.name} has no claim {id!r}; {hint}")
+
+
+def is_premise(claim: Claim) -> bool:
+    return claim.kind is Kind.ASSUMPTION or claim.expected is Verdict.ASSUMED
+
+
+def _gist(claim: Claim) -> str:
+    return (claim.erratum and claim.erratum.consequence) or claim.title or str(claim.statement)

@@ -20,3 +20,4 @@ class KernelSpec:
     instead: str = ""  # the kernel to use in its place, because this one computes an erratum as printed
     rests_on: tuple[str, ...] = ()  # one line for each assumption and erratum upstream: "id: title"
     errata: tuple[str, ...] = ()  # the ids of those errata
+    stands_for: tuple[tuple[str, Term], ...] = ()  # the derivation's own symbol or quantity behind each argument

@@ -1,11 +1,11 @@
 """What a claim asks of the provers. A question and a context settle a verdict, and are all that a worker sees."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any
 
-from symderiv.algebra.term import Term
+from symderiv.algebra.term import Term, call
 from symderiv.derivation.verdict import Finding
 
 
@@ -95,3 +95,41 @@ class Settled(Question):
     """A claim that its reader could already answer, as when a step could not be read."""
 
     finding: Finding
+
+
+@dataclass(frozen=True)
+class Parts(Question):
+    """Do the claims with these ids all hold? It is answered from their verdicts, by no worker."""
+
+    ids: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Altered(Question):
+    """Does some small alteration make the proved `original` fail?"""
+
+    original: Question
+
+
+def relation_of(question: Question) -> Term | None:
+    """The relation that the question asks about, an approximation being written as an equation."""
+    match question:
+        case Holds(relation) | Premise(relation) | Attainable(relation):
+            return relation
+        case ErrorOrder(exact, approximate) | ErrorBound(exact, approximate):
+            return call("eq", exact, approximate)
+        case Limit(term, _, expected) if expected is not None:
+            return call("eq", term, expected)
+    return None
+
+
+def restated(question: Question, relation: Term) -> Question:
+    """The same question about another relation than `relation_of` gives."""
+    match question:
+        case Holds() | Premise() | Attainable():
+            return replace(question, relation=relation)
+        case ErrorOrder() | ErrorBound():
+            return replace(question, exact=relation.args[0], approximate=relation.args[1])
+        case Limit():
+            return replace(question, term=relation.args[0], expected=relation.args[1])
+    raise TypeError(f"{type(question).__name__} asks about no relation")

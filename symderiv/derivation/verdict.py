@@ -1,5 +1,6 @@
 """What the engine found about one question."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from enum import StrEnum
 
@@ -20,6 +21,13 @@ class Verdict(StrEnum):
 
 
 FAILURES = frozenset({Verdict.REFUTED, Verdict.UNDEFINED, Verdict.CONTRADICTED})
+_WEAKEST_FIRST = ("undefined", "refuted", "contradicted", "unknown", "assumed", "tested", "proved", "defined")
+
+
+def weakest(verdicts: Iterable[Verdict]) -> Verdict:
+    """The verdict of a whole whose parts have these."""
+    return min(verdicts, key=_WEAKEST_FIRST.index)
+
 
 # Pairs such as (x, 3/4), (x[2], sqrt(2)) and (Cov(x, u), 1/2).
 Witness = tuple[tuple[Term, Term], ...]

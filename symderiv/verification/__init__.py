@@ -1,1 +1,1 @@
-"""Claims run in worker processes, under budgets and through a cache."""
+"""Running the provers on a document's claims: in worker processes, within limits, and with a cache."""

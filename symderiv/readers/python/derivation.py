@@ -1,0 +1,293 @@
+"""The class with which an author writes a derivation."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
+from typing import Any, Unpack
+
+import sympy
+from sympy.core.symbol import Str
+
+from symderiv.algebra.functions import Defined, E, Var
+from symderiv.algebra.term import Term, call, sym
+from symderiv.derivation import questions as ask
+from symderiv.derivation.claim import Claim, Erratum, Kind
+from symderiv.derivation.document import Document, Remark, Section
+from symderiv.derivation.kernel_spec import KernelSpec
+from symderiv.derivation.limits import limit_question
+from symderiv.derivation.verdict import Finding, Verdict
+from symderiv.errors import InputError
+from symderiv.readers.python import errata, reasons
+from symderiv.readers.python.kernels import kernel_spec
+from symderiv.readers.python.ledger import Ledger, Options
+from symderiv.readers.python.numbers import exact, rounding_interval
+
+
+class Derivation:
+    """Symbols, claims and kernels, in the order of a paper.
+
+    A call that states an equation returns its right side as a SymPy expression that remembers where it came from.
+    Whatever a call returns can be cited in a later `given`. All claims take `given`, `note`, `label`, `latex` and
+    `expect` by keyword. An id that adds a dotted suffix to another makes its claim a child of that one.
+    """
+
+    def __init__(self, title: str, *, name: str = "", citation: str = "", note: str = "") -> None:
+        if name and not re.fullmatch(r"[A-Za-z]\w*", name, re.ASCII):
+            raise InputError(f"a derivation's name becomes a package's, so it is letters, digits and _; got {name!r}")
+        self._blank = Document(name, title, citation=citation, note=note)
+        self._ledger = Ledger()
+        self._notation = self._ledger.notation
+        self._quantities: dict[str, Defined] = {}
+        self._kernels: dict[str, KernelSpec] = {}
+
+    def symbol(self, name: str, domain: str = "real", meaning: str = "", *, latex: str = "") -> Any:
+        """Declare `"x"` or a family `"x[h, j]"`. The domain may also be `set`, `function` or `matrix n by p`."""
+        return self._notation.declare(name, domain, meaning, latex)
+
+    def index(self, name: str, *, latex: str = "") -> Any:
+        """Declare an integer to sum over. A given in which it indexes a family speaks of all its values."""
+        self._notation.indices.add(name)
+        return self.symbol(name, "integer", latex=latex)
+
+    def random(
+        self,
+        name: str,
+        meaning: str = "",
+        *,
+        mean: Any = None,
+        variance: Any = None,
+        support: str = "",
+        latex: str = "",
+    ) -> Any:
+        """Declare a random variable, or a family of them. It depends on all others until a given says otherwise."""
+        variable = self.symbol(name, f"random {support}", meaning, latex=latex)
+        for moment, value in ((E, mean), (Var, variance)):
+            if value is not None and not variable.is_Symbol:
+                raise InputError(f"state the moments of the family {name} in an assumption about its members")
+            if value is not None:
+                self._notation.facts[name].append(self._notation.relation([moment(variable), "=", value]))
+        return variable
+
+    def rounded(self, printed: str) -> Any:
+        """A number known only by its printed digits: a symbol that ranges over all that rounds to them."""
+        lower, upper = rounding_interval(printed)
+        return self.symbol(f"rounded_{len(self._notation.variables)}", f"[{lower}, {upper}]", latex=printed)
+
+    def section(self, title: str, text: str = "") -> None:
+        """Start a section of the report."""
+        if any(title == section.title for section in self._ledger.sections):
+            raise InputError(f"there are two sections titled {title!r}")
+        self._ledger.sections.append(Section(title, text))
+
+    def remark(self, id: str, title: str, reason: str) -> None:
+        """List a statement that is not checked, with the reason."""
+        self._ledger.reserve(id)
+        self._ledger.remarks[id] = Remark(id, title, reason, self._ledger.section)
+
+    def assume(self, id: str, relation: Any = None, title: str = "", **options: Unpack[Options]) -> Any:
+        """Name a premise, for the claims that list it in `given`. One with no relation is in words alone."""
+        if relation is None:
+            in_words = ask.Settled(Finding(Verdict.ASSUMED, "stated in words"))
+            return self._ledger.add(id, Kind.ASSUMPTION, in_words, None, title, options)
+        term = self._notation.given(relation)
+        return self._ledger.add(id, Kind.ASSUMPTION, ask.Premise(term), term, title, options)
+
+    def define(
+        self, id: str, formula: Any, title: str = "", *, kernel: bool = False, **options: Unpack[Options]
+    ) -> Any:
+        """Name a formula, which must have a value on its whole domain. Its givens go wherever it is used."""
+        term = self._notation.formula(formula)
+        claim = self._ledger.add(id, Kind.DEFINITION, ask.HasValue(term), term, title, options, formula=term)
+        if kernel:
+            self.kernel(re.sub(r"\W", "_", id), claim)
+        return self._quantity(claim, formula)
+
+    def identity(self, id: str, left: Any, right: Any, title: str = "", **options: Unpack[Options]) -> Any:
+        """Claim that two formulas are equal."""
+        term = self._notation.relation([left, "=", right])
+        claim = self._ledger.add(id, Kind.IDENTITY, ask.Holds(term), term, title, options, formula=term.args[1])
+        return self._quantity(claim, right)
+
+    def inequality(self, id: str, relation: Any, title: str = "", **options: Unpack[Options]) -> Any:
+        """Claim a SymPy relation, or a list such as `[0, "<", x, "<=", 1]`, which keeps its sides where they are."""
+        term = self._notation.relation(relation)
+        return self._ledger.add(id, Kind.INEQUALITY, ask.Holds(term), term, title, options)
+
+    def chain(self, id: str, start: Any, steps: Sequence[Any], title: str = "", **options: Unpack[Options]) -> Any:
+        """Claim steps `(sign, formula, reason, *given)`, as `id.1`, `id.2`, ... The sign `~` is exact by its givens."""
+        return self._quantity(reasons.add_chain(self._ledger, id, start, steps, title, options), steps[-1][1])
+
+    def limit(
+        self,
+        id: str,
+        formula: Any,
+        to: Mapping[Any, Any],
+        title: str = "",
+        *,
+        equals: Any = None,
+        **options: Unpack[Options],
+    ) -> Any:
+        """Derive a limit, moving symbols or defined quantities from left to right. `equals` makes it a claim."""
+        if not isinstance(to, Mapping):
+            raise InputError("a limit's points are a dict, as in {x: 0, y: oo}")
+        read = self._notation.formula
+        term, expected = read(formula), None if equals is None else read(equals)
+        steps = [(read(moving), read(point)) for moving, point in to.items()]
+        statement = term if expected is None else call("eq", term, expected)
+        question = limit_question(term, steps, expected)
+        return self._ledger.add(id, Kind.LIMIT, question, statement, title, options, terms=[p for _, p in steps])
+
+    def approximation(
+        self,
+        id: str,
+        exact: Any,
+        approximate: Any,
+        title: str = "",
+        *,
+        small: Any = None,
+        order: Any = None,
+        relative: bool = False,
+        box: Mapping[Any, tuple[Any, Any]] | None = None,
+        within: Any = None,
+        assumed: bool = False,
+        **options: Unpack[Options],
+    ) -> Any:
+        """Claim that one formula is near another, and say why.
+
+        With `given` alone it is exact under those assumptions. With `small` and `order` its error, `relative` or not,
+        is O(small^order), and the leading term is derived. With `box` and `within` its relative error is bounded
+        there; `small` then also asks how far that symbol may go. Or it is `assumed`.
+        """
+        relation = self._notation.relation([exact, "=", approximate])
+        asked = reasons.error_questions(self._notation, relation, small, order, relative, box, within)
+        claim = reasons.add_approximation(self._ledger, id, relation, asked, assumed, title, options)
+        return self._quantity(claim, approximate)
+
+    def printed(self, id: str, numbers: Sequence[tuple[Any, str]], title: str = "", **options: Unpack[Options]) -> Any:
+        """Claim that each `(formula, "digits")` rounds to its digits, all at one point of their symbols' domains."""
+        links = []
+        for formula, digits in numbers:
+            (lower, upper), term = rounding_interval(digits), self._notation.formula(formula)
+            links += [call("le", lower, term), call("le", term, upper)]
+        if not links:
+            raise InputError(f"{id} has no number to check")
+        relation = Term("and", links)
+        return self._ledger.add(id, Kind.PRINTED, ask.Attainable(relation), relation, title, options)
+
+    def simulation(
+        self,
+        id: str,
+        predicted: Any,
+        run: Callable[[int], tuple[float, float]],
+        title: str = "",
+        *,
+        seed: int = 1,
+        tolerance: Any = 0,
+        false_alarm: Any = 0.001,
+        **options: Unpack[Options],
+    ) -> Any:
+        """Compare a constant with `run(seed)`, which returns an estimate and its Monte Carlo standard error.
+
+        A prediction that is within the relative `tolerance` of the truth is contradicted at the rate `false_alarm`.
+        """
+        term, slack, rate = (
+            self._notation.formula(predicted),
+            exact(tolerance, "tolerance"),
+            exact(false_alarm, "a rate"),
+        )
+        if term.free:
+            raise InputError(f"the prediction of {id} needs a value for {', '.join(sorted(term.free))}; use subs")
+        if not callable(run) or slack < 0 or not 0 < rate < 1:
+            raise InputError(f"{id} needs a function of a seed, a tolerance >= 0 and a false-alarm rate in (0, 1)")
+        return self._ledger.add(id, Kind.SIMULATION, ask.Simulated(term, run, seed, slack, rate), term, title, options)
+
+    def together(self, id: str, parts: Iterable[Any], title: str = "", **options: Unpack[Options]) -> Any:
+        """Claim that earlier claims all hold: the verdict is the weakest of theirs."""
+        if not (claims := [self._ledger.cited(part) for part in parts]):
+            raise InputError(f"{id} has no parts")
+        return self._ledger.add(id, claims[0].kind, ask.Parts(tuple(c.id for c in claims)), None, title, options)
+
+    def erratum(
+        self,
+        claim: Any,
+        consequence: str = "",
+        *,
+        corrected: Any = None,
+        holds_if: Any = (),
+        severity: str = "",
+        hedged: bool = False,
+        fails: Iterable[Any] = (),
+    ) -> Any:
+        """Expect a claim as printed to fail, and state what holds instead, which is returned.
+
+        `corrected`, a right side or a relation, becomes `id.corrected`; `holds_if` alone becomes `id.conditional`.
+        Severity is `error`, `condition` or `slip`. `fails` lists the suffixes of the parts that fail, if it has parts.
+        """
+        printed, conditional = self._ledger.cited(claim), holds_if not in ((), [])
+        severity = severity or ("condition" if conditional and corrected is None else "error")
+        errata.mark(self._ledger, printed, Erratum(severity, consequence, hedged), fails)
+        if corrected is None and not conditional:
+            return None
+        correction = errata.add_correction(self._ledger, printed, corrected, holds_if)
+        right = self._quantities[printed.id].args[1] if corrected is None and printed.formula else corrected
+        is_formula = correction.formula and not isinstance(right, list | tuple | sympy.Rel)
+        return self._quantity(correction, right) if is_formula else correction
+
+    def kernel(
+        self,
+        name: str,
+        quantity: Any,
+        arguments: Mapping[str, Any] | None = None,
+        *,
+        given: Any = (),
+        title: str = "",
+        equation: str = "",
+        instead: str = "",
+    ) -> None:
+        """Generate the function `name`. `arguments` names its symbols, or quantities that the caller is to supply.
+
+        `equation` is its key in the package's EQUATIONS. With `instead`, it warns and names that other kernel.
+        """
+        if name in self._kernels or (equation and any(equation == k.equation for k in self._kernels.values())):
+            raise InputError(f"there are two kernels for {name if name in self._kernels else equation}")
+        claim = self._ledger.cited(quantity)
+        context = claim.context.assuming(*(c.relation for c in self._ledger.read_conditions(given) if c.relation))
+        terms = {
+            argument: sym(value.name) if isinstance(value, sympy.IndexedBase) else self._notation.formula(value)
+            for argument, value in (arguments or {}).items()
+        }
+        spec = kernel_spec(name, claim, context, terms, self._ledger.claims)
+        self._kernels[name] = replace(spec, title=title or spec.title, equation=equation, instead=instead)
+
+    def formula(self, id: str) -> Any:
+        """The quantity that the claim `id` names, written out as a plain SymPy expression."""
+        if id not in self._quantities:
+            raise InputError(f"{self._document().claim(id).id} names no quantity")
+        return self._quantities[id].doit()
+
+    def _quantity(self, claim: Claim, expression: Any) -> Any:
+        self._quantities[claim.id] = Defined(Str(claim.id), sympy.sympify(expression, strict=True))
+        # SymPy's matrix arithmetic takes no stranger among its operands.
+        return expression if getattr(expression, "is_Matrix", False) else self._quantities[claim.id]
+
+    def _document(self, name: str = "derivation") -> Document:
+        claims = self._ledger.finished()
+        errata.check_complete(claims)
+        for spec in (spec for spec in self._kernels.values() if spec.instead and spec.instead not in self._kernels):
+            raise InputError(f"the kernel {spec.name} sends its users to {spec.instead}, which is no kernel")
+        return replace(
+            self._blank,
+            name=self._blank.name or name,
+            variables=tuple(self._notation.variables.values()),
+            claims=claims,
+            kernels=tuple(self._kernels.values()),
+            sections=tuple(self._ledger.sections),
+            remarks=tuple(self._ledger.remarks.values()),
+        ).with_kernel_notes()
+
+    def _repr_markdown_(self) -> str:
+        from symderiv.derivation.display import document_markdown
+
+        return document_markdown(self._document())

@@ -1,0 +1,95 @@
+"""The symbols of one derivation, and its SymPy expressions read as terms over them."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from typing import Any
+
+import sympy
+
+from symderiv.algebra.context import Context, Sort, Variable
+from symderiv.algebra.sympy_bridge import from_sympy, to_sympy, with_assumptions
+from symderiv.algebra.term import LOGICAL, RELATIONS, Term, call
+from symderiv.algebra.well_formed import completed, quantified
+from symderiv.errors import InputError
+from symderiv.readers.python.ordering import in_reading_order
+from symderiv.readers.text.declarations import read_declarations
+
+SIGNS = {sign: op for op, sign in RELATIONS.items()}
+
+
+class Notation:
+    def __init__(self) -> None:
+        self.variables: dict[str, Variable] = {}
+        self.indices: set[str] = set()
+        self.facts: dict[str, list[Term]] = {}  # what a declaration says beyond a domain, such as Var(x) = var_x
+
+    def declare(self, head: str, domain: str, meaning: str, latex: str) -> Any:
+        """The SymPy symbol carries no assumption, so that SymPy decides nothing before the provers do."""
+        read, bounds = read_declarations({head: domain})
+        variable, *sizes = read.values()
+        name = variable.name
+        if name in self.variables:
+            raise InputError(f"the symbol {name} is declared twice")
+        self._require({size.name for size in sizes}.union(*(bound.free - {name} for bound in bounds)))
+        self.variables[name] = replace(variable, meaning=meaning, latex=latex)
+        self.facts[name] = bounds
+        if variable.shape:
+            return sympy.MatrixSymbol(name, *map(to_sympy, variable.shape))
+        if variable.sort is Sort.FUNCTION:
+            return sympy.Function(name)
+        return sympy.IndexedBase(name) if variable.indices else sympy.Symbol(name)
+
+    def term(self, expression: Any) -> Term:
+        term = from_sympy(expression)
+        self._require(term.free)
+        if any(symbol.is_real is not None for symbol in sympy.sympify(expression).atoms(sympy.Symbol)):
+            list(with_assumptions(expression, self.variables))  # raises where SymPy assumed more than was declared
+        return in_reading_order(term, self.variables)
+
+    def formula(self, expression: Any) -> Term:
+        if (term := self.term(expression)).op in LOGICAL:
+            raise InputError(f"{term} is a relation, where a formula is needed")
+        return term
+
+    def relation(self, written: Any) -> Term:
+        """A SymPy relation, or a list such as `[0, "<", x, "<=", 1]`."""
+        if isinstance(written, list | tuple):
+            return self._listed(written)
+        if (term := self.term(written)).op not in LOGICAL:
+            raise InputError(f"{term} is a formula, where a relation such as x > 0 or Eq(x, 1) is needed")
+        return term
+
+    def given(self, written: Any) -> Term:
+        """A relation that speaks of every value of the indices in it."""
+        return quantified(self.relation(written), self.variables.keys() - self.indices)
+
+    def context(self, terms: Iterable[Term], givens: Iterable[Term]) -> Context:
+        """The declarations that the terms and givens need, and no others, so that an edit reruns few claims."""
+        terms, relations = list(terms), [part for given in givens for part in _conjuncts(given)]
+        names: set[str] = set()
+        while new := [name for name in self._mentioned(terms + relations) if name not in names]:
+            names.update(new)
+            relations += [fact for name in new for fact in self.facts[name]]
+            terms += [size for name in new for size in self.variables[name].shape or ()]
+        variables = tuple(variable for name, variable in self.variables.items() if name in names)
+        return completed(Term("and", terms), Context(variables, tuple(dict.fromkeys(relations))))
+
+    def _mentioned(self, terms: list[Term]) -> list[str]:
+        names = {node.value for node in Term("and", terms).walk() if node.op in ("sym", "idx", "apply")}
+        return [name for name in self.variables if name in names]
+
+    def _listed(self, parts: Sequence[Any]) -> Term:
+        signs = parts[1::2]
+        if len(parts) % 2 == 0 or not signs or not all(isinstance(sign, str) and sign in SIGNS for sign in signs):
+            raise InputError('a list alternates formulas with the signs = != < <= > >=, as in [0, "<", x, "<=", 1]')
+        sides = [self.formula(part) for part in parts[::2]]
+        links = [call(SIGNS[sign], sides[place], sides[place + 1]) for place, sign in enumerate(signs)]
+        return links[0] if len(links) == 1 else Term("and", links)
+
+    def _require(self, names: Iterable[str]) -> None:
+        for name in sorted(set(names) - self.variables.keys()):
+            raise InputError(f'{name} is not declared; make it with symbol("{name}", domain) on this derivation')
+
+
+def _conjuncts(relation: Term) -> list[Term]:
+    return [leaf for part in relation.args for leaf in _conjuncts(part)] if relation.op == "and" else [relation]

@@ -1,0 +1,44 @@
+"""What a command's TARGET names, read into a document."""
+
+import os
+from collections.abc import Iterable
+from difflib import get_close_matches
+from importlib.metadata import entry_points
+from pathlib import Path
+from typing import Any
+
+from symderiv.derivation.document import Document
+from symderiv.errors import InputError
+from symderiv.readers.python.loader import read_module, read_python
+
+PAPERS = "symderiv.papers"
+
+
+def read_target(target: Any, *, include_from: Iterable[str | os.PathLike[str]] = ()) -> Document:
+    """A `Derivation`, an installed paper's name, a Python file or package, or a manuscript."""
+    if not isinstance(target, str | os.PathLike):
+        if not hasattr(target, "_document"):
+            raise InputError(f"a target is a Derivation, a paper's name or a path; got {target!r}")
+        return target._document()
+    papers = {point.name: point.module for point in entry_points(group=PAPERS)}
+    if isinstance(target, str) and target in papers:
+        return read_module(papers[target], target)
+    path = Path(target)
+    try:
+        if path.is_dir() or (path.suffix.lower() == ".py" and path.exists()):
+            return read_python(path)
+        if path.exists():
+            return _read_manuscript(path, [Path(folder) for folder in include_from])
+        beside = [str(other) for other in path.parent.iterdir()] if path.parent.is_dir() else []
+    except OSError as error:
+        raise InputError(f"cannot read {target}: {error.strerror}") from None
+    near = "".join(f"; did you mean {name}?" for name in get_close_matches(str(target), [*papers, *beside], 1))
+    raise InputError(f"{target} is neither a file nor an installed paper ({', '.join(sorted(papers))}){near}")
+
+
+def _read_manuscript(path: Path, include_from: list[Path]) -> Document:
+    from symderiv.readers.manuscript import SUFFIXES, read_manuscript
+
+    if path.suffix.lower() not in {suffix.lower() for suffix in SUFFIXES}:
+        raise InputError(f"cannot read {path}: symderiv reads .py, {', '.join(SUFFIXES)}")
+    return read_manuscript(path, include_from=include_from)

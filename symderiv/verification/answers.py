@@ -1,0 +1,76 @@
+"""Which prover answers which question. This runs inside a worker."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+from symderiv.algebra.context import Context
+from symderiv.algebra.term import Term
+from symderiv.derivation import questions as ask
+from symderiv.derivation.verdict import Finding, Verdict
+
+
+@dataclass(frozen=True)
+class Task:
+    question: ask.Question
+    context: Context
+    mend: bool = False  # look for a mend if the claim fails
+
+
+def findings(task: Task) -> Iterator[Finding]:
+    """The verdict as soon as it is known; then perhaps again, with a mend."""
+    question, context = task.question, task.context
+    finding = answer(question, context)
+    yield finding
+    if task.mend and isinstance(question, ask.Holds) and finding.verdict in (Verdict.REFUTED, Verdict.UNDEFINED):
+        from symderiv.provers.mend import mended
+
+        yield mended(question.relation, context, finding)
+
+
+def written_out(question: ask.Question, context: Context) -> tuple[ask.Question, Context]:
+    """The same with no defined quantity left by name: provers do not need names, and the cache should not see them."""
+    terms = {name: value.unnamed() for name, value in vars(question).items() if isinstance(value, Term)}
+    if isinstance(question, ask.Limit):
+        question = replace(question, steps=tuple((name, point.unnamed()) for name, point in question.steps))
+    plain = Context(context.variables, tuple(given.unnamed() for given in context.givens))
+    return replace(question, **terms), plain  # type: ignore[type-var]
+
+
+def answer(question: ask.Question, context: Context) -> Finding:
+    """Provers are imported on first use, since most runs need few of them."""
+    if isinstance(question, ask.Simulated):
+        from symderiv.verification.simulation import compare
+
+        return compare(question)
+    from symderiv.provers import strategy
+
+    match question:
+        case ask.Holds(relation):
+            return strategy.decide(relation, context)
+        case ask.HasValue(term):
+            return strategy.has_value(term, context)
+        case ask.Premise(relation):
+            return strategy.premise(relation, context)
+        case ask.Attainable(relation):
+            return strategy.attainable(relation, context)
+        case ask.Limit():
+            from symderiv.provers.calculus.questions import answer_limit
+
+            return answer_limit(question, context)
+        case ask.ErrorOrder():
+            from symderiv.provers.calculus.questions import answer_error_order
+
+            return answer_error_order(question, context)
+        case ask.ErrorBound():
+            from symderiv.provers.inequalities.error_bound import answer_error_bound
+
+            return answer_error_bound(question, context)
+        case ask.Altered(original):
+            from symderiv.verification.mutation import first_breaking
+
+            return first_breaking(original, context)
+    from symderiv.derivation.manuscript_step import ManuscriptStep
+    from symderiv.provers.manuscript_steps import judge
+
+    assert isinstance(question, ManuscriptStep)
+    return judge(question, context)

@@ -1,0 +1,58 @@
+"""Findings kept between runs. The key is the whole task, and the engine with the libraries that it trusts."""
+
+import hashlib
+import os
+import pickle
+import sys
+import tempfile
+from contextlib import suppress
+from functools import cache
+from importlib import metadata
+from pathlib import Path
+
+from symderiv.cache_folder import cache_folder
+from symderiv.derivation.questions import Simulated
+from symderiv.derivation.verdict import Finding
+from symderiv.verification.answers import Task
+from symderiv.verification.footprint import stamp
+from symderiv.verification.worker import Reply
+
+_LIBRARIES = ("sympy", "mpmath", "python-flint", "z3-solver", "hypothesis")
+_ENGINE = ("algebra", "derivation", "provers", "verification")
+
+
+@cache
+def engine_digest() -> str:
+    digest = hashlib.sha256(repr([sys.version_info[:2], *map(metadata.version, _LIBRARIES)]).encode())
+    for folder in _ENGINE:
+        for file in sorted((Path(__file__).parents[1] / folder).rglob("*.py")):
+            digest.update(file.read_bytes())
+    return digest.hexdigest()[:24]
+
+
+class FindingCache:
+    """A cache that cannot be read or written is as good as an empty one."""
+
+    def __init__(self) -> None:
+        self._folder = cache_folder() / "verdicts" / engine_digest()
+
+    def get(self, task: Task, pickled: bytes) -> Finding | None:
+        with suppress(Exception):
+            finding, stamps = pickle.loads(self._file(task, pickled).read_bytes())
+            if isinstance(finding, Finding) and all(stamp(kept[0]) == kept for kept in stamps):
+                return finding
+        return None
+
+    def put(self, task: Task, pickled: bytes, reply: Reply) -> None:
+        if reply.finding is None or reply.finding.interrupted:
+            return
+        with suppress(OSError):
+            self._folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+            with tempfile.NamedTemporaryFile(dir=self._folder, delete=False) as file:
+                pickle.dump((reply.finding, reply.stamps), file)
+            os.replace(file.name, self._file(task, pickled))
+
+    def _file(self, task: Task, pickled: bytes) -> Path:
+        # A repr is the same for equal tasks, which a pickle need not be; but only a pickle holds a function's code.
+        text = pickled if isinstance(task.question, Simulated) else repr(task).encode()
+        return self._folder / hashlib.sha256(text).hexdigest()

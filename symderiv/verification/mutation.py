@@ -1,0 +1,83 @@
+"""Checks on the checks: can a proved claim fail at all, and did its proof need each assumption?"""
+
+from dataclasses import dataclass, replace
+from itertools import islice
+
+from symderiv.algebra.context import Context
+from symderiv.algebra.term import Term
+from symderiv.derivation.claim import Claim
+from symderiv.derivation.document import is_premise
+from symderiv.derivation.questions import Altered, Limit, Parts, Question, relation_of, restated
+from symderiv.derivation.result import Results
+from symderiv.derivation.verdict import FAILURES, Finding, Verdict
+from symderiv.errors import InputError
+from symderiv.verification.answers import Task, answer, written_out
+from symderiv.verification.run import Settings, answer_all
+
+_MOST_ALTERATIONS = 24
+
+
+@dataclass(frozen=True)
+class Mutation:
+    """What altering one proved claim showed."""
+
+    broken_by: Term | None  # an alteration that fails; None if there was none
+    unneeded: tuple[str, ...]  # assumptions, each of which the claim is proved without
+
+
+def mutate(results: Results, settings: Settings) -> dict[str, Mutation]:
+    """By the id of each proved claim that states a relation."""
+    tasks: dict[tuple[str, str | None], Task] = {}
+    for result in results:
+        claim = result._claim
+        if result.verdict is not Verdict.PROVED or (question := _alterable(claim, result._finding)) is None:
+            continue
+        question, context = written_out(question, claim.context)
+        tasks[claim.id, None] = Task(Altered(question), context)
+        for name, relations in _assumptions(claim, results).items():
+            fewer = tuple(given for given in context.givens if given not in relations)
+            tasks[claim.id, name] = Task(question, replace(context, givens=fewer))
+    claims = [results[id]._claim for id, _ in tasks]
+    found = dict(zip(tasks, answer_all(list(tasks.values()), claims, settings), strict=True))
+    spare = [key for key, finding in found.items() if key[1] and finding.verdict is Verdict.PROVED]
+    return {
+        id: Mutation(finding.mend, tuple(name for claim, name in spare if claim == id and name))
+        for (id, dropped), finding in found.items()
+        if dropped is None
+    }
+
+
+def first_breaking(question: Question, context: Context) -> Finding:
+    """A failure whose `mend` is the alteration that fails. This runs inside a worker."""
+    from symderiv.provers.mend import mutations
+
+    relation = relation_of(question)
+    assert relation is not None
+    for altered in islice(mutations(relation, context), _MOST_ALTERATIONS):
+        try:
+            verdict = answer(restated(question, altered), context).verdict
+        except InputError:
+            continue
+        if verdict in FAILURES - {Verdict.UNDEFINED}:
+            return Finding(verdict, mend=altered)
+    return Finding(Verdict.UNKNOWN)
+
+
+def _alterable(claim: Claim, finding: Finding) -> Question | None:
+    question = claim.question
+    if isinstance(question, Limit) and question.expected is None:
+        question = replace(question, expected=dict(finding.derived).get("limit"))
+    if isinstance(question, Parts) or relation_of(question) is None:
+        return None
+    return question
+
+
+def _assumptions(claim: Claim, results: Results) -> dict[str, set[Term]]:
+    """The givens of the claim that come from each named assumption; one with no name goes by its text."""
+    givens = [given.unnamed() for given in claim.context.givens]
+    named = {}
+    for cited in (results._document.by_id[id] for id in claim.uses):
+        if is_premise(cited) and cited.statement and (held := set(cited.statement.unnamed().walk()) & set(givens)):
+            named[cited.id] = held
+    stated = [given.unnamed() for given in claim.stated]
+    return named | {str(given): {given} for given in stated if given in givens}
