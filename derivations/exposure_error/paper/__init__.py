@@ -1,0 +1,18 @@
+"""Kim's paper, in an order in which each part rests only on earlier ones."""
+
+# isort: off
+from exposure_error.paper.notation import d
+from exposure_error.paper import (  # noqa: F401
+    appendix_1_information,
+    section_4_1_no_error,
+    appendix_2_subpopulations,
+    section_4_2_additive,
+    section_4_3_1_autocorrelated,
+    section_4_3_3_multiplicative,
+    appendix_6_standard_error,
+    appendix_7_delta_method,
+    section_4_4_2_no_validation,
+    section_6_7_application,
+)
+
+__all__ = ["d"]

@@ -1,0 +1,173 @@
+"""Section 4.4.1 and Web Appendix 7: the variance of the signal by the delta method."""
+
+from sympy import Eq, Rational, exp, log, sqrt
+
+from exposure_error.paper.appendix_6_standard_error import gamma_m1
+from exposure_error.paper.notation import d, mean_x
+from symderiv import Cov, E, Var
+
+d.section("Section 4.4.1 and Web Appendix 7: the delta method")
+signal = d.symbol("signal_value", "> 0", "a value of the signal", latex="x^{ML}")
+factor = d.symbol("factor_value", "> 0", "a value of the error's factor", latex="e")
+measured = d.symbol("measured_value", "> 0", "their product, the measured exposure", latex="x^{ep}")
+divided = d.identity(
+    "s441.sqrt",
+    measured / sqrt(factor),
+    signal,
+    "Dividing by the root of the factor gives the signal",
+    given=[Eq(measured, signal * factor)],
+)
+d.erratum(
+    divided,
+    "The divisor is the factor itself. No formula uses the sentence.",
+    corrected=Eq(measured / factor, signal),
+    severity="slip",
+)
+d.remark("s441.c", "The signal's variance is c times the measured one", "It defines c.")
+
+log_x = d.random("log_x", "logarithm of the true exposure", latex=r"\log x")
+u = d.random("log_noise", "error on the log scale, of any kind", latex="u")
+log_w = gamma_m1 * log_x + u
+varying = [Var(log_x) > 0, Var(log_w) > 0]
+r2_log = d.identity(
+    "s441.r2log",
+    Cov(log_w, log_x) ** 2 / (Var(log_w) * Var(log_x)),
+    Var(gamma_m1 * log_x) / Var(log_w),
+    "R² on the log scale",
+    given=varying,
+)
+uncorrelated = d.assume("uncorrelated_log_error", Eq(Cov(log_x, u), 0), "The error is uncorrelated with log x")
+d.erratum(r2_log, "It fails for linear-like error, which is correlated with the exposure.", holds_if=[uncorrelated])
+
+cv = d.symbol("cv", "> 0", "coefficient of variation of the exposure", latex=r"\mathrm{CV}")
+skewness = d.symbol("skewness", "real", "skewness of the exposure", latex=r"\kappa_3")
+delta = d.symbol("delta", "> -1", "relative distance of the exposure from its mean", latex=r"\delta")
+unit = d.random("standardised", "the exposure, standardised", mean=0, variance=1, latex=r"\varepsilon")
+skewed = Eq(E(unit**3), skewness)
+variance = d.define("wa7.variance", (cv * mean_x) ** 2, "Variance of the exposure", latex="V(x)")
+v = d.symbol("var_log_x", "> 0", "variance of log x", latex="v")
+LOGNORMAL = {cv: sqrt(exp(v) - 1)}
+TO_SECOND_ORDER = "The left side is the variance of the Taylor polynomial, which settles the leading error."
+
+log_expansion = d.approximation(
+    "wa7.delta_log.taylor",
+    gamma_m1 * log(mean_x * (1 + delta)),
+    gamma_m1 * (log(mean_x) + delta - delta**2 / 2),
+    "Taylor expansion about the mean",
+    small=delta,
+    order=3,
+)
+of_log = d.approximation(
+    "wa7.delta_log",
+    Var(log_expansion.subs(delta, cv * unit)),
+    gamma_m1**2 * variance / mean_x**2,
+    "Variance of the logarithm",
+    small=cv,
+    order=1,
+    relative=True,
+    given=[skewed],
+    note=TO_SECOND_ORDER,
+)
+d.approximation(
+    "wa7.delta_log.lognormal",
+    v,
+    of_log.subs(LOGNORMAL).subs({gamma_m1: 1, mean_x: 1}),
+    "Its whole error for a lognormal exposure",
+    small=v,
+    order=1,
+    relative=True,
+    box={v: (0, Rational(1, 4))},
+    within=0.14,
+)
+
+power_expansion = d.approximation(
+    "wa7.delta_pow.taylor",
+    (mean_x * (1 + delta)) ** gamma_m1,
+    mean_x**gamma_m1 * (1 + gamma_m1 * delta + gamma_m1 * (gamma_m1 - 1) * delta**2 / 2),
+    "Taylor expansion about the mean",
+    small=delta,
+    order=3,
+)
+of_power = d.approximation(
+    "wa7.delta_pow",
+    Var(power_expansion.subs(delta, cv * unit)),
+    gamma_m1**2 * mean_x ** (2 * (gamma_m1 - 1)) * variance,
+    "Variance of the power",
+    small=cv,
+    order=1,
+    relative=True,
+    given=[skewed],
+    note=TO_SECOND_ORDER,
+)
+
+r2 = d.symbol("r2_log", "(0, 1]", "R² of measured on true exposure, on the log scale", latex=r"R^2_{\log}")
+var_log_w = d.symbol("var_log_measured", "> 0", "variance of the log of the measured exposure", latex=r"V(\log x^{ep})")
+explained = d.assume(
+    "explained_log_variance",
+    Eq(of_log, r2 * var_log_w),
+    "The delta method's variance of the logarithm is the variance that R² explains",
+    note="See s441.r2log.",
+)
+d.chain(
+    "wa7.combined",
+    of_power,
+    [
+        ("=", mean_x ** (2 * gamma_m1) * of_log, "compare the two"),
+        ("~", mean_x ** (2 * gamma_m1) * r2 * var_log_w, "R² on the log scale", explained),
+    ],
+    "Variance of the signal",
+)
+d.approximation(
+    "wa7.combined.lognormal",
+    exp((gamma_m1**2 - gamma_m1) * v) * (exp(gamma_m1**2 * v) - 1),
+    gamma_m1**2 * v,
+    "Its whole error for a lognormal exposure with mean 1",
+    small=v,
+    order=1,
+    relative=True,
+    box={v: (0, Rational(1, 4)), gamma_m1: (0.9, 1.1)},
+    within=0.17,
+)
+
+b = d.symbol("mean_gap", "[0, 1)", "relative distance of two sets' means from the overall mean", latex="b")
+lower, upper = ((mean_x * (1 + side * b)) ** (2 * gamma_m1) for side in (-1, 1))
+TWO_SETS = "Checked for two sets, with means on either side of the overall one."
+averaged = d.identity(
+    "wa7.jensen", (lower + upper) / 2, mean_x ** (2 * gamma_m1), "Mean power of the sets' means", note=TWO_SETS
+)
+d.erratum(
+    averaged, "The condition is that the sets have like means, and not that γₘ₁ > 0.", holds_if=[Eq(b, 0)], hedged=True
+)
+d.approximation(
+    "wa7.jensen.error",
+    ((lower + upper) / 2).subs(mean_x, 1),
+    1,
+    "Its error",
+    small=b,
+    order=2,
+    relative=True,
+    box={b: (0, Rational(1, 2)), gamma_m1: (0.9, 1.1)},
+    within=0.25,
+)
+
+in_lower, in_upper = (
+    d.symbol(
+        f"var_log_set{i}", "> 0", f"variance of the log of the measured exposure in set {i}", latex=rf"\sigma_{i}^2"
+    )
+    for i in (1, 2)
+)
+by_set = r2 * (lower * in_lower + upper * in_upper) / 2
+final = d.identity(
+    "wa7.final",
+    by_set,
+    (in_lower + in_upper) / 2 * averaged * r2,
+    "Mean within-set variance of the signal",
+    note=TWO_SETS,
+)
+d.erratum(
+    final,
+    "It needs sets with like means. Once Eq.15 is corrected, the signal's variance is not needed at all.",
+    holds_if=[Eq(b, 0)],
+    hedged=True,
+)
+d.approximation("wa7.final.error", by_set, final.doit(), "Its error", small=b, order=1, relative=True)

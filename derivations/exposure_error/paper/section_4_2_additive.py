@@ -1,0 +1,153 @@
+"""Section 4.2: Berkson, classical and linear error that is independent of the exposure."""
+
+from sympy import Eq
+
+from exposure_error.paper.notation import (
+    TEST,
+    an_effect,
+    d,
+    gamma0,
+    gamma1,
+    n,
+    r2,
+    r2_ep,
+    r2_g,
+    sigma2,
+    sigma2_ep,
+    sigma2_g,
+    theta,
+    var_u,
+    var_x,
+    z_alpha,
+    z_beta,
+)
+from exposure_error.paper.section_4_1_no_error import eq3, eq4
+from symderiv import Cov, Var
+
+d.section("Section 4.2: non-differential additive error", "Random variables here are residuals on the covariates z.")
+d.remark("s42.models", "The Berkson and the linear error model", "They are premises, stated where they are used.")
+d.remark("s42.berkson_logit", "Berkson error biases logistic regression little", "It is cited, and not derived.")
+
+AREA = {sigma2: sigma2_g, r2: r2_g}
+eq7 = d.define("eq7", eq4.subs(AREA), "Number of cases under Berkson error", given=[an_effect], label="Eq.7")
+eq8 = d.define("eq8", eq3.subs(AREA), "Standard error under Berkson error", label="Eq.8")
+d.kernel("sample_size_berkson", eq7, {"theta": theta, "sigma2": sigma2_g, "r2": r2_g, **TEST}, equation="eq7")
+d.kernel("standard_error_berkson", eq8, {"n": n, "sigma2": sigma2_g, "r2": r2_g}, equation="eq8")
+
+x = d.random("x", "true exposure", variance=var_x, latex="x")
+u = d.random("u", "linear error", variance=var_u, latex="u^L")
+w = d.define("measured", gamma0 + gamma1 * x + u, "Measured exposure", latex="x^{ep}")
+uncorrelated = d.assume("uncorrelated_error", Eq(Cov(x, u), 0), "The error is uncorrelated with the true exposure")
+
+bias_factor = d.identity(
+    "bias_factor",
+    Cov(x, w) / Var(w),
+    gamma1 * var_x / (gamma1**2 * var_x + var_u),
+    "Bias factor of a single regressor",
+    given=[uncorrelated],
+    latex=r"\lambda_l",
+)
+d.kernel("bias_factor", bias_factor)
+d.limit("bias_factor.no_noise", bias_factor, {var_u: 0}, "Without noise")
+d.limit("bias_factor.no_error", bias_factor, {var_u: 0, gamma1: 1}, "Without error")
+d.limit("bias_factor.classical", bias_factor, {gamma1: 1}, "Under classical error")
+d.inequality(
+    "s42.classical", [0, "<", bias_factor.subs(gamma1, 1), "<", 1], "Classical error attenuates", given=[var_u > 0]
+)
+
+MEASURED = {sigma2: sigma2_ep, r2: r2_ep}
+eq9 = d.define(
+    "eq9",
+    eq4.subs({theta: bias_factor * theta, **MEASURED}),
+    "Number of cases under linear error",
+    given=[an_effect],
+    label="Eq.9",
+)
+eq10 = d.define("eq10", eq3.subs(MEASURED), "Standard error under linear error", label="Eq.10")
+d.kernel(
+    "sample_size_linear_error",
+    eq9,
+    {"theta": theta, "sigma2": sigma2_ep, "r2": r2_ep, "bias_factor": bias_factor, **TEST},
+    given=[bias_factor > 0],
+    equation="eq9",
+)
+d.kernel("standard_error_linear_error", eq10, {"n": n, "sigma2": sigma2_ep, "r2": r2_ep}, equation="eq10")
+
+# The error model, carried to the variances within sets.
+measured_variance = gamma1**2 * sigma2_g + var_u
+BY_ERROR_MODEL = {
+    sigma2_ep: measured_variance,
+    r2_ep: gamma1**2 * sigma2_g * r2_g / measured_variance,
+    var_x: sigma2_g * (1 - r2_g),
+}
+NO_ERROR = {var_u: 0, gamma1: 1}
+d.limit("eq9.no_error", eq9.subs(BY_ERROR_MODEL), NO_ERROR, "Without error it is Eq.7", equals=eq7)
+
+d.identity(
+    "s42.inflation",
+    eq9 / eq7,
+    sigma2_g * (1 - r2_g) / (bias_factor**2 * sigma2_ep * (1 - r2_ep)),
+    "Factor by which the error raises the number of cases",
+    given=[z_alpha + z_beta > 0],
+)
+rho2 = d.define(
+    "rho2", Cov(x, w) ** 2 / (Var(x) * Var(w)), "Squared partial correlation", given=[uncorrelated], latex=r"\rho^2"
+)
+inflation = d.define(
+    "inflation",
+    Var(x) / (bias_factor**2 * Var(w)),
+    "That factor with partial variances in place of within-set ones",
+    given=[uncorrelated],
+)
+d.chain(
+    "s42.infl_classical",
+    inflation,
+    [
+        ("=", 1 / bias_factor, "classical error"),
+        ("=", Var(w) / Var(x), "the bias factor"),
+        ("=", 1 / rho2, "the correlation"),
+    ],
+    "Inflation under classical error",
+    given=[uncorrelated, Eq(gamma1, 1)],
+)
+d.identity("s42.ratio_linear", Var(x) / Var(w), bias_factor / gamma1, "Ratio of the variances", given=[uncorrelated])
+printed = d.identity("s42.infl_linear", inflation, gamma1 / bias_factor, "Inflation under linear error")
+inflation_linear = d.erratum(
+    printed,
+    "This term and the next are γ₁² times the right factor. The end result, 1/ρ², is right.",
+    corrected=1 / (gamma1 * bias_factor),
+)
+d.identity("s42.infl_linear.result", inflation, 1 / rho2, "The end result")
+d.limit(
+    "s42.infl_linear.effect",
+    printed / inflation_linear,
+    {gamma1: 0.88},
+    "n as printed over n corrected, at section 6's slope",
+)
+d.kernel("inflation_linear", inflation_linear, title="Factor by which linear error raises the number of cases")
+d.limit("s42.infl_classical.limit", inflation_linear, {gamma1: 1}, "From the factor for linear error")
+d.kernel(
+    "inflation_classical",
+    d.define(
+        "s42.infl_classical.factor",
+        inflation_linear.subs(gamma1, 1),
+        "Factor by which classical error raises the number of cases",
+    ),
+)
+
+var_berkson = d.symbol("var_berkson", ">= 0", "variance of the Berkson error", latex=r"\varphi_B^2")
+berkson = d.random("berkson", "Berkson error", variance=var_berkson, latex="u^B")
+pure_berkson = d.assume(
+    "pure_berkson", Eq(Cov(x, berkson), 0), "Berkson error is uncorrelated with the area's exposure"
+)
+inflation_berkson = d.chain(
+    "s42.infl_berkson",
+    Var(x + berkson) / Var(x),
+    [
+        ("=", Var(x) * Var(x + berkson) / Cov(x, x + berkson) ** 2, "which is 1/ρ²"),
+        ("=", 1 + var_berkson / var_x, "the variances add"),
+    ],
+    "Factor by which Berkson error raises the number of cases",
+    given=[pure_berkson],
+)
+d.kernel("inflation_berkson", inflation_berkson)
