@@ -12,8 +12,10 @@ from symderiv.algebra.context import Context, Sort
 from symderiv.algebra.derivative import derivative
 from symderiv.algebra.substitution import substitute
 from symderiv.algebra.term import BINDERS, MOMENTS, RELATIONS, ZERO, Term, call, num, sym
+from symderiv.provers.integrality import is_integer
 from symderiv.provers.logic import conjuncts, negation
 from symderiv.provers.prover import Prover
+from symderiv.provers.search.values import narrowed
 
 Case = tuple[Term, Context]
 _MOST_VALUES = 40
@@ -58,18 +60,12 @@ def _solved_given(relation: Term, names: list[str], prover: Prover) -> Case | No
     equalities = [given for given in context.givens if given.op == "eq" and not given.has("limit")]
     options = [(given, name) for given in equalities for name in names if name in given.free & relation.free]
     for given, name in sorted(options, key=lambda pair: sym(pair[1]) not in pair[0].args):
-        if any(node.op == "limit" for node in relation.walk()) and not given.free <= set(names):
+        if relation.has("limit", "order") and not given.free <= set(names):
             continue
         value = _solution(given, name, prover)
-        if value is not None and (not context[name].domain.integer or _is_integer(value, prover)):
+        if value is not None and (not context[name].domain.integer or is_integer(value, prover)):
             return _put(relation, context, name, value, without=given)
     return None
-
-
-def _is_integer(value: Term, prover: Prover) -> bool:
-    from symderiv.provers.inequalities import is_integer
-
-    return is_integer(value, prover.context)
 
 
 def _solution(given: Term, name: str, prover: Prover) -> Term | None:
@@ -91,8 +87,6 @@ def _is_linear(term: Term, name: str) -> bool:
 
 
 def _finite_values(name: str, context: Context) -> list[Fraction]:
-    from symderiv.provers.search.values import narrowed
-
     domain = narrowed(context[name].domain, sym(name), context.givens)
     if domain.values is not None:
         return list(domain.values)
@@ -102,7 +96,7 @@ def _finite_values(name: str, context: Context) -> list[Fraction]:
 
 
 def _special_values(name: str, context: Context) -> Iterator[tuple[Fraction, Context]]:
-    """The closed ends of a domain, and 0 within it, each with the context that is left without it."""
+    """The closed ends of a domain, each with the context that is left without it."""
     variable = context[name]
     domain, step = variable.domain, int(variable.domain.integer)
     if domain.lower is not None and not domain.lower_open and not (domain.integer and domain.lower > 1):

@@ -1,12 +1,18 @@
 """The families of methods, in the order in which they are tried."""
 
+from symderiv.algebra.context import Context
 from symderiv.algebra.term import Term
 from symderiv.provers import calculus, identities, inequalities, matrices, moments
 from symderiv.provers.evaluation import NoValue, truth_at
 from symderiv.provers.logic import by_connectives, by_parts
-from symderiv.provers.prover import Prover
+from symderiv.provers.prover import Budget, Prover
 
 TOOLKITS = (identities.TOOLKIT, inequalities.TOOLKIT, moments.TOOLKIT, matrices.TOOLKIT, calculus.TOOLKIT)
+
+
+def root_prover(context: Context, units: int) -> Prover:
+    """A prover for an author's context, whose givens about random variables hold with probability 1."""
+    return Prover(moments.almost_surely(context), Budget(units))
 
 
 def first_method(relation: Term, prover: Prover, *, thorough: bool) -> str | None:

@@ -2,6 +2,7 @@
 
 from symderiv.algebra.term import RELATIONS, Term
 from symderiv.provers.cases import restatements
+from symderiv.provers.inequalities import impossible
 from symderiv.provers.prover import Prover
 
 _DEEPEST_SPLIT = 4
@@ -33,8 +34,6 @@ def _direct(relation: Term, prover: Prover) -> str | None:
 
 
 def _by_cases(relation: Term, prover: Prover, units: int, depth: int) -> str | None:
-    from symderiv.provers.inequalities import impossible
-
     for way, cases in restatements(relation, prover):
         names = []
         for part, context in cases:

@@ -1,5 +1,6 @@
 """Whether any point satisfies the givens. From givens that nothing satisfies, anything would follow."""
 
+from symderiv.algebra.context import Context
 from symderiv.algebra.term import Term, call
 from symderiv.derivation.verdict import Witness
 from symderiv.errors import InputError
@@ -8,21 +9,22 @@ from symderiv.provers.logic import negation
 from symderiv.provers.methods import TOOLKITS
 from symderiv.provers.proof import proof
 from symderiv.provers.prover import Prover
+from symderiv.provers.search.brackets import brackets
 from symderiv.provers.search.counterexample import Failure, Search
 from symderiv.provers.search.descent import descending
 from symderiv.provers.search.evidence import witness
 from symderiv.provers.search.proposals import solver_points
-from symderiv.provers.search.space import seeded
+from symderiv.provers.search.space import Space, seeded
 
 _NOWHERE = call("ne", 0, 0)
 
 
-def is_satisfiable(prover: Prover) -> bool:
-    """False means that it is not known. Raises `InputError` if it is certain that no point satisfies the givens."""
-    if not prover.context.givens or example(prover) is not None:
+def is_shown_satisfiable(prover: Prover, written: tuple[Term, ...]) -> bool:
+    """For givens with no exact example. False means not known. Raises `InputError` if certainly none satisfies them."""
+    if next(brackets(Space(_NOWHERE, prover.context)), None) is not None:
         return True
-    if is_contradictory(prover):
-        givens = "; ".join(map(str, prover.context.givens))
+    if _is_contradictory(prover):
+        givens = "; ".join(map(str, written))
         raise InputError(f"the givens contradict each other or the domains, so nothing satisfies them: {givens}")
     return False
 
@@ -43,13 +45,13 @@ def example(prover: Prover) -> Witness | None:
     return witness(search.smallest(found).point, search.space) if found else None
 
 
-def is_contradictory(prover: Prover) -> bool:
+def _is_contradictory(prover: Prover) -> bool:
     """Is it proved that the givens cannot all hold?"""
     context = prover.context
     if impossible([], context):
         return True
     for given in context.givens[::-1][:4]:
-        others = prover.afresh(type(context)(context.variables, tuple(g for g in context.givens if g != given)))
+        others = prover.afresh(Context(context.variables, tuple(g for g in context.givens if g != given)))
         if not given.has("limit", "order") and proof(negation(given), others, 400):
             return True
     return False

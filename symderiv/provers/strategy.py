@@ -1,19 +1,21 @@
 """The order in which searches and proofs are tried, and the verdict that their results amount to."""
 
-from collections.abc import Callable
+from collections.abc import Iterator
 
 from symderiv.algebra.context import Context
 from symderiv.algebra.term import Term, call
 from symderiv.derivation.verdict import FAILURES, Finding, Verdict
-from symderiv.provers.definedness import doubtful_part
+from symderiv.provers.definedness import conditions, doubtful_part
 from symderiv.provers.logic import negation
-from symderiv.provers.methods import TOOLKITS
+from symderiv.provers.methods import TOOLKITS, root_prover
 from symderiv.provers.proof import proof, quick_proof
-from symderiv.provers.prover import Budget, Prover
 from symderiv.provers.reduction import reduce_analytic
-from symderiv.provers.satisfiability import example, is_satisfiable
-from symderiv.provers.search.counterexample import Search
+from symderiv.provers.satisfiability import example, is_shown_satisfiable
+from symderiv.provers.search.counterexample import Failure, Search
+from symderiv.provers.search.hypothesis_search import by_hypothesis
+from symderiv.provers.search.estimates import methods
 from symderiv.provers.search.evidence import checked
+from symderiv.provers.search.numerical import by_brackets, by_estimates
 from symderiv.provers.search.proposals import solver_points
 
 _ALL_WORK = 30_000  # more than the stages together may spend, so that none starves a later one
@@ -34,13 +36,14 @@ def has_value(term: Term, context: Context) -> Finding:
 
 def premise(relation: Term, context: Context) -> Finding:
     """`assumed`. Raises `InputError` if no point of the context satisfies the relation."""
-    satisfiable = is_satisfiable(_prover(context.assuming(relation)))
+    prover = root_prover(context.assuming(relation), _ALL_WORK)
+    satisfiable = example(prover) is not None or is_shown_satisfiable(prover, (*context.givens, relation))
     return Finding(Verdict.ASSUMED, reason="" if satisfiable else "no point that satisfies it was found")
 
 
 def attainable(relation: Term, context: Context) -> Finding:
     """`proved`, with the point, if the relation holds somewhere in the context; `refuted` if it fails throughout."""
-    point = example(_prover(context.assuming(relation)))
+    point = example(root_prover(context.assuming(relation), _ALL_WORK))
     if point is not None:
         return Finding(Verdict.PROVED, "a checked point", witness=point)
     opposite = decide(negation(relation), context)
@@ -54,16 +57,12 @@ def attainable(relation: Term, context: Context) -> Finding:
     return Finding(Verdict.UNKNOWN, reason="no point at which it holds was found, nor a proof that there is none")
 
 
-def _prover(context: Context) -> Prover:
-    return Prover(context, Budget(_ALL_WORK))
-
-
 class _Inquiry:
     """Cheap stages come before dear ones, and searches alternate with proofs, as a claim may be true or false."""
 
     def __init__(self, relation: Term, context: Context) -> None:
-        self.relation, self.prover = relation, _prover(context)
-        self.searched = relation
+        self.relation, self.prover = relation, root_prover(context, _ALL_WORK)
+        self.givens, self.searched = context.givens, relation
         with self.prover.budget.at_most(2500):
             self.searched = reduce_analytic(relation, self.prover)
         self.search = Search(self.searched, self.prover)
@@ -72,35 +71,53 @@ class _Inquiry:
         self.evidence: Finding | None = None  # short of a certificate
 
     def finding(self) -> Finding:
+        self._open()
+        for found in self._stages():
+            outcome = found if self.search.failure is None else self._failed()
+            if isinstance(outcome, Finding):
+                return outcome
+        return self._undecided()
+
+    def _open(self) -> None:
+        """A few points, which refute most false claims; then a point of the givens, and definedness."""
         search = self.search
         search.in_order(4, 1500)
-        self.satisfiable = bool(search.examples) or is_satisfiable(self.prover)
+        point = () if search.examples or not self.prover.context.givens else example(self.prover)
+        if point:
+            search.among([(search.space.around(point), None)], 0)
+        self.satisfiable = point is not None or is_shown_satisfiable(self.prover, self.givens)
         if search.failure is None or not search.failure.undefined:
             with self.prover.budget.at_most(1500):
                 self.doubt = doubtful_part(self.relation, self.prover)
-        stages: list[Callable[[], object]] = [
-            lambda: None,
-            lambda: self.doubt is None and self._proved(quick_proof(self.relation, self.prover, 400)),
-            lambda: self.doubt is not None and search.at_poles(10_000),
-            lambda: search.in_order(60, 6000),
-            lambda: not search.space.is_scalar and self._by_refuters(),
-            lambda: self._proved(proof(self.relation, self.prover, 2000)),
-            lambda: search.space.is_scalar and self._by_refuters(),
-            lambda: search.in_order(400, 40_000),
-            lambda: self.doubt is not None and search.at_poles(30_000),
-            lambda: search.at_kinks(30_000),
-            lambda: search.at_high_precision(30_000),
-            lambda: search.among(solver_points([negation(self.searched)], search.space), 20_000),
-            lambda: search.downhill(80_000),
-            lambda: search.in_order(1500, 120_000),
-        ]
-        for stage in stages:
-            found = stage()
-            if search.failure is not None:
-                found = self._failed()
-            if isinstance(found, Finding):
-                return found
-        return self._undecided()
+
+    def _stages(self) -> Iterator[Finding | Failure | None]:
+        search, relation, prover = self.search, self.relation, self.prover
+        yield search.failure
+        yield search.at_poles(10_000) if self.doubt else self._proved(quick_proof(relation, prover, 400))
+        yield search.in_order(60, 6000) if search.space.is_scalar else self._by_refuters()
+        yield self._proved(proof(relation, prover, 2000))
+        if search.space.is_scalar:
+            yield self._by_refuters()
+            yield from self._deep_search()
+
+    def _deep_search(self) -> Iterator[Finding | Failure | None]:
+        search = self.search
+        if methods(self.searched):
+            yield self._weighed(by_estimates(self.relation, search))
+        yield search.in_order(400, 40_000)
+        yield search.at_poles(30_000) if self.doubt else None
+        yield search.at_kinks(30_000)
+        yield search.at_high_precision(30_000)
+        yield search.among(solver_points([negation(self.searched)], search.space), 20_000)
+        yield (
+            search.among(solver_points([negation(Term("and", conditions(self.doubt)))], search.space), 20_000)
+            if self.doubt
+            else None
+        )
+        yield search.downhill(80_000)
+        yield search.in_order(1000, 80_000) if search.held else None
+        yield by_hypothesis(search, 20_000)
+        yield None if search.examples else self._weighed(by_brackets(search))
 
     def _proved(self, method: str | None) -> Finding | None:
         if method is None:
@@ -125,11 +142,16 @@ class _Inquiry:
     def _by_refuters(self) -> Finding | None:
         for refuter in (refuter for toolkit in TOOLKITS for refuter in toolkit.refuters):
             with self.prover.budget.at_most(1500):
-                found = refuter(self.relation, self.prover)
-                if found is not None and found.verdict in (Verdict.REFUTED, Verdict.UNDEFINED):
+                if found := self._weighed(refuter(self.relation, self.prover)):
                     return found
-                if found is not None and (self.evidence is None or found.verdict in FAILURES):
-                    self.evidence = found
+        return None
+
+    def _weighed(self, found: Finding | None) -> Finding | None:
+        """Pass a certificate on, and keep the weightiest of all that falls short of one."""
+        if found is None or found.verdict in (Verdict.REFUTED, Verdict.UNDEFINED):
+            return found
+        if self.evidence is None or (found.verdict in FAILURES and self.evidence.verdict not in FAILURES):
+            self.evidence = found
         return None
 
     def _undecided(self) -> Finding:
@@ -138,7 +160,9 @@ class _Inquiry:
         held, tried = len(self.search.held), len(self.search.examples)
         gap = "no method proves it" if self.doubt is None else f"it is not proved that {self.doubt} has a value"
         if held and (held >= _FEWEST_TESTS or held == tried):
-            return Finding(Verdict.TESTED, "counterexample search", f"{gap}; no failure at {held} points")
+            return Finding(
+                Verdict.TESTED, "counterexample search", f"{gap}; no failure at {held} point{'s' * (held > 1)}"
+            )
         return Finding(
             Verdict.UNKNOWN, reason=f"{gap}, and {'it could not be evaluated' if self.satisfiable else _NO_EXAMPLE}"
         )

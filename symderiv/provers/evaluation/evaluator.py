@@ -6,7 +6,7 @@ Sound because each operation is, and because a ball is replaced by an exact numb
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from fractions import Fraction
 
 from flint import arb, fmpq
@@ -22,13 +22,12 @@ _HOLDS_AT_SIGN = {"eq": (0,), "ne": (-1, 1), "lt": (-1,), "le": (-1, 0), "gt": (
 
 @dataclass
 class Effort:
-    """What one evaluation may use, and a record of what it did use."""
+    """What one evaluation may use."""
 
     steps: int = 20_000  # nodes left to visit
     prover: Prover | None = None  # for limits, integrals and series
     exact: bool = False  # may the prover also be asked whether two constants are equal?
-    estimates: bool = False  # may uncertified numerics stand in?
-    estimated: list[str] = field(default_factory=list)  # the uncertified methods on which the result rests
+    estimate: Callable[[Term, Evaluator], Number] | None = None  # uncertified numerics, which then stand in for those
 
 
 class Evaluator:
@@ -38,6 +37,10 @@ class Evaluator:
         self.point, self.effort, self._outer = point, effort, outer
         self._bound: Mapping[str, Number | Term] = {}
         self._known: dict[Term, Number] = {}
+
+    @property
+    def is_outermost(self) -> bool:
+        return self._outer is None
 
     def binding(self, values: Mapping[str, Number | Term]) -> Evaluator:
         """An evaluator in which these names have these numbers or constant terms."""
@@ -233,7 +236,7 @@ class Evaluator:
 
     def _equal(self, left: Term, right: Term) -> bool:
         """Are two terms, which have values here, proved to have the same one?"""
-        if self.effort.prover is None or self.effort.estimated:
+        if self.effort.prover is None:
             return False
         try:
             left, right = self.constant(left), self.constant(right)

@@ -13,11 +13,10 @@ from symderiv.provers.prover import Prover
 from symderiv.provers.search.descent import descending
 from symderiv.provers.search.edges import kinks, on_edges, poles
 from symderiv.provers.search.fitting import PROVING, Fitter
-from symderiv.provers.search.glance import Meter, Outcome
+from symderiv.provers.search.glance import Meter, Outcome, is_strict
 from symderiv.provers.search.shrinking import shrunk
 from symderiv.provers.search.space import Space
 
-_FAILURES = (Outcome.FAILS, Outcome.NO_VALUE)
 _SHRINKING = 60_000
 _STARTS = 3
 
@@ -41,8 +40,7 @@ class Search:
         self.only_undefined = False
         self._points = self.space.points() if self.space.is_scalar else iter(())
         self._seen: set[tuple[object, ...]] = set()
-        # Where sides cannot be told apart, a strict relation is probably false, and any other probably true.
-        self._strict = any(node.op in ("lt", "gt", "ne", "not") for node in relation.walk())
+        self.is_strict = is_strict(relation)
 
     def in_order(self, points: int, work: int, bits: int = PRECISIONS[0]) -> Failure | None:
         return self.among(((point, None) for point in islice(self._points, points)), work, bits)
@@ -116,7 +114,7 @@ class Search:
 
     def _outcome(self, point: Point, bits: int = PRECISIONS[0]) -> Outcome:
         outcome = self.meter.glance(self.relation, point, bits)
-        if outcome is not Outcome.UNSURE and not (outcome is Outcome.CLOSE and self._strict):
+        if outcome is not Outcome.UNSURE and not (outcome is Outcome.CLOSE and self.is_strict):
             return outcome
         self.meter.used += PROVING
         with self.prover.budget.at_most(100):

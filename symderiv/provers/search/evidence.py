@@ -2,8 +2,9 @@
 
 from flint import arb, ctx, fmpq
 
+from symderiv.algebra.arithmetic import times
 from symderiv.algebra.substitution import substitute
-from symderiv.algebra.term import RELATIONS, Term, fresh
+from symderiv.algebra.term import RELATIONS, Term, fresh, num
 from symderiv.derivation.verdict import Finding, Verdict, Witness
 from symderiv.provers.evaluation import PRECISIONS, NoValue, Number, Point, Undecided, holds_at, truth_at, value_at
 from symderiv.provers.evaluation.outcomes import Infinite
@@ -13,6 +14,7 @@ from symderiv.provers.prover import Prover
 from symderiv.provers.search.space import Space
 
 _LONGEST_EXACT = 24
+_MOST_ZEROS = 9
 _DIGITS = (6, 12, 24, 48)
 
 
@@ -42,7 +44,19 @@ def witness(point: Point, space: Space) -> Witness:
         arguments = [fresh("t" if arity == 1 else f"t{place + 1}", space.domains) for place in range(arity)]
         rule = substitute(point.rules[name], {placeholder(place).value: a for place, a in enumerate(arguments)})
         functions.append((Term("apply", arguments, name), rule))
-    return (*point.witness(), *functions)
+    return (*((name, _compact(value)) for name, value in point.witness()), *functions)
+
+
+def _compact(value: Term) -> Term:
+    """`3*10^40`, rather than its digits."""
+    if value.op != "num" or not value.value:
+        return value
+    digits, power = value.value, 0
+    while digits.numerator % 10 == 0:
+        digits, power = digits / 10, power + 1
+    while digits.denominator % 10 == 0:
+        digits, power = digits * 10, power - 1
+    return value if abs(power) < _MOST_ZEROS else times(digits, num(10) ** power)
 
 
 def sides(relation: Term, point: Point, prover: Prover) -> tuple[str, ...]:
@@ -52,7 +66,11 @@ def sides(relation: Term, point: Point, prover: Prover) -> tuple[str, ...]:
     if failing.op not in RELATIONS:
         return ()
     try:
-        return shown(*(_side(side, point, prover) for side in failing.args))
+        values = [_side(side, point, prover) for side in failing.args]
+        exact = [value for value in values if isinstance(value, fmpq)]
+        # Where a strict relation fails and the sides cannot be told apart, they were proved equal.
+        equal = exact and failing.op in ("lt", "gt", "ne") and arb(values[0] - values[1]).contains(0)
+        return shown(*(exact[:1] * 2 if equal and holds_at(Term("eq", failing.args), point, prover) else values))
     except (NoValue, Undecided):
         return ()
 

@@ -23,6 +23,13 @@ class Outcome(Enum):
     BEYOND = auto()
 
 
+def is_strict(relation: Term) -> bool:
+    """Where sides cannot be told apart, a strict relation is probably false, and any other probably true."""
+    if relation.op in ("and", "or", "forall"):
+        return any(map(is_strict, relation.args))
+    return relation.op in ("lt", "gt", "ne", "not")
+
+
 @dataclass
 class Meter:
     """Counts the nodes that a search evaluates."""

@@ -11,22 +11,34 @@ from symderiv.provers.search.space import Space
 from symderiv.provers.search.values import complexity, roundings
 
 _PASSES = 3
-_IRRATIONAL = 30  # the weight of a value such as sqrt(2), beside the lengths of rationals
+_IRRATIONAL = 40  # the weight of a value such as sqrt(2), beside the lengths of rationals
 
 
 def shrunk(point: Point, space: Space, still: Callable[[Point, Key], Point | None]) -> Point:
     """`still` gives the point back, fitted to the givens around the entry that moved, if it is still a witness."""
     for _ in range(_PASSES):
         before = point
-        for key in sorted(point.values, key=lambda key: (bool(key[1]), not space.domains[key[0]].integer, key)):
-            for value in _simpler(point.values[key], key[0], space) if key in point.values else ():
-                found = still(point.changed(key, num(value)), key)
+        for keys in _groups(point, space):
+            for value in _simpler(point.values[keys[0]], keys[0][0], space) if keys[0] in point.values else ():
+                moved = Point(point.values | dict.fromkeys(keys, num(value)), point.rules, point.fill)
+                found = still(moved, keys[0])
                 if found is not None and _weight(found) < _weight(point):
                     point = found
                     break
         if point is before:
             break
     return point
+
+
+def _groups(point: Point, space: Space) -> list[list[Key]]:
+    """What to move at once: counts, other scalars, the members of a family that are alike, and each member."""
+    keys = sorted(point.values, key=lambda key: (not space.domains[key[0]].integer, key))
+    members = [key for key in keys if key[1]]
+    alike: dict[tuple[str, Term], list[Key]] = {}
+    for key in members:
+        alike.setdefault((key[0], point.values[key]), []).append(key)
+    together = [group for group in alike.values() if len(group) > 1]
+    return [*([key] for key in keys if not key[1]), *together, *([key] for key in members)]
 
 
 def _simpler(value: Term, name: str, space: Space) -> list[Fraction]:

@@ -8,11 +8,13 @@ from math import prod
 from random import Random
 from typing import TypeVar
 
+from symderiv.algebra.arithmetic import folded
 from symderiv.algebra.context import Context, Sort
 from symderiv.algebra.domain import Domain
 from symderiv.algebra.term import MATRIX_OPERATIONS, MOMENTS, ONE, Term, call, num, sym, term
+from symderiv.derivation.verdict import Witness
 from symderiv.provers.evaluation import Point, holds_at
-from symderiv.provers.evaluation.point import Key, placeholder
+from symderiv.provers.evaluation.point import Key, key_of, placeholder
 from symderiv.provers.search.values import constants_of, narrowed, unusual, usual
 
 _Item = TypeVar("_Item")
@@ -38,7 +40,9 @@ class Space:
         self.families = sorted({node.value for node in nodes if node.op == "idx"})
         self.functions = {node.value: len(node.args) for node in nodes if node.op == "apply"}
         self.scalars = sorted(self._whole.free - {node.value for node in nodes})
-        self.domains = {name: narrowed(context[name].domain, sym(name), context.givens) for name in self._whole.free}
+        self.domains = {
+            name: narrowed(context[name].domain, sym(name), context.givens) for name in sorted(self._whole.free)
+        }
 
     @cached_property
     def is_scalar(self) -> bool:
@@ -85,6 +89,11 @@ class Space:
         patterns = {name: self._pattern(name, choose, wide) for name in self.families}
         rules |= {name: num(self.values(name)[0]) for name in self.families}
         return Point(simplest | dict(values), rules, (lambda key: num(patterns[key[0]](key[1]))) if patterns else None)
+
+    def around(self, witness: Witness) -> Point:
+        """The point that a witness lists, or part of it."""
+        values = {key_of(name): folded(value) for name, value in witness if name.op in ("sym", "idx")}
+        return self.completed({key: value for key, value in values.items() if key[0] in self.domains}, seeded(5))
 
     def _is_listed(self, name: str) -> bool:
         domain = self.domains[name]

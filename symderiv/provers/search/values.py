@@ -15,11 +15,21 @@ _SHARES = tuple(map(Fraction, ["1/2", "1/4", "3/4", "1/10", "9/10"]))
 _POWERS_OF_TEN = (2, 3, 6, 12, 50)
 _COUNTS = (*range(-4, 25), 30, 40, 64)
 _MOST_CONSTANTS = 12
+_ROUND_BEYOND = 10**6
 
 
 def complexity(value: Fraction) -> tuple[int, bool, Fraction]:
     """Smaller is easier to check by hand."""
-    return abs(value.numerator) + value.denominator + (value.denominator > 1), value < 0, abs(value)
+    length = _length(abs(value.numerator)) + _length(value.denominator) + (value.denominator > 1)
+    return length, value < 0, abs(value)
+
+
+def _length(count: int) -> int:
+    """Beyond a million, a round number is as easy as its leading digits."""
+    zeros = 0
+    while count > _ROUND_BEYOND and count % 10 == 0:
+        count, zeros = count // 10, zeros + 1
+    return count + _ROUND_BEYOND * zeros
 
 
 @lru_cache(maxsize=256)

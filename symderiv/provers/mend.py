@@ -1,0 +1,102 @@
+"""What would make a failed claim true: one more given, or one small edit. Only what is then proved is offered."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import chain, islice
+
+from symderiv.algebra.arithmetic import minus, rational
+from symderiv.algebra.context import Context
+from symderiv.algebra.term import Term, call, num
+from symderiv.derivation.verdict import FAILURES, Finding, Verdict
+from symderiv.provers.evaluation import NoValue, Point, Undecided, value_at
+from symderiv.provers.evaluation.operations import fraction_near
+from symderiv.provers.methods import root_prover
+from symderiv.provers.missing_condition import missing_condition
+from symderiv.provers.mutations import mutations, numerical_mutations
+from symderiv.provers.proof import proof
+from symderiv.provers.prover import Prover
+from symderiv.provers.reduction import is_analytic, reduce_analytic
+from symderiv.provers.satisfiability import example
+from symderiv.provers.search.sample import Sample
+
+__all__ = ["mended", "mutations"]
+
+_WORK = 200  # for the condition, and again for the edit
+_MOST_EDITS = 400
+_MOST_INNER_EDITS = 12
+_ATTEMPTS = 2  # at proving an edit that survived the sample
+_OTHER_RELATIONS = {"lt": ("le", "gt", "ge"), "gt": ("ge", "lt", "le"), "le": ("ge",), "ge": ("le",)}
+
+
+def mended(relation: Term, context: Context, finding: Finding) -> Finding:
+    """The finding with a `condition` and a `mend`, each where one is proved."""
+    if finding.verdict not in (*FAILURES, Verdict.UNKNOWN):
+        return finding
+    prover = root_prover(context, 4 * _WORK)
+    searched, condition, mend = relation, None, None
+    with prover.budget.at_most(_WORK):
+        searched = reduce_analytic(relation, prover)
+    sample = Sample(searched, prover, finding.witness)
+    with prover.budget.at_most(_WORK):
+        condition = missing_condition(relation, sample, prover)
+    if finding.verdict in (Verdict.REFUTED, Verdict.CONTRADICTED):
+        with prover.budget.at_most(_WORK):
+            mend = _smallest_edit(relation, sample, prover, satisfiable=finding.verdict is Verdict.REFUTED)
+    return replace(finding, condition=finding.condition or condition, mend=finding.mend or mend)
+
+
+def _smallest_edit(relation: Term, sample: Sample, prover: Prover, *, satisfiable: bool) -> Term | None:
+    if not satisfiable and example(prover) is None:
+        return None
+    attempts = _ATTEMPTS if sample.failing and relation.op != "order" else _MOST_EDITS
+    for edit in islice(_plausible(relation, sample, prover), attempts):
+        if proof(edit, prover, _WORK // 3):
+            return edit
+    return None
+
+
+def _plausible(relation: Term, sample: Sample, prover: Prover) -> Iterator[Term]:
+    """The edits that survive the sample. One within a limit, integral or series needs a new closed form, so comes last."""
+    edits = [edit for edit in islice(_edits(relation, sample, prover), _MOST_EDITS) if len(set(edit.args)) > 1]
+    analytic = {node for node in relation.walk() if is_analytic(node)}
+    if analytic:
+        inner = [edit for edit in edits if not analytic <= set(edit.walk())]
+        edits = [edit for edit in edits if edit not in inner] + inner[:_MOST_INNER_EDITS]
+    return (edit for edit in edits if sample.may_hold(reduce_analytic(edit, prover) if analytic else edit))
+
+
+def _edits(relation: Term, sample: Sample, prover: Prover) -> Iterator[Term]:
+    if relation.op in _OTHER_RELATIONS:
+        # Most edits that make an inequality true also make it another claim. Its sign and its numbers are safe.
+        first, *others = (Term(op, relation.args) for op in _OTHER_RELATIONS[relation.op])
+        return chain([first], numerical_mutations(relation), others)
+    if relation.op == "order":
+        left, right, variable, scale = relation.args
+        lower = [scale.args[0] ** minus(scale.args[1], 1)] if scale.op == "pow" else []
+        expansions = (edit for edit in mutations(relation, prover.context) if edit.args[0] == left)
+        return chain((call("order", left, right, variable, new) for new in lower), expansions)
+    return chain(mutations(relation, prover.context), _new_right_sides(relation, sample, prover))
+
+
+def _new_right_sides(relation: Term, sample: Sample, prover: Prover) -> Iterator[Term]:
+    """The right side rescaled by what a failing point shows, or its size; or the closed form of the left."""
+    if relation.op != "eq" or not sample.failing:
+        return
+    (left, right), (found, stated) = relation.args, sample.relation.args
+    if rational(right) is not None:
+        yield from (call("eq", left, value) for value in _short_value(found, sample.failing[0]))
+    else:
+        factors = _short_value(found / stated, sample.failing[0])
+        yield from (call("eq", left, factor * right) for factor in factors if factor.value)
+        yield call("eq", left, call("abs", right))
+    if found != left and not found.has("piecewise") and not any(map(is_analytic, found.walk())):
+        yield call("eq", left, found)
+
+
+def _short_value(term: Term, point: Point) -> list[Term]:
+    try:
+        value = fraction_near(value_at(term, point))
+    except (NoValue, Undecided):
+        return []
+    short = value.limit_denominator(1000)
+    return [num(short)] if abs(short - value) < 1e-18 and abs(short) < 10**6 else []

@@ -1,0 +1,50 @@
+"""A few points at which a failed relation holds and a few at which it does not, to sift guesses before any proof."""
+
+from itertools import islice
+
+from symderiv.algebra.term import Term
+from symderiv.derivation.verdict import Witness
+from symderiv.provers.evaluation import Point
+from symderiv.provers.prover import Prover
+from symderiv.provers.search.fitting import Fitter
+from symderiv.provers.search.glance import Meter, Outcome, is_strict
+from symderiv.provers.search.space import Space
+
+_POINTS = 24
+_WORK = 3000
+_SIFTING = 12_000
+_FAILURES = (Outcome.FAILS, Outcome.NO_VALUE)
+
+
+class Sample:
+    def __init__(self, relation: Term, prover: Prover, witness: Witness) -> None:
+        self.relation, self.space, self.meter = relation, Space(relation, prover.context), Meter()
+        self.holding: list[Point] = []
+        self.failing: list[Point] = []
+        if not self.space.is_scalar:
+            return
+        if witness or not relation.free:
+            self.failing.append(self.space.around(witness))
+        fitter = Fitter(self.space, prover, self.meter)
+        for point in islice(self.space.points(), _POINTS):
+            if self.meter.used < _WORK and (fitted := fitter.fitted(point, relation)) is not None:
+                outcome = self.meter.glance(relation, fitted)
+                if outcome in (*_FAILURES, Outcome.HOLDS) or (outcome is Outcome.CLOSE and not is_strict(relation)):
+                    (self.failing if outcome in _FAILURES else self.holding).append(fitted)
+
+    def may_hold(self, relation: Term) -> bool:
+        """Does it survive these points? Once the work allowed for sifting is spent, nothing does."""
+        if self.meter.used > _SIFTING:
+            return False
+        # The later points are the more generic, so they go first.
+        points = (*self.failing[::-1], *self.holding)
+        return all(self.meter.glance(relation, point) not in _FAILURES for point in points)
+
+    def share(self, condition: Term) -> int:
+        """At how many of the holding points is the condition true? 0 if it is true at a failing one."""
+        if any(self.meter.glance(condition, point) is Outcome.HOLDS for point in self.failing):
+            return 0
+        inside = [point for point in self.holding if self.meter.glance(condition, point) is Outcome.HOLDS]
+        # A bound that leaves a symbol one value, such as n <= 1, is no repair.
+        pinned = len(condition.free) == 1 and len({point.values.get((*condition.free, ())) for point in inside}) < 2
+        return 0 if pinned and condition.op in ("le", "ge", "lt", "gt") else len(inside)
