@@ -1,5 +1,10 @@
-"""Methods for moments."""
+"""Methods for means, variances and covariances."""
 
+from symderiv.provers.moments.proof import by_moment_algebra, by_moment_inequalities, reduced_moment
+from symderiv.provers.moments.randomness import almost_surely
+from symderiv.provers.moments.witness import a_distribution, by_distribution
 from symderiv.provers.prover import Toolkit
 
-TOOLKIT = Toolkit()
+__all__ = ["TOOLKIT", "almost_surely"]
+
+TOOLKIT = Toolkit(quick=(by_moment_algebra,), thorough=(by_moment_inequalities,), reducers=(reduced_moment,), refuters=(by_distribution,), examples=(a_distribution,))

@@ -1,0 +1,124 @@
+"""Relations among moments that every distribution satisfies.
+
+Sound because covariance matrices, and the parts of them that more regressors explain, are positive semi-definite;
+because a mean lies within the range of its term; and by Jensen's inequality.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
+from itertools import combinations
+
+from symderiv.algebra.arithmetic import minus, plus, rational, times
+from symderiv.algebra.context import Context
+from symderiv.algebra.term import BINDERS, MOMENTS, ONE, RELATIONS, Term, call
+from symderiv.provers.inequalities import Ranges
+from symderiv.provers.moments.algebra import MOVING, Algebra
+from symderiv.provers.moments.randomness import is_set, moment, parts_of, variables
+
+Entry = Callable[[Term, Term], Term]
+_MOST_TERMS = {1: 30, 2: 10, 3: 6, 4: 4}
+_JENSEN = {"exp": "ge", "abs": "ge", "cosh": "ge", "max": "ge", "log": "le", "sqrt": "le", "min": "le"}
+
+
+def minors(terms: Sequence[Term], entry: Entry, size: int) -> Iterator[Term]:
+    """That each principal minor of this size is non-negative."""
+    for chosen in combinations(terms, size):
+        yield call("ge", _determinant(chosen, chosen, entry), 0)
+
+
+def constraints(relations: Sequence[Term], algebra: Algebra, largest_minor: int) -> Iterator[Term]:
+    """Facts, not yet reduced, about the moments in these relations and the monomials that the algebra has met."""
+    written = list(dict.fromkeys(node for relation in relations for node in _written_moments(relation)))
+    written = [node for node in written if algebra.prover.defined(node)]
+    monomials = [m for m in algebra.monomials if not is_set(m, algebra.context) and algebra.prover.defined(m)]
+    levels = [on for on in algebra.conditionings if all(map(algebra.prover.defined, on))]
+    arguments = [term for node in written for term in parts_of(node)[0] if not is_set(term, algebra.context)]
+    for entry in _semidefinite(levels):
+        for size in range(1, largest_minor + 1):
+            yield from minors(monomials[: _MOST_TERMS[size]], entry, size)
+        for term in dict.fromkeys(arguments):
+            yield call("ge", entry(term, term), 0)
+    for term in dict.fromkeys([*monomials, *arguments]):
+        yield from _within_support(term, algebra.context)
+    for node in written:
+        yield from _of_written(node, algebra.context)
+    for given in algebra.premises.givens:
+        yield from _of_given(given, algebra)
+
+
+def _determinant(rows: Sequence[Term], columns: Sequence[Term], entry: Entry) -> Term:
+    if not rows:
+        return ONE
+    cofactors = (_determinant(rows[1:], [*columns[:j], *columns[j + 1 :]], entry) for j in range(len(columns)))
+    return plus(*(times((-1) ** j, entry(rows[0], columns[j]), minor) for j, minor in enumerate(cofactors)))
+
+
+def _written_moments(term: Term) -> Iterator[Term]:
+    if term.op in MOMENTS:
+        yield term
+    if term.op not in (*BINDERS, *MOVING):
+        for arg in term.args:
+            yield from _written_moments(arg)
+
+
+def _semidefinite(levels: list[tuple[Term, ...]]) -> Iterator[Entry]:
+    def residual(on: tuple[Term, ...]) -> Entry:
+        return lambda a, b: moment("Cov", a, b, on=on)
+
+    def explained(fewer: tuple[Term, ...], more: tuple[Term, ...]) -> Entry:
+        return lambda a, b: minus(residual(fewer)(a, b), residual(more)(a, b))
+
+    yield from map(residual, levels)
+    yield from (explained(fewer, more) for fewer in levels for more in levels if set(fewer) < set(more))
+
+
+def _within_support(term: Term, context: Context) -> Iterator[Term]:
+    # Only the domains: a given about the outcome may hold at this outcome alone.
+    values, mean = Ranges.within(Context(context.variables)).of(term), moment("E", term)
+    ends = [(values.low, "gt" if values.low_open else "ge"), (values.high, "lt" if values.high_open else "le")]
+    finite = [(end, op) for end, op in ends if abs(end) != float("inf")]
+    yield from (call(op, mean, end) for end, op in finite)
+    if len(finite) == 2:
+        yield call("le", moment("Var", term), (mean - values.low) * (values.high - mean))
+
+
+def _of_written(node: Term, context: Context) -> Iterator[Term]:
+    terms, how, on = parts_of(node)
+    if any(is_set(term, context) for term in terms):
+        return
+    if node.op == "Cov":
+        yield call("le", node**2, times(*(moment("Var", term, how=how, on=on) for term in terms)))
+    if node.op == "Var" and how == "condition":
+        yield from (call("ge", node, 0), call("ge", moment("E", node), 0))
+    if node.op == "E" and not how:
+        yield from _jensen(terms[0], context)
+
+
+def _jensen(term: Term, context: Context) -> Iterator[Term]:
+    op, args = term.op, term.args
+    sign = _JENSEN.get(op)
+    if op in ("div", "pow"):
+        base, exponent = (args[1], -1 if args[0] == ONE else None) if op == "div" else (args[0], rational(args[1]))
+        if exponent is not None and Ranges.within(Context(context.variables)).of(base).positive:
+            sign = "le" if 0 < exponent < 1 else "ge"
+    if op in ("log", "sqrt") and not Ranges.within(Context(context.variables)).shows(
+        call("gt" if op == "log" else "ge", args[0], 0)
+    ):
+        return
+    if sign:
+        at_mean = term.with_args(moment("E", arg) if variables(arg, context) else arg for arg in args)
+        yield call(sign, moment("E", term), at_mean)
+    if op == "abs":
+        yield call("le", moment("E", term) ** 2, moment("E", args[0] ** 2))
+
+
+def _of_given(given: Term, algebra: Algebra) -> Iterator[Term]:
+    """What an almost sure relation, or independence of compound terms, says of low moments."""
+    if given.op == "independent":
+        yield from (call("eq", moment("Cov", a, b), 0) for a, b in combinations(given.args, 2))
+    elif given.op in RELATIONS and given.op != "ne" and variables(given, algebra.context):
+        gap = given.args[0] - given.args[1]
+        yield call(given.op, moment("E", gap), 0)
+        if given.op == "eq":
+            others = [m for m in algebra.monomials if not is_set(m, algebra.context) and algebra.prover.defined(m)]
+            for on in filter(lambda on: all(map(algebra.prover.defined, on)), list(algebra.conditionings)):
+                yield from (call("eq", moment("Cov", gap, other, on=on), 0) for other in (gap, *others))

@@ -1,0 +1,72 @@
+"""One spelling for each product of random factors.
+
+Sound because exponentials multiply, and a function of a variable with few values is its interpolating polynomial.
+"""
+
+from fractions import Fraction
+
+from symderiv.algebra.arithmetic import folded, over, plus, times
+from symderiv.algebra.domain import Domain
+from symderiv.algebra.term import BINDERS, MOMENTS, ONE, ZERO, Term, call, num
+from symderiv.provers.identities import simplified
+from symderiv.provers.moments.polynomial import Monomial, Polynomial, as_term, expand, ordered, product, single, total
+from symderiv.provers.moments.randomness import variables
+from symderiv.provers.prover import Prover
+
+_MOST_VALUES = 4
+
+
+def multiplied_out(term: Term, prover: Prover) -> Polynomial:
+    return expand(term, lambda node: variables(node, prover.context), single)
+
+
+def tidied(polynomial: Polynomial, prover: Prover) -> Polynomial:
+    for step in (_with_exponentials_merged, _on_few_values):
+        polynomial = total(product({(): weight}, step(factors, prover)) for factors, weight in polynomial.items())
+    return polynomial
+
+
+def split_exponent(monomial: Monomial, prover: Prover) -> tuple[Monomial, Polynomial]:
+    """The factors that are no exponentials, and the sum of the others' exponents."""
+    exponents = [multiplied_out(factor.args[0], prover) for factor in monomial if factor.op == "exp"]
+    return tuple(factor for factor in monomial if factor.op != "exp"), total(exponents)
+
+
+def few_values(domain: Domain) -> tuple[Fraction, ...]:
+    """The domain's members, or nothing if they are many."""
+    values = domain.values or ()
+    if not values and domain.integer and domain.lower is not None and domain.upper is not None:
+        span = range(int(domain.lower), int(domain.upper) + 1) if domain.upper - domain.lower < _MOST_VALUES else ()
+        values = tuple(Fraction(value) for value in span if value in domain)
+    return values if len(values) <= _MOST_VALUES else ()
+
+
+def _with_exponentials_merged(monomial: Monomial, prover: Prover) -> Polynomial:
+    others, exponent = split_exponent(monomial, prover)
+    scale = call("exp", exponent.pop(())) if () in exponent else ONE
+    weights = {factors: simplified(weight, prover) for factors, weight in exponent.items()}
+    exponentials = [call("exp", times(weight, as_term(m))) for m, weight in weights.items() if weight != ZERO]
+    return {ordered([*others, *exponentials]): scale}
+
+
+def _on_few_values(monomial: Monomial, prover: Prover) -> Polynomial:
+    context = prover.context
+    plain = [factor for factor in monomial if not factor.has(*MOMENTS, *BINDERS, "at", "diff")]
+    for x in dict.fromkeys(variable for factor in plain for variable in variables(factor, context)):
+        values = few_values(context[x.value].domain)
+        own = tuple(factor for factor in plain if variables(factor, context) == (x,))
+        if values and own and (len(own) >= len(values) or any(factor != x for factor in own)):
+            heights = [_at(as_term(own), x, value) for value in values]
+            if all(map(prover.defined, heights)):
+                rest = tuple(factor for factor in monomial if factor not in own)
+                curve = plus(*(times(folded(h), _indicator(x, v, values)) for h, v in zip(heights, values, strict=True)))
+                return product(multiplied_out(curve, prover), _on_few_values(rest, prover))
+    return {monomial: ONE}
+
+
+def _at(function: Term, x: Term, value: Fraction) -> Term:
+    return function.rewrite(lambda node: num(value) if node == x else node)
+
+
+def _indicator(x: Term, value: Fraction, values: tuple[Fraction, ...]) -> Term:
+    return times(*(over(plus(x, -other), value - other) for other in values if other != value))

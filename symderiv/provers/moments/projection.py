@@ -1,0 +1,92 @@
+"""Partial covariances and best linear predictors.
+
+Sound because these are orthogonal projections among square-integrable variables: they are linear, they leave
+residuals that are orthogonal to the regressors, and one more regressor acts through its own residual alone.
+"""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from symderiv.algebra.arithmetic import minus, over, times
+from symderiv.algebra.term import ONE, ZERO, Term
+from symderiv.provers.identities import simplified
+from symderiv.provers.moments.polynomial import Monomial, as_term, linear, ordered, without
+from symderiv.provers.moments.randomness import is_set, moment, parts_of, variables
+
+if TYPE_CHECKING:
+    from symderiv.provers.moments.algebra import Algebra
+
+
+def predictor(term: Term, on: tuple[Term, ...], algebra: Algebra) -> Term:
+    def of_monomial(monomial: Monomial) -> Term:
+        part = as_term(monomial)
+        if not monomial or _is_spanned(part, on):
+            return part if monomial else ONE
+        return moment("E", part.args[0] if set(on) <= set(regressors(part)) else part, on=on)
+
+    return linear(algebra.polynomial(term), of_monomial)
+
+
+def regressors(term: Term) -> tuple[Term, ...]:
+    """What a best linear predictor is made from; nothing for any other term."""
+    return parts_of(term)[2] if term.op == "E" and term.args[-1].op == "projection" else ()
+
+
+def covariance_atom(a: Term, b: Term, on: tuple[Term, ...] = ()) -> Term:
+    return moment("Var", a, on=on) if a == b else moment("Cov", *ordered((a, b)), on=on)
+
+
+def with_predictor(a: Term, b: Term, on: tuple[Term, ...], algebra: Algebra) -> Term | None:
+    """The covariance, if either term is a predictor from more than `on`."""
+    for fitted, other in ((a, b), (b, a)):
+        wider = regressors(fitted)
+        if wider and set(on) <= set(wider) and not any(is_set(v, algebra.context) for v in (a, b)):
+            return minus(algebra.covariance(fitted.args[0], other, on), algebra.covariance(fitted.args[0], other, wider))
+    return None
+
+
+def partial_covariance(a: Term, b: Term, on: tuple[Term, ...], algebra: Algebra) -> Term:
+    """For two monomials."""
+    if _is_spanned(a, on) or _is_spanned(b, on):
+        return ZERO
+    atom = covariance_atom(a, b, on)
+    if found := algebra.stated(atom) or with_predictor(a, b, on, algebra):
+        return found
+    if a != b and any(algebra.stated(covariance_atom(term, term, on)) == ZERO for term in (a, b)):
+        return ZERO
+    for place, regressor in enumerate(on):
+        fewer = without(on, place)
+        if any(_is_unrelated(term, regressor, fewer, algebra) for term in (a, b)):
+            return algebra.covariance(a, b, fewer)
+    return _by_recursion(a, b, on, algebra) or atom
+
+
+def _is_spanned(term: Term, on: tuple[Term, ...]) -> bool:
+    return term in on or (bool(regressors(term)) and set(regressors(term)) <= set(on))
+
+
+def _is_unrelated(term: Term, regressor: Term, others: tuple[Term, ...], algebra: Algebra) -> bool:
+    """Is it evident that the term's residual from the others is uncorrelated with this regressor?"""
+    if is_set(term, algebra.context):
+        return False
+    if others and is_set(regressor, algebra.context) and algebra.stated(covariance_atom(term, regressor, others)) == ZERO:
+        return True
+    return all(algebra.covariance(term, other) == ZERO for other in (regressor, *others))
+
+
+def _by_recursion(a: Term, b: Term, on: tuple[Term, ...], algebra: Algebra) -> Term | None:
+    """Take the last single variable out of the regressors, if it is settled whether its residual variance is 0."""
+    singles = [place for place, regressor in enumerate(on) if not is_set(regressor, algebra.context)]
+    if not singles or algebra.varies is None or any(is_set(term, algebra.context) for term in (a, b)):
+        return None
+    last, fewer = on[singles[-1]], without(on, singles[-1])
+    spread = simplified(algebra.covariance(last, last, fewer), algebra.prover)
+    varies = bool(variables(last, algebra.context)) and spread != ZERO and algebra.varies(spread, algebra.prover)
+    if varies is None:
+        return None
+    before = algebra.covariance(a, b, fewer)
+    if not varies:
+        return before
+    explained = times(algebra.covariance(a, last, fewer), algebra.covariance(b, last, fewer))
+    return simplified(minus(before, over(explained, spread)), algebra.prover)

@@ -1,0 +1,143 @@
+"""Proofs about moments, by reducing them and handing a relation among scalars to the other methods.
+
+Sound because the reduced relation is equal to the claim, and all that it may assume is true of every distribution
+that meets the givens. Where a residual variance may be 0, both cases are proved.
+"""
+
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+
+from symderiv.algebra.term import MOMENTS, RELATIONS, Term, call
+from symderiv.provers.identities import is_zero
+from symderiv.provers.moments.algebra import MOVING, Algebra, Varies
+from symderiv.provers.moments.constraints import constraints
+from symderiv.provers.moments.randomness import Unsupported, certain_event, moment, speaks_of_chance, variables
+from symderiv.provers.moments.scalars import Scalars
+from symderiv.provers.prover import Prover
+
+_MOST_CASES = 16
+_WORK_OF_ONE_ATTEMPT = 700
+
+
+def reduced_moment(node: Term, prover: Prover) -> Term | None:
+    if node.op not in MOMENTS or not prover.defined(node):
+        return None
+    with suppress(Unsupported):
+        return Algebra(prover, _if_shown_positive).reduced(node)
+    return None
+
+
+def by_moment_algebra(relation: Term, prover: Prover) -> str | None:
+    if not speaks_of_chance(relation, prover.context) and not relation.has(*MOMENTS):
+        return None
+    return _in_every_case(relation, prover, thorough=False)
+
+
+def by_moment_inequalities(relation: Term, prover: Prover) -> str | None:
+    context = prover.context
+    if not any(speaks_of_chance(part, context) and part.has(*MOMENTS) for part in (relation, *context.givens)):
+        return None
+    if relation.op == "eq" and variables(relation, context):
+        gap = relation.args[0] - relation.args[1]
+        if all(prover.proves(call("eq", moment(op, gap), 0)) for op in ("E", "Var")):
+            return "the difference has mean and variance 0"
+    return _in_every_case(relation, prover, thorough=True) or _at_each_outcome(relation, prover)
+
+
+def _if_shown_positive(spread: Term, prover: Prover) -> bool | None:
+    return prover.quickly(call("gt", spread, 0)) or None
+
+
+def _at_each_outcome(relation: Term, prover: Prover) -> str | None:
+    """E(a) <= E(b) if a <= b at every outcome."""
+    if relation.op not in RELATIONS or relation.op == "ne" or variables(relation, prover.context):
+        return None
+    pointwise = relation.with_args(_without_mean(side, prover) for side in relation.args)
+    name = pointwise != relation and prover.proves(pointwise)
+    # The proof must hold at all outcomes, so no given may single some out.
+    lasting = {certain_event(given) for given in prover.context.givens}
+    if name and all(given in lasting for given in prover.context.givens if variables(given, prover.context)):
+        return f"at each outcome, {name}"
+    return None
+
+
+def _without_mean(term: Term, prover: Prover) -> Term:
+    """A random term of which this constant is the mean."""
+    if term.op == "E" and len(term.args) == 1:
+        return term.args[0]
+    places = [place for place, arg in enumerate(term.args) if arg.has(*MOMENTS)]
+    if term.op in ("add", "neg") or (term.op == "mul" and len(places) == 1) or (term.op, places) == ("div", [0]):
+        return term.with_args(_without_mean(arg, prover) for arg in term.args)
+    return term
+
+
+def _in_every_case(relation: Term, prover: Prover, *, thorough: bool) -> str | None:
+    if relation.op not in (*RELATIONS, "or") or relation.has(*MOVING):
+        return None
+    name = _in_one_case(relation, Algebra(prover), {}, thorough)
+    if name or not any(part.has("projection", "condition") for part in (relation, *prover.context.givens)):
+        return name
+    pending: list[dict[Term, bool]] = [{}]
+    for _ in range(_MOST_CASES):
+        signs = pending.pop()
+        settled = len(signs)
+        found = _in_one_case(relation, Algebra(prover, _supposing(signs, prover)), signs, thorough)
+        if not found:
+            return None
+        name, supposed = name or found, list(signs.items())
+        pending += [dict(supposed[:place]) | {supposed[place][0]: False} for place in range(settled, len(supposed))]
+        if not pending:
+            return name
+    return None
+
+
+def _supposing(signs: dict[Term, bool], root: Prover) -> Varies:
+    """Take each new residual variance to be positive, and record that."""
+
+    def varies(spread: Term, _: Prover) -> bool | None:
+        if spread not in signs:
+            if not spread.free <= root.context.names:
+                return None
+            case = root.under(*_as_relations(signs))
+            if not case.defined(spread):
+                return None
+            if not spread.has(*MOMENTS) and case.quickly(call("gt", spread, 0)) and not signs:
+                return True
+        return signs.setdefault(spread, True)
+
+    return varies
+
+
+def _as_relations(signs: dict[Term, bool]) -> list[Term]:
+    return [call("gt" if positive else "eq", spread, 0) for spread, positive in signs.items()]
+
+
+def _in_one_case(relation: Term, algebra: Algebra, signs: dict[Term, bool], thorough: bool) -> str | None:
+    prover, scalars = algebra.prover, Scalars(algebra.context)
+    with suppress(Unsupported), prover.budget.at_most(_WORK_OF_ONE_ATTEMPT * (1 + 2 * thorough)):
+        reduced = algebra.reduced(relation)
+        if reduced.op in ("eq", "le", "ge") and is_zero(reduced.args[0] - reduced.args[1], prover):
+            return "moment algebra"
+        goal = scalars.of(reduced)
+        stated = [given for given in algebra.context.givens if certain_event(given) is None]
+        givens = list(_translated(stated, algebra, scalars))
+        for largest_minor in (2, 4) if thorough else (0, 2):
+            facts = list(constraints([relation, *stated], algebra, largest_minor)) if largest_minor else []
+            known = frozenset().union(*(part.free for part in (goal, *givens)), algebra.context.names)
+            facts = [fact for fact in _translated(facts, algebra, scalars) if largest_minor > 2 or fact.free <= known]
+            cases = [scalars.of(sign) for sign in _as_relations(signs)]
+            scalar = prover.afresh(scalars.context([*givens, *cases, *facts]))
+            if name := scalar.proves(goal) if thorough else scalar.quick_method(goal):
+                return f"moment {'inequalities' if facts else 'algebra'}, then {name}"
+    return None
+
+
+def _translated(relations: Iterable[Term], algebra: Algebra, scalars: Scalars) -> Iterator[Term]:
+    """Leaving out those that have become trivial, and those that have no translation."""
+    for relation in relations:
+        with suppress(Unsupported):
+            reduced = scalars.of(algebra.reduced(relation))
+            if reduced.free and not (reduced.op in ("eq", "le", "ge") and reduced.args[0] == reduced.args[1]):
+                yield reduced
+            elif not reduced.free and reduced.op in RELATIONS:
+                yield reduced

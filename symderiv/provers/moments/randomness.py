@@ -1,0 +1,79 @@
+"""Which terms vary with the outcome, and which givens hold at almost every outcome."""
+
+from collections.abc import Callable
+
+from symderiv.algebra.context import Context, Sort
+from symderiv.algebra.term import BINDERS, MOMENTS, ONE, TRUE, ZERO, Term, call
+
+DECLARATIONS = ("normal", "independent")
+
+
+class Unsupported(Exception):
+    """The term lies outside what these methods can say anything about."""
+
+
+def parts_of(moment: Term) -> tuple[tuple[Term, ...], str, tuple[Term, ...]]:
+    """A moment's random terms, `projection`, `condition` or nothing, and the terms after the bar."""
+    *terms, last = moment.args
+    return (tuple(terms), last.op, last.args) if last.op in ("projection", "condition") else (moment.args, "", ())
+
+
+def moment(op: str, *terms: Term, how: str = "projection", on: tuple[Term, ...] = ()) -> Term:
+    return Term(op, (*terms, Term(how, on)) if on else terms)
+
+
+def is_set(term: Term, context: Context) -> bool:
+    return term.op in ("sym", "idx") and context[term.value].sort is Sort.SET
+
+
+def is_variable(term: Term, context: Context) -> bool:
+    return variables(term, context) == (term,)
+
+
+def variables(term: Term, context: Context) -> tuple[Term, ...]:
+    """The random variables of which the term is a function. A `family` node stands for unknown members of one."""
+    if term.op in DECLARATIONS or not speaks_of_chance(term, context):
+        return ()
+    inner = term.args
+    if term.op in MOMENTS:
+        _, how, on = parts_of(term)
+        inner = on if how == "condition" or term.op == "E" else ()
+    found = [variable for arg in inner for variable in variables(arg, context)]
+    if term.op in ("sym", "idx") and context[term.value].sort in (Sort.RANDOM, Sort.SET):
+        found.append(Term("family", (), term.value) if found else term)
+    if term.op in BINDERS or term.op == "at":
+        found = [Term("family", (), v.value) if v.args and _binds(term, v) else v for v in found]
+    return tuple(dict.fromkeys(found))
+
+
+def speaks_of_chance(term: Term, context: Context) -> bool:
+    return any(context[name].sort in (Sort.RANDOM, Sort.SET) for name in term.free)
+
+
+def outside_moments(term: Term, rule: Callable[[Term], Term]) -> Term:
+    """Apply the rule to each symbol, member and outermost moment."""
+    if term.op in ("sym", "idx", *MOMENTS):
+        return rule(term)
+    return term.with_args(outside_moments(arg, rule) for arg in term.args)
+
+
+def almost_surely(context: Context) -> Context:
+    """An author's context, with each given about the outcome restated as an event of probability 1.
+
+    A proof by cases also adds givens such as `x > 0`, but those speak of one outcome and say nothing of `E(x)`.
+    """
+    events = [given for given in context.givens if variables(given, context)]
+    return context.assuming(*(call("eq", call("E", call("piecewise", ONE, g, ZERO, TRUE)), ONE) for g in events))
+
+
+def certain_event(given: Term) -> Term | None:
+    """The relation to which this given assigns probability 1."""
+    if given.op == "eq" and given.args[1] == ONE and given.args[0].op == "E" and len(given.args[0].args) == 1:
+        indicator = given.args[0].args[0]
+        if indicator.op == "piecewise" and (indicator.args[0], *indicator.args[2:]) == (ONE, ZERO, TRUE):
+            return indicator.args[1]
+    return None
+
+
+def _binds(binder: Term, member: Term) -> bool:
+    return binder.op == "at" or binder.args[1].value in member.free

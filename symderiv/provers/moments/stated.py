@@ -1,0 +1,54 @@
+"""Equations among the givens, solved for their most complex moment. Sound because the divisor is a non-zero number."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+from symderiv.algebra.arithmetic import negative, over, rational
+from symderiv.algebra.term import MOMENTS, ZERO, Term
+from symderiv.provers.identities import simplified
+from symderiv.provers.moments.polynomial import expand, single
+from symderiv.provers.moments.randomness import Unsupported, parts_of, variables
+
+if TYPE_CHECKING:
+    from symderiv.provers.moments.algebra import Algebra
+
+
+def stated_value(atom: Term, plain: Algebra) -> Term | None:
+    """What a given makes this irreducible moment, in simpler ones. `plain` is an algebra that uses no equation."""
+    terms, _, on = parts_of(atom)
+    about = [variable for part in (*terms, *on) for variable in variables(part, plain.context)]
+    solutions = []
+    for equation in plain.premises.instances(about, "eq"):
+        if equation.has(*MOMENTS) and (value := _solved(equation, atom, plain)) is not None:
+            solutions.append(value)
+    return min(solutions, key=lambda value: len(list(outermost_moments(value))), default=None)
+
+
+def outermost_moments(term: Term) -> Iterator[Term]:
+    if term.op in MOMENTS:
+        yield term
+    else:
+        for arg in term.args:
+            yield from outermost_moments(arg)
+
+
+def _solved(equation: Term, atom: Term, plain: Algebra) -> Term | None:
+    try:
+        difference = plain.reduced(equation.args[0] - equation.args[1])
+        if max(outermost_moments(difference), key=_complexity, default=None) != atom:
+            return None
+        powers = expand(difference, lambda node: atom in node.walk(), single)
+    except Unsupported:
+        return None
+    slope = rational(powers.get((atom,), ZERO))
+    if not slope or not powers.keys() <= {(), (atom,)}:
+        return None
+    return simplified(over(negative(powers.get((), ZERO)), slope), plain.prover)
+
+
+def _complexity(atom: Term) -> tuple[int, bool, bool, int, str]:
+    terms, how, on = parts_of(atom)
+    compound = any(term.op not in ("sym", "idx") for term in terms)
+    return len(on) + (how == "condition"), compound, atom.op != "E", len(list(atom.walk())), str(atom)

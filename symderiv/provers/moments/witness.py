@@ -1,0 +1,108 @@
+"""Distributions that meet the givens, and at which a relation fails.
+
+Sound because a point of a law's parameters is a distribution, and the scalar search checks its points exactly.
+"""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+from fractions import Fraction
+from itertools import islice, product
+
+from symderiv.algebra.context import Context, Sort
+from symderiv.algebra.domain import REAL
+from symderiv.algebra.term import MOMENTS, Term, call, num
+from symderiv.derivation.verdict import Finding, Verdict, Witness
+from symderiv.provers.moments.algebra import MOVING
+from symderiv.provers.moments.law import Shape
+from symderiv.provers.moments.premises import Premises
+from symderiv.provers.moments.randomness import DECLARATIONS, Unsupported, almost_surely, certain_event, speaks_of_chance, variables
+from symderiv.provers.moments.trial import Trial
+from symderiv.provers.prover import Prover
+from symderiv.provers.search.values import usual
+
+_NOWHERE = call("ne", 0, 0)
+_MOST_LENGTHS = 4
+_FEWEST_TESTS = 5
+_LINEAR = {"add", "neg", "sum", "eq", "and", "forall", "projection", *MOMENTS, *DECLARATIONS}
+
+
+def by_distribution(relation: Term, prover: Prover) -> Finding | None:
+    if relation.has(*MOVING) and speaks_of_chance(relation, prover.context):
+        relation = prover.reduce(relation)
+    held = 0
+    for trial in _trials(relation, prover):
+        if found := trial.failure():
+            return found
+        held += len(trial.search.held)
+    if held < _FEWEST_TESTS:
+        return None
+    return Finding(Verdict.TESTED, "search among distributions", f"no method proves it; no failure at {held} of them")
+
+
+def a_distribution(prover: Prover) -> Witness | None:
+    return next((found.witness for trial in _trials(_NOWHERE, prover) if (found := trial.failure(small=False))), None)
+
+
+def _trials(relation: Term, prover: Prover) -> Iterator[Trial]:
+    context = almost_surely(prover.context)
+    whole = Term("and", (relation, *(certain_event(given) or given for given in context.givens)))
+    if not (speaks_of_chance(whole, context) or whole.has(*MOMENTS)):
+        return
+    if any(context[name].sort is Sort.MATRIX for name in whole.free):
+        return
+    for shape in _shapes(whole, context):
+        for lengths in _lengths(whole, context):
+            with suppress(Unsupported):
+                yield Trial(relation, lengths, shape, prover.afresh(context))
+
+
+def _lengths(whole: Term, context: Context) -> list[dict[str, Term]]:
+    """A few small values for the symbols that count terms or pick members."""
+    counts = [node.args[2:] for node in whole.walk() if node.op in ("sum", "product")]
+    counts += [node.args for node in whole.walk() if node.op == "idx" or _compares_index(node, whole)]
+    names = {name for terms in counts for term in terms for name in term.free} & whole.free
+    names = {name for name in names if context[name].sort is Sort.SCALAR and not context[name].indices}
+    pools = [sorted(usual(replace(context[name].domain, integer=True)), key=_preference)[:4] for name in sorted(names)]
+    ranks = sorted(islice(product(*(range(len(pool)) for pool in pools)), 1000), key=sum)
+    chosen = ranks[: _MOST_LENGTHS * len(names) or 1]
+    return [{name: num(pool[r]) for name, pool, r in zip(sorted(names), pools, rank, strict=True)} for rank in chosen]
+
+
+def _compares_index(node: Term, whole: Term) -> bool:
+    return node.op in ("lt", "gt", "le", "ge") and node.args[0].op == "sym" and node.args[0].value not in whole.free
+
+
+def _preference(length: Fraction) -> tuple[Fraction, Fraction]:
+    # Two terms are the fewest that show a covariance.
+    return abs(length - 2), length
+
+
+def _shapes(whole: Term, context: Context) -> Iterator[Shape]:
+    defined = {name for name in Premises(context).definitions if context[name].domain == REAL}
+    random = frozenset(name for name in whole.free if context[name].sort in (Sort.RANDOM, Sort.SET))
+
+    def named_in(*ops: str) -> frozenset[str]:
+        return random.intersection(name for node in whole.walk() if node.op in ops for name in node.free) - defined
+
+    general = any(node.op == "forall" and speaks_of_chance(node, context) for node in whole.walk())
+    likenesses = (True, False) if general else (False,)
+    if all(context[name].domain == REAL for name in random):
+        yield from (Shape(random, alike=alike) for alike in likenesses)
+        # Normal distributions have every mean and covariance that there is.
+        if random - defined <= named_in("normal") or _is_second_order(whole, context):
+            return
+    apart = tuple(sorted(named_in("independent", "condition")))
+    yield from (Shape(named_in("normal"), apart, sides, alike) for sides in (2, 3) for alike in likenesses)
+    if len(named_in("condition") - named_in("independent")) > 1:
+        yield Shape(named_in("normal"), tuple(sorted(named_in("independent"))), 4)
+
+
+def _is_second_order(whole: Term, context: Context) -> bool:
+    """Is every random term linear in the variables, and every relation between such terms an equation?"""
+    for node in whole.walk():
+        random = [arg for arg in node.args if variables(arg, context)]
+        scaled = node.op == "mul" or (node.op == "div" and node.args[1] not in random)
+        if random and node.op not in _LINEAR and not (scaled and len(random) == 1):
+            return False
+    return True
