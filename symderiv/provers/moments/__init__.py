@@ -7,4 +7,10 @@ from symderiv.provers.prover import Toolkit
 
 __all__ = ["TOOLKIT", "almost_surely"]
 
-TOOLKIT = Toolkit(quick=(by_moment_algebra,), thorough=(by_moment_inequalities,), reducers=(reduced_moment,), refuters=(by_distribution,), examples=(a_distribution,))
+TOOLKIT = Toolkit(
+    quick=(by_moment_algebra,),
+    thorough=(by_moment_inequalities,),
+    reducers=(reduced_moment,),
+    refuters=(by_distribution,),
+    examples=(a_distribution,),
+)

@@ -11,12 +11,20 @@ from functools import cached_property
 
 from symderiv.algebra.arithmetic import minus, plus, times
 from symderiv.algebra.term import MOMENTS, ONE, ZERO, Term
-from symderiv.provers.identities import simplified
 from symderiv.provers.logic import any_instance
 from symderiv.provers.moments import conditional, projection
 from symderiv.provers.moments.factors import split_exponent, tidied
 from symderiv.provers.moments.normal import normal_mean
-from symderiv.provers.moments.polynomial import Monomial, Polynomial, as_term, expand, linear, ordered, single
+from symderiv.provers.moments.polynomial import (
+    Monomial,
+    Polynomial,
+    as_term,
+    collected,
+    expand,
+    linear,
+    ordered,
+    single,
+)
 from symderiv.provers.moments.premises import Premises
 from symderiv.provers.moments.randomness import Unsupported, is_set, is_variable, moment, parts_of, variables
 from symderiv.provers.moments.stated import stated_value
@@ -52,7 +60,7 @@ class Algebra:
         if op in MOVING or not (term.has(*MOMENTS) or term.free & {*self.premises.definitions}):
             return term
         if op in MOMENTS:
-            return self._once(term, lambda: simplified(self._moment(term), self.prover)) or term
+            return self._once(term, lambda: collected(self._moment(term), self.prover)) or term
         if (definition := self.premises.definition(term)) is not None:
             return self.reduced(definition)
         if op == "forall":
@@ -182,7 +190,7 @@ class Algebra:
         if (exponent or len(factors) > 2) and all(is_variable(member, self.context) for member in members):
             if self.premises.normal(members):
                 weights = {as_term(factors): weight for factors, weight in exponent.items()}
-                return simplified(normal_mean(factors, weights, self.mean, self.covariance), self.prover)
+                return collected(normal_mean(factors, weights, self.mean, self.covariance), self.prover)
         return None
 
     def _covariance(self, m: Monomial, n: Monomial, on: tuple[Term, ...]) -> Term:
@@ -210,7 +218,7 @@ class Algebra:
             return self._irreducible_covariance(*both)
         if found := projection.with_predictor(as_term(m), as_term(n), (), self):
             return found
-        return simplified(minus(self.mean(as_term(both)), times(self._mean(m), self._mean(n))), self.prover)
+        return collected(minus(self.mean(as_term(both)), times(self._mean(m), self._mean(n))), self.prover)
 
     def _irreducible_covariance(self, a: Term, b: Term) -> Term:
         self.monomials |= {a: None, b: None}

@@ -8,8 +8,17 @@ from fractions import Fraction
 from symderiv.algebra.arithmetic import folded, over, plus, times
 from symderiv.algebra.domain import Domain
 from symderiv.algebra.term import BINDERS, MOMENTS, ONE, ZERO, Term, call, num
-from symderiv.provers.identities import simplified
-from symderiv.provers.moments.polynomial import Monomial, Polynomial, as_term, expand, ordered, product, single, total
+from symderiv.provers.moments.polynomial import (
+    Monomial,
+    Polynomial,
+    as_term,
+    collected,
+    expand,
+    ordered,
+    product,
+    single,
+    total,
+)
 from symderiv.provers.moments.randomness import variables
 from symderiv.provers.prover import Prover
 
@@ -44,7 +53,7 @@ def few_values(domain: Domain) -> tuple[Fraction, ...]:
 def _with_exponentials_merged(monomial: Monomial, prover: Prover) -> Polynomial:
     others, exponent = split_exponent(monomial, prover)
     scale = call("exp", exponent.pop(())) if () in exponent else ONE
-    weights = {factors: simplified(weight, prover) for factors, weight in exponent.items()}
+    weights = {factors: collected(weight, prover) for factors, weight in exponent.items()}
     exponentials = [call("exp", times(weight, as_term(m))) for m, weight in weights.items() if weight != ZERO]
     return {ordered([*others, *exponentials]): scale}
 
@@ -59,7 +68,9 @@ def _on_few_values(monomial: Monomial, prover: Prover) -> Polynomial:
             heights = [_at(as_term(own), x, value) for value in values]
             if all(map(prover.defined, heights)):
                 rest = tuple(factor for factor in monomial if factor not in own)
-                curve = plus(*(times(folded(h), _indicator(x, v, values)) for h, v in zip(heights, values, strict=True)))
+                curve = plus(
+                    *(times(folded(h), _indicator(x, v, values)) for h, v in zip(heights, values, strict=True))
+                )
                 return product(multiplied_out(curve, prover), _on_few_values(rest, prover))
     return {monomial: ONE}
 

@@ -15,6 +15,7 @@ from symderiv.algebra.domain import REAL, Domain
 from symderiv.algebra.term import ONE, TRUE, ZERO, Term, call, num, sym
 from symderiv.provers.moments.projection import covariance_atom
 from symderiv.provers.moments.randomness import Unsupported
+from symderiv.provers.search.values import usual
 
 Outcome = dict[Term, int]  # the side that each coin shows
 Entry = Callable[[Term, Term], Term]
@@ -28,6 +29,7 @@ class Shape:
     normal: frozenset[str]  # the names of the normal variables
     apart: tuple[str, ...] = ()  # those that have a coin of their own
     sides: int = 2
+    regular: bool = False  # are the coins fair, and do those variables take the simplest values?
     alike: bool = False  # are all members of a family exchangeable, or only those that a claim does not name?
 
 
@@ -71,6 +73,9 @@ class Law:
         return (*map(sym, plain[:2]), _SHARED)
 
     def value(self, member: Term, outcome: Outcome) -> Term:
+        if self.shape.regular and member.value in self.shape.apart:
+            simplest = usual(self._domain(member))
+            return num(simplest[outcome[member] % len(simplest)])
         sides = [num(outcome[coin]) for coin in self.coins(member)]
         return self._parameter(Term("apply", (self.label(member), *sides), "#value"), self._domain(member))
 
@@ -116,7 +121,7 @@ class Law:
         return self.context[member.value].domain
 
     def _chance(self, coin: Term, side: int) -> Term:
-        if self.shape.sides > 2:
+        if self.shape.sides > 2 or self.shape.regular:
             return num(Fraction(1, self.shape.sides))
         heads = self._parameter(Term("apply", (self.label(coin),), "#chance"), _CHANCE)
         return heads if side else minus(ONE, heads)

@@ -25,7 +25,9 @@ def normal_mean(
         if not rest:
             return ONE
         x, others = rest[0], rest[1:]
-        pairs = (times(others.count(y), cov(x, y), tilted(without(others, others.index(y)))) for y in dict.fromkeys(others))
+        pairs = (
+            times(others.count(y), cov(x, y), tilted(without(others, others.index(y)))) for y in dict.fromkeys(others)
+        )
         return plus(times(plus(mean(x), tilt(x)), tilted(others)), *pairs)
 
     if not exponent:

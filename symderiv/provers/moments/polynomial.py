@@ -6,7 +6,11 @@ from itertools import groupby
 
 from symderiv.algebra.arithmetic import negative, over, plus, power, rational, times
 from symderiv.algebra.term import ONE, ZERO, Term
+from symderiv.provers.identities.form import Form
+from symderiv.provers.identities.ratio import NoNormalForm
+from symderiv.provers.identities.writing import written
 from symderiv.provers.moments.randomness import Unsupported
+from symderiv.provers.prover import Prover
 
 Monomial = tuple[Term, ...]  # factors in order, repeated as often as they occur
 Polynomial = dict[Monomial, Term]
@@ -37,6 +41,14 @@ def expand(term: Term, varies: Callable[[Term], object], factor: Callable[[Term]
         return factor(node)
 
     return visit(term)
+
+
+def collected(term: Term, prover: Prover) -> Term:
+    """With like terms gathered, by arithmetic alone: a given may hold at just one outcome, or be the one at hand."""
+    try:
+        return written(Form(prover).read(term))
+    except NoNormalForm:
+        return term
 
 
 def constant(value: Term) -> Polynomial:

@@ -10,8 +10,7 @@ from typing import TYPE_CHECKING
 
 from symderiv.algebra.arithmetic import minus, over, times
 from symderiv.algebra.term import ONE, ZERO, Term
-from symderiv.provers.identities import simplified
-from symderiv.provers.moments.polynomial import Monomial, as_term, linear, ordered, without
+from symderiv.provers.moments.polynomial import Monomial, as_term, collected, linear, ordered, without
 from symderiv.provers.moments.randomness import is_set, moment, parts_of, variables
 
 if TYPE_CHECKING:
@@ -42,7 +41,9 @@ def with_predictor(a: Term, b: Term, on: tuple[Term, ...], algebra: Algebra) -> 
     for fitted, other in ((a, b), (b, a)):
         wider = regressors(fitted)
         if wider and set(on) <= set(wider) and not any(is_set(v, algebra.context) for v in (a, b)):
-            return minus(algebra.covariance(fitted.args[0], other, on), algebra.covariance(fitted.args[0], other, wider))
+            return minus(
+                algebra.covariance(fitted.args[0], other, on), algebra.covariance(fitted.args[0], other, wider)
+            )
     return None
 
 
@@ -70,7 +71,11 @@ def _is_unrelated(term: Term, regressor: Term, others: tuple[Term, ...], algebra
     """Is it evident that the term's residual from the others is uncorrelated with this regressor?"""
     if is_set(term, algebra.context):
         return False
-    if others and is_set(regressor, algebra.context) and algebra.stated(covariance_atom(term, regressor, others)) == ZERO:
+    if (
+        others
+        and is_set(regressor, algebra.context)
+        and algebra.stated(covariance_atom(term, regressor, others)) == ZERO
+    ):
         return True
     return all(algebra.covariance(term, other) == ZERO for other in (regressor, *others))
 
@@ -81,7 +86,7 @@ def _by_recursion(a: Term, b: Term, on: tuple[Term, ...], algebra: Algebra) -> T
     if not singles or algebra.varies is None or any(is_set(term, algebra.context) for term in (a, b)):
         return None
     last, fewer = on[singles[-1]], without(on, singles[-1])
-    spread = simplified(algebra.covariance(last, last, fewer), algebra.prover)
+    spread = collected(algebra.covariance(last, last, fewer), algebra.prover)
     varies = bool(variables(last, algebra.context)) and spread != ZERO and algebra.varies(spread, algebra.prover)
     if varies is None:
         return None
@@ -89,4 +94,4 @@ def _by_recursion(a: Term, b: Term, on: tuple[Term, ...], algebra: Algebra) -> T
     if not varies:
         return before
     explained = times(algebra.covariance(a, last, fewer), algebra.covariance(b, last, fewer))
-    return simplified(minus(before, over(explained, spread)), algebra.prover)
+    return collected(minus(before, over(explained, spread)), algebra.prover)

@@ -13,13 +13,12 @@ from symderiv.algebra.domain import REAL
 from symderiv.algebra.substitution import substitute
 from symderiv.algebra.term import LOGICAL, MOMENTS, ONE, RELATIONS, TRUE, ZERO, Term, call, num
 from symderiv.provers.evaluation import holds_at
-from symderiv.provers.identities import simplified
 from symderiv.provers.logic import negation
 from symderiv.provers.moments.algebra import MOVING
 from symderiv.provers.moments.factors import multiplied_out, split_exponent
 from symderiv.provers.moments.law import Entry, Law, Outcome, adjusted, share
 from symderiv.provers.moments.normal import normal_mean
-from symderiv.provers.moments.polynomial import Monomial, as_term, linear
+from symderiv.provers.moments.polynomial import Monomial, as_term, collected, linear
 from symderiv.provers.moments.premises import Premises, unquantified
 from symderiv.provers.moments.randomness import Unsupported, is_variable, parts_of, speaks_of_chance, variables
 from symderiv.provers.moments.sums import summands
@@ -143,6 +142,8 @@ class Realisation:
         for other, chance in self.law.outcomes(variables(Term("add", (term, *on)), self.context)):
             pairs = zip(here, (self._at(part, other) for part in on), strict=True)
             agree = [call("eq", *pair) for pair in pairs if pair[0] != pair[1]]
+            if any(test.args[0].op == test.args[1].op == "num" for test in agree):
+                continue
             weights.append(call("piecewise", chance, Term("and", agree), ZERO, TRUE) if agree else chance)
             amounts.append(weights[-1] * self._normal_mean(self._at(term, other)))
         return plus(*amounts) / plus(*weights)
@@ -174,13 +175,15 @@ class Realisation:
         return times(scale, normal_mean(factors, weights, self.law.mean, self.law.covariance))
 
     def _tidy(self, value: Term, source: Term) -> Term:
-        return self._still_undefined(simplified(value, self._prover), source)
+        return self._still_undefined(collected(value, self._prover), source)
 
     def _still_undefined(self, value: Term, source: Term) -> Term:
         """Multiplying out may cancel a part of the source that lacks a value, so that part is put back, times 0."""
         source = minus(*source.args) if source.op in LOGICAL else source
         for node in source.walk():
-            if node.op not in ("add", "neg", "mul", "div", "pow", "exp", "sym", "idx") and variables(node, self.context):
+            if node.op not in ("add", "neg", "mul", "div", "pow", "exp", "sym", "idx") and variables(
+                node, self.context
+            ):
                 raise Unsupported
         probe = source.rewrite(lambda node: ONE if is_variable(node, self.context) else node)
         risky = [node for node in probe.walk() if node.op not in ("add", "neg", "mul", "exp", "sym", "num")]

@@ -7,8 +7,7 @@ from typing import TYPE_CHECKING
 
 from symderiv.algebra.arithmetic import negative, over, rational
 from symderiv.algebra.term import MOMENTS, ZERO, Term
-from symderiv.provers.identities import simplified
-from symderiv.provers.moments.polynomial import expand, single
+from symderiv.provers.moments.polynomial import collected, expand, single
 from symderiv.provers.moments.randomness import Unsupported, parts_of, variables
 
 if TYPE_CHECKING:
@@ -45,7 +44,7 @@ def _solved(equation: Term, atom: Term, plain: Algebra) -> Term | None:
     slope = rational(powers.get((atom,), ZERO))
     if not slope or not powers.keys() <= {(), (atom,)}:
         return None
-    return simplified(over(negative(powers.get((), ZERO)), slope), plain.prover)
+    return collected(over(negative(powers.get((), ZERO)), slope), plain.prover)
 
 
 def _complexity(atom: Term) -> tuple[int, bool, bool, int, str]:

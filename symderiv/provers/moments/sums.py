@@ -13,8 +13,7 @@ from symderiv.algebra.arithmetic import minus, plus, rational, times
 from symderiv.algebra.substitution import substitute
 from symderiv.algebra.term import ZERO, Term, call, num
 from symderiv.provers.evaluation.evaluator import is_series
-from symderiv.provers.identities import simplified
-from symderiv.provers.moments.polynomial import Monomial, as_term, without
+from symderiv.provers.moments.polynomial import Monomial, as_term, collected, without
 from symderiv.provers.moments.randomness import variables
 from symderiv.provers.scopes import within_range
 
@@ -53,7 +52,7 @@ def _outside(node: Term, slot: int, rest: tuple[Monomial, ...], algebra: Algebra
 
     body, index, inner = within_range(node, algebra.prover)
     met = _indices_met(node, rest, algebra)
-    apart = simplified(of(body, algebra.within(inner.under(*(call("ne", index, other) for other in met)))), inner)
+    apart = collected(of(body, algebra.within(inner.under(*(call("ne", index, other) for other in met)))), inner)
     if met and not inner.defined(apart):
         met, apart = [], of(body, algebra.within(inner))
     at = [{index.value: other} for other in met]

@@ -29,6 +29,7 @@ from symderiv.provers.search.values import usual
 _POINTS = 30
 _NODES_A_UNIT = 300
 _MOST_FOR_SOLVER = 16
+_SOLVING = 150
 _MOST_DESCRIBED = 3
 _USUAL = {
     kind: [Fraction(value) for value in values.split()]
@@ -57,11 +58,11 @@ class Trial:
     def failure(self, *, small: bool = True) -> Finding | None:
         search = self.search
         found = search.among(self._points(), 20_000)
-        if self._relation.has("div", "log", "sqrt", "pow") and not (found and found.undefined):
+        if not (found and found.undefined) and not self._prover.defined(self._written):
             search.only_undefined = found is not None
-            found = (not self._prover.defined(self._written) and search.at_poles(10_000)) or found
+            found = search.among(self._degenerate(), 5000) or search.at_poles(10_000) or found
         if not found and len(search.space.scalars) <= _MOST_FOR_SOLVER:
-            self._prover.budget.spend(50)
+            self._prover.budget.spend(_SOLVING)
             found = search.among(solver_points([negation(self._relation)], search.space), 10_000)
         if not found:
             self._prover.budget.spend(search.meter.used // _NODES_A_UNIT)
@@ -100,6 +101,15 @@ class Trial:
             pools = {name: _USUAL.get(kinds.get(name, ""), space.values(name)[: 3 + turn]) for name in space.scalars}
             values = {(name, ()): num(pick(pool, choose) if turn else pool[0]) for name, pool in pools.items()}
             yield space.completed(values, choose), None
+        yield from self._degenerate()
+
+    def _degenerate(self) -> Iterator[tuple[Point, None]]:
+        """Points at which nothing varies that need not, and at which everything varies together."""
+        space = self.search.space
+        kinds = {variable.name: name.op for name, variable in self._law.parameters.items()}
+        for value in (0, 1):
+            values = {(name, ()): num(value) for name in space.scalars if kinds.get(name) in ("Var", "Cov")}
+            yield space.completed(values, seeded(6)), None
 
     def _described(self, point: Point, found: Witness) -> Witness:
         """The scalars, the moments, and the chances of the values of the discrete variables."""

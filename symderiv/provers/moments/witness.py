@@ -16,7 +16,14 @@ from symderiv.derivation.verdict import Finding, Verdict, Witness
 from symderiv.provers.moments.algebra import MOVING
 from symderiv.provers.moments.law import Shape
 from symderiv.provers.moments.premises import Premises
-from symderiv.provers.moments.randomness import DECLARATIONS, Unsupported, almost_surely, certain_event, speaks_of_chance, variables
+from symderiv.provers.moments.randomness import (
+    DECLARATIONS,
+    Unsupported,
+    almost_surely,
+    certain_event,
+    speaks_of_chance,
+    variables,
+)
 from symderiv.provers.moments.trial import Trial
 from symderiv.provers.prover import Prover
 from symderiv.provers.search.values import usual
@@ -93,7 +100,10 @@ def _shapes(whole: Term, context: Context) -> Iterator[Shape]:
         if random - defined <= named_in("normal") or _is_second_order(whole, context):
             return
     apart = tuple(sorted(named_in("independent", "condition")))
-    yield from (Shape(named_in("normal"), apart, sides, alike) for sides in (2, 3) for alike in likenesses)
+    tables = [(2, True), (3, True), (2, False)] if named_in("condition") else [(2, False), (3, False)]
+    if not apart and len(random) > 2:
+        tables[1:] = [(4, False)]
+    yield from (Shape(named_in("normal"), apart, *table, alike) for table in tables for alike in likenesses)
     if len(named_in("condition") - named_in("independent")) > 1:
         yield Shape(named_in("normal"), tuple(sorted(named_in("independent"))), 4)
 
