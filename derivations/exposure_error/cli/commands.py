@@ -105,7 +105,8 @@ def simulate(
     with _bad_input_exits():
         options = parse(ExperimentRequest, given, sweeps=False)
         scratch = None if given["checkpoint"] else progress.scratch_checkpoint(options)
-        request = ExperimentRequest(**{"checkpoint": scratch} | options)
+        options.setdefault("checkpoint", scratch)
+        request = ExperimentRequest(**options)
         if out:
             outputs.make_folder(out)
             for name in TABLES:

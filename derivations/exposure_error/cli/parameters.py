@@ -58,6 +58,7 @@ def parse(request: type[Request], given: Mapping[str, Any], *, sweeps: bool) -> 
         if option.kind == "flag":
             values[name] = True
             continue
+        items: list[Any]
         if option.numeric:
             items = [number for text in texts for part in text.split(",") for number in _numbers(name, part)]
         elif option.many:

@@ -114,7 +114,8 @@ def _show_alternatives(console: Console, plan: Plan) -> None:
 def _simulation(check: PowerCheck) -> list[str]:
     failures = ", ".join(f"{count:,} {kind.replace('_', ' ')}" for kind, count in check.failures.items())
     return [
-        f"Power {check.power:.3f} (Monte Carlo SE {check.power_mc_error:.3f}) in {check.runs:,} runs, seed {check.seed}.",
+        f"Power {check.power:.3f} (Monte Carlo SE {check.power_mc_error:.3f}) "
+        f"in {check.runs:,} runs, seed {check.seed}.",
         f"Estimates: mean {number(check.mean_estimate)} ({number(check.mean_estimate_mc_error, 2)}), "
         f"SD {number(check.sd_estimate)} ({number(check.sd_estimate_mc_error, 2)}).",
         f"Failed fits: {failures}.",

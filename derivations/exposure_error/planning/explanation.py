@@ -105,6 +105,8 @@ def assumptions(request: PlanRequest, bias: str) -> Iterator[str]:
         yield from _summary_assumptions(request)
     else:
         yield "The study's exposures and covariates vary as they do in the file."
+    if request.series is not None and request.cases is None:
+        yield "Every day has the same number of cases."
     if request.cumulative:
         weights = "as --lag-effects gives" if request.lag_effects else "equal"
         yield f"The lags' weights are {weights}, and fixed in advance. A sum of freely fitted lags needs more cases."

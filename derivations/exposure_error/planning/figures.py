@@ -66,5 +66,5 @@ def _mean_variances(rng: np.random.Generator, exposure: Floats, controls: int) -
     for _ in range(SAMPLES):
         week = 4 * rng.integers(weeks // 4, size=(SETS, 1)) + rng.integers(4, size=(SETS, controls + 1))
         x = exposure[week, rng.integers(tracts, size=week.shape)]
-        variances.append(kernels.mean_within_set_variance(x=x.ravel(), set_size=controls + 1))
+        variances.append(kernels.mean_within_set_variance(x=x))
     return np.array(variances)

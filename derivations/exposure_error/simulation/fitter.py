@@ -102,15 +102,11 @@ def fit_sets(x: Floats, *, cases: Floats | None = None, present: Flags | None = 
     )
     n = np.full(len(x), x.shape[3]) if cases is None else np.maximum(cases.sum(axis=(1, 2)), 1)
     beta, covariance, status, doubtful = _newton(likelihood, n, max_steps)
-    for r in np.flatnonzero(doubtful):
-        if _separated(x[r], None if cases is None else cases[r], _row(present, r)):
+    for r in np.flatnonzero(doubtful).tolist():
+        if _separated(x[r], None if cases is None else cases[r], None if present is None else present[r]):
             status[r] = Status.SEPARATED
     beta[status != Status.CONVERGED] = covariance[status != Status.CONVERGED] = np.nan
     return Fits(beta, covariance, status)
-
-
-def _row(present: Flags | None, r: int) -> Flags | None:
-    return None if present is None else present[r]
 
 
 def _newton(likelihood: _Likelihood, n: Floats, max_steps: int) -> tuple[Floats, Floats, NDArray[np.int8], Flags]:
@@ -146,7 +142,7 @@ def _newton(likelihood: _Likelihood, n: Floats, max_steps: int) -> tuple[Floats,
 def _invert(information: Floats) -> tuple[Floats, Flags]:
     """Each inverse, zero where there is none, and which matrices had one."""
     diagonal = np.diagonal(information, axis1=1, axis2=2)
-    regular = (diagonal > 1e-290).all(axis=1) & np.isfinite(information).all(axis=(1, 2))
+    regular = np.asarray((diagonal > 1e-290).all(axis=1) & np.isfinite(information).all(axis=(1, 2)))
     scale = np.sqrt(np.where(regular[:, None], diagonal, 1))
     outer = scale[:, :, None] * scale[:, None, :]
     identity = np.eye(information.shape[1])

@@ -4,6 +4,7 @@ from collections.abc import Callable, Generator, Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from contextlib import closing
 from functools import partial
+from os import PathLike
 from pathlib import Path
 from typing import Protocol
 
@@ -37,7 +38,7 @@ def replicate(
     seed: int = 0,
     workers: int = 1,
     scheduler: str | None = None,
-    checkpoint: str | Path | None = None,
+    checkpoint: str | PathLike[str] | None = None,
     progress: Callable[[int], None] | None = None,
 ) -> Replicates:
     """Fit `runs` replicates of a study. Each has its own random stream, made from `seed`.

@@ -1,5 +1,7 @@
 """Read pilot sets, a daily series or an unmatched sample."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from exposure_error.planning.designs.rows import Calendar, Codes, Rows, RowSelection
@@ -25,7 +27,9 @@ def read_pilot(request: PlanRequest) -> Rows:
     selection.add_exposure(request.exposure, request.lags)
     selection.add_covariates(request.covariates, request.categorical, request.adjust_lags)
     if request.cases is None or stratum is None:
-        return selection.finish(stratum)
+        # With no counts, cases are taken to fall evenly on days, and so on strata by their length.
+        rows = selection.finish(stratum)
+        return replace(rows, weights=rows.sizes.astype(float)) if date else rows
     cases = table.counts(request.cases) if date else _case_marks(table, request.cases)
     selection.drop(np.isnan(cases), f"missing {request.cases}")
     if not date and (several := selection.per_set(stratum, cases) > 1).any():

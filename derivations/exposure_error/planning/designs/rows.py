@@ -159,7 +159,7 @@ class RowSelection:
         usage = self.usage(at_least=2)
         kept = self.kept
         labels, numbered = np.unique(sets[kept], return_inverse=True)
-        weights = np.ones(len(labels)) if cases is None else np.bincount(numbered, cases[kept])
+        weights = np.ones(len(labels)) if cases is None else np.bincount(numbered, cases[kept]).astype(float)
         if stratum is not None:
             usage = replace(usage, sets_used=len(labels), cases=None if cases is None else float(weights.sum()))
         return Rows(

@@ -88,6 +88,8 @@ def check_consistency(request: PlanRequest) -> None:
             raise InputError(
                 f"{flag(name)} goes with {_listed(map(flag, SOURCES_OF[name]))}, not with {flag(request.source)}."
             )
+    if request.iterate and request.series is not None and request.cases is None:
+        raise InputError("--iterate needs --cases, to know how fast a series accrues them.")
     if request.sample is not None and request.matched:
         raise InputError("--sample needs --incidence for logistic, or --residual-variance for linear regression.")
     _check_question(request)

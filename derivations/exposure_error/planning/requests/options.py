@@ -62,7 +62,8 @@ class Option:
         if isinstance(value, bool) or not isinstance(value, numbers.Real):
             hint = " To try several values, call sensitivity()." if is_collection(value) else ""
             raise InputError(f"{flag(name)} takes a number, not {value!r}.{hint}")
-        if value and not SMALLEST <= abs(value) <= LARGEST:
+        size: Any = abs(value)
+        if size and not SMALLEST <= size <= LARGEST:
             raise InputError(f"{flag(name)} is {value}. Its size must be between {SMALLEST} and {LARGEST}.")
         number, (low, high) = float(value), map(float, self.domain[1:-1].split(","))
         above = number >= low if self.domain[0] == "[" else number > low
