@@ -5,6 +5,8 @@ Sound because each node's own condition is proved, in the scope in which it stan
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+
 from symderiv.algebra.arithmetic import rational
 from symderiv.algebra.context import Sort, Variable
 from symderiv.algebra.derivative import derivative, smoothness
@@ -59,6 +61,14 @@ def conditions(node: Term) -> tuple[Term, ...]:
             return () if exponent >= 0 else (call("ne", args[0], 0),)
         return (call("ge" if exponent is not None and exponent > 0 else "gt", args[0], 0),)
     return ()
+
+
+def inside_out(term: Term) -> Iterator[Term]:
+    """The subterms that must have a value at every point, each after its arguments."""
+    if term.op not in (*BINDERS, *MOMENTS, "order", "piecewise", "at"):
+        for arg in term.args:
+            yield from inside_out(arg)
+        yield term
 
 
 def pinned(node: Term, prover: Prover) -> tuple[Term, dict[str, Term], Prover]:

@@ -6,17 +6,16 @@ from itertools import chain, islice
 
 from symderiv.algebra.arithmetic import minus, rational
 from symderiv.algebra.context import Context
-from symderiv.algebra.term import Term, call, num
+from symderiv.algebra.term import Term, call
 from symderiv.derivation.verdict import FAILURES, Finding, Verdict
-from symderiv.provers.evaluation import NoValue, Point, Undecided, value_at
-from symderiv.provers.evaluation.operations import fraction_near
 from symderiv.provers.methods import root_prover
 from symderiv.provers.missing_condition import missing_condition
 from symderiv.provers.mutations import mutations, numerical_mutations
-from symderiv.provers.proof import proof
+from symderiv.provers.proof import plain_proof, proof
 from symderiv.provers.prover import Prover
 from symderiv.provers.reduction import is_analytic, reduce_analytic
 from symderiv.provers.satisfiability import example
+from symderiv.provers.search.roots import short_value
 from symderiv.provers.search.sample import Sample
 
 __all__ = ["mended", "mutations"]
@@ -48,9 +47,9 @@ def mended(relation: Term, context: Context, finding: Finding) -> Finding:
 def _smallest_edit(relation: Term, sample: Sample, prover: Prover, *, satisfiable: bool) -> Term | None:
     if not satisfiable and example(prover) is None:
         return None
-    attempts = _ATTEMPTS if sample.failing and relation.op != "order" else _MOST_EDITS
-    for edit in islice(_plausible(relation, sample, prover), attempts):
-        if proof(edit, prover, _WORK // 3):
+    sifted = sample.failing and relation.op != "order"
+    for edit in islice(_plausible(relation, sample, prover), _ATTEMPTS if sifted else None):
+        if proof(edit, prover, _WORK // 3) if sifted else plain_proof(edit, prover, _WORK // 10):
             return edit
     return None
 
@@ -84,19 +83,11 @@ def _new_right_sides(relation: Term, sample: Sample, prover: Prover) -> Iterator
         return
     (left, right), (found, stated) = relation.args, sample.relation.args
     if rational(right) is not None:
-        yield from (call("eq", left, value) for value in _short_value(found, sample.failing[0]))
+        if (value := short_value(found, sample.failing[0])) is not None:
+            yield call("eq", left, value)
     else:
-        factors = _short_value(found / stated, sample.failing[0])
-        yield from (call("eq", left, factor * right) for factor in factors if factor.value)
+        if factor := short_value(found / stated, sample.failing[0]):
+            yield call("eq", left, factor * right)
         yield call("eq", left, call("abs", right))
     if found != left and not found.has("piecewise") and not any(map(is_analytic, found.walk())):
         yield call("eq", left, found)
-
-
-def _short_value(term: Term, point: Point) -> list[Term]:
-    try:
-        value = fraction_near(value_at(term, point))
-    except (NoValue, Undecided):
-        return []
-    short = value.limit_denominator(1000)
-    return [num(short)] if abs(short - value) < 1e-18 and abs(short) < 10**6 else []

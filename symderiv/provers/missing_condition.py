@@ -5,8 +5,8 @@ from itertools import combinations
 
 from symderiv.algebra.arithmetic import rational
 from symderiv.algebra.context import Sort
-from symderiv.algebra.term import BINDERS, Term, call, num, sym
-from symderiv.provers.definedness import conditions
+from symderiv.algebra.term import Term, call, num, sym
+from symderiv.provers.definedness import conditions, inside_out
 from symderiv.provers.logic import conjuncts
 from symderiv.provers.proof import proof
 from symderiv.provers.prover import Prover
@@ -23,6 +23,7 @@ def missing_condition(relation: Term, sample: Sample, prover: Prover) -> Term | 
     if sample.space.is_scalar and not sample.holding:
         return None
     guesses = [*_for_values(relation, prover), *_on_moments(relation, prover), *_on_symbols(relation, sample, prover)]
+    guesses = [guess for guess in guesses if set(guess.args) != set(relation.args)]  # not the claim itself
     if sample.space.is_scalar:
         shares = {guess: sample.share(guess) for guess in guesses}
         guesses = sorted((guess for guess in shares if shares[guess]), key=lambda guess: -shares[guess])
@@ -37,7 +38,7 @@ def missing_condition(relation: Term, sample: Sample, prover: Prover) -> Term | 
 def _for_values(relation: Term, prover: Prover) -> Iterator[Term]:
     """All that the parts need in order to have values, but for what follows from the rest."""
     needed: list[Term] = []
-    for node in _inside_out(relation):
+    for node in inside_out(relation):
         for condition in conditions(node) if node.free else ():
             if not prover.under(*needed).quickly(condition):
                 needed.append(condition)
@@ -47,13 +48,6 @@ def _for_values(relation: Term, prover: Prover) -> Iterator[Term]:
             needed = others
     if 0 < len(needed) < 4:
         yield needed[0] if len(needed) == 1 else Term("and", needed)
-
-
-def _inside_out(term: Term) -> Iterator[Term]:
-    if term.op not in (*BINDERS, "order", "piecewise", "at", "E", "Var", "Cov"):
-        for arg in term.args:
-            yield from _inside_out(arg)
-        yield term
 
 
 def _on_moments(relation: Term, prover: Prover) -> Iterator[Term]:

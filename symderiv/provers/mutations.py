@@ -67,7 +67,8 @@ def _number(node: Term, parent: Term | None) -> list[Term]:
     value = node.value
     alone = parent is not None and (parent.op in LOGICAL or _is_bound(node, parent))
     halves = [value / 2] if value.denominator > 1 or value % 2 == 0 or alone else []
-    return [num(new) for new in (value + 1, value - 1, 2 * value, *halves) if new or alone]
+    idle = () if alone or parent is None else (0, 1) if parent.op in ("mul", "pow") else (0,)  # other edits drop these
+    return [num(new) for new in (value + 1, value - 1, 2 * value, *halves) if new not in idle]
 
 
 def _factor(node: Term, parent: Term | None) -> list[Term]:

@@ -16,21 +16,23 @@ def quick_proof(relation: Term, prover: Prover, units: int) -> str | None:
 
 def proof(relation: Term, prover: Prover, units: int, depth: int = 0) -> str | None:
     """The name of the method, found within about twice so many units of work."""
-    with prover.budget.at_most(units):
-        if name := _direct(relation, prover):
-            return name
+    if name := plain_proof(relation, prover, units):
+        return name
     if depth < _DEEPEST_SPLIT:
         with prover.budget.at_most(units):
             return _by_cases(relation, prover, units, depth)
     return None
 
 
-def _direct(relation: Term, prover: Prover) -> str | None:
-    if not prover.defined(relation):
-        return None
-    if relation.op in RELATIONS and relation.args[0] == relation.args[1]:
-        return "the sides are the same" if relation.op in ("eq", "le", "ge") else None
-    return prover.proves(relation)
+def plain_proof(relation: Term, prover: Prover, units: int) -> str | None:
+    """A proof without case splits."""
+    with prover.budget.at_most(units):
+        if not prover.defined(relation):
+            return None
+        if relation.op in RELATIONS and relation.args[0] == relation.args[1]:
+            return "the sides are the same" if relation.op in ("eq", "le", "ge") else None
+        return prover.proves(relation)
+    return None
 
 
 def _by_cases(relation: Term, prover: Prover, units: int, depth: int) -> str | None:

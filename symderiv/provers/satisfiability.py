@@ -1,7 +1,7 @@
 """Whether any point satisfies the givens. From givens that nothing satisfies, anything would follow."""
 
 from symderiv.algebra.context import Context
-from symderiv.algebra.term import Term, call
+from symderiv.algebra.term import Term
 from symderiv.derivation.verdict import Witness
 from symderiv.errors import InputError
 from symderiv.provers.inequalities import impossible
@@ -10,13 +10,12 @@ from symderiv.provers.methods import TOOLKITS
 from symderiv.provers.proof import proof
 from symderiv.provers.prover import Prover
 from symderiv.provers.search.brackets import brackets
-from symderiv.provers.search.counterexample import Failure, Search
-from symderiv.provers.search.descent import descending
+from symderiv.provers.search.counterexample import Search
 from symderiv.provers.search.evidence import witness
 from symderiv.provers.search.proposals import solver_points
-from symderiv.provers.search.space import Space, seeded
+from symderiv.provers.search.space import Space
 
-_NOWHERE = call("ne", 0, 0)
+_NOWHERE = Term("or")  # false at every point, so that any point of the givens is a counterexample
 
 
 def is_shown_satisfiable(prover: Prover, written: tuple[Term, ...]) -> bool:
@@ -41,7 +40,7 @@ def example(prover: Prover) -> Witness | None:
     found = search.in_order(30, 10_000) or search.among(solver_points([], search.space), 20_000)
     if found is None and impossible([], prover.context):
         return None
-    found = found or _by_descent(search) or search.in_order(600, 100_000)
+    found = found or search.towards_failure(100_000) or search.in_order(600, 100_000)
     return witness(search.smallest(found).point, search.space) if found else None
 
 
@@ -55,14 +54,3 @@ def _is_contradictory(prover: Prover) -> bool:
         if not given.has("limit", "order") and proof(negation(given), others, 400):
             return True
     return False
-
-
-def _by_descent(search: Search) -> Failure | None:
-    givens, choose = Term("and", search.fitter.plain), seeded(4)
-    for _ in range(4):
-        start = search.space.drawn(choose, wide=False)
-        path = descending(start, lambda point: -search.meter.margin(givens, point, relative=False), search.space)
-        inside = ((point, None) for point in path if search.meter.margin(givens, point, relative=False) >= 0)
-        if found := search.among(inside, 30_000):
-            return found
-    return None

@@ -15,7 +15,7 @@ from symderiv.provers.search.counterexample import Failure, Search
 from symderiv.provers.search.hypothesis_search import by_hypothesis
 from symderiv.provers.search.estimates import methods
 from symderiv.provers.search.evidence import checked
-from symderiv.provers.search.numerical import by_brackets, by_estimates
+from symderiv.provers.search.numerical import by_brackets, by_crossings, by_estimates
 from symderiv.provers.search.proposals import solver_points
 
 _ALL_WORK = 30_000  # more than the stages together may spend, so that none starves a later one
@@ -107,6 +107,7 @@ class _Inquiry:
         yield search.in_order(400, 40_000)
         yield search.at_poles(30_000) if self.doubt else None
         yield search.at_kinks(30_000)
+        yield search.at_turning_points(15_000)
         yield search.at_high_precision(30_000)
         yield search.among(solver_points([negation(self.searched)], search.space), 20_000)
         yield (
@@ -115,9 +116,11 @@ class _Inquiry:
             else None
         )
         yield search.downhill(80_000)
+        yield search.towards_failure(30_000) if search.held and search.fitter.plain else None
         yield search.in_order(1000, 80_000) if search.held else None
         yield by_hypothesis(search, 20_000)
-        yield None if search.examples else self._weighed(by_brackets(search))
+        with self.prover.budget.at_most(500):
+            self._weighed(by_crossings(search) if search.examples else by_brackets(search))
 
     def _proved(self, method: str | None) -> Finding | None:
         if method is None:

@@ -58,6 +58,8 @@ class Evaluator:
             if self.effort.steps < 0:
                 raise OutOfReach
             known = self._known[term] = self._computed(term)
+            if type(known) is fmpq:
+                self.effort.steps -= known.height_bits() >> 9  # long numbers are slow
         return known
 
     def integer(self, term: Term) -> int:

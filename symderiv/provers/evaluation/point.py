@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 
+from symderiv.algebra.arithmetic import folded
 from symderiv.algebra.substitution import substitute
 from symderiv.algebra.term import Operand, Term, num, sym, term
 from symderiv.derivation.verdict import Witness
@@ -40,7 +41,7 @@ class Point:
     def __getitem__(self, key: Key) -> Term:
         if key not in self.values:
             if self.fill is None:
-                return self.by_rule(key[0], [num(index) for index in key[1]])
+                return folded(self.by_rule(key[0], [num(index) for index in key[1]]))
             self.values[key] = self.fill(key)
         return self.values[key]
 

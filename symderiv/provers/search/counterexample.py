@@ -4,18 +4,19 @@ import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import partial
-from itertools import islice
+from itertools import islice, takewhile
 
 from symderiv.algebra.term import Term
 from symderiv.provers.evaluation import PRECISIONS, NoValue, Point, truth_at
 from symderiv.provers.evaluation.point import Key
+from symderiv.provers.logic import negation
 from symderiv.provers.prover import Prover
 from symderiv.provers.search.descent import descending
-from symderiv.provers.search.edges import kinks, on_edges, poles
+from symderiv.provers.search.edges import kinks, on_edges, poles, turning_points
 from symderiv.provers.search.fitting import PROVING, Fitter
 from symderiv.provers.search.glance import Meter, Outcome, is_strict
 from symderiv.provers.search.shrinking import shrunk
-from symderiv.provers.search.space import Space
+from symderiv.provers.search.space import Space, seeded
 
 _SHRINKING = 60_000
 _STARTS = 3
@@ -51,6 +52,11 @@ class Search:
     def at_kinks(self, work: int) -> Failure | None:
         return self._along(kinks(Term("and", (self.relation, *self.fitter.plain))), work)
 
+    def at_turning_points(self, work: int) -> Failure | None:
+        if self.relation.op == "eq" or not self.held:
+            return None
+        return self._along(turning_points(self.relation, self.space, self.prover), work)
+
     def at_high_precision(self, work: int) -> Failure | None:
         points = self.held[:: len(self.held) // 12 + 1]
         self._seen.clear()
@@ -67,6 +73,21 @@ class Search:
                 path = descending(sample[place], height, self.space)
                 if found := self.among(((point, None) for point in path), work // (2 * len(starts))):
                     return found
+        return None
+
+    def towards_failure(self, work: int) -> Failure | None:
+        """Climb, from points that may break the givens, to where they hold and the relation does not."""
+        goal, choose = Term("and", (*self.fitter.plain, negation(self.relation))), seeded(4)
+        limit = self.meter.used + work
+
+        def shortfall(point: Point) -> float:
+            return -self.meter.margin(goal, point, relative=False)
+
+        for _ in range(2 * _STARTS):
+            path = descending(self.space.drawn(choose, wide=False), shortfall, self.space)
+            path = takewhile(lambda _: self.meter.used < limit, path)
+            if found := self.among(((point, None) for point in path if shortfall(point) <= 0), work // 10):
+                return found
         return None
 
     def among(
@@ -127,10 +148,13 @@ class Search:
         return Outcome.UNSURE
 
     def _along(self, edges: list[Term], work: int) -> Failure | None:
+        limit = self.meter.used + work
+
         def points() -> Iterator[tuple[Point, Key]]:
-            for start in self.examples[:: len(self.examples) // 12 + 1]:
+            spread = self.examples[:: len(self.examples) // 8 + 1]
+            for start in (*spread, *self.examples):
                 yield from on_edges(edges, start, self.space, self.meter)
-                if len(start.values) < 2:
+                if len(start.values) < 2 or self.meter.used > limit:
                     return
 
         return self.among(points(), work) if edges else None
@@ -147,5 +171,7 @@ class Search:
             return point
         keys: list[Key] = [(name, ()) for name in self.space.scalars]
         keys += [key for term in (self.relation, *self.fitter.plain) for key in self.meter.entries(term, point)]
-        listed = point.values if self.fitter.general else {}
-        return Point(listed | {key: point[key] for key in keys}, point.rules, point.fill)
+        trimmed = Point({key: point[key] for key in keys}, point.rules, point.fill)
+        if all(self.fitter.holds(given, trimmed) for given in self.fitter.general):
+            return trimmed
+        return Point(point.values | trimmed.values, point.rules, point.fill)

@@ -4,12 +4,15 @@ from collections.abc import Iterator
 from fractions import Fraction
 
 from symderiv.algebra.arithmetic import rational
+from symderiv.algebra.derivative import derivative
 from symderiv.algebra.substitution import substitute
 from symderiv.algebra.term import RELATIONS, Term, call
 from symderiv.provers.definedness import conditions
 from symderiv.provers.evaluation import Point
 from symderiv.provers.evaluation.evaluator import infinity
 from symderiv.provers.evaluation.point import Key
+from symderiv.provers.identities import factors
+from symderiv.provers.prover import Prover
 from symderiv.provers.search.fitting import SOLVING
 from symderiv.provers.search.glance import Meter
 from symderiv.provers.search.roots import beside, roots
@@ -40,6 +43,17 @@ def kinks(term: Term) -> list[Term]:
             found.append(node.args[0])
         elif node.op in ("sin", "cos"):
             found += [call("sin", *node.args), call("cos", *node.args)]
+    return _moving(found)
+
+
+def turning_points(relation: Term, space: Space, prover: Prover) -> list[Term]:
+    """Terms that vanish where the gap between the sides is stationary, as it is where they touch."""
+    found: list[Term] = []
+    if relation.op in RELATIONS and len(space.scalars) <= _MOST_ENTRIES:
+        for name in space.scalars:
+            slope = derivative(relation.args[0] - relation.args[1], name)
+            with prover.budget.at_most(50):
+                found += [factor for factor, count in factors(slope, prover)[1] if count > 0] if slope else []
     return _moving(found)
 
 

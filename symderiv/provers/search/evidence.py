@@ -56,7 +56,7 @@ def _compact(value: Term) -> Term:
         digits, power = digits / 10, power + 1
     while digits.denominator % 10 == 0:
         digits, power = digits * 10, power - 1
-    return value if abs(power) < _MOST_ZEROS else times(digits, num(10) ** power)
+    return value if abs(power) < _MOST_ZEROS or abs(digits) > 1000 else times(digits, num(10) ** power)
 
 
 def sides(relation: Term, point: Point, prover: Prover) -> tuple[str, ...]:
@@ -76,8 +76,10 @@ def sides(relation: Term, point: Point, prover: Prover) -> tuple[str, ...]:
 
 
 def shown(*values: Number) -> tuple[str, ...]:
-    texts = [tuple(_text(value, digits) for value in values) for digits in _DIGITS]
-    return next((text for text in texts if len(set(text)) == len(text)), texts[0])
+    """Short rationals as they are, and other values to as many digits as tell them apart."""
+    apart = (digits for digits in _DIGITS if len({_decimal(value, digits) for value in values}) == len(values))
+    digits = next(apart, _DIGITS[0])
+    return tuple(str(value) if _is_short(value) else _decimal(value, digits) for value in values)
 
 
 def _side(side: Term, point: Point, prover: Prover) -> Number:
@@ -91,12 +93,13 @@ def _side(side: Term, point: Point, prover: Prover) -> Number:
     return value
 
 
-def _text(value: Number, digits: int) -> str:
-    if isinstance(value, fmpq):
-        if value.height_bits() < 100 and len(str(value)) <= _LONGEST_EXACT:
-            return str(value)
-        with ctx.workprec(PRECISIONS[1]):
-            value = arb(value)
-    if not value.is_finite():
-        return "oo" if value > 0 else "-oo"
-    return "about 0" if value.contains(0) else str(value.str(digits, radius=False))
+def _is_short(value: Number) -> bool:
+    return isinstance(value, fmpq) and value.height_bits() < 100 and len(str(value)) <= _LONGEST_EXACT
+
+
+def _decimal(value: Number, digits: int) -> str:
+    with ctx.workprec(PRECISIONS[1]):
+        ball = arb(value)
+    if not ball.is_finite():
+        return "oo" if ball > 0 else "-oo"
+    return "about 0" if ball.contains(0) else str(ball.str(digits, radius=False))

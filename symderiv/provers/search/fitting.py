@@ -6,7 +6,7 @@ from itertools import product
 from symderiv.algebra.substitution import substitute
 from symderiv.algebra.term import RELATIONS, Term, num, sym
 from symderiv.provers.evaluation import Point, holds_at
-from symderiv.provers.evaluation.point import Key, term_of
+from symderiv.provers.evaluation.point import Key, placeholder, term_of
 from symderiv.provers.logic import conjuncts
 from symderiv.provers.prover import Prover
 from symderiv.provers.search.glance import Meter, Outcome
@@ -31,6 +31,13 @@ class Fitter:
         """The point, or one that differs from it in a few entries other than `keep`."""
         if not self.general:
             return self._satisfying(self.plain, point, keep)
+        listed = self._member_by_member(point, relation, keep)
+        if listed is not None and all(self.holds(given, listed) for given in self.general):
+            return listed
+        ruled = self._satisfying(self.plain, self.space.by_formulas(point, self._choose), keep)
+        return ruled if ruled is not None and all(self.holds(given, ruled) for given in self.general) else None
+
+    def _member_by_member(self, point: Point, relation: Term, keep: Key | None) -> Point | None:
         for term in (relation, *self.plain):
             self.meter.glance(term, point)  # so that the members in use are listed
         # While the point is fitted, the entry (name, ()) stands for all the members that are not listed.
@@ -40,8 +47,10 @@ class Fitter:
         if found is None:
             return None
         listed = {key: value for key, value in found.values.items() if key not in rest}
-        found = Point(listed, found.rules | {name: found.values[name, ()] for name in self.space.families})
-        return found if all(self.holds(given, found) for given in self.general) else None
+        rules = {name: found.values[name, ()] for name in self.space.families}
+        scalars = {name: listed[name, ()] for name in self.space.scalars}
+        rules |= {name: rule for given in self.general for name, rule in _stated_rule(given, scalars)}
+        return Point(listed, found.rules | rules)
 
     def holds(self, given: Term, point: Point) -> bool:
         outcome = self.meter.glance(given, point)
@@ -90,11 +99,26 @@ class Fitter:
                 yield from (point.changed(key, value) for value in values if self.space.admits(key[0], value))
 
 
-def _instances(given: Term, point: Point) -> Iterator[Term]:
-    """A `forall` at the indices that are listed, and for all the other members at once."""
+def _opened(given: Term) -> tuple[Term, list[str]]:
     body, names = given, []
     while body.op == "forall":
         body, names = body.args[0], [*names, body.args[1].value]
+    return body, names
+
+
+def _stated_rule(given: Term, scalars: dict[str, Term]) -> Iterator[tuple[str, Term]]:
+    """The rule of a family that a given such as `x[j] = a*j` defines."""
+    body, names = _opened(given)
+    if body.op == "eq" and body.args[0].op == "idx" and not body.args[1].has("idx"):
+        member, value = body.args
+        if all(index.value in names for index in member.args):
+            places = {index.value: placeholder(place) for place, index in enumerate(member.args)}
+            yield member.value, substitute(value, scalars | places)
+
+
+def _instances(given: Term, point: Point) -> Iterator[Term]:
+    """A `forall` at the indices that are listed, and for all the other members at once."""
+    body, names = _opened(given)
     rest = body.rewrite(lambda node: sym(node.value) if node.op == "idx" and node.free & set(names) else node)
     if rest.free.isdisjoint(names):
         yield from conjuncts(rest)

@@ -72,7 +72,10 @@ def _margin(relation: Term, at: Evaluator, relative: bool) -> float:
     op, args = relation.op, relation.args
     if op in ("and", "or"):
         margins = [_margin(part, at, relative) for part in args]
-        return min(margins, default=math.inf) if op == "and" else max(margins, default=-math.inf)
+        if op == "or":
+            return max(margins, default=-math.inf)
+        # All shortfalls count, so that mending one of several is progress.
+        return sum(min(margin, 0) for margin in margins) or min(margins, default=math.inf)
     if op == "not" and negation(args[0]).op != "not":
         return _margin(negation(args[0]), at, relative)
     if op not in RELATIONS:

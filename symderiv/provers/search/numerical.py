@@ -2,14 +2,17 @@
 
 from itertools import islice
 
-from symderiv.algebra.term import Term
+from symderiv.algebra.term import RELATIONS, Term
 from symderiv.derivation.verdict import Finding, Verdict
+from symderiv.provers.definedness import conditions, inside_out
 from symderiv.provers.evaluation import Point
+from symderiv.provers.logic import negation
 from symderiv.provers.search.brackets import brackets
 from symderiv.provers.search.counterexample import Search
 from symderiv.provers.search.estimates import estimated, methods
 from symderiv.provers.search.evidence import checked, witness
 from symderiv.provers.search.glance import Outcome
+from symderiv.provers.search.space import Space
 
 _MOST_POINTS = 20
 _WORK = 250_000
@@ -52,6 +55,20 @@ def by_brackets(search: Search) -> Finding | None:
             return Finding(Verdict.CONTRADICTED, "bisection", reason, witness(bracket.near(), search.space))
         held += all(bracket.truth(Term("eq", (side, side))) for side in search.relation.args)
     return _tested("bisection", held) if held else None
+
+
+def by_crossings(search: Search) -> Finding | None:
+    """Evidence that a denominator, or a difference said not to vanish, does so at a point with no closed form."""
+    relation = search.relation
+    if relation.op not in RELATIONS or relation.has("piecewise"):
+        return None
+    nonzero = [condition for node in inside_out(relation) for condition in conditions(node) if condition.op == "ne"]
+    for condition in dict.fromkeys([*nonzero, relation] if relation.op == "ne" else nonzero):
+        space = Space(relation, search.prover.context.assuming(negation(condition)))
+        if not search.prover.quickly(condition) and (bracket := next(brackets(space), None)):
+            reason = f"{negation(condition)} near this point; {bracket.name} is rounded"
+            return Finding(Verdict.CONTRADICTED, "bisection", reason, witness(bracket.near(), space))
+    return None
 
 
 def _tested(method: str, held: int) -> Finding:

@@ -13,6 +13,7 @@ from symderiv.provers.evaluation import NoValue, Point, Undecided, value_at
 from symderiv.provers.evaluation.evaluator import Effort, Evaluator, as_term
 from symderiv.provers.evaluation.operations import fraction_near
 from symderiv.provers.evaluation.point import Key
+from symderiv.provers.search.values import roundings
 
 _UNKNOWN = sym("#unknown")
 _HIGHEST_DEGREE = 40
@@ -25,16 +26,6 @@ def _periodic(*angles: Term, period: int) -> list[Term]:
     return [plus(angle, times(turn * period, PI)) for turn in _TURNS for angle in angles]
 
 
-def _angle(function: str, value: Term) -> Term:
-    """The inverse function's value, as a multiple of pi where it is a familiar one."""
-    angle = call(function, value)
-    try:
-        twelfths = 12 * fraction_near(value_at(angle / PI, {}))
-    except (NoValue, Undecided):
-        return angle
-    return times(Fraction(round(twelfths), 12), PI) if abs(twelfths - round(twelfths)) < 1e-20 else angle
-
-
 _INVERSES: dict[str, Callable[[Term], list[Term]]] = {
     "neg": lambda y: [negative(y)],
     "exp": lambda y: [call("log", y)],
@@ -44,9 +35,9 @@ _INVERSES: dict[str, Callable[[Term], list[Term]]] = {
     "sign": lambda y: [y],
     "floor": lambda y: [y],
     "ceil": lambda y: [y],
-    "sin": lambda y: _periodic(_angle("asin", y), minus(PI, _angle("asin", y)), period=2),
-    "cos": lambda y: _periodic(_angle("acos", y), negative(_angle("acos", y)), period=2),
-    "tan": lambda y: _periodic(_angle("atan", y), period=1),
+    "sin": lambda y: _periodic(call("asin", y), minus(PI, call("asin", y)), period=2),
+    "cos": lambda y: _periodic(call("acos", y), negative(call("acos", y)), period=2),
+    "tan": lambda y: _periodic(call("atan", y), period=1),
     "cosh": lambda y: [times(side, call("log", y + call("sqrt", y**2 - 1))) for side in (1, -1)],
     "erf": lambda y: [call("Phi_inv", folded((y + 1) / 2)) / call("sqrt", 2)],
     "erfc": lambda y: [call("Phi_inv", folded(1 - y / 2)) / call("sqrt", 2)],
@@ -66,16 +57,43 @@ def roots(term: Term, key: Key, point: Point) -> list[Term]:
         alone = Evaluator(point.changed(key, _UNKNOWN), Effort(3000)).constant(term)
     except (NoValue, Undecided):
         return []
+    start = point.values.get(key, ZERO)
+    alone = alone.rewrite(lambda node: _in_first_turn(node, start) if node.op in ("sin", "cos", "tan") else node)
     found = (_tidy(root) for root in dict.fromkeys(_solutions(alone, ZERO)))
     return list(dict.fromkeys(root for root in found if root is not None))
 
 
+def _in_first_turn(wave: Term, start: Term) -> Term:
+    """The same wave, shifted so that the roots that are listed lie around the point's present value."""
+    try:
+        turns = round(fraction_near(value_at(wave.args[0] / PI, {_UNKNOWN.value: start})) / 2)
+    except (NoValue, Undecided):
+        return wave
+    return call(wave.op, minus(wave.args[0], times(2 * turns, PI))) if wave.free and 2 < abs(turns) < 10**5 else wave
+
+
 def _tidy(root: Term) -> Term | None:
+    """None if it has no value; a rational or a multiple of pi where it seems to be one."""
     try:
         value = value_at(root, {})
     except (NoValue, Undecided):
         return None
-    return as_term(value) if isinstance(value, fmpq) else root
+    if isinstance(value, fmpq):
+        return as_term(value)
+    if (ratio := short_value(root)) is not None and (ratio or root.has("pi", "sin", "cos", "log")):
+        return num(ratio)
+    turns = short_value(root / PI)
+    return over(times(turns.numerator, PI), turns.denominator) if turns else root
+
+
+def short_value(term: Term, point: Point | None = None) -> Fraction | None:
+    """The short rational that the term seems to equal."""
+    try:
+        value = fraction_near(value_at(term, point or Point()))
+    except (NoValue, Undecided):
+        return None
+    short = value.limit_denominator(1000)
+    return short if abs(short - value) < 1e-20 and abs(short) < 10**6 else None
 
 
 def _solutions(term: Term, target: Term) -> list[Term]:
@@ -89,7 +107,7 @@ def _solutions(term: Term, target: Term) -> list[Term]:
         return [root for arg in moving for root in _solutions(arg, target)]
     if len(moving) == 1:
         return [root for value in _undone(term, target) for root in _solutions(moving[0], value)]
-    return _of_several(minus(term, target))
+    return _of_several(minus(term, target)) if op in _ARITHMETIC else []
 
 
 def _undone(node: Term, target: Term) -> list[Term]:
@@ -161,7 +179,7 @@ def _ratio(term: Term) -> _Ratio | None:
 
 
 def _polynomial_roots(polynomial: fmpq_poly) -> list[Term]:
-    """Roots of linear, quadratic and two-term factors exactly; other real roots as rationals close to them."""
+    """Linear, quadratic, biquadratic and two-term factors exactly; other real roots as rationals close to them."""
     found: list[Term] = []
     for factor, _ in polynomial.factor()[1] if polynomial.degree() > 0 else ():
         low, *middle, high = (as_term(fmpq(coefficient)).value for coefficient in factor.coeffs())
@@ -170,10 +188,17 @@ def _polynomial_roots(polynomial: fmpq_poly) -> list[Term]:
         elif len(middle) == 1:
             centre = -middle[0] / (2 * high)
             found += [plus(root, centre) for root in _undone(_UNKNOWN**2, num(centre**2 - low / high))]
+        elif not any(middle[::2]) and len(middle) == 3:
+            squares = _polynomial_roots(fmpq_poly(factor.coeffs()[::2]))
+            found += [root for square in squares for root in _undone(_UNKNOWN**2, square)]
         else:
             real = (root.real for root, _ in factor.complex_roots() if root.imag == 0)
             found += [num(fraction_near(root).limit_denominator(10**12)) for root in real]
     return found
+
+
+def _short_near(value: Fraction, within: Fraction) -> Fraction:
+    return next((short for short in roundings(value) if abs(short - value) < within), value)
 
 
 def beside(root: Term) -> list[Term]:
@@ -184,5 +209,5 @@ def beside(root: Term) -> list[Term]:
         return [plus(root, ONE), minus(root, ONE)]
     scale = abs(centre) or Fraction(1)
     steps = (Fraction(1), scale / 2, scale / 100, scale / 10**9)
-    near = [centre + side * step for step in steps for side in (1, -1)]
+    near = [_short_near(centre + side * step, step / 2) for step in steps for side in (1, -1)]
     return [num(value) for value in (*near, Fraction(centre // 1), Fraction(centre // 1 + 1))]

@@ -19,6 +19,7 @@ _FAILURES = (Outcome.FAILS, Outcome.NO_VALUE)
 class Sample:
     def __init__(self, relation: Term, prover: Prover, witness: Witness) -> None:
         self.relation, self.space, self.meter = relation, Space(relation, prover.context), Meter()
+        self._prover, self._stated = prover, dict(witness)
         self.holding: list[Point] = []
         self.failing: list[Point] = []
         if not self.space.is_scalar:
@@ -36,6 +37,9 @@ class Sample:
         """Does it survive these points? Once the work allowed for sifting is spent, nothing does."""
         if self.meter.used > _SIFTING:
             return False
+        if not self.space.is_scalar:  # the witness of a claim about moments often states just those that it needs
+            stated = self._prover.reduce(relation).rewrite(lambda node: self._stated.get(node, node))
+            return self.meter.glance(stated, Point()) not in _FAILURES
         # The later points are the more generic, so they go first.
         points = (*self.failing[::-1], *self.holding)
         return all(self.meter.glance(relation, point) not in _FAILURES for point in points)

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from fractions import Fraction
 
+from symderiv.algebra.domain import Domain
 from symderiv.algebra.term import Term, num
 from symderiv.provers.evaluation import NoValue, Point, Undecided, value_at
 from symderiv.provers.evaluation.operations import fraction_near
@@ -31,12 +32,12 @@ def shrunk(point: Point, space: Space, still: Callable[[Point, Key], Point | Non
 
 
 def _groups(point: Point, space: Space) -> list[list[Key]]:
-    """What to move at once: counts, other scalars, the members of a family that are alike, and each member."""
+    """What to move at once: counts, other scalars, entries that are alike, and each member."""
     keys = sorted(point.values, key=lambda key: (not space.domains[key[0]].integer, key))
     members = [key for key in keys if key[1]]
-    alike: dict[tuple[str, Term], list[Key]] = {}
-    for key in members:
-        alike.setdefault((key[0], point.values[key]), []).append(key)
+    alike: dict[tuple[Domain, Term], list[Key]] = {}
+    for key in keys:
+        alike.setdefault((space.domains[key[0]], point.values[key]), []).append(key)
     together = [group for group in alike.values() if len(group) > 1]
     return [*([key] for key in keys if not key[1]), *together, *([key] for key in members)]
 

@@ -90,6 +90,12 @@ class Space:
         rules |= {name: num(self.values(name)[0]) for name in self.families}
         return Point(simplest | dict(values), rules, (lambda key: num(patterns[key[0]](key[1]))) if patterns else None)
 
+    def by_formulas(self, point: Point, choose: Chooser) -> Point:
+        """The point's scalars, with each family a function of its indices, such as one that increases."""
+        ranks = {name: self.context[name].indices or 1 for name in self.families}
+        rules = {name: pick(_functions(self.domains[name], ranks[name]), choose) for name in self.families}
+        return Point({key: value for key, value in point.values.items() if not key[1]}, point.rules | rules)
+
     def around(self, witness: Witness) -> Point:
         """The point that a witness lists, or part of it."""
         values = {key_of(name): folded(value) for name, value in witness if name.op in ("sym", "idx")}
@@ -164,4 +170,4 @@ def _functions(domain: Domain, arity: int) -> list[Term]:
         return [constant, *(part + lower if lower else part for part in positive)]
     if upper is not None:
         return [constant, *(upper - part for part in positive)]
-    return [line, line**2, line**3, line + 1, -line, *positive, call("sin", line)]
+    return [line, line / 2, line**2, line**3, line + 1, -line, *positive, call("sin", line)]

@@ -60,7 +60,7 @@ def roundings(value: Fraction) -> Iterator[Fraction]:
         return
     size = math.floor(math.log10(abs(value.numerator)) - math.log10(value.denominator))
     yield from (Fraction(10) ** power * (1 if value > 0 else -1) for power in (size // 2, size - 1, size, size + 1))
-    for digits in (0, 1, 2, 3, 5, 8):
+    for digits in (0, 1, 2, 3, 4, 6, 10):
         unit = Fraction(10) ** (size - digits)
         yield from (math.floor(value / unit) * unit, math.ceil(value / unit) * unit)
 

@@ -30,7 +30,7 @@ def is_of_order(order: Term, at: Evaluator, context: Context) -> bool:
     left, right, variable, scale = order.args
     for rows in _approaches(call("abs", (left - right) / scale), variable, ZERO, at, context):
         far, near, nearest = (max(row, key=arb.mid) for row in rows)
-        if nearest > 2 * near and near > 2 * far:
+        if _grows(far, near, nearest):
             return False
         if not nearest < 1.1 * near + _TOLERANCE:
             raise OutOfReach
@@ -86,10 +86,15 @@ def _is_extreme(constant: Term) -> bool:
     return bool(size > bound or 0 < size * bound**2 < 1)
 
 
+def _grows(far: arb, near: arb, nearest: arb) -> bool:
+    """Growth that slows, as that of log(x)^300/x does at first, may yet turn."""
+    return bool(near > 2 * far and (nearest / near).log() > 0.99 * (near / far).log())
+
+
 def _end(rows: list[list[arb]]) -> arb:
     near, nearest = rows[1][0], rows[2][0]
     if all(
-        abs(c) > 2 * abs(b) > 4 * abs(a) and abs(c) > 100 and c * nearest > 0 for a, b, c in zip(*rows, strict=True)
+        _grows(*map(abs, path)) and abs(path[2]) > 100 and path[2] * nearest > 0 for path in zip(*rows, strict=True)
     ):
         return arb.pos_inf() if nearest > 0 else arb.neg_inf()
     earlier = max((abs(value - near) for value in rows[0]), key=arb.mid)

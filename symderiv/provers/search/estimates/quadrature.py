@@ -81,6 +81,8 @@ def _piece(integrand: Callable[[arb], arb], lower: arb, upper: arb) -> arb:
     # The steps are quarters, halved at each level. Each way they stop where the terms no longer count.
     terms = {Fraction(0): weighted(0)}
     reach = [_reach(weighted, terms, side) for side in (-1, 1)]
+    if all(term == 0 for term in terms.values()):
+        return arb(0)
     totals = [sum(terms.values(), arb(0)) / 4]
     for level in range(3, _LEVELS + 1):
         step = Fraction(1, 2**level)
