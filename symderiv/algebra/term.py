@@ -35,6 +35,7 @@ order                  left, right, variable, scale: left = right + O(scale) as 
 and, or, not           relations; `and` of nothing is true
 forall                 relation, index: it holds for every integer value of the index
 normal, independent    random terms that are jointly normal; mutually independent
+positive_definite      one matrix: it is symmetric, and its eigenvalues are positive
 =====================  ==============================================================================================
 """
 
@@ -56,7 +57,7 @@ FUNCTIONS: dict[str, int | None] = {
 RELATIONS = {"eq": "=", "ne": "!=", "lt": "<", "le": "<=", "gt": ">", "ge": ">="}
 NEGATED = {"eq": "ne", "ne": "eq", "lt": "ge", "le": "gt", "gt": "le", "ge": "lt"}
 # Nodes that are true or false, rather than numbers.
-LOGICAL = frozenset({*RELATIONS, "order", "and", "or", "not", "forall", "normal", "independent"})
+LOGICAL = frozenset({*RELATIONS, "order", "and", "or", "not", "forall", "normal", "independent", "positive_definite"})
 MOMENTS = frozenset({"E", "Var", "Cov"})
 MATRIX_OPERATIONS = frozenset({"matmul", "transpose", "inverse", "trace", "det", "identity"})
 # In each of these the second argument is bound within the first.

@@ -4,6 +4,7 @@ from collections.abc import Set
 from dataclasses import replace
 
 from symderiv.algebra.context import Context, Sort
+from symderiv.algebra.shapes import has_matrices, shaped
 from symderiv.algebra.term import MOMENTS, Term, call, sym
 from symderiv.errors import InputError
 
@@ -31,6 +32,8 @@ def completed(term: Term, context: Context) -> Context:
         if variable.indices not in (0, rank):
             raise InputError(f"{name} is declared as a family with {variable.indices} indices, but is used with {rank}")
         variables.append(variable if variable.sort is Sort.MATRIX else replace(variable, indices=rank))
+    if has_matrices(whole, context):
+        shaped(term, context)
     return context.declaring(*variables)
 
 

@@ -1,8 +1,8 @@
 """Methods for identities, all built on one normal form."""
 
-from symderiv.algebra.term import Term
+from symderiv.algebra.term import RELATIONS, Term, call
 from symderiv.provers.identities.equality import zero_proof
-from symderiv.provers.identities.normal_form import factors, fraction, is_rational_zero, is_zero, simplified
+from symderiv.provers.identities.normal_form import factors, fraction, is_rational_zero, is_zero, rewritten, simplified
 from symderiv.provers.prover import Prover, Toolkit
 
 __all__ = ["TOOLKIT", "factors", "fraction", "is_zero", "simplified"]
@@ -23,13 +23,15 @@ def _by_normal_form(relation: Term, prover: Prover) -> str | None:
 
 
 def _by_search(relation: Term, prover: Prover) -> str | None:
-    if relation.op not in ("eq", "le", "ge") or relation.has("limit", "integral", "diff", "oo"):
+    if relation.op not in RELATIONS or relation.has("limit", "integral", "diff", "oo"):
         return None
     difference = relation.args[0] - relation.args[1]
     with prover.budget.at_most(_MOST_WORK):
         if relation.op == "eq":
             return zero_proof(difference, prover)
-        return "normal form" if is_zero(difference, prover) else None
+        plain = rewritten(difference, prover)
+        if plain is not None and (name := prover.quick_method(call(relation.op, plain, 0))):
+            return f"normal form, then {name}"
     return None
 
 

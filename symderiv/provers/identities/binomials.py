@@ -20,12 +20,13 @@ def binomial(form: Form, top: Ratio, bottom: Ratio) -> Ratio:
     whole = form.is_integer(bottom)
     if whole and shows(form, "lt", bottom):
         return form.ring.number(0)
+    fractional = top.constant is not None and top.integer is None
+    if whole and (fractional or shows(form, "lt", top)) and shows(form, "ge", bottom):
+        return parity(form, bottom) * gamma(form, bottom - top) / (gamma(form, -top) * factorial(form, bottom))
     if shows(form, "gt", top + 1):
         return _from_above(form, top, bottom)
     if not whole:
         return form.call("binomial", top, bottom)
-    if shows(form, "ge", bottom) and shows(form, "lt", top):
-        return parity(form, bottom) * gamma(form, bottom - top) / (gamma(form, -top) * factorial(form, bottom))
     form.doubt(top)
     return _from_below(form, top, bottom)
 

@@ -96,10 +96,7 @@ class _Exponentials:
 def _primes(form: Form, constant: Fraction) -> list[tuple[Ratio, int]]:
     found = []
     for whole, side in ((fmpz(constant.numerator), 1), (fmpz(constant.denominator), -1)):
-        if whole.bit_length() <= _MOST_FACTORED_BITS:
-            parts = whole.factor()
-        else:
-            parts = _small_primes(int(whole))
+        parts = whole.factor() if whole.bit_length() <= _MOST_FACTORED_BITS else _small_primes(int(whole))
         found += [(form.ring.number(int(prime)), side * int(count)) for prime, count in sorted(parts)]
     return found
 

@@ -10,6 +10,7 @@ from collections.abc import Callable, Iterable, Mapping
 from fractions import Fraction
 from typing import Any, TypeVar
 
+from symderiv.algebra.shapes import may_be_matrix
 from symderiv.algebra.substitution import substitute
 from symderiv.algebra.term import FUNCTIONS, Term, call, sym
 from symderiv.provers.identities.ratio import Atom, Ratio, Ring
@@ -122,6 +123,8 @@ class Form:
             return self.product(map(self.read, args))
         if op == "div":
             return self.read(args[0]) / self.read(args[1])
+        if op in ("pow", "product") and may_be_matrix(args[0], self.prover.context) and "matmul" not in self.rewrites:
+            return self.ring.generator(self._atom(node))  # matrices do not commute
         if op == "pow" and (exponent := self.read(args[1]).integer) is not None:
             return self.read(args[0]) ** exponent
         if op in self.rewrites and (value := self.rewrites[op](self, node)) is not None:

@@ -14,6 +14,7 @@ from symderiv.provers.identities.exponentials import HALF, log, root
 from symderiv.provers.identities.form import Form
 from symderiv.provers.identities.powers import power
 from symderiv.provers.identities.ratio import Atom, Ratio
+from symderiv.provers.identities.signs import shows
 from symderiv.provers.identities.trigonometry import sin
 from symderiv.provers.identities.writing import written
 
@@ -53,7 +54,7 @@ def gamma(form: Form, value: Ratio) -> Ratio:
     for atom, other in known:
         # If two arguments off the poles sum to 1 or less, neither is an integer.
         step, angle = shift(value, 1 - other), form.read(PI) * other
-        if step is not None and (step <= 0 or form.prover.quickly(call("ne", call("sin", written(angle)), 0))):
+        if step is not None and (step <= 0 or _is_fractional(form, other)):
             return form.read(PI) / (sin(form, angle) * atom) * rising(form, 1 - other, step)
     if any(_multiple(other, value) for _, other in known):
         form.revise()
@@ -102,6 +103,12 @@ def _of_constant(form: Form, value: Fraction) -> Ratio:
         doubled = root(form, number(2), 1 - 2 * rest) * root(form, pi) * _of_constant(form, 2 * rest)
         return doubled / _of_constant(form, rest + HALF)
     return form.call("gamma", number(rest))
+
+
+def _is_fractional(form: Form, value: Ratio) -> bool:
+    if any(shows(form, "gt", value - below) and shows(form, "lt", value - below - 1) for below in (0, 1, -1)):
+        return True
+    return form.prover.quickly(call("ne", call("sin", PI * written(value)), 0))
 
 
 def _multiple(value: Ratio, other: Ratio) -> int | None:

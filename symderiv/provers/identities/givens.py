@@ -4,20 +4,14 @@ Sound because a given holds at every point of the context, and is solved for a p
 of that power is proved not to vanish.
 """
 
-from collections.abc import Iterator
-from itertools import islice, product
-
-from symderiv.algebra.arithmetic import minus, rational
-from symderiv.algebra.context import Sort
-from symderiv.algebra.substitution import substitute
+from symderiv.algebra.shapes import has_matrices
 from symderiv.algebra.term import Term
 from symderiv.provers.identities.form import Form
+from symderiv.provers.identities.instances import bearing_on
 from symderiv.provers.identities.ratio import Ratio, Ring
 from symderiv.provers.identities.signs import shows
-from symderiv.provers.integrality import is_integer
-from symderiv.provers.logic import conjuncts, negation
+from symderiv.provers.logic import conjuncts
 
-_MOST_INSTANCES = 24
 _DEEPEST_WITH_SUMS = 2
 
 
@@ -27,7 +21,7 @@ def read_with_givens(form: Form, term: Term) -> Ratio:
     for equation in _equations(form, term):
         if (equation, form.outermost.reading) not in used:
             used.add((equation, form.outermost.reading))
-            _solve(form, equation)
+            assume_zero(form, form.read(equation.args[0]) - form.read(equation.args[1]), equation.args)
     return form.read(term)
 
 
@@ -37,51 +31,14 @@ def _equations(form: Form, term: Term) -> list[Term]:
     # Reading a given's sum opens a form of its own, which must not read that given again without end.
     if form.depth and (form.depth > _DEEPEST_WITH_SUMS or not term.has("sum", "product")):
         givens = [given for given in givens if not given.has("sum", "product")]
-    givens = [g for g in givens if not g.has("oo", "limit") and all(context[n].sort != Sort.MATRIX for n in g.free)]
-    found: list[Term] = []
-    for _ in range(len(givens)):
-        known, whole = len(found), Term("and", (term, *found))
-        for given in givens:
-            if given.free & whole.free:
-                found += [equation for equation in _instances(form, given, whole) if equation not in found]
-        if len(found) == known or len(found) > _MOST_INSTANCES:
-            break
+    givens = [given for given in givens if not given.has("oo", "limit") and not has_matrices(given, context)]
+    found = [relation for relation in bearing_on(term, givens, form.prover) if relation.op == "eq"]
     return sorted(found, key=lambda equation: not any(side.op in ("sym", "idx") for side in equation.args))
 
 
-def _instances(form: Form, given: Term, term: Term) -> Iterator[Term]:
-    """The equalities that a given implies, at the indices that stand in the term."""
-    if given.op == "eq":
-        yield given
-    elif given.op == "and":
-        for part in given.args:
-            yield from _instances(form, part, term)
-    elif given.op == "or" and given.args:
-        *guards, last = sorted(given.args, key=lambda part: part.has("eq"))
-        # Only a guard that has a value everywhere may be put to the prover.
-        if all(form.prover.defined(guard) and form.prover.quickly(negation(guard)) for guard in guards):
-            yield from _instances(form, last, term)
-    elif given.op == "forall":
-        body, index = given.args
-        for value in islice(dict.fromkeys(_matches(body, index, term)), _MOST_INSTANCES):
-            if is_integer(value, form.prover) and form.prover.defined(value):
-                yield from _instances(form, substitute(body, {index.value: value}), term)
-
-
-def _matches(body: Term, index: Term, term: Term) -> Iterator[Term]:
-    patterns, members = ([node for node in whole.walk() if node.op == "idx"] for whole in (body, term))
-    for pattern, member in product(patterns, members):
-        if pattern.value == member.value:
-            for slot, value in zip(pattern.args, member.args, strict=False):
-                if slot == index:
-                    yield value
-                elif slot.op == "add" and slot.args[0] == index and (step := rational(Term("add", slot.args[1:]))):
-                    yield minus(value, step)
-
-
-def _solve(form: Form, equation: Term) -> None:
-    ring = form.ring
-    fact = (form.read(equation.args[0]) - form.read(equation.args[1])).numerator
+def assume_zero(form: Form, value: Ratio, preferred: tuple[Term, ...] = ()) -> None:
+    """Solve for one atom of a value that is zero throughout the context: if there is a choice, for a preferred one."""
+    ring, fact = form.ring, value.numerator
     options = []
     for place in fact.atoms():
         atom, powers = ring.atoms[place], fact.collected({place})
@@ -90,7 +47,7 @@ def _solve(form: Form, equation: Term) -> None:
         if not any(_depends(ring, other, place) for other in fact.atoms() if other != place):
             plain = atom.term.op in ("sym", "idx")
             counts = plain and form.prover.context[atom.term.value].domain.integer
-            rank = highest[0][1], powers[highest].constant is None, counts, not plain, atom.term not in equation.args
+            rank = highest[0][1], powers[highest].constant is None, counts, not plain, atom.term not in preferred
             options.append((rank, place, powers[highest], lower))
     for rank, place, coefficient, lower in sorted(options, key=lambda option: option[:2]):
         if shows(form, "ne", coefficient):

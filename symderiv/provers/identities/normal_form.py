@@ -45,6 +45,12 @@ def simplified(term: Term, prover: Prover) -> Term:
     return min(_shapes(term, prover, writing.written, FAMILIAR, ALL), key=writing.size, default=term)
 
 
+def rewritten(term: Term, prover: Prover) -> Term | None:
+    """The factored normal form, if it says more than arithmetic alone does."""
+    forms = list(_shapes(term, prover, writing.written, ALL))
+    return forms[-1] if len(set(forms)) > 1 else None
+
+
 def fraction(term: Term, prover: Prover) -> tuple[Term, Term]:
     """Numerator and denominator, expanded and in lowest terms. The denominator is nowhere zero, but of any sign."""
 

@@ -25,21 +25,22 @@ def finite_sum(form: Form, node: Term) -> Ratio | None:
     if (terms := written_out(form, node)) is not None:
         return form.total(terms)
     span = index_range(form, node)
-    body = span.body(node)
-    moving = span.moves(body)
-    _, factors = body.denominator.factors()
-    divisor = span.inner.product(factor**count for factor, count in factors if span.moves(factor))
-    fixed = body.denominator / divisor
-    if span.moves(fixed):
-        return span.atom("sum", body)
     parts = []
-    for monomial, coefficient in body.collected(moving).items():
-        piece = span.inner.ring.bare(monomial) / divisor
-        weight = span.outside(written(coefficient / fixed))
-        parts.append(
-            span.atom("sum", piece * coefficient / fixed) if weight is None else weight * _of_piece(span, piece)
-        )
+    for coefficient, piece in separated(span, span.body(node)):
+        weight = span.outside(written(coefficient))
+        parts.append(span.atom("sum", piece * coefficient) if weight is None else weight * _of_piece(span, piece))
     return form.total(parts)
+
+
+def separated(span: IndexRange, body: Ratio) -> list[tuple[Ratio, Ratio]]:
+    """The summands of a body, each as a factor that is free of the index and one that is not."""
+    ring, (constant, factors) = span.inner.ring, body.denominator.factors()
+    divisor = span.inner.product(factor**count for factor, count in factors if span.moves(factor))
+    fixed = span.inner.product(factor**count for factor, count in factors if not span.moves(factor)) * constant
+    pairs = [
+        (part / fixed, ring.bare(monomial) / divisor) for monomial, part in body.collected(span.moves(body)).items()
+    ]
+    return [(ring.number(1), weight * piece) if span.moves(weight) else (weight, piece) for weight, piece in pairs]
 
 
 def _of_piece(span: IndexRange, piece: Ratio) -> Ratio:
