@@ -108,7 +108,7 @@ class Enclosure:
         before = effort.steps
         try:
             with ctx.workprec(_BITS):
-                evaluator = Evaluator(Point(), effort).binding({name: _ball(cell[name]) for name in self.term.free})
+                evaluator = Evaluator(Point(), effort).binding({name: ball_of(cell[name]) for name in self.term.free})
                 found = [self._product(factors, cell, evaluator) for factors in products]
                 return found if evaluator.truth(provided) else None
         except (NoValue, Undecided):
@@ -150,7 +150,7 @@ def _split(slope: Term, prover: Prover) -> _Factors:
     return [(slope, 1)] if longer else [(num(scale), 1), *parts]
 
 
-def _ball(side: Interval) -> Any:
+def ball_of(side: Interval) -> Any:
     """A number of the evaluator's that covers a bounded side."""
     low, high = Fraction(side.low), Fraction(side.high)
     return fmpq(low.numerator, low.denominator) if low == high else to_ball(low).union(to_ball(high))

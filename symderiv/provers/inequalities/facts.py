@@ -31,6 +31,10 @@ def _exp(y: Term, x: Term) -> Iterator[Term]:
 
 
 def _log(y: Term, x: Term) -> Iterator[Term]:
+    if x.op in ("mul", "div") and len(x.args) == 2:
+        first, second = (call("log", arg) for arg in x.args)
+        positive = call("and", *(call("gt", arg, 0) for arg in x.args))
+        yield implies(positive, call("eq", y, first + second if x.op == "mul" else first - second))
     yield _if(call("gt", x, 0), _touching(x - 1, y, x - 1))
     yield _if(call("gt", x, 0), _touching(x * y, x - 1, x - 1))
 

@@ -63,6 +63,8 @@ def function_range(op: str, *args: Interval) -> Interval:
 
 def real_power(base: Interval, exponent: Interval) -> Interval:
     """The range of a power whose base is not negative."""
+    if base.high == 0:
+        return point(0) if exponent.nonzero else closed(0, 1)
     logarithm = function_range("log", base)
     result = function_range("exp", exponent.times(logarithm))
     if not base.positive:

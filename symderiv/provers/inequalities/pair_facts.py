@@ -46,6 +46,8 @@ def _alike(f: Term, g: Term) -> Iterator[Term]:
         yield call("le", (f - g) ** 2, (x - y) ** 2)
     elif op == "pow":
         yield from _powers(f, g)
+    if op in ("atan", "tanh", "asinh"):
+        yield call("le", (f - g) ** 2, (x - y) ** 2)
     if constant(x + y) == 0 and op in (*_ODD, "Phi", "erfc", "cos"):
         total = 1 if op == "Phi" else 2 if op == "erfc" else 0
         yield call("eq", f, g) if op == "cos" else implies(both, call("eq", f + g, total))

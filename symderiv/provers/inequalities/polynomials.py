@@ -3,10 +3,12 @@
 from fractions import Fraction
 
 from symderiv.algebra.arithmetic import over
-from symderiv.algebra.term import ONE, Term
+from symderiv.algebra.derivative import derivative
+from symderiv.algebra.term import ONE, Term, fresh
 from symderiv.provers.identities import writing
 from symderiv.provers.identities.form import Form
 from symderiv.provers.identities.ratio import NoNormalForm
+from symderiv.provers.inequalities.replacement import replaced
 from symderiv.provers.prover import Prover
 
 
@@ -29,3 +31,14 @@ def factored(term: Term, prover: Prover) -> tuple[Fraction, list[tuple[Term, int
         return writing.factored(Form(prover).read(term))
     except NoNormalForm:
         return Fraction(1), [(term, 1)]
+
+
+def linear_in(term: Term, part: Term, prover: Prover) -> tuple[Term, Term] | None:
+    """The factor and the rest, if the term is `factor * part + rest` with the part in neither."""
+    unknown = fresh("part", prover.context.names | term.free)
+    general = replaced(term, {part: unknown})
+    if unknown.value not in general.free or (slope := derivative(general, unknown.value)) is None:
+        return None
+    factor = tidy(slope, prover)
+    rest = tidy(general - factor * unknown, prover)
+    return None if unknown.value in factor.free | rest.free else (factor, rest)

@@ -19,13 +19,17 @@ def by_real_arithmetic(relation: Term, prover: Prover, steps: int = QUICK_STEPS)
     if relation.op not in (*RELATIONS, "and", "or", "not", "forall") or not is_scalar(relation, prover.context):
         return None
     problem = Problem([call("not", relation)], prover.context)
-    return _settled(problem, steps, prover.budget)
+    return refutation(problem, steps, prover.budget)
+
+
+def by_longer_search(relation: Term, prover: Prover) -> str | None:
+    return by_real_arithmetic(relation, prover, THOROUGH_STEPS)
 
 
 def impossible(relations: Iterable[Term], context: Context) -> bool:
     """Is it certain that at no point of the context all the relations have values and are true?"""
     problem = Problem([*relations, *context.givens], context)
-    return _settled(problem, THOROUGH_STEPS // 4, Budget()) is not None
+    return refutation(problem, THOROUGH_STEPS // 4, Budget()) is not None
 
 
 def with_facts(problem: Problem) -> bool:
@@ -36,7 +40,8 @@ def with_facts(problem: Problem) -> bool:
     return bool(known)
 
 
-def _settled(problem: Problem, steps: int, budget: Budget) -> str | None:
+def refutation(problem: Problem, steps: int, budget: Budget) -> str | None:
+    """The method that shows that the problem has no solution."""
     if problem.is_impossible(steps, budget):
         return "real arithmetic (z3)"
     if with_facts(problem) and problem.is_impossible(steps, budget):

@@ -82,9 +82,10 @@ class Script:
             return self._multiplied([(arg, 1) for arg in args])
         if op == "div" and self._nonzero(args[1]):
             return self._multiplied([(args[0], 1), (args[1], -1)])
-        if op == "pow" and (power := constant(args[1])) is not None and power.denominator == 1:
-            if abs(power) <= HIGHEST_DEGREE and (power >= 0 or self._nonzero(args[0])):
-                return self._multiplied([(args[0], int(power))])
+        power = constant(args[1]) if op == "pow" else None
+        small = power is not None and power.denominator == 1 and abs(power) <= HIGHEST_DEGREE
+        if power is not None and small and (power >= 0 or self._nonzero(args[0])):
+            return self._multiplied([(args[0], int(power))])
         name = self.unknowns[term] = f"v{len(self.unknowns)}"
         self.declarations.append(f"(declare-const {name} Real)")
         self._degrees[name] = 1

@@ -1,6 +1,6 @@
 """z3's nlsat on relations whose other parts are unknowns, tied down by true facts.
 
-Sound because each point of the context satisfies all that is asserted, so `unsat` leaves no point. `sat` proves nothing.
+Sound because each point of the context satisfies all that is asserted, so `unsat` leaves none. `sat` proves nothing.
 """
 
 from __future__ import annotations

@@ -13,7 +13,11 @@ _LONGEST_BITS = 400
 
 
 def put_in(term: Term, name: str, value: Term) -> Term:
-    return substitute(term, {name: value}).rewrite(_fold)
+    return evaluated(substitute(term, {name: value}))
+
+
+def evaluated(term: Term) -> Term:
+    return term.rewrite(_fold)
 
 
 def _fold(node: Term) -> Term:

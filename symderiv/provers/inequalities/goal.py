@@ -1,0 +1,67 @@
+"""The claim that a term is positive, or not negative, and the search through rules that reduce it to simpler ones.
+
+Sound because a goal holds only by a quick method or by a rule whose own goals hold. Sample points only prune.
+Each goal's term has a value throughout its context: a rule that widens the context proves that again.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+from symderiv.algebra.arithmetic import negative
+from symderiv.algebra.term import Term, call
+from symderiv.provers.inequalities.ranges import Ranges
+from symderiv.provers.inequalities.samples import sampled_signs
+from symderiv.provers.prover import Prover
+
+# The name of the method, if the rule proved the goal.
+Rule = Callable[["Goal"], "str | None"]
+
+
+@dataclass(frozen=True)
+class Goal:
+    gap: Term
+    strict: bool
+    prover: Prover
+    rules: tuple[Rule, ...]
+    steps: int  # how many rules that may complicate the term can still be nested
+
+    @property
+    def relation(self) -> Term:
+        return call("gt" if self.strict else "ge", self.gap, 0)
+
+    def proof(self, *, without: Rule | None = None) -> str | None:
+        if self.steps < 0:
+            return None
+        if Ranges.within(self.prover.context).shows(self.relation):
+            return "sign analysis"
+        signs = sampled_signs(self.gap, self.prover)
+        if -1 in signs or (self.strict and 0 in signs):
+            return None
+        key, answers = ("goal", self.relation, self.prover.context, without), self.prover.budget.answers
+        name, steps = answers.get(key, (None, -1))
+        if name is None and steps < self.steps:
+            self.prover.budget.spend()
+            answers[key] = None, self.steps
+            name = next(filter(None, (rule(self) for rule in self.rules if rule is not without)), None)
+            answers[key] = name, self.steps
+        return name
+
+    def to(self, gap: Term, *, strict: bool | None = None, prover: Prover | None = None, cost: int = 0) -> Goal:
+        strict = self.strict if strict is None else strict
+        return replace(self, gap=gap, strict=strict, prover=prover or self.prover, steps=self.steps - cost)
+
+    def sign(self, term: Term, *, strict: bool, cost: int = 0) -> int | None:
+        """1 or -1, if the term is proved to keep to that side of 0."""
+        sides = ((1, term), (-1, negative(term)))
+        return next((sign for sign, signed in sides if self.to(signed, strict=strict, cost=cost).proof()), None)
+
+
+def by_quick_methods(goal: Goal) -> str | None:
+    return goal.prover.quick_method(goal.relation)
+
+
+def joined(*names: str | None) -> str:
+    """The methods of a proof, each once."""
+    return ", ".join(dict.fromkeys(part for name in names if name for part in name.split(", ")))

@@ -1,0 +1,93 @@
+"""Induction on an integer symbol that is bounded below.
+
+Sound because the claim is proved at each integer up to a start and the step from there on, with the other symbols
+fixed and every given that mentions the integer dropped.
+"""
+
+from symderiv.algebra.arithmetic import plus, times
+from symderiv.algebra.context import Variable
+from symderiv.algebra.domain import Domain
+from symderiv.algebra.substitution import substitute
+from symderiv.algebra.term import Term, call, num, sym
+from symderiv.provers.inequalities.analysis import by_analysis
+from symderiv.provers.inequalities.cells import are_plain
+from symderiv.provers.inequalities.interval import INFINITY
+from symderiv.provers.inequalities.linear_form import collected, constant
+from symderiv.provers.inequalities.ranges import Ranges, is_scalar
+from symderiv.provers.inequalities.regions import Axis
+from symderiv.provers.inequalities.replacement import POINTWISE
+from symderiv.provers.inequalities.special_values import evaluated
+from symderiv.provers.prover import Prover
+
+_HEAD_STARTS = (0, 2, 6)
+_LONGEST_STEP = 3
+_WORK = 500
+
+
+def by_induction(relation: Term, prover: Prover) -> str | None:
+    if relation.op not in ("lt", "le", "gt", "ge") or not is_scalar(relation, prover.context) or relation.has("limit"):
+        return None
+    for name in sorted(relation.free):
+        if are_plain([name], prover.context) and prover.context[name].domain.integer and _recurs(relation, name):
+            with prover.budget.at_most(_WORK):
+                if _on(name, relation, prover):
+                    return f"induction on {name}"
+    return None
+
+
+def _on(name: str, relation: Term, prover: Prover) -> bool:
+    least = Ranges.within(prover.context).of(sym(name)).low
+    if least == -INFINITY:
+        return False
+    rest = prover.afresh(Axis.of(name, prover.context).rest)
+    for start in (least + head for head in _HEAD_STARTS):
+        bases = (substitute(relation, {name: num(value)}) for value in range(int(least), int(start) + 1))
+        if not all(rest.defined(base) and rest.quickly(evaluated(_written_out(base))) for base in bases):
+            return False
+        onward = rest.under(declare=[Variable(name, Domain(num(int(start)).value, None, False, integer=True))])
+        if onward.defined(relation) and _step(relation, name, onward):
+            return True
+    return False
+
+
+def _step(relation: Term, name: str, prover: Prover) -> bool:
+    following = _next(relation, name, prover)
+    if prover.under(relation).quickly(following):
+        return True
+    gain = collected(following.args[0] - following.args[1] - (relation.args[0] - relation.args[1]))
+    settled = relation.has("sum") and not gain.has("sum", "product")
+    return settled and by_analysis(call(f"{relation.op[0]}e", gain, 0), prover) is not None
+
+
+def _next(term: Term, name: str, prover: Prover) -> Term:
+    """The term at the next integer, with each sum and product in terms of the present one."""
+    successor = {name: sym(name) + 1}
+    if term.op in POINTWISE:
+        return term.with_args(_next(arg, name, prover) for arg in term.args)
+    if term.op in ("sum", "product"):
+        body, index, lower, upper = term.args
+        step = constant(substitute(upper, successor) - upper) or 0
+        fixed = name not in (body.free - index.free) | lower.free and step in range(1, _LONGEST_STEP + 1)
+        if fixed and prover.quickly(call("ge", upper + 1, lower)):
+            added = (substitute(body, {index.value: collected(upper + k + 1)}) for k in range(int(step)))
+            return (plus if term.op == "sum" else times)(term, *added)
+    return substitute(term, successor)
+
+
+def _written_out(term: Term) -> Term:
+    """Short sums and products, term by term."""
+    if term.op in POINTWISE:
+        return term.with_args(map(_written_out, term.args))
+    if term.op in ("sum", "product"):
+        body, index, *ends = term.args
+        lower, upper = map(constant, ends)
+        if lower is not None and upper is not None and upper - lower < 30:
+            parts = (substitute(body, {index.value: num(k)}) for k in range(int(lower), int(upper) + 1))
+            return (plus if term.op == "sum" else times)(*map(_written_out, parts))
+    return term
+
+
+def _recurs(relation: Term, name: str) -> bool:
+    """Does the integer stand where one step changes the term in a simple way?"""
+    places = {"pow": 1, "factorial": 0, "gamma": 0, "sum": 3, "product": 3}
+    return any(node.op in places and name in node.args[places[node.op]].free for node in relation.walk())

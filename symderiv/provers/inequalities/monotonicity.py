@@ -1,0 +1,144 @@
+"""Proof by the sign of a derivative, one symbol at a time.
+
+Sound by the mean value theorem: a term that starts at or above 0, and does not fall on the way to the point, ends
+there. A concave term lies above its chord. The term is proved smooth on the whole way, and continuous at its ends.
+"""
+
+from collections.abc import Iterator
+
+from symderiv.algebra.arithmetic import negative, times
+from symderiv.algebra.derivative import derivative
+from symderiv.algebra.substitution import substitute
+from symderiv.algebra.term import ONE, OO, ZERO, Term, call, sym
+from symderiv.provers.evaluation.evaluator import infinity
+from symderiv.provers.inequalities.goal import Goal, joined
+from symderiv.provers.inequalities.polynomials import factored, linear_in, tidy
+from symderiv.provers.inequalities.ranges import Ranges
+from symderiv.provers.inequalities.regions import Axis, is_continuous, is_smooth, root
+from symderiv.provers.inequalities.samples import sampled_signs
+from symderiv.provers.inequalities.special_values import evaluated
+from symderiv.provers.prover import Prover
+
+# Functions that differentiation removes, once nothing multiplies them.
+_ISOLATED = ("log", "atan", "asin", "acos", "atanh", "asinh", "erf", "erfc", "Phi")
+_WORK_ON_A_LIMIT = 250
+
+
+def by_monotonicity(goal: Goal) -> str | None:
+    if goal.steps < 1:
+        return None
+    for name in sorted(goal.gap.free, key=lambda name: (goal.prover.context[name].domain.integer, name)):
+        axis = Axis.of(name, goal.prover.context)
+        for variant in _variants(goal, name):
+            if (slope := derivative(variant.gap, name)) is not None:
+                slope = tidy(slope, goal.prover)
+                if found := _from_a_start(variant, slope, axis) or _by_concavity(variant, slope, axis):
+                    return found
+    return None
+
+
+def _variants(goal: Goal, name: str) -> Iterator[Goal]:
+    """The goal divided by the coefficient of a function that then stands alone; and the goal as it is."""
+    for part in goal.gap.walk():
+        if part.op in _ISOLATED and name in part.free and (split := linear_in(goal.gap, part, goal.prover)):
+            factor, rest = split
+            if name in factor.free and (sign := goal.sign(factor, strict=True, cost=1)):
+                yield goal.to(times(sign, part + tidy(rest / factor, goal.prover)))
+                break
+    yield goal
+
+
+def _from_a_start(goal: Goal, slope: Term, axis: Axis) -> str | None:
+    for start in _starts(goal, slope, axis):
+        if found := _from_point(goal, slope, axis, start):
+            return found
+    for direction, bounds in ((1, axis.lowers), (-1, axis.uppers)):
+        if not bounds and (found := _from_limit(goal, slope, axis, None, direction)):
+            return found
+    return None
+
+
+def _starts(goal: Goal, slope: Term, axis: Axis) -> list[Term]:
+    """The ends, then places at which the slope may vanish."""
+    roots = (root(part, axis.name) for part, count in factored(slope, goal.prover)[1] if count > 0)
+    others = [sym(name) for name in sorted(goal.gap.free - {axis.name})][:2]
+    guesses = [*(found[0] for found in roots if found), ZERO, ONE, *others]
+    ranges = Ranges.within(goal.prover.context)
+    inside = [guess for guess in guesses if not ranges.of(sym(axis.name) - guess).nonzero]
+    return list(dict.fromkeys([*axis.lowers, *axis.uppers, *inside]))
+
+
+def _from_point(goal: Goal, slope: Term, axis: Axis, start: Term) -> str | None:
+    prover, x = goal.prover, sym(axis.name)
+    directions = [
+        direction
+        for direction, bounds, op in ((1, axis.uppers, "le"), (-1, axis.lowers, "ge"))
+        if start not in bounds and not Ranges.within(prover.context).shows(call(op, x, start))
+    ]
+    ways = {direction: prover.afresh(axis.beyond(start, direction)) for direction in directions}
+    if any(-direction in sampled_signs(slope, way) for direction, way in ways.items()):
+        return None
+    if (first := _value_at(goal, axis, start)) is None:
+        apart = len(directions) == 1 and prover.quickly(call("ne", x, start))
+        return _from_limit(goal, slope, axis, start, directions[0]) if apart else None
+    steep = False
+    if not (found := first.proof()) and goal.strict and prover.quickly(call("ne", x, start)):
+        found, steep = first.to(first.gap, strict=False).proof(), True
+    for direction, way in ways.items():
+        found = found and (rising := _rises(goal, times(direction, slope), axis, way, steep)) and joined(rising, found)
+    return found
+
+
+def _from_limit(goal: Goal, slope: Term, axis: Axis, start: Term | None, direction: int) -> str | None:
+    way = goal.prover.afresh(axis.beyond(start, direction))
+    if -direction in sampled_signs(slope, way) or -1 in sampled_signs(goal.gap, way):
+        return None
+    if not (found := _rises(goal, times(direction, slope), axis, way, goal.strict)):
+        return None
+    limit = call("limit", goal.gap, sym(axis.name), times(-direction, OO) if start is None else start)
+    with way.budget.at_most(_WORK_ON_A_LIMIT):
+        limit = way.reduce(limit)
+    reached = not limit.has("limit", "oo") and goal.to(limit, strict=False, prover=way, cost=1).proof()
+    return joined(found, "a limit") if reached or infinity(limit) == 1 else None
+
+
+def _rises(goal: Goal, slope: Term, axis: Axis, way: Prover, steep: bool) -> str | None:
+    if not is_smooth(goal.gap, axis.name, way) or not is_continuous(goal.gap, axis.name, sym(axis.name), goal.prover):
+        return None
+    found = goal.to(slope, strict=steep, prover=way, cost=1).proof()
+    return found and joined("monotonicity", found)
+
+
+def _value_at(goal: Goal, axis: Axis, place: Term) -> Goal | None:
+    """The goal at one place on the axis, if the term has a value there and is continuous."""
+    rest = goal.prover.afresh(axis.rest)
+    with rest.budget.at_most(_WORK_ON_A_LIMIT):
+        raw = substitute(goal.gap, {axis.name: place})
+        if _may_have_value(raw) and rest.defined(raw) and is_continuous(goal.gap, axis.name, place, rest):
+            return goal.to(evaluated(raw), prover=rest)
+    return None
+
+
+def _may_have_value(term: Term) -> bool:
+    """A cheap look for a logarithm of 0 or a division by it, on which a proof would waste its work."""
+    edges = (node.args[-1] for node in term.walk() if node.op in ("log", "div", "gamma"))
+    return all(evaluated(edge) != ZERO for edge in edges)
+
+
+def _by_concavity(goal: Goal, slope: Term, axis: Axis) -> str | None:
+    if len(axis.lowers) != 1 or len(axis.uppers) != 1 or (bend := derivative(slope, axis.name)) is None:
+        return None
+    ends, way = (*axis.lowers, *axis.uppers), goal.prover.afresh(axis.beyond(axis.lowers[0], 1))
+    if 1 in sampled_signs(bend, way):
+        return None
+    inside = goal.strict and all(goal.prover.quickly(call("ne", sym(axis.name), end)) for end in ends)
+    for end in ends:
+        if (
+            not (there := _value_at(goal, axis, end))
+            or not there.to(there.gap, strict=goal.strict and not inside).proof()
+        ):
+            return None
+    if not is_smooth(goal.gap, axis.name, way):
+        return None
+    found = goal.to(negative(tidy(bend, way)), strict=inside, prover=way, cost=1).proof()
+    return found and joined("concavity", found)

@@ -1,0 +1,22 @@
+"""Putting terms in for whole parts of a term."""
+
+from collections.abc import Mapping
+
+from symderiv.algebra.term import FUNCTIONS, RELATIONS, Term
+
+# Operations whose value depends on the values of their arguments at the point alone.
+POINTWISE = frozenset({*FUNCTIONS, *RELATIONS, "add", "mul", "neg", "div", "pow", "and", "or", "not"})
+
+
+def replaced(term: Term, parts: Mapping[Term, Term]) -> Term:
+    """Outermost first, and never inside a binder, derivative or moment, where an equal-looking part means another thing."""
+    if term in parts:
+        return parts[term]
+    return term.with_args(replaced(arg, parts) for arg in term.args) if term.op in POINTWISE else term
+
+
+def other_parts(term: Term) -> list[Term]:
+    """The outermost parts that are no pointwise operation: numbers, symbols, members, sums, moments and so on."""
+    if term.op not in POINTWISE:
+        return [term]
+    return list(dict.fromkeys(part for arg in term.args for part in other_parts(arg)))

@@ -1,0 +1,77 @@
+"""A few fixed points of a context. A term's signs at them show which proofs are hopeless, and prove nothing."""
+
+import math
+import random
+from fractions import Fraction
+from functools import lru_cache
+
+from symderiv.algebra.context import Context
+from symderiv.algebra.domain import Domain
+from symderiv.algebra.term import Term
+from symderiv.provers.evaluation import NoValue, Point, Undecided
+from symderiv.provers.evaluation.evaluator import Effort, Evaluator
+from symderiv.provers.evaluation.operations import sign
+from symderiv.provers.inequalities.cells import Place, are_plain, is_bounded, whole_cell
+from symderiv.provers.inequalities.enclosure import ball_of
+from symderiv.provers.inequalities.interval import INFINITY, Interval, point
+from symderiv.provers.prover import Prover
+
+_KEPT, _TRIED = 14, 60
+_SHARES = tuple(map(Fraction, ("1/2", "1/7", "8/9", "1/50", "2/3", "49/50", "3/10", "1/900", "299/300", "4/5", "2/5")))
+_NODES = 2000
+
+
+def sampled_signs(term: Term, prover: Prover) -> set[int]:
+    """Those of -1, 0 and 1 that the term is seen to take."""
+    prover.budget.spend(2)
+    signs: set[int] = set()
+    for place in _places(prover.context, term.free):
+        try:
+            signs.add(sign(_evaluator(place).value(term)))
+        except (NoValue, Undecided):
+            continue
+        if signs >= {1, -1}:
+            break
+    return signs
+
+
+@lru_cache(maxsize=256)
+def _places(context: Context, free: frozenset[str]) -> tuple[Place, ...]:
+    names = free.union(*(given.free for given in context.givens))
+    if not are_plain(names, context):
+        return ()
+    cell, draws, found = whole_cell(names, context), random.Random(0), []
+    for count in range(_TRIED if len(names) > 1 else len(_SHARES)):
+        shares = {name: draws.choice(_SHARES) if len(names) > 1 else _SHARES[count] for name in cell}
+        place = {name: _at_share(side, shares[name], context[name].domain) for name, side in cell.items()}
+        if place not in found and _is_inside(place, context):
+            found.append(place)
+            if len(found) == _KEPT:
+                break
+    return tuple(found)
+
+
+def _at_share(side: Interval, share: Fraction, domain: Domain) -> Fraction:
+    if is_bounded(side):
+        value = side.low + (side.high - side.low) * share
+    elif side.low != -INFINITY:
+        value = side.low + share / (1 - share) * max(1, abs(side.low))
+    elif side.high != INFINITY:
+        value = side.high - share / (1 - share) * max(1, abs(side.high))
+    else:
+        value = (share - Fraction(4, 9)) / (share * (1 - share))
+    return Fraction(math.floor(value) if domain.integer else value)
+
+
+def _is_inside(place: Place, context: Context) -> bool:
+    evaluator = _evaluator(place)
+    try:
+        return all(value in context[name].domain for name, value in place.items()) and all(
+            map(evaluator.truth, context.givens)
+        )
+    except (NoValue, Undecided):
+        return False
+
+
+def _evaluator(place: Place) -> Evaluator:
+    return Evaluator(Point(), Effort(_NODES)).binding({name: ball_of(point(value)) for name, value in place.items()})

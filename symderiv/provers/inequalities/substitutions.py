@@ -1,0 +1,101 @@
+"""Changes of variable. Sound because each point of the context gives the new symbols values that they may take."""
+
+from symderiv.algebra.context import Context, Variable
+from symderiv.algebra.substitution import substitute
+from symderiv.algebra.term import BINDERS, FUNCTIONS, Term, call, fresh, sym
+from symderiv.provers.identities.writing import size
+from symderiv.provers.inequalities.cells import are_plain, on_cell
+from symderiv.provers.inequalities.goal import Goal, joined
+from symderiv.provers.inequalities.logarithms import logarithm
+from symderiv.provers.inequalities.polynomials import tidy
+from symderiv.provers.inequalities.ranges import Ranges, conjuncts, is_scalar
+from symderiv.provers.inequalities.replacement import POINTWISE, other_parts, replaced
+from symderiv.provers.prover import Prover
+
+
+def in_plain_symbols(gap: Term, prover: Prover) -> tuple[Term, Prover]:
+    """The term with a new symbol for each member of a family, moment and the like, and a prover for those symbols."""
+    context = prover.context
+    givens = [given for given in conjuncts(*context.givens) if given.op in ("eq", "ne", "lt", "le", "gt", "ge")]
+    givens = [given for given in givens if is_scalar(given, context)]
+    parts = [part for part in other_parts(Term("and", [gap, *givens])) if not _is_formula(part, context)]
+    if not parts:
+        return gap, prover
+    names, context = _declared(parts, gap, context)
+    known = tuple(replaced(given, names) for given in givens)
+    return replaced(gap, names), prover.afresh(Context(context.variables, known))
+
+
+def by_common_part(goal: Goal) -> str | None:
+    """If some symbols occur only within one part, that part is the variable."""
+    gap, context = goal.gap, goal.prover.context
+    if gap.has(*BINDERS):
+        return None
+    for part in sorted((node for node in gap.walk() if node.args and node.free), key=size, reverse=True):
+        if part.op in ("neg", "num") or (
+            len(part.free) == 1 and part.op not in ("Phi_inv", "sqrt", "log", "exp", "abs")
+        ):
+            continue
+        if part != gap and not replaced(gap, {part: Term("pi")}).free & part.free:
+            names, declared = _declared([part], gap, context)
+            known = (replaced(given, names) for given in conjuncts(*context.givens) if not given.has(*BINDERS))
+            inner = goal.prover.afresh(Context(declared.variables, tuple(g for g in known if not g.free & part.free)))
+            general = goal.to(replaced(gap, names), prover=inner)
+            return general.proof() if inner.defined(general.gap) else None
+    return None
+
+
+def by_ratio(goal: Goal) -> str | None:
+    """Measure one symbol in units of a positive other, in case that leaves a claim about their ratio alone."""
+    prover, names = goal.prover, sorted(goal.gap.free)
+    units = [name for name in names if Ranges.within(prover.context).of(sym(name)).positive]
+    if (
+        len(names) != 2
+        or not units
+        or goal.steps < 1
+        or goal.gap.has(*BINDERS)
+        or any(name.endswith("_ratio") for name in names)
+    ):
+        return None
+    unit = sym(units[-1])
+    (name,) = set(names) - {unit.value}
+    ratio = fresh(f"{name}_ratio", prover.context.names | goal.gap.free)
+    scaled = {name: ratio * unit}
+    givens = [
+        substitute(given, scaled)
+        for given in (*prover.context[name].domain.conditions(sym(name)), *prover.context.givens)
+    ]
+    inner = prover.afresh(Context(prover.context.variables, tuple(_in_units(given, unit, prover) for given in givens)))
+    gap = substitute(goal.gap, scaled).rewrite(lambda node: _unscaled(node, inner))
+    found = goal.to(tidy(gap, inner), prover=inner, cost=1).proof()
+    return found and joined("homogeneity", found)
+
+
+def _in_units(given: Term, unit: Term, prover: Prover) -> Term:
+    if given.op in ("lt", "le", "gt", "ge", "ne"):
+        divided = tidy((given.args[0] - given.args[1]) / unit, prover)
+        if divided.free and unit.value not in divided.free:
+            return call(given.op, divided, 0)
+    return given
+
+
+def _unscaled(node: Term, prover: Prover) -> Term:
+    if node.op == "log":
+        return logarithm(node.args[0], prover)
+    return node.with_args(tidy(arg, prover) for arg in node.args) if node.op in FUNCTIONS else node
+
+
+def _is_formula(part: Term, context: Context) -> bool:
+    """A plain symbol, a constant, or a finite sum of formulas."""
+    simple = all(node.op in POINTWISE or node.op in ("num", "pi", "sym", "sum") for node in part.walk())
+    return simple and are_plain(part.free, context)
+
+
+def _declared(parts: list[Term], gap: Term, context: Context) -> tuple[dict[Term, Term], Context]:
+    ranges, names = Ranges.within(context), {}
+    for part in parts:
+        taken = context.names | {node.value for node in gap.walk() if node.op == "sym"}
+        names[part] = fresh("part", taken)
+        values, name = ranges.of(part), names[part].value
+        context = on_cell({name: values}, context.declaring(Variable(name)))
+    return names, context
