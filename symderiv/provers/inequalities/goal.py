@@ -11,6 +11,7 @@ from dataclasses import dataclass, replace
 
 from symderiv.algebra.arithmetic import negative
 from symderiv.algebra.term import Term, call
+from symderiv.provers.inequalities.linear_form import linear_form
 from symderiv.provers.inequalities.ranges import Ranges
 from symderiv.provers.inequalities.samples import sampled_signs
 from symderiv.provers.prover import Prover
@@ -30,6 +31,12 @@ class Goal:
     @property
     def relation(self) -> Term:
         return call("gt" if self.strict else "ge", self.gap, 0)
+
+    @property
+    def is_product(self) -> bool:
+        """Is the term a product or quotient, which is better taken factor by factor?"""
+        form = linear_form(self.gap)
+        return len(form) == 1 and next(iter(form)).op in ("mul", "div")
 
     def proof(self, *, without: Rule | None = None) -> str | None:
         if self.steps < 0:

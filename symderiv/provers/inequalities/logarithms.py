@@ -5,11 +5,12 @@ Sound because log is increasing and concave, and a logarithm is split only over 
 
 from collections.abc import Iterator
 
-from symderiv.algebra.arithmetic import over, plus, times
+from symderiv.algebra.arithmetic import minus, over, plus, times
 from symderiv.algebra.term import ONE, PI, ZERO, Term, call, num
 from symderiv.provers.inequalities.goal import Goal, joined
 from symderiv.provers.inequalities.linear_form import LinearForm, as_term, collected, constant, linear_form
-from symderiv.provers.inequalities.polynomials import factored
+from symderiv.provers.inequalities.polynomials import factored, tidy
+from symderiv.provers.inequalities.samples import sampled_signs
 from symderiv.provers.inequalities.ranges import Ranges
 from symderiv.provers.prover import Prover
 
@@ -32,7 +33,7 @@ def by_split_logarithms(goal: Goal) -> str | None:
     ):
         return None
     split = goal.gap.rewrite(lambda node: logarithm(node.args[0], goal.prover) if node.op == "log" else node)
-    return goal.to(collected(split)).proof() if split != goal.gap else None
+    return goal.to(collected(split)).proof() if _logarithms(split) != _logarithms(goal.gap) else None
 
 
 def by_means(goal: Goal) -> str | None:
@@ -46,7 +47,8 @@ def by_means(goal: Goal) -> str | None:
             total = collected(plus(*(weight for weight, _ in pairs)))
             total = ONE if total.free and prover.quickly(call("eq", total, 1)) else total
             mean = over(plus(*(times(weight, logarithm(value, prover)) for weight, value in pairs)), total)
-            if goal.to(mean + logarithm(total, prover) - logarithm(target, prover), cost=goal.steps).proof():
+            excess = tidy(mean + logarithm(total, prover) - logarithm(target, prover), prover)
+            if -1 not in sampled_signs(excess, prover) and prover.quickly(goal.to(excess).relation):
                 return "the inequality of arithmetic and geometric means"
     return None
 
@@ -55,7 +57,7 @@ def logarithm(term: Term, prover: Prover) -> Term:
     """The logarithm of a positive term, split as far as is sound."""
     op, args = term.op, term.args
     if (value := constant(term)) is not None:
-        return _of_integer(value.numerator) - _of_integer(value.denominator)
+        return minus(_of_integer(value.numerator), _of_integer(value.denominator))
     if op == "exp":
         return args[0]
     if op == "phi":
@@ -94,6 +96,10 @@ def _of_integer(value: int) -> Term:
 
     primes = fmpz(value).factor() if value < _LARGEST_FACTORED else [(value, 1)]
     return plus(*(times(int(count), call("log", int(prime))) for prime, count in primes))
+
+
+def _logarithms(term: Term) -> set[Term]:
+    return {node for node in term.walk() if node.op == "log"}
 
 
 def _sides(gap: Term) -> tuple[LinearForm, LinearForm]:

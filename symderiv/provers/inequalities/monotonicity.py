@@ -4,9 +4,7 @@ Sound by the mean value theorem: a term that starts at or above 0, and does not 
 there. A concave term lies above its chord. The term is proved smooth on the whole way, and continuous at its ends.
 """
 
-from collections.abc import Iterator
-
-from symderiv.algebra.arithmetic import negative, times
+from symderiv.algebra.arithmetic import negative, over, times
 from symderiv.algebra.derivative import derivative
 from symderiv.algebra.substitution import substitute
 from symderiv.algebra.term import ONE, OO, ZERO, Term, call, sym
@@ -25,27 +23,25 @@ _WORK_ON_A_LIMIT = 250
 
 
 def by_monotonicity(goal: Goal) -> str | None:
-    if goal.steps < 1:
+    if goal.steps < 1 or goal.is_product:
         return None
     for name in sorted(goal.gap.free, key=lambda name: (goal.prover.context[name].domain.integer, name)):
-        axis = Axis.of(name, goal.prover.context)
-        for variant in _variants(goal, name):
-            if (slope := derivative(variant.gap, name)) is not None:
-                slope = tidy(slope, goal.prover)
-                if found := _from_a_start(variant, slope, axis) or _by_concavity(variant, slope, axis):
-                    return found
+        axis, variant = Axis.of(name, goal.prover.context), _isolated(goal, name)
+        if (slope := derivative(variant.gap, name)) is not None:
+            slope = tidy(slope, goal.prover)
+            if found := _from_a_start(variant, slope, axis) or _by_concavity(variant, slope, axis):
+                return found
     return None
 
 
-def _variants(goal: Goal, name: str) -> Iterator[Goal]:
-    """The goal divided by the coefficient of a function that then stands alone; and the goal as it is."""
-    for part in goal.gap.walk():
-        if part.op in _ISOLATED and name in part.free and (split := linear_in(goal.gap, part, goal.prover)):
-            factor, rest = split
-            if name in factor.free and (sign := goal.sign(factor, strict=True, cost=1)):
-                yield goal.to(times(sign, part + tidy(rest / factor, goal.prover)))
-                break
-    yield goal
+def _isolated(goal: Goal, name: str) -> Goal:
+    """The goal divided by the coefficient of its one function that differentiation then removes."""
+    parts = [part for part in goal.gap.walk() if part.op in _ISOLATED and name in part.free]
+    if len(parts) == 1 and (split := linear_in(goal.gap, parts[0], goal.prover)):
+        factor, rest = split
+        if name in factor.free and (sign := goal.sign(factor, strict=True, cost=1)):
+            return goal.to(times(sign, parts[0] + tidy(rest / factor, goal.prover)))
+    return goal
 
 
 def _from_a_start(goal: Goal, slope: Term, axis: Axis) -> str | None:
@@ -62,7 +58,7 @@ def _starts(goal: Goal, slope: Term, axis: Axis) -> list[Term]:
     """The ends, then places at which the slope may vanish."""
     roots = (root(part, axis.name) for part, count in factored(slope, goal.prover)[1] if count > 0)
     others = [sym(name) for name in sorted(goal.gap.free - {axis.name})][:2]
-    guesses = [*(found[0] for found in roots if found), ZERO, ONE, *others]
+    guesses = [*(found[0] for found in roots if found), ZERO, ONE, over(1, 2), *others]
     ranges = Ranges.within(goal.prover.context)
     inside = [guess for guess in guesses if not ranges.of(sym(axis.name) - guess).nonzero]
     return list(dict.fromkeys([*axis.lowers, *axis.uppers, *inside]))

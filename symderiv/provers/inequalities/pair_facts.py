@@ -44,6 +44,9 @@ def _alike(f: Term, g: Term) -> Iterator[Term]:
         yield from same_sign(x**2 - y**2, f - g if op == "cosh" else g - f)
     elif op in ("sin", "cos"):
         yield call("le", (f - g) ** 2, (x - y) ** 2)
+    elif op == "polygamma" and x == y and (order := constant(x)) is not None and order >= 0 and order.denominator == 1:
+        a, b = f.args[1], g.args[1]
+        yield implies(call("and", call("gt", a, 0), call("gt", b, 0)), *same_sign(a - b, g - f if order % 2 else f - g))
     elif op == "pow":
         yield from _powers(f, g)
     if op in ("atan", "tanh", "asinh"):

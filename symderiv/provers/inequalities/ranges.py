@@ -74,6 +74,9 @@ class Ranges:
         self._found: dict[Term, Interval] = {}
         givens = list(conjuncts(*context.givens))
         self._givens = frozenset(givens)
+        # Learning a given about a sum looks inside that sum, where it must not be learnt again.
+        flat = tuple(given for given in givens if not given.has("sum", "product", "integral"))
+        self._outside_binders = Context(context.variables, flat)
         self._universal = [given for given in givens if given.op == "forall"]
         simple = [given for given in givens if given.op in RELATIONS and is_scalar(given, context)]
         for given in simple + simple[-2::-1]:  # forth and back, so that a chain is followed in either order
@@ -226,7 +229,7 @@ class Ranges:
         return NONNEGATIVE if counts else LINE
 
     def _accumulated(self, term: Term) -> Interval:
-        body, _, inside = opened(term, self.context)
+        body, _, inside = opened(term, self._outside_binders)
         each, (lower, upper) = Ranges.within(inside).of(body), term.args[2:]
         if lower.has("oo") or upper.has("oo"):
             if term.op == "product":
@@ -248,7 +251,7 @@ class Ranges:
             return LINE
         inner = fresh(bound.value, self.context.names | term.free)
         bounds = [call(op, inner, end) for op, end in (("gt", lower), ("lt", upper)) if not end.has("oo")]
-        inside = self.context.declaring(Variable(inner.value, REAL)).assuming(*bounds)
+        inside = self._outside_binders.declaring(Variable(inner.value, REAL)).assuming(*bounds)
         heights = Ranges.within(inside).of(substitute(body, {bound.value: inner}))
         return length.times(heights._replace(punctured=False))
 

@@ -14,6 +14,8 @@ from symderiv.algebra.arithmetic import plus, times
 from symderiv.algebra.derivative import derivative, smoothness
 from symderiv.algebra.substitution import substitute
 from symderiv.algebra.term import ZERO, Term, fresh, sym
+from symderiv.provers.evaluation import enclose
+from symderiv.provers.identities import is_zero
 from symderiv.provers.inequalities.cells import Cell
 from symderiv.provers.inequalities.enclosure import Enclosure, Estimate
 from symderiv.provers.inequalities.interval import INFINITY, LINE, Interval, point
@@ -48,7 +50,7 @@ class Expansion:
         for order in range(_HIGHEST_ORDER + 1):
             if self.derivative(order) is None:
                 break
-            if self.coefficient(order) != ZERO:
+            if not _vanishes(self.coefficient(order), self._prover):
                 return order
         return None
 
@@ -61,6 +63,13 @@ class Expansion:
         for place in reversed(range(order, last)):
             total = plus(self.coefficient(place), times(step, total))
         return total
+
+
+def _vanishes(value: Term, prover: Prover) -> bool:
+    if value == ZERO or value.free:
+        return value == ZERO
+    ball = enclose(value, {})
+    return ball is not None and ball.contains(0) and is_zero(value, prover.afresh())
 
 
 class NearZero:

@@ -6,6 +6,7 @@ a range is handed back to the other rules.
 
 from collections.abc import Callable, Iterator
 from fractions import Fraction
+from functools import cache
 
 from symderiv.algebra.arithmetic import negative
 from symderiv.algebra.context import Context
@@ -26,20 +27,20 @@ _METHOD = "ball arithmetic with subdivision"
 _MOST_SYMBOLS = 4
 _MOST_CELLS = {True: 1500, False: 120}  # for one symbol, and for several
 _DEEPEST = 45
-_LEVELS_HANDED_BACK = (2, 4, 6, 9)
+_LEVELS_HANDED_BACK = (2, 5, 8)
 _LIKELY_ZEROS = (ZERO, num(1), num(-1), num(Fraction(1, 2)), num(2), PI / 2, -PI / 2, PI)
 
 
 def by_subdivision(goal: Goal) -> str | None:
     context, names = goal.prover.context, goal.gap.free
     whole, single = whole_cell(names, context), len(names) == 1
-    if not 0 < len(names) <= _MOST_SYMBOLS or goal.gap.has(*BINDERS):
+    if not 0 < len(names) <= _MOST_SYMBOLS or goal.gap.has(*BINDERS) or goal.is_product:
         return None
     # With several symbols nothing is handed back, so a second try would fare no better.
     if not single and (not all(map(is_bounded, whole.values())) or not _is_first_try(goal)):
         return None
     shortfall = Enclosure(negative(goal.gap), names, goal.prover, context)
-    beside_zeros = list(_zero_tests(goal, whole)) if single else []
+    beside_zeros = cache(lambda: list(_zero_tests(goal, whole)))
     pending, found = [(whole, 0)], _METHOD
     for _ in range(_MOST_CELLS[single]):
         if not pending:
@@ -48,7 +49,7 @@ def by_subdivision(goal: Goal) -> str | None:
         upper, face, steepest, attained = shortfall.greatest(cell)
         if upper < 0 or (upper == 0 and not (goal.strict and attained)) or _is_outside(cell, goal):
             continue
-        if any(test(cell) for test in beside_zeros):
+        if single and is_bounded(*cell.values()) and any(test(cell) for test in beside_zeros()):
             continue
         if single and _is_far_end(cell, whole, upper, level) and (far := _handed_back(goal, cell)):
             found = joined(found, far)
