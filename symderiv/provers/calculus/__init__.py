@@ -3,10 +3,12 @@
 from symderiv.provers.calculus.derivatives import reduce_at, reduce_derivative
 from symderiv.provers.calculus.limits import reduce_limit
 from symderiv.provers.calculus.orders import by_expansion, refute_order
+from symderiv.provers.calculus.sums.closed_forms import reduce_sum
+from symderiv.provers.calculus.sums.telescoping import by_induction
 from symderiv.provers.prover import Toolkit
 
 TOOLKIT = Toolkit(
-    thorough=(by_expansion,),
-    reducers=(reduce_derivative, reduce_at, reduce_limit),
+    thorough=(by_expansion, by_induction),
+    reducers=(reduce_derivative, reduce_at, reduce_limit, reduce_sum),
     refuters=(refute_order,),
 )

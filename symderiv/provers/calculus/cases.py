@@ -7,8 +7,12 @@ from collections.abc import Callable
 from itertools import combinations
 from typing import TypeVar
 
-from symderiv.algebra.arithmetic import minus, negative, plus, rational
+from symderiv.algebra.arithmetic import folded, minus, negative, over, plus, rational
+from symderiv.algebra.context import Sort
+from symderiv.algebra.derivative import derivative
+from symderiv.algebra.substitution import substitute
 from symderiv.algebra.term import ONE, TRUE, ZERO, Term, call
+from symderiv.provers.calculus.special_values import evident
 from symderiv.provers.identities import factors
 from symderiv.provers.identities.ratio import NoNormalForm
 from symderiv.provers.inequalities import Ranges
@@ -64,13 +68,32 @@ def joined(cases: Cases[Term], prover: Prover) -> Term:
     for value in values:
         if not any(other.has("oo") for other in values) and prover.defined(value):
             others = (case for case in cases if case[1] != value)
-            if all(prover.under(*where).quickly(call("eq", value, other)) for where, other in others):
+            if all(_agree(value, other, prover.under(*where)) for where, other in others):
                 return value
     pieces = []
     for value in values:
         regions = [_one("and", where) for where in _merged([where for where, other in cases if other == value])]
         pieces += [value, _one("or", tuple(regions))]
     return Term("piecewise", [*pieces[:-1], TRUE])
+
+
+def _agree(left: Term, right: Term, prover: Prover) -> bool:
+    return prover.quickly(with_equalities(call("eq", left, right), prover).rewrite(evident))
+
+
+def with_equalities(term: Term, prover: Prover) -> Term:
+    """An equal term, without the symbols that linear equalities among the givens determine."""
+    context = prover.context
+    gaps = [given.args[0] - given.args[1] for given in context.givens if given.op == "eq"]
+    while gaps and not term.has("limit", "diff"):
+        gap, *gaps = gaps
+        for name in sorted(gap.free & term.free, key=lambda name: (context[name].domain.integer, name)):
+            is_plain = all(part.op in ("sym", "add", "neg", "mul") for part in gap.walk() if name in part.free)
+            if is_plain and context[name].sort is Sort.SCALAR and (rate := rational(derivative(gap, name) or ZERO)):
+                value = {name: folded(over(substitute(gap, {name: ZERO}), -rate))}
+                term, gaps = substitute(term, value), [substitute(other, value) for other in gaps]
+                break
+    return term
 
 
 def _merged(regions: list[tuple[Term, ...]]) -> list[tuple[Term, ...]]:
@@ -89,49 +112,48 @@ def _one(connective: str, parts: tuple[Term, ...]) -> Term:
 
 def sign_of(term: Term, prover: Prover) -> int:
     """The sign of a term that has a value. Raises `Fork` if that depends on the parameters."""
-    if (constant := rational(term)) is not None:
-        return (constant > 0) - (constant < 0)
-    if term.op == "log":
-        return sign_of(minus(term.args[0], ONE), prover)
     if (known := _known_sign(term, prover)) is not None:
         return known
     constant, parts = factors(term, prover)
-    if len(parts) != 1 or parts[0][1] != 1 or parts[0][0].op == "log":
-        result = (constant > 0) - (constant < 0)
-        for factor, count in parts:
-            result *= sign_of(factor, prover) ** abs(count)
-        return result
+    result = (constant > 0) - (constant < 0)
+    for factor, count in parts:
+        result *= _sign_of_factor(factor, prover) ** abs(count)
+    return result
+
+
+def _sign_of_factor(factor: Term, prover: Prover) -> int:
+    if factor.op == "log":
+        return sign_of(minus(factor.args[0], ONE), prover)
+    if (known := _known_sign(factor, prover)) is not None:
+        return known
+    if factor.free:
+        raise Fork(*(_comparison(op, factor) for op in ("gt", "eq", "lt")))
     with prover.budget.at_most(_WORK_FOR_A_SIGN):
-        for op, sign in _SIGNS:
-            if not term.free and prover.proves(call(op, term, ZERO)):
-                return sign
-    if not term.free:
-        raise Beyond
-    raise Fork(*(_comparison(op, term) for op in ("gt", "eq", "lt")))
+        if prover.proves(call("eq", factor, ZERO)):
+            return 0
+    raise Beyond
 
 
 def is_nonzero(term: Term, prover: Prover) -> bool:
     """As `sign_of`, but a term of either sign needs no fork."""
-    if Ranges.within(prover.context).shows(call("ne", term, ZERO)):
+    if Ranges.within(prover.context).shows(call("ne", term, ZERO)) or prover.quickly(call("ne", term, ZERO)):
         return True
-    if term.free and prover.quickly(call("ne", term, ZERO)):
-        return True
-    try:
-        return bool(sign_of(term, prover))
-    except Fork as fork:
-        zero = fork.options[1]
-    if prover.quickly(negation(zero)):
-        return all(is_nonzero(factor, prover) for factor in _factors_of(term, prover))
-    raise Fork(negation(zero), zero)
+    if prover.quickly(call("eq", term, ZERO)):
+        return False
+    constant, parts = factors(term, prover)
+    return bool(constant) and all(_is_nonzero_factor(factor, prover) for factor, count in parts if count > 0)
 
 
-def _factors_of(term: Term, prover: Prover) -> list[Term]:
-    if term.op == "log":
-        return [minus(term.args[0], ONE)]
-    parts = [factor for factor, _ in factors(term, prover)[1]]
-    if parts == [term]:
-        raise Beyond
-    return parts
+def _is_nonzero_factor(factor: Term, prover: Prover) -> bool:
+    if factor.op == "log":
+        return is_nonzero(minus(factor.args[0], ONE), prover)
+    if not factor.free:
+        return bool(_sign_of_factor(factor, prover))
+    options = _comparison("ne", factor), _comparison("eq", factor)
+    for option in options:
+        if prover.quickly(option):
+            return option.op == "ne"
+    raise Fork(*options)
 
 
 def require(relation: Term, prover: Prover) -> None:
@@ -141,6 +163,8 @@ def require(relation: Term, prover: Prover) -> None:
 
 
 def _known_sign(term: Term, prover: Prover) -> int | None:
+    if (constant := rational(term)) is not None:
+        return (constant > 0) - (constant < 0)
     for shows in (Ranges.within(prover.context).shows, prover.quickly):
         for op, sign in _SIGNS:
             if shows(call(op, term, ZERO)) or _comparison(op, term) in prover.context.givens:

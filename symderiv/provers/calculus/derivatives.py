@@ -15,12 +15,12 @@ from symderiv.provers.calculus.scopes import (
     apart,
     between,
     counting,
-    infinity,
-    is_integer,
     names_in,
     neighbourhood,
     unused,
 )
+from symderiv.provers.evaluation.evaluator import infinity
+from symderiv.provers.integrality import is_integer
 from symderiv.provers.prover import Prover
 
 

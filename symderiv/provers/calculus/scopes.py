@@ -6,15 +6,11 @@ from symderiv.algebra.context import Context, Variable
 from symderiv.algebra.derivative import derivative, smoothness
 from symderiv.algebra.domain import INTEGER, Domain
 from symderiv.algebra.substitution import substitute
-from symderiv.algebra.term import OO, Term, call, fresh
+from symderiv.algebra.term import Term, call, fresh
+from symderiv.provers.evaluation.evaluator import infinity
 from symderiv.provers.prover import Prover
 
 CALCULUS = ("diff", "at", "limit", "integral", "sum", "product")
-
-
-def infinity(term: Term) -> int:
-    """1 for `oo`, -1 for `-oo`, and else 0."""
-    return -infinity(term.args[0]) if term.op == "neg" else int(term == OO)
 
 
 def names_in(*terms: Term) -> set[str]:
@@ -65,17 +61,3 @@ def _is_open(given: Term, name: str) -> bool:
     return given.op in ("lt", "gt", "ne") and all(
         derivative(side, name) is not None and not smoothness(side, name) for side in given.args
     )
-
-
-def is_integer(term: Term, prover: Prover) -> bool:
-    """Is the term an integer by its form?"""
-    if term.op == "num":
-        return bool(term.value.denominator == 1)
-    if term.op in ("sym", "idx"):
-        return prover.context[term.value].domain.integer
-    if term.op == "pow":
-        exponent = term.args[1]
-        return exponent.op == "num" and exponent.value >= 0 and all(is_integer(arg, prover) for arg in term.args)
-    if term.op in ("add", "mul", "neg", "abs", "min", "max"):
-        return all(is_integer(arg, prover) for arg in term.args)
-    return term.op in ("floor", "ceil", "sign")

@@ -9,8 +9,6 @@ from fractions import Fraction
 from functools import lru_cache
 from math import factorial, prod
 
-from flint import fmpq
-
 from symderiv.algebra.context import Context
 from symderiv.algebra.derivative import derivative
 from symderiv.algebra.substitution import substitute
@@ -18,6 +16,7 @@ from symderiv.algebra.term import PI, ZERO, Term, call, sym
 from symderiv.provers.calculus.cases import Beyond
 from symderiv.provers.calculus.coefficients import Coefficients
 from symderiv.provers.calculus.expansions.series import BOUNDED, Arithmetic, Series, Valueless
+from symderiv.provers.calculus.special_values import bernoulli
 from symderiv.provers.identities.ratio import Ratio
 from symderiv.provers.identities.writing import written
 from symderiv.provers.prover import Prover
@@ -79,11 +78,6 @@ def taylor(derivatives: Callable[[int], Term], centre: Ratio, rest: Series, calc
         return calc.field.of(substitute(derivatives(order), there)) * Fraction(1, factorial(order))
 
     return calc.composed(coefficient, rest)
-
-
-def bernoulli(order: int) -> Fraction:
-    number = fmpq.bernoulli(order)
-    return Fraction(int(number.p), int(number.q))
 
 
 def _is_lost(argument: Series, calc: Arithmetic) -> bool:
