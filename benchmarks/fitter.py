@@ -18,6 +18,8 @@ import pandas as pd
 
 from exposure_error import plan
 from exposure_error.simulation import MatchedStudy, conditional_logistic, replicate
+from exposure_error.simulation.fitter import fit_sets
+from exposure_error.simulation.replicates import BATCH_CELLS
 
 SHAPES = [(2_000, 1, 1), (2_000, 4, 3), (100_000, 1, 1), (20_000, 4, 3)]  # sets, controls, terms
 
@@ -65,7 +67,11 @@ def compare(shape: tuple[int, int, int], folder: Path) -> str:
     ours, result = best(fit, 5 * -(-400_000 // len(data))), fit()
     gap = np.abs(np.r_[result.estimate[0], result.standard_error[0]] / reference - 1).max()
     sets, controls, terms = shape
-    ratios = f"{inner / ours:.1f}x | {outer / ours:.0f}x"
+    # A simulation fits small replicates in batches, already laid out by member and set.
+    design = data.iloc[:, 2:].to_numpy().T.reshape(terms, sets, controls + 1).swapaxes(1, 2)
+    batch = np.stack([design.copy()] * max(1, BATCH_CELLS // design.size))
+    batched = best(partial(fit_sets, batch), 30) / len(batch)
+    ratios = " | ".join(f"{inner / each:.1f}x | {outer / each:.0f}x" for each in (ours, batched))
     return f"| {sets:,} | 1:{controls} | {terms} | {1000 * ours:.2f} | {ratios} | {gap:.0e} |"
 
 
@@ -74,8 +80,9 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
         if shutil.which("Rscript"):
-            print("| Sets | Matching | Terms | Fit, ms | coxph.fit (goal 2x) | clogit (goal 50x) | Gap (goal 1e-8) |")
-            print("|---:|---|---:|---:|---:|---:|---:|")
+            print("Goals: 2x coxph.fit, 50x clogit, and a relative gap to clogit under 1e-8.\n")
+            print("| Sets | Matching | Terms | One fit, ms | coxph.fit | clogit | Batched: coxph.fit | clogit | Gap |")
+            print("|---:|---|---:|---:|---:|---:|---:|---:|---:|")
             for shape in SHAPES:
                 print(compare(shape, folder), flush=True)
         else:

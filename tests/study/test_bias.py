@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 import exposure_error_kernels as kernels
-from exposure_error import plan
+from exposure_error import plan, sensitivity
 from exposure_error.simulation import ErrorModel, Exposure, MatchedStudy, replicate
 
 LAGS = {"stratum": "set", "exposure": ["w0", "w1", "w2"]}
@@ -94,6 +94,14 @@ def test_multiplicative_error_is_corrected_unless_the_printed_form_is_asked_for(
     terms = 2 / variance + exact**2 * 2 / (np.exp(s) * np.expm1(s))
     assert printed.standard_error == pytest.approx((terms / printed.n) ** 0.5)
     assert "refuted" in printed.warnings[0]
+
+
+def test_a_worse_error_never_needs_fewer_cases():
+    options = {"theta": 0.01, "sigma2": 6.9, "r2": 0.5, "error": "linear-like", "theta_others": 0.02}
+    table = sensitivity(r2_error=[0.3, 0.4, 0.6, 0.8, 1], **options)
+    assert list(table.n.isna()) == [True, True, False, False, False]
+    assert table.n.dropna().is_monotonic_decreasing
+    assert "eq20 (n = " in table.problem[0]
 
 
 def test_an_error_that_reverses_the_effect_has_no_sample_size():

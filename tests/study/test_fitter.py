@@ -71,6 +71,16 @@ def test_counts_of_cases_equal_repeated_sets():
     assert counted.covariance == pytest.approx(plain.covariance, rel=1e-7)
 
 
+def test_many_sets_fit_alike_sorted_or_shuffled():
+    rng = np.random.default_rng(0)
+    row = np.arange(45_000)
+    x, order = rng.normal(size=(len(row), 2)) + 0.3 * (row % 3 == 0)[:, None], rng.permutation(row)
+    fit = conditional_logistic(x, case=row % 3 == 0, stratum=row // 3)
+    shuffled = conditional_logistic(x[order], case=order % 3 == 0, stratum=order // 3)
+    assert fit.estimate == pytest.approx(shuffled.estimate, rel=1e-11)
+    assert fit.estimate[0] == pytest.approx([0.3, 0.3], abs=0.03)
+
+
 def test_two_cases_in_a_set_are_refused():
     with pytest.raises(ValueError, match="exactly one case"):
         conditional_logistic([1, 2, 3], case=[1, 1, 0], stratum=[0, 0, 0])

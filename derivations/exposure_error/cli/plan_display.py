@@ -38,7 +38,7 @@ def show_sweep(sweep: Sweep, csv: Path | None) -> None:
     extra = [
         name for record in records for name in record if name.startswith((f"{unknown}_eq", f"{unknown}_c", "simul"))
     ]
-    results = [unknown, *["odds_ratio"] * (unknown == "theta"), "theta_observed", *(extra or ["sigma2", "r2"])]
+    results = [unknown, *["odds_ratio"] * (unknown == "theta"), *(extra or ["sigma2", "r2"])]
     columns = list(dict.fromkeys([*sweep.varied, *results]))
     shown = records[:ROWS_BESIDE_CSV] if csv else records
     rows = [[number(row.get(name), 10 if name in sweep.varied else 4) for name in columns] for row in shown]

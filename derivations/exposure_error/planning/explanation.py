@@ -29,7 +29,7 @@ ERRORS = {
     "berkson-like": "The Berkson-like error at each lag depends on that lag's measured exposure alone.",
     "multiplicative-berkson": "The error's logarithm is normal with mean 0, and independent of the measured exposure.",
     "conditional": "The error has constant variance, and is unrelated to the true exposure, the covariates and "
-    "the errors of other members of a set.",
+    "other errors in its set.",
     "calibration": "The validation file's errors are like those of the study. Its sampling error is ignored.",
     "crude": "The R^2 of the error still holds within sets and given the other terms. A crude R^2 is usually higher.",
 }
@@ -163,10 +163,9 @@ def bias_cautions(
     """Reasons to doubt the bias."""
     if not determined:
         yield (
-            "These inputs do not determine the bias, so the plan takes the most cautious approximation, which is no "
-            "bound. Choose another with --bias, or give a --validation file that has the lags."
+            "These inputs do not determine the bias. The plan takes the most cautious approximation, but the truth "
+            "can be worse. Choose another with --bias, or give a --validation file that has the lags."
         )
-        yield from (f"By {name}: {reason}" for name, reason in alternatives.items() if isinstance(reason, str))
     if request.bias in ("eq19+", "eq19-", "eq20") and request.partial_r2_error is None:
         yield "Eq.19 and Eq.20 take a crude R^2. Matching and adjustment lower it, so they tend to understate n."
     if request.error_kind == "berkson" and (r2 := request.partial_r2_error or request.r2_error):

@@ -43,7 +43,7 @@ def make_plan(request: PlanRequest, inputs: Inputs, runner: Runner) -> Plan:
     biases = approximations(request, design, calibration)
     alternatives = {name: _attempt(solver, bias) for name, bias in biases.items()}
     founded = best_founded(request, design, calibration, list(biases))
-    bias = founded or max(alternatives, key=lambda name: _difficulty(alternatives[name]))
+    bias = founded or _most_cautious(request, alternatives)
     if isinstance(answer := alternatives[bias], str):
         raise InputError(answer)
     files = tuple(usage for usage in (design.usage, calibration and calibration.usage) if usage)
@@ -82,9 +82,17 @@ def _attempt(solver: Solver, bias: Bias) -> Solution | str:
         return str(problem)
 
 
-def _difficulty(solution: Solution | str) -> tuple[float, ...]:
-    """Only the unknown differs between approximations. One without a solution cannot be planned by."""
-    return (0,) if isinstance(solution, str) else (solution.n_exact, -solution.power, abs(solution.theta))
+def _most_cautious(request: PlanRequest, alternatives: dict[str, Solution | str]) -> str:
+    """One without a solution is the most cautious of all. To skip it would let a worse error need fewer cases."""
+    solved = {name: each for name, each in alternatives.items() if isinstance(each, Solution)}
+    for name, reason in alternatives.items():
+        if name not in solved:
+            unknown = request.unknown
+            rest = ", ".join(f"{other} ({unknown} = {getattr(each, unknown):,.7g})" for other, each in solved.items())
+            raise InputError(
+                f"Approximation {name!r}: {reason}" + f" Or plan by another, with --bias {rest}." * bool(rest)
+            )
+    return max(solved, key=lambda name: (solved[name].n_exact, -solved[name].power, abs(solved[name].theta)))
 
 
 def _odds_ratio(request: PlanRequest, theta: float) -> float | None:

@@ -79,7 +79,7 @@ def plot_figure_2(table: pd.DataFrame) -> Figure:
 
 
 def plot_figure_3(table: pd.DataFrame) -> Figure:
-    """Each panel has its own logarithmic scale."""
+    """Each panel has its own scale."""
     title = f"After Figure 3: cases for 80% power by Eq.19 (-), 1:{FIGURE_3_CONTROLS} matching, r2 = 0.5\n{SIMULATED}"
     figure, axes = _panels(len(PANELS_3), title, share_y=False)
     for axis, (name, panel) in zip(axes, table.groupby("panel"), strict=True):

@@ -6,6 +6,8 @@ Sums go through `einsum`, not BLAS, whose rounding depends on how many threads i
 
 from dataclasses import dataclass
 from enum import IntEnum
+from functools import reduce
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -20,6 +22,7 @@ STEP_TOLERANCE = 1e-9
 COLLINEAR = 1e-12
 VARIANCE_GROWTH = 1e4
 EXP_LIMIT = 500.0
+BLOCK_CELLS, MIN_BLOCK_SETS = 14_000, 2500  # a block's temporaries stay in the cache
 
 
 class Status(IntEnum):
@@ -46,13 +49,24 @@ class Fits:
 
 
 @dataclass(frozen=True, eq=False)
-class _Likelihood:
-    """Each member's difference from the first of its set, which then needs no storage."""
+class _Block:
+    """Some of the sets, as each member's difference from the first, which then needs no storage."""
 
     differences: Floats
     present: Flags | None
     cases_in_set: Floats | None
     case_total: Floats
+
+    @classmethod
+    def of(cls, x: Floats, cases: Floats | None, present: Flags | None, sets: slice) -> "_Block":
+        """The `sets` of the arguments of `fit_sets`."""
+        d = x[:, :, 1:, sets] - x[:, :, :1, sets]
+        if present is not None:
+            present = present[:, 1:, sets]
+            d *= present[:, None]
+        if cases is None:
+            return cls(d, present, None, np.zeros(d.shape[:2]))
+        return cls(d, present, cases[..., sets].sum(axis=1), np.einsum("rms,rpms->rp", cases[:, 1:, sets], d))
 
     def at(self, beta: Floats) -> tuple[Floats, Floats, Floats]:
         """The log-likelihood, score and information of each replicate."""
@@ -64,15 +78,14 @@ class _Likelihood:
         np.exp(risk, out=risk)
         if self.present is not None:
             risk *= self.present
-        total = risk.sum(axis=1)
-        total += 1 if shift is None else np.exp(-shift)
+        total = _over_members(risk) + (1 if shift is None else np.exp(-shift))
         risk /= total[:, None]
         log_total = np.log(total) if shift is None else np.log(total) + shift
         weighted = d * risk[:, None]
-        mean = counted_mean = weighted.sum(axis=2)
+        mean = counted_mean = _over_members(weighted)
         if self.cases_in_set is not None:
             log_total *= self.cases_in_set
-            weighted *= self.cases_in_set[:, None, None]
+            weighted = weighted * self.cases_in_set[:, None, None]
             counted_mean = mean * self.cases_in_set[:, None]
         information = np.empty((*beta.shape, beta.shape[1]))
         for j in range(beta.shape[1]):
@@ -83,6 +96,16 @@ class _Likelihood:
         return value, self.case_total - counted_mean.sum(axis=2), information
 
 
+def _over_members(values: Floats) -> Floats:
+    """The sum over members. In pairs there is one, and nothing to add or copy."""
+    return values[..., 0, :] if values.shape[-2] == 1 else values.sum(axis=-2)
+
+
+def _likelihood(blocks: list[_Block], beta: Floats) -> tuple[Floats, Floats, Floats]:
+    value, score, information = (reduce(np.add, part) for part in zip(*(b.at(beta) for b in blocks), strict=True))
+    return value, score, information
+
+
 def fit_sets(x: Floats, *, cases: Floats | None = None, present: Flags | None = None, max_steps: int = 50) -> Fits:
     """Fit every replicate of `x`, shaped (replicate, term, member, set).
 
@@ -90,18 +113,12 @@ def fit_sets(x: Floats, *, cases: Floats | None = None, present: Flags | None = 
     many one-case sets have these members and that case, as the days of a case-crossover stratum
     do. `present` is False where a small set is padded; first members are always present.
     """
-    d = x[:, :, 1:] - x[:, :, :1]
     if present is not None:
         present = np.broadcast_to(present, x[:, 0].shape)
-        d *= present[:, None, 1:]
-    likelihood = _Likelihood(
-        d,
-        None if present is None else present[:, 1:],
-        None if cases is None else cases.sum(axis=1),
-        np.zeros(d.shape[:2]) if cases is None else np.einsum("rms,rpms->rp", cases[:, 1:], d),
-    )
+    width = max(BLOCK_CELLS // (x.shape[1] * (x.shape[2] - 1)), MIN_BLOCK_SETS)
+    blocks = [_Block.of(x, cases, present, slice(start, start + width)) for start in range(0, x.shape[3], width)]
     n = np.full(len(x), x.shape[3]) if cases is None else np.maximum(cases.sum(axis=(1, 2)), 1)
-    beta, covariance, status, doubtful = _newton(likelihood, n, max_steps)
+    beta, covariance, status, doubtful = _newton(blocks, n, max_steps)
     for r in np.flatnonzero(doubtful).tolist():
         if _separated(x[r], None if cases is None else cases[r], None if present is None else present[r]):
             status[r] = Status.SEPARATED
@@ -109,10 +126,10 @@ def fit_sets(x: Floats, *, cases: Floats | None = None, present: Flags | None = 
     return Fits(beta, covariance, status)
 
 
-def _newton(likelihood: _Likelihood, n: Floats, max_steps: int) -> tuple[Floats, Floats, NDArray[np.int8], Flags]:
+def _newton(blocks: list[_Block], n: Floats, max_steps: int) -> tuple[Floats, Floats, NDArray[np.int8], Flags]:
     """Estimates, covariances, statuses, and the replicates that may be separated."""
-    beta = np.zeros(likelihood.case_total.shape)
-    value, score, information = likelihood.at(beta)
+    beta = np.zeros(blocks[0].case_total.shape)
+    value, score, information = _likelihood(blocks, beta)
     spread = np.sqrt(np.maximum(np.diagonal(information, axis1=1, axis2=2), 0) / n[:, None])
     covariance, active = _invert(information)
     null_variance = np.diagonal(covariance, axis1=1, axis2=2).copy()
@@ -127,7 +144,7 @@ def _newton(likelihood: _Likelihood, n: Floats, max_steps: int) -> tuple[Floats,
         if not active.any():
             break
         step[~active] = 0
-        new_value, score, information = likelihood.at(beta + step)
+        new_value, score, information = _likelihood(blocks, beta + step)
         inverse, regular = _invert(information)
         accepted = active & regular & (new_value >= value - 1e-10 * (1 + np.abs(value)))
         beta[accepted] += step[accepted]
@@ -143,6 +160,8 @@ def _invert(information: Floats) -> tuple[Floats, Flags]:
     """Each inverse, zero where there is none, and which matrices had one."""
     diagonal = np.diagonal(information, axis1=1, axis2=2)
     regular = np.asarray((diagonal > 1e-290).all(axis=1) & np.isfinite(information).all(axis=(1, 2)))
+    if information.shape[1] == 1:
+        return np.divide(1, information, out=np.zeros_like(information), where=regular[:, None, None]), regular
     scale = np.sqrt(np.where(regular[:, None], diagonal, 1))
     outer = scale[:, :, None] * scale[:, None, :]
     identity = np.eye(information.shape[1])
@@ -179,12 +198,24 @@ def set_layout(stratum: ArrayLike) -> tuple[NDArray[np.intp], Flags]:
     return order[starts + member * present], present
 
 
+def _regular_size(is_case: Flags, stratum: NDArray[Any]) -> int:
+    """The size of every set, if they are equal, sorted and led by their cases; else 0. Those need no sorting."""
+    size = len(is_case) // max(int(np.count_nonzero(is_case)), 1)
+    if not size or size * np.count_nonzero(is_case) != len(is_case) or not is_case[::size].all():
+        return 0
+    first = stratum[::size]
+    same = all((stratum[member::size] == first).all() for member in range(1, size))
+    return size if same and (first[1:] > first[:-1]).all() else 0
+
+
 def conditional_logistic(x: ArrayLike, *, case: ArrayLike, stratum: ArrayLike) -> Fits:
     """Fit one data set: `x` is (row, term), and `case` marks the one case of each `stratum`."""
     is_case = np.asarray(case, dtype=bool)
     columns = np.asarray(x, dtype=float).reshape(len(is_case), -1).T
     if not np.isfinite(columns).all():
         raise InputError("x holds a missing or infinite value. Drop those rows before fitting.")
+    if (size := _regular_size(is_case, np.asarray(stratum))) > 1:
+        return fit_sets(np.ascontiguousarray(columns.reshape(len(columns), -1, size).swapaxes(1, 2))[None])
     rows, present = set_layout(stratum)
     cases = is_case[rows] & present
     if (cases.sum(axis=0) != 1).any():

@@ -86,6 +86,10 @@ class Calendar:
         return strata
 
 
+def _distinct(codes: Codes) -> int:
+    return int(np.count_nonzero(np.bincount(codes)))
+
+
 class RowSelection:
     """Gathers terms, and counts each dropped row under the first reason that applies to it."""
 
@@ -110,7 +114,7 @@ class RowSelection:
     def drop_sets(self, stratum: Codes, sets: Flags, reason: str) -> None:
         """Leave out every row of the sets flagged."""
         rows = np.append(sets, False)[stratum]
-        if count := len(np.unique(stratum[rows & self.kept])):
+        if count := _distinct(stratum[rows & self.kept]):
             self._sets_dropped[reason] = count
         self.drop(rows, f"in a set with {reason}")
 
@@ -151,7 +155,7 @@ class RowSelection:
         """The rows that are left. Without `stratum` they are one group; `cases` weigh the sets."""
         sets = np.zeros(self.table.rows, dtype=np.intp) if stratum is None else stratum
         if stratum is not None:
-            if emptied := len(np.unique(sets[sets >= 0])) - int(np.count_nonzero(self.per_set(sets))):
+            if emptied := _distinct(sets[sets >= 0]) - _distinct(sets[self.kept]):
                 self._sets_dropped["no complete row"] = emptied
             self.drop_sets(sets, self.per_set(sets) == 1, "one member")
             if cases is not None:

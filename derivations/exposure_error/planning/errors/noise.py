@@ -99,5 +99,5 @@ def _too_large(noise: Noise, room: float) -> InputError:
     return InputError(
         f"The error is too large to be independent: its variance is {noise.variance:.4g}, but the measured exposure, "
         f"given the sets, covariates and other lags, leaves room for {room:.4g}. Give a smaller error, or its "
-        "--partial-r2-error, or say --error linear-like if it is autocorrelated."
+        "--partial-r2-error."
     )

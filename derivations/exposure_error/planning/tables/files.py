@@ -170,11 +170,11 @@ def _cells(path: Path, rows: Iterator[Row], delimiter: str, wanted: Sequence[str
     while last and _is_footer(last.pop()):
         skipped["total or note below the table"] += 1
         lines.pop()
-    table = np.array(picked, dtype=object).reshape(-1, len(found) + 1)[: len(lines)]
+    step = len(found) + 1
     skipped.pop("empty", None)
     return Cells(
         header=header,
-        columns={name: table[:, i] for i, name in enumerate(found)},
+        columns={name: np.array(picked[i : step * len(lines) : step], dtype=object) for i, name in enumerate(found)},
         lines=np.array(lines, dtype=np.int64),
         delimiter=delimiter,
         sample=[cell for _, row in body for cell in row],

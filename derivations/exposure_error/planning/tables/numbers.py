@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 
 import numpy as np
 from numpy.typing import NDArray
@@ -40,7 +41,7 @@ def parse_numbers(
     The decimal mark is `decimal`, or else the one that the column shows, or else `usual()`, the
     file's. `where` names a row's place for a message.
     """
-    joined = "\n".join(texts)
+    joined = "\n".join(texts.tolist())
     mark = decimal
     if mark is None and ("," in joined or "." in joined):
         mark = evident_mark(texts) or usual()
@@ -52,6 +53,9 @@ def parse_numbers(
                         "Say which with --decimal . or --decimal ,"
                     )
     mark = mark or "."
+    if mark == "." and joined.isascii() and not joined.encode().translate(None, b"0123456789.-\n"):
+        with suppress(ValueError):  # a missing or malformed value, which the slower way handles
+            return np.fromiter(map(float, texts.tolist()), float, len(texts))
     values = np.full(len(texts), np.nan)
     # Plain spellings are converted in bulk, and only the others are looked at one by one.
     plain = rf"-?\d+(?:[{mark}]\d+)?"
