@@ -18,8 +18,9 @@ def models(relations: Iterable[Term], context: Context) -> Iterator[dict[str, Te
     """A few points at which the relations and givens may hold, keyed by `x` or `x[2]`. What is absent is free."""
     problem = Problem([*relations, *context.givens], context)
     with_facts(problem)
+    budget = Budget()
     for _ in range(_MOST_MODELS):
-        if problem.is_impossible(THOROUGH_STEPS // 4, Budget()) or problem.model is None:
+        if problem.is_impossible(THOROUGH_STEPS // 4, budget) or problem.model is None:
             return
         parts = [part for part in problem.parts if part.op == "sym" or (part.op == "idx" and part.free == {part.value})]
         near = {part: problem.approximately(part) for part in parts}

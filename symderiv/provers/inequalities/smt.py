@@ -69,8 +69,13 @@ class Script:
             factors = self._done[term] = self._translated(term)
             unsigned = [name for name in factors if name not in self._positive]
             if len(unsigned) == 1 and factors[unsigned[0]] % 2 and self._ranges.of(term).positive:
-                self._positive.add(unsigned[0])
+                self._declare_positive(unsigned[0])
         return self._done[term]
+
+    def _declare_positive(self, name: str) -> None:
+        """z3 must be told here, because from now on relations leave the factor out."""
+        self._positive.add(name)
+        self.declarations.append(f"(assert (> {name} 0.0))")
 
     def _translated(self, term: Term) -> _Factors:
         op, args, form = term.op, term.args, linear_form(term)
@@ -106,7 +111,7 @@ class Script:
         degree = max(map(self._degree, rests), default=0)
         (name,) = self._polynomial(f"(+ 0.0 {' '.join(summands)})" if summands else "0.0", degree)
         if len(parts) == 1 and parts[0][1] > 0:
-            self._positive.add(name)
+            self._declare_positive(name)
         return {key: power for key, power in (common | {name: common.get(name, 0) + 1}).items() if power}
 
     def _polynomial(self, text: str, degree: int) -> _Factors:

@@ -82,14 +82,17 @@ class Problem:
     def _is_unsatisfiable(self, steps: int, budget: Budget) -> bool:
         import z3
 
-        solver = z3.Tactic("qfnra-nlsat", z3.Context()).solver()
+        # A z3 context is slow to make, but its answers depend on its history: so each claim has its own.
+        if "z3" not in budget.answers:
+            budget.answers["z3"] = z3.Then("simplify", "propagate-values", "solve-eqs", "tseitin-cnf", "nlsat", ctx=z3.Context()), 0
+        solver = budget.answers["z3"][0].solver()
         solver.set("rlimit", steps)
         solver.from_string("".join([*self._script.declarations, *(f"(assert {text})" for text in self._assertions)]))
         answer = solver.check()
         self.model = solver.model() if answer == z3.sat else None
         statistics = solver.statistics()
         used = statistics.get_key_value("rlimit count") if "rlimit count" in statistics.keys() else 0  # noqa: SIM118
-        budget.spend(4 + min(used, steps) // _STEPS_A_UNIT)
+        budget.spend(3 + min(used, steps) // _STEPS_A_UNIT)
         return bool(answer == z3.unsat)
 
     def _cuts(self) -> Iterator[Term]:
