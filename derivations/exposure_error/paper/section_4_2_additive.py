@@ -1,16 +1,41 @@
 """Section 4.2: Berkson, classical and linear error that is independent of the exposure."""
 
-from sympy import Eq
+from sympy import And, Eq
 
+from exposure_error.paper.lag_models import (
+    TYPICAL,
+    area_model,
+    area_others,
+    b_l,
+    bs,
+    full_rank,
+    middle_lag,
+    outcome,
+    partial_bias_factor,
+    partial_cov,
+    personal_outcome,
+    rest,
+    rho_x,
+    slope,
+    stationary,
+    surrogate,
+    w_l,
+    w_now,
+    white_error,
+    x_l,
+    x_now,
+)
 from exposure_error.paper.notation import (
     TEST,
     an_effect,
     d,
     gamma0,
     gamma1,
+    j,
     n,
     r2,
     r2_ep,
+    r2_error,
     r2_g,
     sigma2,
     sigma2_ep,
@@ -27,6 +52,14 @@ from symderiv import Cov, Var
 d.section("Section 4.2: non-differential additive error", "Random variables here are residuals on the covariates z.")
 d.remark("s42.models", "The Berkson and the linear error model", "They are premises, stated where they are used.")
 d.remark("s42.berkson_logit", "Berkson error biases logistic regression little", "It is cited, and not derived.")
+
+d.identity(
+    "s42.berkson",
+    slope(personal_outcome, x_l, area_others),
+    theta,
+    "Berkson error brings neither bias nor residual confounding",
+    given=[area_model, And(*(Eq(Cov(error, v), 0) for error in (b_l, bs[j]) for v in (x_l, area_others)))],
+)
 
 AREA = {sigma2: sigma2_g, r2: r2_g}
 eq7 = d.define("eq7", eq4.subs(AREA), "Number of cases under Berkson error", given=[an_effect], label="Eq.7")
@@ -55,13 +88,52 @@ d.inequality(
     "s42.classical", [0, "<", bias_factor.subs(gamma1, 1), "<", 1], "Classical error attenuates", given=[var_u > 0]
 )
 
+crude_factor = d.identity(
+    "s42.lambda.crude",
+    gamma1 * Var(x_now) / Var(w_now),
+    r2_error / gamma1,
+    "The bias factor as printed, in a stationary series",
+    given=[stationary],
+)
+printed = d.identity(
+    "s42.lambda",
+    theta * middle_lag,
+    theta * crude_factor,
+    "If no other lag has an effect, the bias factor gives the biased one (three lags)",
+)
+d.erratum(
+    printed,
+    "The bias factor must be adjusted for the other lags in the model, as in Web Appendix 3, even if they have no "
+    "effect.",
+    holds_if=[Eq(rho_x, 0)],
+)
+d.identity(
+    "s42.lambda.corrected",
+    slope(theta * x_l + rest, w_l),
+    theta * partial_bias_factor,
+    "So adjusted, it is exact for any number of lags",
+    given=[white_error, surrogate],
+)
+
 MEASURED = {sigma2: sigma2_ep, r2: r2_ep}
-eq9 = d.define(
+eq9 = d.identity(
     "eq9",
+    eq4.subs({theta: middle_lag.subs(r2_error, gamma1 * bias_factor) * theta, **MEASURED}),
     eq4.subs({theta: bias_factor * theta, **MEASURED}),
     "Number of cases under linear error",
     given=[an_effect],
     label="Eq.9",
+)
+d.erratum(
+    eq9,
+    "With section 4.2's bias factor it gives too few cases when lags are correlated. Use Web Appendix 3's.",
+    holds_if=[Eq(rho_x, 0)],
+)
+d.limit(
+    "eq9.effect",
+    (middle_lag / crude_factor) ** 2,
+    TYPICAL,
+    "n as printed over n corrected, for the middle of three lags, with autocorrelation 0.7 and R² = 0.8",
 )
 eq10 = d.define("eq10", eq3.subs(MEASURED), "Standard error under linear error", label="Eq.10")
 d.kernel(
@@ -151,3 +223,12 @@ inflation_berkson = d.chain(
     given=[pure_berkson],
 )
 d.kernel("inflation_berkson", inflation_berkson)
+d.identity("s42.berkson.variance", Var(x + berkson), var_x + var_berkson, "The variances add", given=[pure_berkson])
+
+d.identity(
+    "s42.compound",
+    slope(personal_outcome, w_l),
+    slope(outcome, w_l),
+    "Berkson error on top of linear error adds no bias, so Eq.9 and Eq.10 serve",
+    given=[full_rank, Eq(partial_cov(b_l, w_l), 0), Eq(partial_cov(bs[j], w_l), 0)],
+)

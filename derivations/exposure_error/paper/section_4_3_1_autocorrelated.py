@@ -1,10 +1,33 @@
 """Section 4.3.1: linear-like, Berkson-like and compound error."""
 
-from sympy import Ne, sqrt
+from sympy import Eq, Ne, Rational, Sum, sqrt
 
+from exposure_error.paper.lag_models import (
+    area_model,
+    area_others,
+    b_l,
+    bs,
+    full_rank,
+    other_lags,
+    others,
+    outcome,
+    partial_cov,
+    partial_var,
+    personal_outcome,
+    rho_x,
+    slope,
+    theta_others,
+    two_lags,
+    two_lags_other,
+    w_l,
+    x_l,
+)
 from exposure_error.paper.notation import (
     TEST,
     d,
+    j,
+    lag,
+    max_lag,
     n,
     r2_bar,
     r2_bar_ep,
@@ -16,9 +39,22 @@ from exposure_error.paper.notation import (
     theta_bar,
     theta_bar_ll,
     theta_ll,
+    thetas,
 )
 from exposure_error.paper.section_4_1_no_error import eq4, eq5, eq6
-from exposure_error.paper.section_4_2_additive import BY_ERROR_MODEL, MEASURED, NO_ERROR, bias_factor, eq7, eq10
+from exposure_error.paper.section_4_2_additive import (
+    BY_ERROR_MODEL,
+    MEASURED,
+    NO_ERROR,
+    bias_factor,
+    eq7,
+    eq10,
+    u,
+    uncorrelated,
+    w,
+    x,
+)
+from symderiv import Cov, Var
 
 d.section("Section 4.3.1: autocorrelated error")
 d.remark("s431.ll", "The linear-like error model", "It relabels the error, and so states nothing to check.")
@@ -66,8 +102,94 @@ d.kernel("standard_error_linear_like", eq12, {"n": n, **ONE_LAG}, equation="eq12
 d.kernel("sample_size_linear_like_cumulative", eq13, {"theta": theta_bar_ll, **AVERAGE, **TEST}, equation="eq13")
 d.kernel("standard_error_linear_like_cumulative", eq14, {"n": n, **AVERAGE}, equation="eq14")
 
+covariates = d.symbol("covariates", "set", "the covariates", latex="z")
+ws = d.random("ws[lag]", "measured exposure at each lag", latex="x^{ep}")
+thetas_ll = d.symbol("thetas_ll[lag]", "real", "biased effect at each lag", latex=r"\theta^{LL}")
+unexplained = d.random("unexplained", "the outcome less the measured lags' terms", latex="e")
+fitted_lags = Sum(thetas_ll[lag] * ws[lag], (lag, 0, max_lag))
+average = d.define(
+    "measured_average",
+    fitted_lags / theta_bar_ll,
+    "Weighted average of the measured lags",
+    given=[Ne(theta_bar_ll, 0)],
+    latex=r"\bar x^{ep}",
+)
+d.identity(
+    "eq13.weights",
+    slope(fitted_lags + unexplained, average, covariates),
+    theta_bar_ll,
+    "The coefficient of that average is the biased cumulative effect",
+    given=[partial_var(average, covariates) > 0, Eq(partial_cov(unexplained, ws[lag], covariates), 0)],
+)
+true_weight, biased_weight = theta / (theta + theta_others), two_lags / (two_lags + two_lags_other)
+printed = d.identity(
+    "eq13.weights_approx",
+    biased_weight,
+    true_weight,
+    "The biased effects give about the same weights as the true ones (two lags)",
+    given=[theta + theta_others > 0],
+)
+d.erratum(printed, "Leakage between correlated lags evens the weights out.", holds_if=[Eq(rho_x, 0)])
+d.approximation(
+    "eq13.weights_approx.error",
+    biased_weight,
+    true_weight,
+    "The error is of first order in the autocorrelation",
+    small=rho_x,
+    order=1,
+    given=[theta + theta_others > 0],
+)
+
+
+def through_errors(regressor, adjusted):
+    """What the Berkson-like errors of all lags add to the regressor's coefficient."""
+    return theta * slope(b_l, regressor, adjusted) + Sum(thetas[j] * slope(bs[j], regressor, adjusted), other_lags)
+
+
+d.identity(
+    "theta_BL",
+    slope(personal_outcome, x_l, area_others),
+    theta + through_errors(x_l, area_others),
+    "Effect as biased by Berkson-like error",
+    given=[area_model],
+)
 varrho = d.symbol("varrho", "real", "slope of the Berkson-like error on the area's exposure", latex=r"\varrho")
-berkson_like = d.define("theta_BL", theta * (1 + varrho), "Effect as biased by Berkson-like error")
-compound = d.define("theta_CE", bias_factor * berkson_like, "Effect as biased by compound error")
+sloping = d.assume(
+    "berkson_like", Eq(Cov(b_l, x), varrho * Var(x)), "The Berkson-like error has a slope on the area's exposure"
+)
+berkson_like = d.identity(
+    "theta_BL.one_lag",
+    Cov(theta * (x + b_l), x) / Var(x),
+    theta * (1 + varrho),
+    "Effect as biased by Berkson-like error, with one lag",
+    given=[sloping],
+)
 d.kernel("theta_berkson_like", berkson_like)
+
+compound = d.identity(
+    "theta_CE.one_lag",
+    Cov(theta * (x + b_l), w) / Var(w),
+    bias_factor * berkson_like,
+    "Effect as biased by compound error, with one lag",
+    given=[sloping, uncorrelated, Eq(Cov(b_l, u), 0)],
+)
 d.kernel("theta_compound", compound, {"theta": theta, "varrho": varrho, "bias_factor": bias_factor})
+printed = d.identity("theta_CE", compound, bias_factor * theta + theta * varrho, "Effect as biased by compound error")
+d.erratum(
+    printed,
+    "The Berkson-like term is attenuated too: its slope is to be taken on the measured exposure.",
+    holds_if=[Eq(bias_factor, 1)],
+)
+d.identity(
+    "theta_CE.corrected",
+    slope(personal_outcome, w_l),
+    slope(outcome, w_l) + through_errors(w_l, others),
+    "With slopes on the measured exposure, for any number of lags",
+    given=[full_rank],
+)
+d.limit(
+    "theta_CE.effect",
+    ((compound / printed) ** 2).subs(theta, 1),
+    {bias_factor: Rational(4, 5), varrho: Rational(1, 10)},
+    "n as printed over n corrected, for a bias factor of 0.8 and a slope of 0.1",
+)

@@ -1,36 +1,172 @@
 """Section 4.4.2: the bias from a published slope and R², without validation data."""
 
-from sympy import Determinant, Ne
+from sympy import Abs, Eq, Rational, Sum
 
-from exposure_error.paper.notation import d, gamma1, r2_error, theta, var_u, var_x
-from exposure_error.paper.section_4_1_no_error import variance
+from exposure_error.paper.appendix_3_calibration import biased, eta_ll, theta_by_calibration, unrelated_error
+from exposure_error.paper.appendix_8_no_validation import cross_coefficient, either_sign, own_coefficient, partial_r2
+from exposure_error.paper.lag_models import (
+    TYPICAL,
+    middle_lag,
+    other_lags,
+    partial_cov,
+    partial_var,
+    rho_x,
+    theta_others,
+    two_lags,
+    two_lags_other,
+    w_l,
+    xs,
+)
+from exposure_error.paper.notation import d, gamma1, j, r2_error, theta, thetas, var_u, var_x
 from exposure_error.paper.section_4_2_additive import NO_ERROR
 
-d.section("Section 4.4.2: bias without validation data")
-theta_others = d.symbol("theta_others", "real", "sum of the effects at the other lags", latex=r"\sum_{j \ne l}\theta_j")
+d.section(
+    "Section 4.4.2: bias without validation data",
+    "Eq.19 and Eq.20 are derived for any number of lags under the assumptions of Web Appendix 8, and then set against "
+    "the exact bias for two or three lags with white error.",
+)
 sign = d.symbol("sign", "{-1, 1}", "the sign chosen for ±", latex=r"(\pm 1)")
+unreliability = d.symbol("unreliability", "[0, 1)", "share of the measured variance that is error", latex="(1-R^2)")
+BY_UNRELIABILITY = {r2_error: 1 - unreliability}
+BY_VARIANCES = {r2_error: gamma1**2 * var_x / (gamma1**2 * var_x + var_u)}
+UP_TO_A_FIFTH = {unreliability: (0, Rational(1, 5))}
 
-eq19 = d.define(
+with_plus = d.approximation(
+    "eq19.derivation",
+    theta_by_calibration,
+    r2_error * (theta + (1 - r2_error) * Sum(thetas[j], other_lags)) / gamma1,
+    "It follows from Web Appendix 8's coefficients, the second taken at every other lag",
+    given=[own_coefficient, Eq(partial_cov(xs[j], w_l), cross_coefficient * partial_var(w_l))],
+).subs(Sum(thetas[j], other_lags), theta_others)
+eq19 = d.identity(
     "eq19",
-    r2_error * (theta + sign * (1 - r2_error) * theta_others) / gamma1,
+    two_lags,
+    with_plus.subs(theta_others, sign * theta_others),
     "Biased effect, with leakage from the other lags",
+    given=[either_sign],
     label="Eq.19",
 )
-eq20 = d.define("eq20", eq19.subs(theta_others, 0), "Biased effect, without leakage", label="Eq.20")
+d.erratum(
+    eq19,
+    "It is offered as a rough guide, and is one. Its error is of the same order, 1 − R², as the leakage that it "
+    "corrects for. With a covariance matrix in hand, use the exact bias.",
+    holds_if=[Eq(r2_error, 1)],
+    hedged=True,
+)
 d.kernel("theta_with_leakage", eq19, {"theta": theta, "theta_others": theta_others}, equation="eq19")
-d.kernel("theta_without_leakage", eq20, {"theta": theta}, equation="eq20")
-
-BY_VARIANCES = {r2_error: gamma1**2 * var_x / (gamma1**2 * var_x + var_u)}
 d.limit("eq19.no_error", eq19.subs(BY_VARIANCES), NO_ERROR, "Without error")
+d.approximation(
+    "eq19.error",
+    two_lags.subs(BY_UNRELIABILITY),
+    eq19.subs(BY_UNRELIABILITY),
+    "Its error with two lags",
+    small=unreliability,
+    order=1,
+)
+EQUAL_EFFECTS = {theta: 1, theta_others: 1, gamma1: 1, **BY_UNRELIABILITY}
+d.approximation(
+    "eq19.equal_effects",
+    two_lags.subs(EQUAL_EFFECTS),
+    with_plus.subs(EQUAL_EFFECTS),
+    "With “+”, for two lags with equal effects",
+    small=unreliability,
+    box={**UP_TO_A_FIFTH, rho_x: (Rational(1, 2), Rational(9, 10))},
+    within=Rational(1, 8),
+)
+
+harmful = [theta >= 0, theta_others >= 0, rho_x >= 0]
+printed = d.inequality(
+    "eq19.upper", [two_lags, "<=", with_plus], "“+” may give an upper bound (two lags)", given=harmful
+)
+d.erratum(
+    printed,
+    "It does for the lag with the larger effect, but can fall short for the other.",
+    corrected=[
+        two_lags,
+        "<=",
+        with_plus + r2_error * (1 - r2_error) * theta_others * rho_x / (gamma1 * (1 - rho_x**2)),
+    ],
+    hedged=True,
+)
+d.inequality(
+    "eq19.upper.conditional",
+    [two_lags, "<=", with_plus],
+    "It is one for the lag with the larger effect",
+    given=[*harmful, theta_others <= theta],
+)
+printed = d.inequality(
+    "eq19.minus_better",
+    [Abs(eq19.subs(sign, -1) - two_lags), "<=", Abs(eq19.subs(sign, 1) - two_lags)],
+    "“−” may be nearer when the exposure is highly autocorrelated and well measured (two lags)",
+    given=[theta >= 0, theta_others >= 0, rho_x >= Rational(4, 5), r2_error >= Rational(4, 5)],
+)
+d.erratum(
+    printed,
+    "It is nearer for a lag whose effect dominates. For the other lag “+” is.",
+    holds_if=[theta_others <= r2_error * rho_x * theta],
+    hedged=True,
+)
+
+unleaked = d.approximation(
+    "eq20.derivation",
+    theta * eta_ll,
+    r2_error * theta / gamma1,
+    "It follows from Web Appendix 8's coefficient, if nothing leaks",
+    given=[own_coefficient],
+)
+eq20 = d.identity("eq20", theta * middle_lag, unleaked, "Biased effect, without leakage", label="Eq.20")
+d.erratum(
+    eq20,
+    "It is exact for a single regressor. With correlated lags in the model it needs the partial R², even if they "
+    "have no effect. The paper advises lowering R² when in doubt.",
+    holds_if=[Eq(rho_x, 0)],
+    hedged=True,
+)
+d.identity(
+    "eq20.corrected",
+    biased,
+    partial_r2 * theta / gamma1,
+    "With the partial R², for any number of lags",
+    given=["surrogate", unrelated_error, Eq(thetas[j], 0)],
+)
+d.kernel("theta_without_leakage", eq20, {"theta": theta}, equation="eq20")
 d.limit("eq20.no_error", eq20.subs(BY_VARIANCES), NO_ERROR, "Without error")
+UNIT_EFFECT = {theta: 1, gamma1: 1, **BY_UNRELIABILITY}
+d.approximation(
+    "eq20.error",
+    middle_lag.subs(UNIT_EFFECT),
+    eq20.subs(UNIT_EFFECT),
+    "Its relative error for the middle one of three lags",
+    small=unreliability,
+    order=1,
+    relative=True,
+    box={**UP_TO_A_FIFTH, rho_x: (0, Rational(7, 10))},
+    within=Rational(3, 10),
+)
 
-quadratic = d.define("quadratic_bias_factor", (r2_error / gamma1) ** 2, "Bias factor of a squared term")
-d.kernel("quadratic_bias_factor", quadratic, {"r2_error": r2_error})
-d.kernel("squared_term_variance", d.define("wa9.square", 2 * variance**2, "Residual variance of a normal square"))
-
-lags = d.symbol("lags", "integer >= 1", "number of lags in the model", latex="L+1")
-cov_ww = d.symbol("cov_ww", "matrix lags by lags", "covariance matrix of the measured lags", latex=r"\Sigma_{ww}")
-cov_wx = d.symbol("cov_wx", "matrix lags by lags", "covariances of measured with true lags", latex=r"\Sigma_{wx}")
-effects = d.symbol("effects", "matrix lags by 1", "effects of all lags", latex=r"\boldsymbol\theta")
-d.define("lagged_bias", cov_ww.inv() * cov_wx * effects, "Biased effects of all lags", given=[Ne(Determinant(cov_ww), 0)])
-d.kernel("lagged_bias", "lagged_bias", {"cov_ww": cov_ww, "cov_wx": cov_wx, "theta": effects})
+total, printed_total = two_lags + two_lags_other, unleaked.subs(theta, theta + theta_others)
+printed = d.identity("eq20.bar", total, printed_total, "Biased cumulative effect (two lags)", label="Eq.20")
+exact_total = d.erratum(
+    printed,
+    "What one lag loses another partly gains, so under positive autocorrelation the sum is attenuated less than this.",
+    corrected=r2_error * (theta + theta_others) * (1 + rho_x) / (gamma1 * (1 + r2_error * rho_x)),
+    severity="condition",
+)
+d.identity("eq20.bar.conditional", total, printed_total, "It is exact without autocorrelation", given=[Eq(rho_x, 0)])
+d.approximation(
+    "eq20.bar.error",
+    exact_total.subs(EQUAL_EFFECTS),
+    printed_total.subs(EQUAL_EFFECTS),
+    "Its relative error",
+    small=unreliability,
+    order=1,
+    relative=True,
+    box={**UP_TO_A_FIFTH, rho_x: (0, Rational(9, 10))},
+    within=Rational(1, 10),
+)
+d.limit(
+    "eq20.bar.effect",
+    ((exact_total / printed_total) ** 2).subs({theta: 1, theta_others: 1}),
+    TYPICAL,
+    "n as printed over n corrected, for two lags with autocorrelation 0.7 and R² = 0.8",
+)

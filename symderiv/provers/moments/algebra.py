@@ -142,7 +142,7 @@ class Algebra:
                 return means[0]
             return minus(conditional.conditional_mean(a * b, on, self), times(means[0], means[-1]))
         if node.op == "E":
-            return projection.predictor(a, on, self) if on else self.mean(a)
+            return projection.predictor(a, on, self)
         return self.covariance(a, b, on)
 
     def _bare_sets(self, term: Term) -> list[Term]:

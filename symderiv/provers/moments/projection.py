@@ -8,21 +8,33 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from symderiv.algebra.arithmetic import minus, over, times
-from symderiv.algebra.term import ONE, ZERO, Term
+from symderiv.algebra.arithmetic import minus, over, plus, times
+from symderiv.algebra.term import ZERO, Term
 from symderiv.provers.moments.polynomial import Monomial, as_term, collected, linear, ordered, without
-from symderiv.provers.moments.randomness import is_set, moment, parts_of, variables
+from symderiv.provers.moments.randomness import is_set, moment, parts_of
+from symderiv.provers.moments.sums import through_sum
 
 if TYPE_CHECKING:
     from symderiv.provers.moments.algebra import Algebra
 
 
 def predictor(term: Term, on: tuple[Term, ...], algebra: Algebra) -> Term:
+    if not on:
+        return algebra.mean(term)
+
     def of_monomial(monomial: Monomial) -> Term:
         part = as_term(monomial)
         if not monomial or _is_spanned(part, on):
-            return part if monomial else ONE
-        return moment("E", part.args[0] if set(on) <= set(regressors(part)) else part, on=on)
+            return part
+        if opened := through_sum((monomial,), algebra, lambda scope, summand: predictor(summand, on, scope)):
+            return opened
+        if set(on) <= set(regressors(part)):
+            return predictor(part.args[0], on, algebra)
+        if (step := _last_step(on, algebra)) is None:
+            return moment("E", part, on=on)
+        fewer, last, spread = step
+        slope = ZERO if spread == ZERO else over(algebra.covariance(part, last, fewer), spread)
+        return plus(predictor(part, fewer, algebra), times(slope, minus(last, predictor(last, fewer, algebra))))
 
     return linear(algebra.polynomial(term), of_monomial)
 
@@ -81,17 +93,21 @@ def _is_unrelated(term: Term, regressor: Term, others: tuple[Term, ...], algebra
 
 
 def _by_recursion(a: Term, b: Term, on: tuple[Term, ...], algebra: Algebra) -> Term | None:
-    """Take the last single variable out of the regressors, if it is settled whether its residual variance is 0."""
+    if any(is_set(term, algebra.context) for term in (a, b)) or (step := _last_step(on, algebra)) is None:
+        return None
+    fewer, last, spread = step
+    if spread == ZERO:
+        return algebra.covariance(a, b, fewer)
+    explained = times(algebra.covariance(a, last, fewer), algebra.covariance(b, last, fewer))
+    return collected(minus(algebra.covariance(a, b, fewer), over(explained, spread)), algebra.prover)
+
+
+def _last_step(on: tuple[Term, ...], algebra: Algebra) -> tuple[tuple[Term, ...], Term, Term] | None:
+    """The other regressors, the last single one, and its residual variance, if it is settled whether that is 0."""
     singles = [place for place, regressor in enumerate(on) if not is_set(regressor, algebra.context)]
-    if not singles or algebra.varies is None or any(is_set(term, algebra.context) for term in (a, b)):
+    if not singles or algebra.varies is None:
         return None
     last, fewer = on[singles[-1]], without(on, singles[-1])
     spread = collected(algebra.covariance(last, last, fewer), algebra.prover)
-    varies = bool(variables(last, algebra.context)) and spread != ZERO and algebra.varies(spread, algebra.prover)
-    if varies is None:
-        return None
-    before = algebra.covariance(a, b, fewer)
-    if not varies:
-        return before
-    explained = times(algebra.covariance(a, last, fewer), algebra.covariance(b, last, fewer))
-    return collected(minus(before, over(explained, spread)), algebra.prover)
+    varies = spread != ZERO and algebra.varies(spread, algebra.prover)
+    return None if varies is None else (fewer, last, spread if varies else ZERO)

@@ -137,10 +137,5 @@ def _translated(relations: Iterable[Term], algebra: Algebra, scalars: Scalars) -
     for relation in relations:
         with suppress(Unsupported):
             reduced = scalars.of(algebra.reduced(relation))
-            if (
-                reduced.free
-                and not (reduced.op in ("eq", "le", "ge") and reduced.args[0] == reduced.args[1])
-                or not reduced.free
-                and reduced.op in RELATIONS
-            ):
+            if not (reduced.op in ("eq", "le", "ge") and reduced.args[0] == reduced.args[1]):
                 yield reduced

@@ -1,12 +1,12 @@
-"""Equations among the givens, solved for their most complex moment. Sound because the divisor is a non-zero number."""
+"""Equations among the givens, solved for their most complex moment. Sound because the divisor is shown not to be 0."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from symderiv.algebra.arithmetic import negative, over, rational
-from symderiv.algebra.term import MOMENTS, ZERO, Term
+from symderiv.algebra.arithmetic import negative, over
+from symderiv.algebra.term import MOMENTS, ZERO, Term, call
 from symderiv.provers.moments.polynomial import collected, expand, single
 from symderiv.provers.moments.randomness import Unsupported, parts_of, variables
 
@@ -41,8 +41,10 @@ def _solved(equation: Term, atom: Term, plain: Algebra) -> Term | None:
         powers = expand(difference, lambda node: atom in node.walk(), single)
     except Unsupported:
         return None
-    slope = rational(powers.get((atom,), ZERO))
-    if not slope or not powers.keys() <= {(), (atom,)}:
+    slope = collected(powers.get((atom,), ZERO), plain.prover)
+    if not powers.keys() <= {(), (atom,)} or variables(slope, plain.context):
+        return None
+    if not plain.premises.shows(call("ne", slope, 0)):
         return None
     return collected(over(negative(powers.get((), ZERO)), slope), plain.prover)
 

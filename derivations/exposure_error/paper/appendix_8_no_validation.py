@@ -1,0 +1,145 @@
+"""Web Appendix 8: from the calibration coefficients to a formula in R² and the slope alone."""
+
+from sympy import Eq
+
+from exposure_error.paper.appendix_3_calibration import (
+    denominator,
+    eta_jl,
+    eta_ll,
+    no_cross_error,
+    numerator,
+    printed_denominator,
+    residual_j,
+    residual_l,
+    unrelated_error,
+)
+from exposure_error.paper.lag_models import (
+    TYPICAL,
+    full_rank,
+    middle_lag,
+    neighbours,
+    partial_bias_factor,
+    partial_cov,
+    partial_var,
+    rho_x,
+    stationary,
+    true_varies,
+    w_l,
+    w_now,
+    white,
+    x_j,
+    x_l,
+    x_now,
+)
+from exposure_error.paper.notation import d, gamma1, r2_error
+from symderiv import Var
+
+d.section("Web Appendix 8: the calibration coefficients without validation data")
+printed = d.identity("wa8.eta", eta_jl, numerator / printed_denominator, "The coefficient, expanded", given=[full_rank])
+d.erratum(
+    printed,
+    "It repeats the denominator of Web Appendix 3. The rest of this appendix uses the unexpanded one.",
+    corrected=numerator / denominator,
+)
+
+printed = d.identity(
+    "wa8.cov_eq_var",
+    partial_cov(x_j, x_l),
+    Var(residual_j),
+    "If lag l adds nothing to the calibration of lag j, their partial covariance is the residual's variance",
+    given=[full_rank, Eq(partial_var(x_j), Var(residual_j))],
+)
+d.erratum(
+    printed,
+    "It does not follow, and is a further assumption, as the paper later calls it. It needs the two lags to have "
+    "nearly the same residuals.",
+    holds_if=[Eq(partial_var(x_j - x_l), 0)],
+    hedged=True,
+)
+d.identity(
+    "wa8.cov_eq_var.corrected",
+    eta_jl,
+    0,
+    "What does follow from that premise is that nothing leaks",
+    given=[full_rank, Eq(partial_var(x_j), Var(residual_j))],
+)
+
+partial_r2 = d.define(
+    "partial_r2",
+    partial_cov(x_l, w_l) ** 2 / (partial_var(x_l) * partial_var(w_l)),
+    "Partial R² of the measured on the true exposure",
+    given=[full_rank, true_varies],
+    latex=r"R^2_{x^{ep}_l,x_l|x^{ep-l},z}",
+)
+printed = d.identity(
+    "wa8.r2", partial_r2, gamma1**2 * partial_var(x_l) / partial_var(w_l), "It is the signal's share of the variance"
+)
+d.erratum(
+    printed,
+    "Under linear-like error the ratio is not an R², and can exceed 1.",
+    holds_if=[unrelated_error],
+)
+d.identity(
+    "wa8.decomp",
+    partial_var(x_l),
+    Var(residual_l) + eta_ll**2 * partial_var(w_l),
+    "The true exposure's variance, unexplained and explained",
+    note="The residual is that of lag l; the text leaves out the lag.",
+)
+d.identity("wa8.lambda", gamma1 * partial_bias_factor, partial_r2, "Bias factor and R²", given=[unrelated_error])
+
+middle_r2 = d.identity(
+    "wa8.crude.three_lags",
+    partial_cov(x_now, w_now, neighbours) ** 2 / (partial_var(x_now, neighbours) * partial_var(w_now, neighbours)),
+    gamma1 * middle_lag,
+    "The partial R² of the middle one of three lags",
+    given=[stationary, white],
+)
+printed = d.identity("wa8.crude", middle_r2, r2_error, "Without strong covariates the partial R² is the crude one")
+d.erratum(
+    printed,
+    "The paper warns that strong covariates lower the partial R². The other lags do so too, with no covariate at all.",
+    corrected=[middle_r2, "<=", r2_error],
+    hedged=True,
+)
+d.identity("wa8.crude.conditional", middle_r2, r2_error, "They agree without autocorrelation", given=[Eq(rho_x, 0)])
+d.limit(
+    "wa8.crude.effect",
+    (middle_r2 / r2_error) ** 2,
+    TYPICAL,
+    "n as printed over n corrected, for the middle of three lags, with autocorrelation 0.7 and R² = 0.8",
+)
+
+crude_is_partial = d.assume("crude_is_partial", Eq(r2_error, partial_r2), "The crude R² is the partial one")
+covariance_is_variance = d.assume(
+    "covariance_is_variance",
+    Eq(partial_cov(x_j, x_l), Var(residual_j)),
+    "The partial covariance of two lags is the variance of a calibration residual",
+)
+equal_residuals = d.assume(
+    "equal_residuals", Eq(Var(residual_j), Var(residual_l)), "Calibration residuals have one variance at all lags"
+)
+own_coefficient = d.chain(
+    "wa8.own",
+    eta_ll,
+    [
+        ("~", partial_r2 / gamma1, "an unrelated error", unrelated_error),
+        ("~", r2_error / gamma1, "the crude R²", crude_is_partial),
+    ],
+    "A lag's own coefficient",
+)
+cross_coefficient = d.chain(
+    "wa8.algebra",
+    eta_jl,
+    [
+        ("~", gamma1 * Var(residual_j) / partial_var(w_l), "the numerator", no_cross_error, covariance_is_variance),
+        ("~", gamma1 * Var(residual_l) / partial_var(w_l), "stationarity", equal_residuals),
+        ("~", partial_r2 * (1 - partial_r2) / gamma1, "the variance, decomposed", unrelated_error),
+        ("~", r2_error * (1 - r2_error) / gamma1, "the crude R²", crude_is_partial),
+    ],
+    "Its coefficient in another lag's calibration",
+    given=[full_rank],
+)
+either_sign = d.assume(
+    "wa8.minus", title="That coefficient may as well have the opposite sign, by analogy with over-adjusted time series"
+)
