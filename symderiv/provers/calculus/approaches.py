@@ -78,7 +78,9 @@ def approaches(name: str, point: Term, prover: Prover) -> list[Approach]:
 
 def condition_near(given: Term, name: str, point: Term, prover: Prover) -> Term | None:
     """A strict inequality in the other symbols, proved throughout the context, under which a given holds near the point."""
-    unrestricted = prover.afresh(Context(prover.context.variables, tuple(g for g in prover.context.givens if name not in g.free)))
+    unrestricted = prover.afresh(
+        Context(prover.context.variables, tuple(g for g in prover.context.givens if name not in g.free))
+    )
 
     def leading(expander: Expander, approach: Approach) -> Term:
         series = expander.series(approach.placed(given.args[0] - given.args[1]))

@@ -1,6 +1,9 @@
 """Exact arithmetic on the parts of a formula that do not move. Sound because only what is proved non-zero divides."""
 
-from symderiv.algebra.term import Term
+from fractions import Fraction
+from math import isqrt
+
+from symderiv.algebra.term import Term, call
 from symderiv.provers.calculus.cases import is_nonzero, sign_of
 from symderiv.provers.calculus.special_values import evident
 from symderiv.provers.identities.form import Form
@@ -23,6 +26,16 @@ class Coefficients:
 
     def function(self, op: str, *arguments: Ratio) -> Ratio:
         return self.of(Term(op, map(written, arguments)))
+
+    def square_root(self, value: Ratio, *, signed: bool = False) -> Term:
+        """The root of a positive value, with square factors taken out. If `signed`, it may be the negative root."""
+        constant, parts = value.factors()
+        whole = Fraction(isqrt(abs(constant.numerator)), isqrt(constant.denominator))
+        root = self.number(whole if whole**2 == abs(constant) else 1)
+        for part, count in parts:
+            if abs(count) > 1 and (signed or self.prover.quickly(call("gt", written(part), 0))):
+                root = root * part ** int(count / 2)
+        return written(root * self.function("sqrt", value / (root * root)))
 
     def sign(self, value: Ratio) -> int:
         return sign_of(written(value), self.prover)

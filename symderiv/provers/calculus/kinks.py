@@ -15,7 +15,11 @@ KINKS = ("abs", "sign", "min", "max", "piecewise")
 
 def on_one_branch(term: Term, name: str, inside: Prover) -> Term:
     """The term without those kinks that the range does not reach."""
-    if name not in term.free or term.op in ("sum", "product", "integral", "limit", "diff", "at") or not term.has(*KINKS):
+    if (
+        name not in term.free
+        or term.op in ("sum", "product", "integral", "limit", "diff", "at")
+        or not term.has(*KINKS)
+    ):
         return term
     if term.op == "piecewise":
         for value, condition in zip(term.args[::2], term.args[1::2], strict=True):

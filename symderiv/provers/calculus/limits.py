@@ -103,6 +103,8 @@ def _common(ends: list[Term] | list[Outcome], cause: str, prover: Prover) -> Out
         return next(end for end in ends if isinstance(end, Missing))
     first = values[0]
     for other in values[1:]:
-        if other != first and (infinity(first) or infinity(other) or is_nonzero(simplified(first - other, prover), prover)):
+        if other != first and (
+            infinity(first) or infinity(other) or is_nonzero(simplified(first - other, prover), prover)
+        ):
             return Missing(cause)
     return first

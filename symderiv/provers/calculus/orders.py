@@ -75,7 +75,7 @@ def _leading(term: Term, variable: Term, approach: Approach, prover: Prover) -> 
             coefficient = simplified(written(value), prover)
             if not prover.quickly(call("eq", coefficient, ZERO)):
                 distance = times(approach.side, variable)
-                powers = [distance ** -exponent for base, exponent in monomial if base == 0]
+                powers = [distance**-exponent for base, exponent in monomial if base == 0]
                 others = spelled(tuple(pair for pair in monomial if pair[0] != 0), Fraction(1) / distance)
                 return simplified(times(coefficient, *powers, others), prover.under(call("gt", distance, 0)))
         if series.remainder is not None:

@@ -54,7 +54,9 @@ class Products(Polynomials):
         if op == "add":
             return self._collected([product for arg in args for product in self.split(arg)])
         if op in ("mul", "neg"):
-            return reduce(self._multiplied, map(self.split, args), [self.rational(self.number(-1 if op == "neg" else 1))])
+            return reduce(
+                self._multiplied, map(self.split, args), [self.rational(self.number(-1 if op == "neg" else 1))]
+            )
         if op == "div":
             return self._multiplied(self.split(args[0]), [self._raised(args[1], self.number(-1))])
         if op in ("pow", "sqrt"):
@@ -91,7 +93,9 @@ class Products(Polynomials):
         found: dict[Term, Product] = {}
         for product in products:
             kernel = product.kernel
-            found[kernel] = replace(product, factor=product.factor + found[kernel].factor) if kernel in found else product
+            found[kernel] = (
+                replace(product, factor=product.factor + found[kernel].factor) if kernel in found else product
+            )
         if len(found) > _MOST_PRODUCTS:
             raise Beyond
         return [product for product in found.values() if not product.factor.is_zero]
@@ -161,6 +165,8 @@ class Products(Polynomials):
             return [self._alone(call("log", self.tidied(argument)))]
         parts = self.split(written(positive.growth + self.function("log", positive.factor)))
         for base, exponent in positive.powers.items():
-            logarithm = self._alone(call("log", base)) if self.moves(base) else self.rational(self.of(call("log", base)))
+            logarithm = (
+                self._alone(call("log", base)) if self.moves(base) else self.rational(self.of(call("log", base)))
+            )
             parts += self._multiplied([logarithm], self.split(written(exponent)))
         return self._collected(parts)

@@ -35,7 +35,9 @@ def answer_limit(question: Limit, context: Context) -> Finding:
 def answer_error_order(question: ErrorOrder, context: Context) -> Finding:
     """Check the order of an approximation's error, and derive its leading term."""
     small = sym(question.small)
-    found, exact = (question.approximate / question.exact, ONE) if question.relative else (question.approximate, question.exact)
+    found, exact = (
+        (question.approximate / question.exact, ONE) if question.relative else (question.approximate, question.exact)
+    )
     relation = call("order", found, exact, small, power(small, question.order))
     prover = Prover(context, Budget(_WORK))
     try:

@@ -167,7 +167,9 @@ class Expander:
         if self.calc.divergence(self.series(argument)):
             raise Beyond
         _, centre, rest = self.calc.parts(self.series(argument))
-        return taylor(lambda more: arbitrary_derivative(function, order + more, written(centre)), centre, rest, self.calc)
+        return taylor(
+            lambda more: arbitrary_derivative(function, order + more, written(centre)), centre, rest, self.calc
+        )
 
     def _over_range(self, term: Term) -> Series:
         body, index, lower, upper = term.args
@@ -194,7 +196,9 @@ class Expander:
         except Valueless:  # the range may be empty, and a product may have negative factors
             raise Beyond from None
         monomials = [*(monomial for monomial, _ in member.terms), member.remainder or ()]
-        if not all(index.value not in part.free and self.prover.defined(part) for m in monomials for part in exponents(m)):
+        if not all(
+            index.value not in part.free and self.prover.defined(part) for m in monomials for part in exponents(m)
+        ):
             raise Beyond
         # An empty range proves anything, so the order of the monomials is established again outside it.
         totals = (self.calc.field.of(self._total(value, index, term)) for _, value in member.terms)

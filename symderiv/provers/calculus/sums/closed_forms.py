@@ -142,7 +142,8 @@ def _by_parity(body: Term, line: Products) -> list[Term]:
     for phase in (0, 1) if waves else ():
         k, mark = line.variable, unused("half", line.inside, body)
         values = {
-            node: power(-1, times(quarters, mark)) * substitute(node, {k.value: num(phase)}) for node, quarters in waves.items()
+            node: power(-1, times(quarters, mark)) * substitute(node, {k.value: num(phase)})
+            for node, quarters in waves.items()
         }
         marked = body.rewrite(lambda node, values=values: values.get(node, node))  # type: ignore[misc]
         halves.append(substitute(marked, {k.value: 2 * k + phase, mark.value: k}))

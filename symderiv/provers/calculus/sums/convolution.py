@@ -29,7 +29,10 @@ def convolution(product: Product, last: Term | None, line: Products) -> Term | N
     weights = line.combination(product.factor, powers) or []
     return plus(
         *(
-            times(written(weight * line.at(powers[order], a)), call("binomial", written(a + b - order), written(n - order)))
+            times(
+                written(weight * line.at(powers[order], a)),
+                call("binomial", written(a + b - order), written(n - order)),
+            )
             for order, weight in zip(orders, weights, strict=True)
         )
     )

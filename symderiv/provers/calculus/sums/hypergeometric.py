@@ -40,7 +40,10 @@ def hypergeometric_sum(product: Product, last: Term | None, line: Products) -> T
     start = _at(product.kernel, ZERO, line)
     parts = [times(written(weight), _scaled(start, own.value(), line)) for own, weight in weights]
     if not carried.is_zero:
-        parts += [times(written(-line.at(carried, line.number(0))), start), _far_end(product, form, carried, last, line)]
+        parts += [
+            times(written(-line.at(carried, line.number(0))), start),
+            _far_end(product, form, carried, last, line),
+        ]
     return plus(*parts)
 
 

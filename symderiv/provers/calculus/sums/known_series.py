@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import partial
-from math import ceil, isqrt
+from math import ceil
 
 from symderiv.algebra.arithmetic import minus, plus, power, times
 from symderiv.algebra.substitution import substitute
@@ -67,7 +67,9 @@ _ENTRIES: dict[tuple[tuple[Fraction | int, ...], ...], tuple[_Entry, ...]] = {
 _ARCTANGENT = _Entry((_HALF,), 2 * call("atanh", _Y) / _Y, 2 * call("atan", _Y) / _Y, (("ge", -1), ("lt", 1)))
 
 
-def known_sums(form: Hypergeometric, poles: list[tuple[Ratio, int]], last: Term | None, line: Products) -> Iterator[Known]:
+def known_sums(
+    form: Hypergeometric, poles: list[tuple[Ratio, int]], last: Term | None, line: Products
+) -> Iterator[Known]:
     """Sums of the kernel up to `last`, or without end. `poles` are the c of each (k + c)^m that divides the summand."""
     one, z = line.number(1), written(form.z)
     if not form.upper and not form.lower:
@@ -101,18 +103,9 @@ def _from_entry(entry: _Entry, z: Ratio, line: Products) -> Known:
         formula = entry.above if sign > 0 else entry.below
         if not sign or formula is None:
             raise Beyond
-        return substitute(formula, {_Y.value: _some_root(z * sign, line)})
+        return substitute(formula, {_Y.value: line.square_root(z * sign, signed=True)})
 
     return Known(line.number(1) / line.product([line.x + pole for pole in entry.poles]), value)
-
-
-def _some_root(square: Ratio, line: Products) -> Term:
-    """A square root, of either sign."""
-    constant, parts = square.factors()
-    top, bottom = isqrt(abs(constant.numerator)), isqrt(constant.denominator)
-    whole = Fraction(top, bottom) if Fraction(top, bottom) ** 2 == abs(constant) else Fraction(1)
-    root = line.product([line.number(whole), *(part ** (count // 2) for part, count in parts)])
-    return written(root * line.function("sqrt", square / (root * root)))
 
 
 def _binomial_series(a: Term, z: Term, last: Term | None, line: Products) -> Term:

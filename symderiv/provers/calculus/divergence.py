@@ -1,0 +1,75 @@
+"""Series and integrals that certainly diverge.
+
+Sound by comparison: a function that is eventually a fixed multiple of a monomial no smaller than 1/(w log w), up to a
+vanishing share, has no finite sum or integral; nor has a series whose terms do not tend to zero.
+"""
+
+from typing import Any
+
+from symderiv.algebra.arithmetic import times
+from symderiv.algebra.term import ONE, OO, Term, num
+from symderiv.provers.calculus.approaches import Approach
+from symderiv.provers.calculus.cases import Cases, by_cases, is_nonzero
+from symderiv.provers.calculus.expansions.expander import Expander
+from symderiv.provers.calculus.expansions.scale import Monomial
+from symderiv.provers.calculus.expansions.series import Valueless
+from symderiv.provers.calculus.integrals.closed_forms import DIVERGES, integral_cases, order, pieces
+from symderiv.provers.calculus.integrals.substitutions import Integral
+from symderiv.provers.calculus.limits import Missing, tendency
+from symderiv.provers.calculus.scopes import apart
+from symderiv.provers.evaluation.evaluator import infinity
+from symderiv.provers.prover import Prover
+
+_HARMONIC: Monomial = ((0, num(-1)), (1, num(-1)))
+
+
+def series_fault(node: Term, prover: Prover) -> Missing | None:
+    body, index, _, upper = apart(node, prover).args
+    if node.op != "sum" or infinity(upper) <= 0:
+        return None
+    far = Approach(index.value, OO, 1, stepwise=True)
+    return _at_end(body, far, prover) or only_fault(by_cases(lambda there: _of_terms(body, far, there), prover))
+
+
+def integral_fault(node: Term, prover: Prover) -> Missing | None:
+    def at_some_end(there: Prover) -> Missing | None:
+        body, x, *ends = apart(node, there).args
+        if not (direction := order(ends[0], ends[1], there)):
+            return None
+        for piece, _ in pieces(Integral(body, *ends[::direction]), x, there):
+            for end, inward in ((piece.lower, 1), (piece.upper, -1)):
+                if fault := _at_end(piece.body, Approach(x.value, end, infinity(end) or inward), there):
+                    return fault
+        return None
+
+    if not all(infinity(end) or prover.defined(end) for end in node.args[2:]):
+        return None
+    return only_fault(by_cases(at_some_end, prover)) or only_fault(integral_cases(node, prover))
+
+
+def only_fault(cases: Cases[Any] | None) -> Missing | None:
+    """Why there is no value, if that is so throughout."""
+    return cases[0][1] if cases and len(cases) == 1 and isinstance(cases[0][1], Missing) else None
+
+
+def _of_terms(body: Term, far: Approach, prover: Prover) -> Missing | None:
+    end = tendency(body, far, prover)
+    return DIVERGES if isinstance(end, Missing) or infinity(end) or is_nonzero(end, prover) else None
+
+
+def _at_end(body: Term, approach: Approach, prover: Prover) -> Missing | None:
+    def read(expander: Expander) -> Missing | None:
+        speed = ONE if infinity(approach.point) else expander.w**-2
+        series = expander.series(times(approach.placed(body), speed))
+        if series.size is None or expander.calc.scale.compare(series.size, _HARMONIC) < 0:
+            return None
+        terms = expander.calc.trimmed(series).terms
+        return DIVERGES if terms and expander.calc.scale.compare(terms[0][0], _HARMONIC) >= 0 else None
+
+    def fault(there: Prover) -> Missing | None:
+        try:
+            return approach.expanding(read, there)
+        except Valueless:
+            return Missing("has a term with no value" if approach.stepwise else "has an integrand with no value")
+
+    return only_fault(by_cases(fault, prover))

@@ -1,0 +1,94 @@
+"""Changes of variable. Sound because each map is smooth and strictly monotone from the new range onto the old."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from symderiv.algebra.arithmetic import minus, power, times
+from symderiv.algebra.substitution import substitute
+from symderiv.algebra.term import ONE, OO, PI, ZERO, Term, call, sym
+from symderiv.provers.calculus.products import Products
+from symderiv.provers.calculus.special_values import evident
+from symderiv.provers.evaluation.evaluator import infinity
+from symderiv.provers.identities.writing import written
+
+_SQUARE = sym("#square")
+
+
+@dataclass(frozen=True)
+class Integral:
+    """Of a body in one variable, from a lower end to a higher one."""
+
+    body: Term
+    lower: Term
+    upper: Term
+
+
+def standardised(integral: Integral, line: Products) -> Integral | None:
+    """The same integral from 0 to 1, or from 0 to infinity."""
+    x, lower, upper = line.variable, integral.lower, integral.upper
+    if infinity(lower) and infinity(upper):
+        return None
+    if infinity(lower) or infinity(upper):
+        return _mapped(integral, x, minus(upper, x) if infinity(lower) else lower + x, ONE, (ZERO, OO))
+    width = written(line.of(upper - lower))
+    return _mapped(integral, x, lower + width * x, width, (ZERO, ONE))
+
+
+def changes_of_variable(integral: Integral, line: Products) -> Iterator[Integral]:
+    """Those that the form of the body suggests."""
+    moving = [node for node in integral.body.walk() if line.moves(node)]
+    inner = [
+        part
+        for node in moving
+        if node.op in ("div", "pow", "log", "exp")
+        for part in node.args[node.op == "div"].walk()
+    ]
+    yield from _exponential([node for node in inner if node.op == "exp" and line.moves(node)], integral, line)
+    if any(node.op in ("sin", "cos") for node in moving):
+        yield from _by_sine(integral, line)
+    if infinity(integral.lower) or not line.prover.quickly(call("ge", integral.lower, 0)):
+        return
+    x, starts_at_zero = line.variable, not line.sign(line.of(integral.lower))
+    if call("log", x) in moving:
+        ends = (-OO if starts_at_zero else _at("log", integral.lower), _at("log", integral.upper))
+        yield _mapped(integral, x, call("exp", x), call("exp", x), ends)
+    exponents = (node.args[1] for node in (*inner, *moving) if node.op == "pow" and node.args[0] == x)
+    for k in [k for k in dict.fromkeys(exponents) if not line.moves(k) and line.prover.quickly(call("gt", k, 0))][:1]:
+        ends = (
+            ZERO if starts_at_zero else power(integral.lower, k),
+            OO if infinity(integral.upper) else power(integral.upper, k),
+        )
+        yield _mapped(integral, x, x ** (1 / k), x ** (1 / k - 1) / k, ends)
+
+
+def _exponential(candidates: list[Term], integral: Integral, line: Products) -> Iterator[Integral]:
+    """u = exp(b x), for the gentlest slope b, made positive."""
+    x = line.variable
+    slopes = [found[0] for node in candidates if (found := line.linear(line.of(node.args[0])))]
+    if slopes:
+        slope = min(slopes, key=lambda own: abs(own.lead))
+        if sign := line.sign(slope):
+            rate = written(slope * sign)
+            ends = tuple(
+                ZERO if infinity(end) < 0 else _at("exp", end, rate) for end in (integral.lower, integral.upper)
+            )
+            yield _mapped(integral, x, call("log", x) / rate, 1 / (rate * x), ends)
+
+
+def _by_sine(integral: Integral, line: Products) -> Iterator[Integral]:
+    """u = sin(x)^2 on the first quarter turn."""
+    x = line.variable
+    if integral.lower == ZERO and not infinity(integral.upper) and line.of(integral.upper - PI / 2).is_zero:
+        sine, cosine = call("sqrt", x), call("sqrt", 1 - x)
+        values = {call("sin", x): call("sqrt", _SQUARE), call("cos", x): call("sqrt", 1 - _SQUARE)}
+        body = integral.body.rewrite(lambda node: values.get(node, node))
+        if not line.moves(body):
+            yield Integral(substitute(body, {_SQUARE.value: x}) / (2 * sine * cosine), ZERO, ONE)
+
+
+def _at(op: str, end: Term, rate: Term = ONE) -> Term:
+    return end if infinity(end) else evident(call(op, times(rate, end)))
+
+
+def _mapped(integral: Integral, x: Term, old: Term, speed: Term, ends: tuple[Term, ...]) -> Integral:
+    return Integral(times(substitute(integral.body, {x.value: old}), speed), *ends)
