@@ -1,0 +1,142 @@
+"""The variable behind each name: as declared, or else the most general that its use allows."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+from fractions import Fraction
+
+from symderiv.algebra.context import Sort, Variable
+from symderiv.algebra.domain import Domain
+from symderiv.algebra.term import MOMENTS, Term, call, sym
+from symderiv.algebra.well_formed import quantified
+from symderiv.derivation.manuscript_step import variables_of_operators, written_out
+from symderiv.readers.manuscript.binding.scope import Scope
+from symderiv.readers.manuscript.notation import Doubt
+from symderiv.readers.manuscript.tokens import Unreadable
+
+
+def declare_variables(scope: Scope) -> None:
+    for node in scope.nodes():
+        if node.op in ("sym", "idx", "apply") and node.value not in scope.variables:
+            scope.variables[node.value] = _variable(scope, node)
+        if node.op == "idx" and len(node.args) != scope.variables[node.value].indices:
+            raise Unreadable(f"{node.value} is used with different numbers of indices")
+    _declare_counts(scope)
+    _declare_random(scope)
+
+
+def check_derivatives(scope: Scope) -> None:
+    for node in written_out(scope.relations[0], scope.definitions).walk():
+        if node.op == "diff" and (variable := node.args[1].value) not in node.args[0].free and node.args[0].free:
+            name = min(node.args[0].free)
+            doubt = Doubt(f"{name} may or may not depend on {variable}", f"define {name} = ...")
+            if node.args[0].op in ("sym", "idx", "apply") and scope.declaration(name) is None:
+                raise Unreadable(*doubt)
+            if node.args[0].op in ("sym", "idx", "apply") or node.args[0].has("apply"):
+                scope.doubts.append(doubt)
+
+
+def _variable(scope: Scope, node: Term) -> Variable:
+    name = node.value
+    if node.op == "sym":
+        found = scope.declaration(name)
+        return Variable(name, found.domain, found.sort, 0, found.shape) if found else Variable(name)
+    declarations = list(scope.notation.declared.get(name, {}).values())
+    if node.op == "apply":
+        return Variable(name, *(declaration.domain for declaration in declarations[:1]), sort=Sort.FUNCTION)
+    variable = Variable(name, indices=len(node.args))
+    for found in declarations:
+        if found.sort is not Sort.SCALAR:
+            variable = replace(variable, sort=found.sort, shape=found.shape)
+        if all(index.op == "sym" for index in found.head.args):
+            variable = replace(variable, domain=found.domain)
+        else:
+            scope.implied += [quantified(condition, set()) for condition in found.domain.conditions(found.head)]
+            if found.domain.integer:
+                scope.implied.append(quantified(call("eq", call("floor", found.head), found.head), set()))
+    return variable
+
+
+def _declare_counts(scope: Scope) -> None:
+    """Indices and the bounds of sums are integers, and a sum to an undeclared n has terms."""
+    for variable in list(scope.variables.values()):
+        for name in sorted(name for size in variable.shape or () for name in size.free):
+            scope.variables.setdefault(name, _variable(scope, sym(name)))
+            _count(scope, name, 1)
+    for node in scope.nodes():
+        if node.op in ("sum", "product"):
+            lower, upper = node.args[2:]
+            if upper.op in ("sym", "idx") and lower.op == "num":
+                _count(scope, upper.value, min(lower.value, 1))
+            for name in sorted(lower.free | upper.free):
+                _count(scope, name, None)
+            if loose := sorted(
+                name for name in lower.free if scope.declaration(name) is None and _is_free(scope, name)
+            ):
+                scope.doubts.append(Doubt(f"the range of {loose[0]} is not declared", f"let {loose[0]} integer >= 1"))
+    for node in scope.nodes():
+        for name in sorted(name for index in node.args if node.op == "idx" for name in index.free):
+            _count(scope, name, None)
+    for definition in scope.definitions:
+        if scope.variables[definition.args[0].value].domain.integer and definition.args[0].op == "sym":
+            for name in sorted(definition.args[1].free):
+                if scope.declaration(name) is None:
+                    _count(scope, name, 1)
+
+
+def _is_free(scope: Scope, name: str) -> bool:
+    return any(name in relation.free for relation in scope.relations)
+
+
+def _count(scope: Scope, name: str, least: Fraction | int | None) -> None:
+    variable = scope.variables.setdefault(name, Variable(name))
+    if variable.domain.integer and (variable.domain.lower is not None or scope.declaration(name)):
+        return
+    is_open = variable.domain.lower is None and least is not None and scope.declaration(name) is None
+    text = f"integer >= {least}" if is_open and variable.domain.upper is None else f"integer {variable.domain}"
+    scope.variables[name] = replace(variable, domain=Domain.parse(text))
+
+
+def _declare_random(scope: Scope) -> None:
+    step = written_out(scope.relations[0], scope.definitions)
+    whole = Term("and", (step, *scope.relations[1:]))
+    moments = [node for node in whole.walk() if node.op in MOMENTS or node.op in ("normal", "independent")]
+    if not moments:
+        return
+    counting = {name for name, variable in scope.variables.items() if variable.domain.integer}
+    constants = {*_outside_moments(step), *counting, *variables_of_operators(whole)}
+    for node in moments:
+        for argument in (part for arg in node.args for part in (arg.args if arg.op == "condition" else [arg])):
+            _infer_random(scope, argument, constants)
+    for definition in scope.definitions:
+        head, body = definition.args
+        if head.op != "apply" and any(_is_random(scope, name) for name in _outside_moments(body)):
+            scope.variables[head.value] = replace(scope.variables[head.value], sort=Sort.RANDOM)
+    for definition in scope.definitions:  # a function's value is random where it uses more than its arguments
+        head, body = definition.args
+        hidden = set(_outside_moments(body)) - head.free
+        if head.op == "apply" and any(_is_random(scope, name) for name in hidden):
+            scope.relations[:] = [written_out(relation, scope.definitions) for relation in scope.relations]
+
+
+def _infer_random(scope: Scope, argument: Term, constants: set[str]) -> None:
+    """What stands only within moments is taken as random, which covers its being constant."""
+    if scope.notation.strict and any(_is_random(scope, name) and scope.declaration(name) for name in argument.free):
+        return
+    for name in sorted(argument.free):
+        if scope.variables[name].sort is not Sort.SCALAR or scope.declaration(name):
+            continue
+        seems_random = scope.original(name).value in scope.notation.seem_random or re.match(r"[U-Z](?!\w)|[U-Z]_", name)
+        if name not in constants or (seems_random and not scope.variables[name].domain.integer):
+            scope.variables[name] = replace(scope.variables[name], sort=Sort.RANDOM)
+            spelled = name.replace("#", "i")
+            scope.doubts.append(Doubt(f"{spelled} may be random or constant", f"random {spelled}"))
+
+
+def _is_random(scope: Scope, name: str) -> bool:
+    return scope.variables[name].sort is Sort.RANDOM
+
+
+def _outside_moments(term: Term) -> Iterator[str]:
+    """A conditional moment is a function of its conditions, so those are not counted as outside."""
+    return iter(term.rewrite(lambda node: Term("num", (), Fraction(0)) if node.op in MOMENTS else node).free)

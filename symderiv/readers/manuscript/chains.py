@@ -1,0 +1,240 @@
+"""A display cut into chains: sides, and the relation signs between them."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+from symderiv.readers.manuscript.tokens import CLOSING, OPENING, Token, split, with_depths
+from symderiv.readers.manuscript.vocabulary import ARROWS, OPERATORS, RELATION_SIGNS, is_prose
+
+_CONDITION = re.compile(r"\W*(if|for|where|with|when|whenever|given|provided|assuming|since|because|as|s\.t|subject)\b")
+_CONSEQUENCE = re.compile(r"\W*(so|hence|thus|therefore|then|i\.e|or equivalently)\b")
+_PUNCTUATION = (",", ";", ".", ":")
+_SPACES = ("&", r"\quad")
+_ASIDES = (r"\label{", r"\tag{", r"\ref{", r"\note{", r"\intertext{")
+
+
+@dataclass
+class Link:
+    sign: Token
+    cited: list[str] = field(default_factory=list)
+    note: str = ""  # what is written over the sign
+    remark: str = ""  # prose on its row
+    label: str = ""
+
+
+@dataclass
+class Chain:
+    """There is one side more than there are links. An empty first side is the last of the display before."""
+
+    sides: list[list[Token]] = field(default_factory=lambda: [[]])
+    links: list[Link] = field(default_factory=list)
+    opening: str = ""  # "row" or "arrow" if it may follow from the chain before; "condition" after "for", "where", ...
+    conditions: list["Chain"] = field(default_factory=list)
+    labels: list[str] = field(default_factory=list)
+
+
+def read_chains(tokens: list[Token], environment: str = "") -> list[Chain]:
+    """The chains of a display, whose markup is plain. Side conditions hang on the chain that they follow."""
+    if environment in ("multline", "dmath"):
+        tokens = [
+            token.spelled("&") if token.text == r"\\" and not depth else token for token, depth in with_depths(tokens)
+        ]
+    cutter = _Cutter()
+    for row in _rows(tokens):
+        cutter.add_row(row)
+    chains = [chain for chain in cutter.chains if chain.links or chain.sides[0]]
+    for chain in chains:  # one label outside the rows, as around `split`, names them all
+        chain.labels += (
+            cutter.labels if len(cutter.labels) == 1 and not environment.endswith(("align", "gather")) else []
+        )
+    return chains
+
+
+def _rows(tokens: list[Token]) -> Iterator[list[Token]]:
+    """A break within brackets is no end of a row, unless a bracket was left open and a new step begins."""
+    row: list[Token] = []
+    brackets: list[str] = []
+    for place, token in enumerate(tokens):
+        if token.text in CLOSING:
+            del brackets[-1:]
+        elif token.text in OPENING:
+            brackets.append(token.text)
+        within_table = r"\begin" in brackets or (brackets[-1:] == ["{"] and token.text == r"\\")
+        if token.text == r"\\" and not within_table:
+            coming = [later.text for later in tokens[place + 1 : place + 3] if later.text != "&"]
+            if not brackets or (coming and coming[0] in RELATION_SIGNS):
+                yield row
+                row, brackets = [], []
+        elif within_table or not brackets or token.text not in _SPACES:
+            row.append(token)
+    yield row
+
+
+def _has_sign(tokens: list[Token]) -> bool:
+    return len(split(tokens, *RELATION_SIGNS)) > 1
+
+
+def _pieces(row: list[Token]) -> Iterator[tuple[list[Token], list[Token]]]:
+    """The stretches of mathematics in a row, each with the punctuation, spaces and prose before it."""
+    before: list[Token] = []
+    piece: list[Token] = []
+    for place, (token, depth) in enumerate(with_depths(row)):
+        text, last = token.text, piece[-1].text if piece else ""
+        decimal = text == "." and "".join(later.text for later in row[place + 1 : place + 2]).isdigit()
+        parts = (text in (*_PUNCTUATION, *_SPACES, *ARROWS, r"\forall") and not decimal) or is_prose(text)
+        if depth or not parts or last in ("_", "^", r"\begin"):
+            piece.append(token)
+        elif last not in OPERATORS and last not in RELATION_SIGNS and not last.startswith(_ASIDES):
+            if piece:
+                yield before, piece
+                before, piece = [], []
+            before.append(token)
+        elif text not in _SPACES:
+            piece.append(token)
+    yield before, piece
+
+
+class _Cutter:
+    def __init__(self) -> None:
+        self.chains: list[Chain] = []
+        self.labels: list[str] = []
+        self.columns: dict[int, Chain] = {}  # the chain that a leading sign continues, in each column of an alignment
+        self.current: Chain | None = None
+        self.column = 0
+        self.new_links: list[Link] = []
+        self.remarks: list[str] = []
+        self.cited: list[str] = []
+
+    def add_row(self, row: list[Token]) -> None:
+        self.column, self.new_links, self.remarks, self.cited = 0, [], [], []
+        labels, row = self._without_asides(row)
+        touched = []
+        for place, (before, piece) in enumerate(_pieces(row)):
+            self.remarks += [token.text[6:-1] for token in before if is_prose(token.text)]
+            if piece:
+                self._add_piece(before, piece, starts_row=not touched)
+                touched.append(self.columns.get(self.column))
+            elif place == 0 and any(token.text in ARROWS for token in before):
+                self._start("arrow")
+        for link in self.new_links:
+            link.cited += self.cited
+            link.remark, link.label = " ".join(self.remarks), "".join(labels[:1])
+        for chain in filter(None, touched or [self.current]):
+            chain.labels += labels
+        self.labels += labels
+
+    def _without_asides(self, row: list[Token]) -> tuple[list[str], list[Token]]:
+        """Citations and notes stay only where they follow their sign."""
+        labels: list[str] = []
+        kept: list[Token] = []
+        for token in row:
+            kind, _, content = token.text[:-1].partition("{")
+            on_sign = bool(kept) and (kept[-1].text in RELATION_SIGNS or kept[-1].text.startswith(_ASIDES))
+            if not token.text.startswith(_ASIDES) or (on_sign and kind in (r"\ref", r"\note")):
+                kept.append(token)
+            elif kind in (r"\label", r"\tag"):
+                labels.append(content)
+            elif kind == r"\ref":
+                self.cited += content.split(",")
+            else:
+                self.remarks.append(content)
+                self.cited += re.findall(r"ref\{(.*?)\}", content)
+        return labels, kept
+
+    def _add_piece(self, before: list[Token], piece: list[Token], *, starts_row: bool) -> None:
+        marks = [token.text for token in before]
+        words = " ".join(mark[6:-1].lower() for mark in marks if is_prose(mark))
+        first, spaced_only = piece[0].text, all(mark in _SPACES for mark in marks)
+        if starts_row:
+            self.current = self.columns.get(0)
+        elif marks.count("&") > 1 and first in RELATION_SIGNS and self.column + 1 in self.columns:
+            self.column += 1
+            self.current = self.columns[self.column]
+        if ARROWS.intersection(marks) or _CONSEQUENCE.match(words):
+            self._start("arrow")
+        elif self.current is None:
+            self._start("")
+        elif first in RELATION_SIGNS:
+            pass
+        elif r"\forall" in marks or _CONDITION.match(words):
+            self._start("condition")
+        elif starts_row and not self._continues(marks, piece):
+            self._start("" if words else "row")
+        elif starts_row or (spaced_only and (first in OPERATORS or not self.current.links)):
+            self._extend([] if spaced_only else before)
+        elif not self._begins_aside(marks, piece):
+            self._extend(before)  # nothing is dropped, so the side will be unreadable
+        elif self.current.opening != "condition" or first != "(":
+            piece = self._aside(marks, piece)
+        self._extend(piece)
+
+    def _continues(self, marks: list[str], piece: list[Token]) -> bool:
+        """Does a row that starts with no relation sign carry on the side before it?"""
+        assert self.current is not None
+        side, first = self.current.sides[-1], piece[0].text
+        if not side or side[-1].text in OPERATORS or (first in OPERATORS and first != "-"):
+            return True
+        if first == "-":
+            return bool(marks) or not self.current.links
+        return bool(marks) and not _has_sign(piece) and first != r"\dots"
+
+    def _begins_aside(self, marks: list[str], piece: list[Token]) -> bool:
+        """Is it a new statement, rather than more of a side that holds commas or prose?"""
+        assert self.current is not None
+        if piece[0].text in OPERATORS - {"-"}:
+            return False
+        if marks == [","] and not (self.current.links and _has_sign(piece)):
+            return False
+        return marks != ["."] and (marks != [r"\quad"] or _has_sign(piece) or piece[0].text == "(")
+
+    def _aside(self, marks: list[str], piece: list[Token]) -> list[Token]:
+        assert self.current is not None
+        if piece[0].text == "(" and piece[-1].text == ")" and len(split(piece[1:], ")")) == 2:
+            self.remarks.append("a remark in brackets")
+            inner = [token for token in piece[1:-1] if not is_prose(token.text)]
+            if not _has_sign(inner):
+                return []
+            self._start("condition")
+            return inner
+        listed = self.current.opening == "condition" or _is_restriction(piece)
+        self.column += "&" in marks and not listed
+        self._start("condition" if listed and self.current.links else "")
+        return piece
+
+    def _start(self, opening: str) -> None:
+        owner = self.columns.get(self.column)
+        self.current = Chain(opening=opening)
+        if opening == "condition" and owner is not None and owner.links:
+            owner.conditions.append(self.current)
+        else:
+            self.chains.append(self.current)
+            self.columns[self.column] = self.current
+
+    def _extend(self, tokens: list[Token]) -> None:
+        chain = self.current
+        assert chain is not None
+        for place, (token, depth) in enumerate(with_depths(tokens)):
+            side, text = chain.sides[-1], token.text
+            last = side[-1].text if side else chain.links[-1].sign.text if chain.links else ""
+            if place == 0 and text == last != "-" and (text in OPERATORS or text in RELATION_SIGNS):
+                continue  # repeated after the break of a row
+            if text in RELATION_SIGNS and not depth:
+                chain.links.append(Link(token))
+                chain.sides.append([])
+                self.new_links.append(chain.links[-1])
+            elif text.startswith(r"\ref{") and not side:
+                chain.links[-1].cited += text[5:-1].split(",")
+            elif text.startswith(r"\note{") and not side:
+                chain.links[-1].note = text[6:-1]
+            else:
+                side.append(token)
+
+
+def _is_restriction(piece: list[Token]) -> bool:
+    """Is it like `x > 0`, `0 < p < 1` or `i = 1`, which restrict the statement before them?"""
+    sides = split(piece, *RELATION_SIGNS)
+    texts = [token.text for token in piece]
+    if "=" in texts:
+        return len(texts) == 3 and texts[0] in "ijklt" and texts[2] in "01"
+    return len(sides) > 1 and r"\sim" not in texts and r"\approx" not in texts and min(map(len, sides)) <= 3

@@ -1,0 +1,118 @@
+"""Claims, each bound to the declarations and earlier statements that bear on it."""
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
+
+from symderiv.algebra.context import Context
+from symderiv.algebra.term import Term
+from symderiv.derivation.claim import Claim, Kind
+from symderiv.derivation.manuscript_step import ManuscriptStep, Role
+from symderiv.derivation.questions import Settled
+from symderiv.derivation.verdict import Finding, Verdict
+from symderiv.readers.manuscript.binding import bind
+from symderiv.readers.manuscript.ledger import Entry, Ledger, Support, relations
+from symderiv.readers.manuscript.notation import Doubt, Notation
+from symderiv.readers.manuscript.source.files import Files, is_markdown
+from symderiv.readers.manuscript.tokens import Token, Unreadable
+
+
+@dataclass
+class Draft:
+    """A relation as the grammar read it, and what else its display offers."""
+
+    relation: Term
+    role: Role = Role.STEP
+    doubts: list[Doubt] = field(default_factory=list)
+    conditions: list[Entry] = field(default_factory=list)
+    cited: list[Entry] = field(default_factory=list)
+    above: list[Entry] = field(default_factory=list)
+    below: Term | None = None
+    leaning: str = ""
+
+
+@dataclass
+class Book:
+    """The claims so far, and all that later ones are read against."""
+
+    files: Files
+    notation: Notation
+    ledger: Ledger = field(default_factory=Ledger)
+    claims: list[Claim] = field(default_factory=list)
+    section: str = ""
+    _ids: Counter[str] = field(default_factory=Counter)
+
+    def blank(self, stem: str, place: Token, kind: Kind, label: str = "") -> Claim:
+        """A claim with its place, and the next id under the stem."""
+        self._ids[stem] += 1
+        where = {"file": place.file, "line": place.line, "source": self.files.source(place)}
+        return Claim(f"{stem}.{self._ids[stem]}", kind, None, expected=None, label=label, section=self.section, **where)  # type: ignore[arg-type]
+
+    def settle(self, claim: Claim, verdict: Verdict, reason: str) -> None:
+        self.claims.append(replace(claim, question=Settled(Finding(verdict, reason=reason))))
+
+    def give_up(self, claim: Claim, problem: Unreadable) -> None:
+        self.settle(claim, Verdict.UNKNOWN, self._advice(Doubt(problem.reason, problem.comment), claim))
+
+    def ask(self, claim: Claim, draft: Draft) -> None:
+        try:
+            try:
+                self.claims.append(self._bound(claim, draft, self._support(draft)))
+            except Unreadable as problem:  # it may still hold without what could not be bound
+                alone = Draft(draft.relation, draft.role, [Doubt(problem.reason, problem.comment), *draft.doubts])
+                self.claims.append(self._bound(claim, alone, Support()))
+        except Unreadable as problem:
+            self.give_up(claim, problem)
+
+    def assumed(self, claim: Claim, relation: Term, reason: str = "") -> None:
+        try:
+            bound = bind([relation], [], self.notation)
+            claim = replace(claim, statement=bound.relations[0], context=Context(bound.variables))
+        except Unreadable as problem:
+            reason = reason or problem.reason
+        self.settle(replace(claim, kind=Kind.ASSUMPTION), Verdict.ASSUMED, reason)
+
+    def _support(self, draft: Draft) -> Support:
+        step = draft.relation.args[1] if draft.role is Role.DEFINITION else draft.relation
+        offered = relations([*draft.conditions, *draft.cited, *draft.above])
+        return self.ledger.support([step, *offered, *filter(None, [draft.below])])
+
+    def _bound(self, claim: Claim, draft: Draft, support: Support) -> Claim:
+        groups: Sequence[Sequence[Term]] = (
+            [draft.relation],
+            relations([*support.assumptions, *draft.conditions]),
+            relations(draft.cited),
+            relations(draft.above),
+            [draft.below] if draft.below else [],
+        )
+        bound = bind([term for group in groups for term in group], relations(support.definitions), self.notation)
+        terms = iter(bound.relations)
+        (relation,), givens, cited, above, below = (tuple(next(terms) for _ in group) for group in groups)
+        offered = [*draft.conditions, *draft.cited, *draft.above]
+        doubts = [*draft.doubts, *bound.doubts, *support.doubts, *(doubt for one in offered for doubt in one.doubts)]
+        question = ManuscriptStep(
+            relation,
+            self.notation.strict,
+            draft.role,
+            bound.definitions,
+            cited,
+            above,
+            below[0] if below else None,
+            self._advice(doubts[0], claim) if doubts else "",
+            "" if self.notation.strict else draft.leaning,
+        )
+        uses = _distinct(entry.id for entry in (*support.definitions, *support.assumptions, *offered))
+        context = Context(bound.variables, _distinct((*givens, *bound.implied)))
+        return replace(claim, question=question, context=context, statement=relation, uses=uses)
+
+    def _advice(self, doubt: Doubt, claim: Claim) -> str:
+        from pathlib import Path
+
+        line = (
+            f"<!-- symderiv: {doubt.comment} -->" if is_markdown(Path(claim.file)) else f"% symderiv: {doubt.comment}"
+        )
+        return f"{doubt.reason}; to {'pass over it' if doubt.comment == 'skip' else 'settle it'}, add `{line}`"
+
+
+def _distinct(items: Iterable) -> tuple:  # type: ignore[type-arg]
+    return tuple(filter(None, dict.fromkeys(items)))

@@ -1,0 +1,86 @@
+"""Which equations define their left side, and what follows for the notation and the ledger."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from symderiv.algebra.term import Term, call
+from symderiv.algebra.well_formed import quantified
+from symderiv.derivation.claim import Claim, Kind
+from symderiv.derivation.manuscript_step import Role, covers
+from symderiv.readers.manuscript.binding.names import latex
+from symderiv.readers.manuscript.claims import Book, Draft
+from symderiv.readers.manuscript.ledger import Entry
+from symderiv.readers.manuscript.notation import CALLED, Doubt, Notation
+from symderiv.readers.manuscript.sides import Side
+from symderiv.readers.manuscript.tokens import Unreadable
+
+
+def can_define(head: Side, body: Side, book: Book, *, anew: bool = False) -> bool:
+    """Is the head a lone symbol, member or function that the body does not lead back to?"""
+    name = head.term
+    if name is None or name.op not in ("sym", "idx", "apply") or (book.ledger.definition(name) and not anew):
+        return False
+    if name.op == "apply":
+        lone = all(arg.op == "sym" for arg in name.args) and len(set(name.args)) == len(name.args)
+        is_function = name.value.removesuffix(CALLED) in book.notation.functions
+        if not lone or not (is_function or (body.term and any(arg.value in body.term.free for arg in name.args))):
+            return False
+    elif any(index.op not in ("sym", "num") and index.free for index in name.args) and book.notation.counts("#"):
+        return False
+    return body.term is None or not any(_may_be(name, node) for node in book.ledger.reached(body.term))
+
+
+def is_recurrence(head: Side, body: Side, book: Book) -> bool:
+    """As in x_t = r x_{t-1}, which says what a family is without giving a member's value."""
+    name = head.term
+    if (
+        name is None
+        or body.term is None
+        or name.op != "idx"
+        or book.ledger.definition(name)
+        or not name.free - {name.value}
+    ):
+        return False
+    members = [node for node in body.term.walk() if node.op == "idx" and node.value == name.value]
+    shifted = all(member != name and member.free == name.free for member in members)
+    return bool(members) and shifted
+
+
+def define(
+    claim: Claim | None, head: Side, body: Side, book: Book, source: str = "", conditions: Sequence[Entry] = ()
+) -> None:
+    """Enter a definition, with a claim that it has a value; or without one, as the result of the claim `source`."""
+    name = head.term
+    assert name is not None
+    if name.op == "apply":
+        book.notation.functions.add(name.value.removesuffix(CALLED))
+    else:
+        book.notation.defined.add(name.value)
+    if claim is not None:
+        claim, source = replace(claim, kind=Kind.DEFINITION, latex=latex(name.value)), claim.id
+    if body.term is None:
+        unread = Doubt(f"the definition of {latex(name.value)} could not be read", f"define {latex(name.value)} = ...")
+        book.ledger.define(Entry(source, call("eq", name), (unread,)))
+        if claim is not None:
+            book.give_up(claim, Unreadable(*body.doubts[0]))
+        return
+    relation, doubts = call("eq", name, body.term), list(body.doubts)
+    if conditions:
+        doubts.append(Doubt(f"{latex(name.value)} is defined under a side condition", "assume ..."))
+    if claim is not None:
+        loose = [arg.value for arg in name.args if name.op == "apply" and not book.notation.knows(arg.value)]
+        own = [Doubt(f"the range of {argument} is not declared", f"let {argument} > 0") for argument in loose]
+        book.ask(claim, Draft(relation, Role.DEFINITION, [*body.doubts, *own], list(conditions)))
+    book.ledger.define(Entry(source, relation, tuple(doubts)))
+
+
+def generalised(entry: Entry, notation: Notation) -> Entry:
+    """A statement about x_i speaks of every i, unless i is declared or bounds a sum."""
+    relation = entry.relation
+    bounds = {name for node in relation.walk() if node.op in ("sum", "product") for name in node.args[3].free}
+    fixed = {name for name in relation.free if notation.knows(name)} | bounds
+    return replace(entry, relation=quantified(relation, fixed))
+
+
+def _may_be(head: Term, member: Term) -> bool:
+    return covers(head, member) or (member.value == head.value and covers(member, head))

@@ -1,0 +1,222 @@
+"""One claim for each relation sign of a display: a definition, a condition, or a step with what it may use."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+
+from symderiv.algebra.term import RELATIONS, Term, call
+from symderiv.derivation.claim import Claim, Kind
+from symderiv.derivation.manuscript_step import Role
+from symderiv.derivation.verdict import Verdict
+from symderiv.readers.manuscript.approximations import in_regime, rounded, with_order
+from symderiv.readers.manuscript.chains import Chain, Link
+from symderiv.readers.manuscript.claims import Book, Draft
+from symderiv.readers.manuscript.comments import Regime
+from symderiv.readers.manuscript.definitions import can_define, define, generalised, is_recurrence
+from symderiv.readers.manuscript.ledger import Entry
+from symderiv.readers.manuscript.notation import Doubt
+from symderiv.readers.manuscript.sides import Side, read_sides
+from symderiv.readers.manuscript.tokens import Unreadable
+from symderiv.readers.manuscript.vocabulary import SIGNS, UNCHECKED_SIGNS
+
+_EQUALITIES = ("eq", "equiv", "defines", "names")
+_NO_REGIME = Doubt("no regime is declared for the approximation", r"approx x \to 0")
+
+
+@dataclass
+class Setting:
+    """What the comments and the prose before a display say of it."""
+
+    stem: str
+    regime: Regime | None = None
+    assumed: bool = False
+    cited: tuple[str, ...] = ()
+    leaning: str = ""
+
+
+@dataclass
+class _Row:
+    """A chain that has been read."""
+
+    chain: Chain
+    sides: list[Side]
+    conditions: list[Entry] = field(default_factory=list)
+    doubts: list[Doubt] = field(default_factory=list)
+    facts: list[Entry] = field(default_factory=list)  # its relations, but for definitions
+    continued: bool = False
+
+
+class Displays:
+    def __init__(self, book: Book) -> None:
+        self.book = book
+        self.setting = Setting("")
+        self.previous: _Row | None = None
+
+    def read(self, chains: list[Chain], setting: Setting) -> None:
+        self.setting = setting
+        for place, chain in enumerate(chains):
+            row = self._row(chain)
+            follows = chain.opening == "arrow" or (chain.opening == "row" and place > 0)
+            above = self.previous if follows else None
+            after = chains[place + 1] if place + 1 < len(chains) else None
+            for position in range(len(chain.links)):
+                self._link(row, position, above, after)
+            self._record(row)
+            self.previous = row
+
+    def _row(self, chain: Chain) -> _Row:
+        row = _Row(chain, [])
+        for condition in chain.conditions:
+            self._condition(condition, row)
+        row.sides = read_sides(chain.sides, self.book.notation)
+        if not chain.sides[0] and self.previous is not None:
+            row.sides[0], row.continued = self.previous.sides[-1], True
+        return row
+
+    def _blank(self, link: Link, chain: Chain) -> Claim:
+        label = link.label or "".join(chain.labels[:1])
+        op = SIGNS.get(link.sign.text, "eq")
+        kind = Kind.APPROXIMATION if op == "approx" else Kind.IDENTITY if op in _EQUALITIES else Kind.INEQUALITY
+        return self.book.blank(re.sub(r"[^\w:.-]+", "", label) or self.setting.stem, link.sign, kind, label)
+
+    def _condition(self, chain: Chain, owner: _Row) -> None:
+        """What follows "for" or "where" is a definition, or else is assumed in its chain."""
+        sides = read_sides(chain.sides, self.book.notation)
+        for link, left, right in zip(chain.links, sides, sides[1:], strict=False):
+            claim, op = self._blank(link, owner.chain), SIGNS.get(link.sign.text, "")
+            if not (left.term and right.term and (op in RELATIONS or op == "defines")):
+                self.book.settle(replace(claim, kind=Kind.ASSUMPTION), Verdict.ASSUMED, "a side condition, not read")
+                if not (left.term and self.book.notation.counts(left.term.value)):
+                    owner.doubts.append(Doubt("a side condition could not be read", "assume ..."))
+            elif op in _EQUALITIES and right.term.free and can_define(left, right, self.book):
+                define(claim, left, right, self.book)
+            else:
+                relation = call(op if op in RELATIONS else "eq", left.term, right.term)
+                self.book.assumed(claim, relation, "a side condition")
+                owner.conditions.append(Entry(claim.id, relation, left.doubts + right.doubts))
+
+    def _link(self, row: _Row, position: int, above: _Row | None, after: Chain | None) -> None:
+        link, (left, right) = row.chain.links[position], row.sides[position : position + 2]
+        claim = self._blank(link, row.chain)
+        is_first = position == 0 and not row.continued
+        solves = above is not None and any(_mentions(fact.relation, left) for fact in above.facts)
+        if link.sign.text == r"\sim" and left.term is not None and left.term.op in ("sym", "idx"):
+            self.book.notation.seem_random.add(left.term.value)
+        if not (is_first and solves) and self._defined(claim, link, left, right, row, is_first):
+            return
+        try:
+            draft = self._draft(link, left, right)
+        except Unreadable as problem:
+            self.book.give_up(claim, problem)
+            row.facts.append(Entry("", Term("and"), (Doubt("the row before it could not be read"),)))
+            return
+        fact = Entry(claim.id, draft.relation, tuple(draft.doubts))
+        row.facts.append(fact)
+        if self.setting.assumed or link.note == "!" or (is_first and is_recurrence(left, right, self.book)):
+            self.book.assumed(claim, draft.relation)
+            if link.note != "!":
+                self.book.ledger.assume(generalised(fact, self.book.notation))
+            return
+        self._offer(draft, link, row, above, is_first)
+        if is_first and solves and can_define(left, right, self.book) and draft.relation.op == "eq":
+            draft.role = Role.SOLUTION
+        elif after is not None and after.opening == "arrow" and above is None and len(row.chain.links) == 1:
+            draft.role = Role.HYPOTHESIS
+        elif after is not None and after.opening == "row" and len(row.chain.links) == 1 and not row.continued:
+            draft.below = self._opening_relation(after) if above is None or not above.facts else None
+        self.book.ask(claim, draft)
+        if draft.role is Role.SOLUTION:
+            define(None, left, right, self.book, claim.id)
+
+    def _defined(self, claim: Claim, link: Link, left: Side, right: Side, row: _Row, is_first: bool) -> bool:
+        op = (
+            "defines"
+            if link.note.strip(". ").lower() in ("def", r"\triangle", r"\delta")
+            else SIGNS.get(link.sign.text)
+        )
+        options = [(left, right)] if op in ("defines", "equiv") or (op == "eq" and is_first) else []
+        options += [(right, left)] if op in ("names", "equiv") or (op == "defines" and not is_first) else []
+        for head, body in options:
+            if can_define(head, body, self.book, anew=op in ("defines", "names")):
+                define(claim, head, replace(body, doubts=(*body.doubts, *row.doubts)), self.book, "", row.conditions)
+                return True
+        return False
+
+    def _draft(self, link: Link, left: Side, right: Side) -> Draft:
+        sign, doubts = link.sign.text, [*left.doubts, *right.doubts]
+        if sign in UNCHECKED_SIGNS:
+            raise Unreadable(f"{sign} makes {UNCHECKED_SIGNS[sign]}, which is not checked")
+        if left.term is None or right.term is None:
+            raise Unreadable(*(left if left.term is None else right).doubts[0])
+        if link.note.strip(".") in ("d", "D", r"\mathcal{D}", r"\mathcal{L}", "p", "P"):
+            raise Unreadable("equality in distribution or in probability is not checked")
+        op = SIGNS[sign]
+        if op in ("approx", "eq") and (order := with_order(left.term, right.term)):
+            return Draft(order, doubts=doubts)
+        if op != "approx":
+            return Draft(call(op if op in RELATIONS else "eq", left.term, right.term), doubts=doubts)
+        if not left.term.free and (printed := re.fullmatch(r"-?\d*\.(\d+)", right.text)):
+            return Draft(rounded(left.term, right.term, len(printed[1])), doubts=doubts)
+        regime = self.setting.regime
+        return Draft(in_regime(left.term, right.term, regime or Regime()), doubts=doubts + [_NO_REGIME] * (not regime))
+
+    def _offer(self, draft: Draft, link: Link, row: _Row, above: _Row | None, is_first: bool) -> None:
+        """Add what the step may use, and note any sign that it uses more."""
+        book = self.book
+        draft.conditions, draft.doubts = row.conditions, draft.doubts + row.doubts
+        tags = [link.note] if link.note in book.ledger.labelled else []
+        for label in (*link.cited, *tags, *(() if book.notation.strict else self.setting.cited)):
+            if label in book.ledger.labelled:
+                draft.cited += [generalised(entry, book.notation) for entry in book.ledger.labelled[label]]
+            elif label in link.cited:
+                draft.doubts.append(Doubt(f"it cites {label}, which is no earlier equation", "assume ..."))
+        if link.note.isdigit() and not tags:
+            draft.doubts.append(Doubt(f"it cites equation {link.note} by number, not by label", "assume ..."))
+        draft.above = above.facts if above else []
+        for offered in (draft.cited, draft.above):
+            draft.doubts += [doubt for entry in offered if not entry.id for doubt in entry.doubts]
+        draft.cited = [entry for entry in draft.cited if entry.relation.free & _names(draft, book)]
+        draft.above = [entry for entry in draft.above if entry.relation.free & _names(draft, book)]
+        signs = {
+            "it may state an equation, rather than rewrite a formula": is_first and bool(draft.relation.free),
+            "it cites a reason": bool(link.cited or link.note or link.remark or self.setting.cited),
+            self.setting.leaning: bool(self.setting.leaning),
+        }
+        draft.leaning = next((sign for sign, shown in signs.items() if shown), "")
+
+    def _opening_relation(self, chain: Chain) -> Term | None:
+        if not chain.links:
+            return None
+        try:
+            return self._draft(chain.links[0], *read_sides(chain.sides, self.book.notation)[:2]).relation
+        except Unreadable:
+            return None
+
+    def _record(self, row: _Row) -> None:
+        """Keep the chain under its labels. Without declarations, its symbol now stands for its last side."""
+        entries = [*row.facts, *self._ends(row)]
+        for label in dict.fromkeys(row.chain.labels):
+            self.book.ledger.labelled.setdefault(label, []).extend(entries)
+        first, last = row.sides[0], row.sides[-1]
+        if not self.book.notation.strict and row.facts and row.facts[-1].id and _is_equation(row.chain):
+            if not row.continued and last.term and can_define(first, last, self.book, anew=True):
+                define(None, first, last, self.book, row.facts[-1].id)
+
+    def _ends(self, row: _Row) -> Iterator[Entry]:
+        first, last = row.sides[0], row.sides[-1]
+        if first.term and last.term and len(row.sides) > 2 and _is_equation(row.chain) and row.facts:
+            yield Entry(row.facts[-1].id, call("eq", first.term, last.term), first.doubts + last.doubts)
+
+
+def _is_equation(chain: Chain) -> bool:
+    return all(SIGNS.get(link.sign.text) in _EQUALITIES for link in chain.links)
+
+
+def _mentions(relation: Term, side: Side) -> bool:
+    return side.term is not None and side.term.op in ("sym", "idx") and side.term in relation.walk()
+
+
+def _names(draft: Draft, book: Book) -> set[str]:
+    return {node.value for node in book.ledger.reached(draft.relation)} | {
+        name for node in draft.relation.walk() if node.op == "opaque" for name in node.free
+    }

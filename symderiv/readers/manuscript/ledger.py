@@ -1,0 +1,124 @@
+"""The definitions, assumptions and labelled equations so far, and which of them bear on a step."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+
+from symderiv.algebra.term import Term
+from symderiv.derivation.manuscript_step import covers, variables_of_operators
+from symderiv.readers.manuscript.notation import Doubt
+
+# These bound the size of one step, so that a manuscript costs time in proportion to its length.
+_MOST_DEFINITIONS = 30
+_MOST_ASSUMPTIONS = 40
+_LARGEST_FORMULA = 20_000
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A relation that a later step may use. That of a definition has no right side if it could not be read."""
+
+    id: str
+    relation: Term
+    doubts: tuple[Doubt, ...] = ()
+
+
+@dataclass
+class Support:
+    definitions: list[Entry] = field(default_factory=list)  # each after those that it uses
+    assumptions: list[Entry] = field(default_factory=list)
+    doubts: list[Doubt] = field(default_factory=list)
+
+
+@dataclass
+class Ledger:
+    definitions: dict[str, dict[Term, Entry]] = field(default_factory=dict)
+    assumptions: dict[str, list[Entry]] = field(default_factory=dict)  # under each name that they mention
+    labelled: dict[str, list[Entry]] = field(default_factory=dict)
+
+    def define(self, entry: Entry) -> None:
+        head = entry.relation.args[0]
+        self.definitions.setdefault(head.value, {})[head] = entry
+
+    def assume(self, entry: Entry) -> None:
+        for name in entry.relation.free:
+            self.assumptions.setdefault(name, []).append(entry)
+
+    def forget(self, head: Term) -> None:
+        """The symbol takes on a new meaning."""
+        known = self.definitions.get(head.value, {})
+        self.definitions[head.value] = {old: entry for old, entry in known.items() if not covers(head, old)}
+        for entry in list(self.assumptions.get(head.value, [])):
+            if any(covers(head, node) for node in entry.relation.walk()):
+                for name in entry.relation.free:
+                    self.assumptions[name].remove(entry)
+
+    def definition(self, member: Term) -> Entry | None:
+        known = self.definitions.get(member.value, {})
+        return known.get(member) or next((entry for head, entry in known.items() if covers(head, member)), None)
+
+    def reached(self, term: Term) -> list[Term]:
+        """The symbols, members and functions in the term, and in the definitions that it uses."""
+        bodies = [entry.relation for entry in self.support([term]).definitions]
+        return [node for part in (term, *bodies) for node in _quantities(part)]
+
+    def support(self, terms: Sequence[Term]) -> Support:
+        """The definitions that the terms use, and the assumptions that are linked to them."""
+        gathering = _Gathering(self, set().union(*map(variables_of_operators, terms)))
+        for term in terms:
+            gathering.visit(term)
+        for name in gathering.names:  # the list grows as assumptions bring in more names
+            for entry in self.assumptions.get(name, [])[-_MOST_ASSUMPTIONS - 1 :]:
+                gathering.assume(entry)
+        return gathering.support
+
+
+class _Gathering:
+    def __init__(self, ledger: Ledger, moving: set[str]) -> None:
+        self.ledger, self.moving, self.support = ledger, moving, Support()
+        self.names: list[str] = []
+        self.sizes: dict[str, int] = {}  # of each definition met, when written out
+
+    def visit(self, term: Term) -> int:
+        """Take in what the term uses. Returns its size with the definitions written out."""
+        self.names += sorted(term.free - set(self.names))
+        sizes = {node: self._define(node) for node in _quantities(term) if node.value not in self.moving}
+        return _size(term, sizes)
+
+    def assume(self, entry: Entry) -> None:
+        if entry in self.support.assumptions:
+            return
+        if len(self.support.assumptions) < _MOST_ASSUMPTIONS:
+            self.support.assumptions.append(entry)
+            self.support.doubts += entry.doubts
+            self.visit(entry.relation)
+        else:
+            self.support.doubts.append(Doubt(f"only {_MOST_ASSUMPTIONS} of the assumptions linked to it are used"))
+
+    def _define(self, member: Term) -> int:
+        entry = self.ledger.definition(member)
+        if entry is None or entry.id in self.sizes:
+            return self.sizes.get(entry.id, 0) if entry else 0
+        self.sizes[entry.id] = 0
+        self.support.doubts += entry.doubts
+        if len(entry.relation.args) < 2:
+            return 0
+        size = self.visit(entry.relation.args[1]) if len(self.sizes) <= _MOST_DEFINITIONS else _LARGEST_FORMULA
+        if size >= _LARGEST_FORMULA:
+            self.support.doubts.append(Doubt("its definitions are nested too deeply to be written out in full"))
+            return 0
+        self.support.definitions.append(entry)
+        self.sizes[entry.id] = size
+        return size
+
+
+def _quantities(term: Term) -> Iterator[Term]:
+    return (node for node in term.walk() if node.op in ("sym", "idx", "apply") and node.value in term.free)
+
+
+def _size(term: Term, defined: dict[Term, int]) -> int:
+    inner = sum(_size(arg, defined) for arg in term.args)
+    return max(defined.get(term, 0), 1) * (1 + inner) if defined.get(term) else 1 + inner
+
+
+def relations(entries: Iterable[Entry]) -> list[Term]:
+    return [entry.relation for entry in entries]
