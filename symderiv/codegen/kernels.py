@@ -8,13 +8,19 @@ from typing import Any
 
 from symderiv.algebra.derivative import without_derivatives
 from symderiv.codegen import runtime
+from symderiv.codegen.measurement import Accuracy, measured
+from symderiv.codegen.measurement.points import seeded_points
+from symderiv.codegen.measurement.reference import holds
 from symderiv.codegen.naming import Names
 from symderiv.codegen.numpy.package import module_text, package
 from symderiv.codegen.numpy.printer import is_identifier
 from symderiv.codegen.program import Program, program_of
+from symderiv.codegen.related import derivative_of, solved_for
 from symderiv.codegen.stability import stable_form
 from symderiv.derivation.kernel_spec import KernelSpec
 from symderiv.errors import InputError
+
+__all__ = ["Accuracy", "accuracy", "compiled", "derivative_of", "package_files", "solved_for"]
 
 TARGETS = ("numpy", "c", "r")
 
@@ -30,6 +36,16 @@ def compiled(spec: KernelSpec, *, target: str = "numpy") -> Any:
     if target not in TARGETS:
         raise InputError(f"there is no target {target!r}; choose from {', '.join(TARGETS)}")
     return _python_function(_program(spec))
+
+
+def accuracy(spec: KernelSpec, *, points: int = 120, target: str = "numpy") -> Accuracy:
+    """The kernel's worst error on this machine, at seeded points of its domain that are well conditioned."""
+    program, formula = _program(spec), without_derivatives(spec.formula).unnamed()
+    bounds = [end.free for node in formula.walk() if node.op in ("sum", "product") for end in node.args[2:]]
+    tried = seeded_points(program.arguments, frozenset().union(*bounds), 4 * points)
+    givens = [given.unnamed() for given in spec.context.givens if str(given) not in program.unchecked]
+    valid = (point for point in tried if all(holds(given, point) for given in givens))
+    return measured(_python_function(program).using(target=target), formula, valid, points // 4 if bounds else points)
 
 
 def _program(spec: KernelSpec) -> Program:

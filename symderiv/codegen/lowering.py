@@ -6,21 +6,31 @@ from functools import reduce
 from symderiv.algebra.arithmetic import rational
 from symderiv.algebra.context import Context
 from symderiv.algebra.term import FUNCTIONS, ONE, PI, RELATIONS, TRUE, Term, call, num, sym
+from symderiv.codegen.primitives import implementation
 from symderiv.errors import InputError
 
 NAN = Term("nan")
 REDUCTIONS = ("sum", "product", "largest")
 _UNCHANGED = frozenset(
     {*FUNCTIONS, *RELATIONS, "num", "sym", "pi", "idx", "add", "neg", "mul", "div", "pow", "and", "or", "not"}
-    | {"expm1", "log1p", "lgamma", "log_Phi", "hypot", "cbrt", "index", *REDUCTIONS}
+    | {"expm1", "log1p", "lgamma", "cbrt", "polynomial", "index", *REDUCTIONS}
     | {"matmul", "transpose", "inverse", "trace", "det", "identity"}
 )
 _WORDS = {"oo": "an infinite bound", "apply": "an arbitrary function", "diff": "this derivative"}
 _EQUALITY_TOLERANCE = Fraction(1, 10**9)
 
 
-def lowered(formula: Term) -> Term:
-    return _with_index_nodes(formula, {}).rewrite(_lowered)
+def lowered(formula: Term, names: dict[Term, str] | None = None) -> Term:
+    """`names` collects what the formula calls its defined quantities and its indices."""
+
+    def step(node: Term) -> Term:
+        if node.op != "named":
+            return _lowered(node)
+        if names is not None:
+            names.setdefault(node.args[0], node.value.strip())
+        return node.args[0]
+
+    return _with_index_nodes(formula, {}).rewrite(step)
 
 
 def lowered_given(given: Term) -> Term:
@@ -45,6 +55,7 @@ def _with_index_nodes(node: Term, bound: dict[str, Term]) -> Term:
     body, variable, *ends = node.args
     enclosing = [index for name, index in bound.items() if name in node.free][-1:]
     index = Term("index", [*(_with_index_nodes(end, bound) for end in ends), *enclosing])
+    index = Term("named", [index], variable.value)
     inside = {name: outer for name, outer in bound.items() if name != variable.value} | {variable.value: index}
     return Term(node.op, (_with_index_nodes(body, inside), index))
 
@@ -53,6 +64,8 @@ def _lowered(node: Term) -> Term:
     op, args = node.op, node.args
     if op in ("add", "neg", "mul", "div", "pow") and all(arg.op == "num" for arg in args):
         return node if (value := rational(node)) is None else num(value)
+    if op == "add" and len(args) == 2 and args[0].op == "neg" != args[1].op:
+        return args[1] + args[0]
     if op == "phi":
         return call("exp", -(args[0] ** 2) / 2) / call("sqrt", 2 * PI)
     if op == "factorial":
@@ -67,6 +80,8 @@ def _lowered(node: Term) -> Term:
     if op == "matmul":
         factors = [factor for arg in args for factor in (arg.args if arg.op == "matmul" else [arg])]
         return reduce(_matrix_product, reversed(factors))
+    if op not in _UNCHANGED and (written := implementation(node)) != node:
+        return written
     if op not in _UNCHANGED:
         raise InputError(f"a kernel cannot compute {_WORDS.get(op, op)}; give a closed form for it")
     return node

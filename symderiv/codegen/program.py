@@ -14,7 +14,7 @@ from symderiv.errors import InputError
 _WIDEST = 70  # roughly, in characters
 _STEMS = {
     "sum": "total", "largest": "peak", "exp": "weight", "sqrt": "root", "Phi_inv": "z", "div": "ratio",
-    "mul": "product", "add": "term", "pow": "power", "where": "choice", "abs": "size",
+    "mul": "product", "add": "term", "pow": "raised", "log": "logarithm", "where": "choice", "abs": "size", "polynomial": "series",
     **dict.fromkeys(LOGICAL, "condition"),
 }  # fmt: skip
 
@@ -34,17 +34,14 @@ class Program:
 
 def program_of(spec: KernelSpec, form: StableForm) -> Program:
     arguments = arguments_of(spec.formula.unnamed(), spec.context)
-    result = lowered(form.formula)
+    names: dict[Term, str] = {}
+    result = lowered(form.formula, names)
     if any(argument.variable.shape for argument in arguments):
         if result.has("idx", *REDUCTIONS):
             raise InputError("a kernel cannot combine matrices with sums or indices")
         result = as_vector_or_number(result, spec.context)
     else:
         result = passing_missing(result, [a.name for a in arguments if not a.axes and not a.inferred])
-    names = {lowered(body): name for body, name in form.names if body.free <= form.formula.free}
-    for node in form.formula.walk():
-        if node.op in REDUCTIONS:
-            names.setdefault(Term("index", map(lowered, node.args[2:3])), node.args[1].value)
     givens = {str(given): _checkable(given.unnamed(), arguments) for given in spec.context.givens}
     checked = tuple((text, given) for text, given in givens.items() if given is not None)
     unchecked = tuple(text for text, given in givens.items() if given is None)
@@ -65,6 +62,8 @@ def _checkable(given: Term, arguments: tuple[Argument, ...]) -> Term | None:
 
 def _statements(result: Term, names: Mapping[Term, str]) -> tuple[tuple[str, Term], ...]:
     uses = Counter(arg for node in result.walk() for arg in node.args)
+    for negation in (node for node in result.walk() if node.op == "neg"):  # a sign is written out at each use
+        uses[negation.args[0]] += uses[negation] - 1
     statements: dict[Term, str] = {}
     widths: dict[Term, int] = {}
 
@@ -79,8 +78,8 @@ def _statements(result: Term, names: Mapping[Term, str]) -> tuple[tuple[str, Ter
                 set_apart(arg.args[0] if arg.op == "neg" and arg.args[0].args else arg)
                 widths[arg] = min(widths[arg], 12)
         widths[node] = own + sum(widths[arg] for arg in node.args) if node.args else len(str(node.value))
-        shared = uses[node] > 1 and node.free and not (node.op == "neg" and not node.args[0].args)
-        if node.args and node != result and (shared or node in names or node.op == "index"):
+        shared = uses[node] > 1 and node.free and node.op != "neg"
+        if node.args and node != result and (shared or node in names or node.op in ("index", "polynomial")):
             set_apart(node)
         return node
 
@@ -89,10 +88,10 @@ def _statements(result: Term, names: Mapping[Term, str]) -> tuple[tuple[str, Ter
 
 
 def _stem(node: Term, names: Mapping[Term, str]) -> str:
-    if node.op == "index":
-        return names.get(Term("index", node.args[:1]), "i")
     if node.op == "idx":
-        return f"{node.value}_" + "".join(_stem(arg, names) if arg.op == "index" else "0" for arg in node.args)
+        return f"{node.value}_" + "".join(names.get(arg, str(arg.value or 0)) for arg in node.args)
     if node.op == "add" and any(arg.op == "neg" for arg in node.args):
         return "difference"
+    if node.op == "pow" and node.args[1].value == 2:
+        return "square"
     return _STEMS.get(node.op, "value")

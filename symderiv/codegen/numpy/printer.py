@@ -20,10 +20,10 @@ _NUMPY = {name: name for name in _SAME.split()}
 _NUMPY |= {name: f"arc{name[1:]}" for name in ("asin", "acos", "atan", "asinh", "atanh")}
 _NUMPY |= {"not": "logical_not", "isnan": "isnan", "transpose": "transpose", "trace": "trace"}
 _NUMPY |= {"inverse": "linalg.inv", "det": "linalg.det"}
-_BINARY = {"pow": "power", "min": "minimum", "max": "maximum", "eq": "equal", "ne": "not_equal", "hypot": "hypot"}
+_BINARY = {"pow": "power", "min": "minimum", "max": "maximum", "eq": "equal", "ne": "not_equal"}
 _BINARY |= {"and": "logical_and", "or": "logical_or", "solve": "linalg.solve"}
 _SPECIAL = {"erf": "erf", "erfc": "erfc", "gamma": "gamma", "lgamma": "gammaln"}
-_SPECIAL |= {"Phi": "ndtr", "Phi_inv": "ndtri", "log_Phi": "log_ndtr"}
+_SPECIAL |= {"Phi": "ndtr", "Phi_inv": "ndtri"}
 
 
 class _Expressions(InfixPrinter):
@@ -51,6 +51,8 @@ class _Expressions(InfixPrinter):
         if node.op == "index":
             lower, upper, *enclosing = map(self.text, node.args)
             return f"sums.index({', '.join([lower, upper, *(f'within={index}' for index in enclosing)])})", ATOM
+        if node.op == "polynomial":
+            return f"special.polynomial({self.text(node.args[0])}, {list(node.value)})", ATOM
         if node.op == "matmul":
             return f"{self.text(node.args[0], PRODUCT)} @ {self.text(node.args[1], POWER)}", PRODUCT
         if node.op == "pow" and not node.free:  # Python's own power may be complex, or raise

@@ -1,6 +1,6 @@
 """Special functions. SciPy is imported when one is first evaluated."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -27,6 +27,14 @@ def _binomial(top: Any, bottom: Any) -> Any:
     return np.where(whole & (bottom < 0), 0 * top, value)
 
 
+def polynomial(x: Any, coefficients: Sequence[float]) -> Any:
+    """By Horner's rule. The constant term comes first."""
+    value: Any = coefficients[-1]
+    for coefficient in coefficients[-2::-1]:
+        value = value * x + coefficient
+    return value
+
+
 def _recordable(op: str) -> Callable[..., Any]:
     def function(*operands: Any) -> Any:
         recording = any(isinstance(operand, Node) for operand in operands)
@@ -40,7 +48,6 @@ erf = _recordable("erf")
 erfc = _recordable("erfc")
 gamma = _recordable("gamma")
 gammaln = _recordable("gammaln")
-log_ndtr = _recordable("log_ndtr")
 ndtr = _recordable("ndtr")
 ndtri = _recordable("ndtri")
 polygamma = _recordable("polygamma")

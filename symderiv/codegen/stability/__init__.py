@@ -1,9 +1,16 @@
-"""The form in which a formula is computed."""
+"""The form in which a formula is computed: proved equal to the one written, and chosen to keep the most digits."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-from symderiv.algebra.context import Context
-from symderiv.algebra.term import Term
+from symderiv.algebra.context import Context, Variable
+from symderiv.algebra.domain import INTEGER, POSITIVE, REAL
+from symderiv.algebra.term import MATRIX_OPERATIONS, Term, call, sym
+from symderiv.codegen.lowering import lowered
+from symderiv.codegen.stability.idioms import idioms
+from symderiv.codegen.stability.moments import Moments
+from symderiv.codegen.stability.proofs import guards_for, replaced
+from symderiv.codegen.stability.search import Rewrite, searched
+from symderiv.provers.inequalities import Ranges
 
 
 @dataclass(frozen=True)
@@ -12,7 +19,87 @@ class StableForm:
     names: tuple[tuple[Term, str], ...] = ()  # its parts that are defined quantities
     rewrites: tuple[str, ...] = ()
 
+    def rewritten(self, rewrite: Rewrite) -> "StableForm":
+        change = {rewrite.old: rewrite.new}
+        names = tuple((replaced(part, change), name) for part, name in self.names)
+        techniques = dict.fromkeys([*self.rewrites, *rewrite.technique.split("; ")])
+        return StableForm(replaced(self.formula, change), names, tuple(techniques))
+
 
 def stable_form(formula: Term, context: Context) -> StableForm:
     names = tuple((node.unnamed(), node.value) for node in formula.walk() if node.op == "named")
-    return StableForm(formula.unnamed(), names)
+    form = StableForm(formula.unnamed(), names)
+    lowered(form.formula)  # refuses what no kernel can compute
+    if form.formula.has(*MATRIX_OPERATIONS) or any(context[name].shape for name in formula.free):
+        return form
+    givens = tuple(given.unnamed() for given in context.givens if not given.has("eq", "forall", "sum", "product"))
+    for rewrite in _rewrites(form.formula, replace(context, givens=givens)):
+        form = form.rewritten(rewrite)
+    labels = {part: name for part, name in reversed(form.names) if part.args}
+    return replace(form, formula=_labelled(form.formula, labels))
+
+
+def _labelled(term: Term, labels: dict[Term, str]) -> Term:
+    changes: dict[Term, Term] = {}
+    for part in sorted(labels, key=lambda part: len(list(part.walk()))):
+        changes[part] = Term("named", [replaced(part, changes)], labels[part])
+    return replaced(term, changes)
+
+
+def _rewrites(term: Term, context: Context) -> list[Rewrite]:
+    """To be made one after another. Members and sums count as symbols, and each sum's body is rewritten in turn."""
+    binders = _outermost(term, ("sum", "product"))
+    if not binders and not term.has("idx"):
+        return _of_arithmetic(term, context)
+    techniques: list[str] = []
+    moments = Moments(term, context)
+    combined = moments.finished()
+    if moments.techniques:
+        return [Rewrite("; ".join(moments.techniques), term, combined)]
+    parts = {part: sym(f"part {place}") for place, part in enumerate(_outermost(term, ("sum", "product", "idx")))}
+    variables = [_stand_in(part, name, context) for part, name in parts.items()]
+    outer = StableForm(replaced(term, parts))
+    for rewrite in _of_arithmetic(outer.formula, context.declaring(*variables)):
+        outer = outer.rewritten(rewrite)
+    techniques += outer.rewrites
+    back = {name: part for part, name in parts.items()}
+    for binder in binders:
+        body, index, lower, upper = binder.args
+        inside = Context(context.variables, tuple(g for g in context.givens if index.value not in g.free))
+        inside = inside.declaring(Variable(index.value, INTEGER))
+        inner = StableForm(body)
+        for rewrite in _rewrites(body, inside.assuming(call("ge", index, lower), call("le", index, upper))):
+            inner = inner.rewritten(rewrite)
+        techniques += inner.rewrites
+        back[parts[binder]] = binder.with_args([inner.formula, index, lower, upper])
+    return [Rewrite("; ".join(techniques), term, replaced(outer.formula, back))] if techniques else []
+
+
+def _of_arithmetic(term: Term, context: Context) -> list[Rewrite]:
+    rewrites = []
+
+    def idiomatic(node: Term) -> Term:
+        for technique, new in idioms(node):
+            if guards_for(node, new, (), context) == ():
+                rewrites.append(Rewrite(technique, node, new))
+                return new
+        return node
+
+    start = term.rewrite(idiomatic)
+    own = Context(
+        tuple(context[name] for name in sorted(term.free)), tuple(g for g in context.givens if g.free <= term.free)
+    )
+    return [*rewrites, *searched(term, start, own)]
+
+
+def _outermost(term: Term, ops: tuple[str, ...]) -> list[Term]:
+    if term.op in ops:
+        return [term]
+    return list(dict.fromkeys(part for arg in term.args for part in _outermost(arg, ops)))
+
+
+def _stand_in(part: Term, name: Term, context: Context) -> Variable:
+    """A symbol that ranges over at least the values of a member or a sum."""
+    if part.op == "idx":
+        return Variable(name.value, context[part.value].domain)
+    return Variable(name.value, POSITIVE if Ranges.within(context).of(part).positive else REAL)
