@@ -5,21 +5,25 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from symderiv.algebra.functions import Cov, E, Independent, Normal, Phi, Phi_inv, Var, phi
-    from symderiv.api import build, check, evaluate, kernel, limit, verify
+    from symderiv.api.building import Build, build
+    from symderiv.api.checking import check, claims, verify
+    from symderiv.api.formulas import evaluate, kernel, limit
     from symderiv.derivation.result import Result, Results
     from symderiv.derivation.verdict import Verdict
     from symderiv.errors import InputError
     from symderiv.readers.python.derivation import Derivation
 
 __all__ = [
-    "Cov", "Derivation", "E", "Independent", "InputError", "Normal", "Phi", "Phi_inv", "Result", "Results", "Var",
-    "Verdict", "build", "check", "evaluate", "kernel", "limit", "phi", "verify",
+    "Build", "Cov", "Derivation", "E", "Independent", "InputError", "Normal", "Phi", "Phi_inv", "Result", "Results",
+    "Var", "Verdict", "build", "check", "claims", "evaluate", "kernel", "limit", "phi", "verify",
 ]  # fmt: skip
 
 # Each name is imported on first use, so that the command line and the workers start without SymPy.
 _HOMES = {
     **dict.fromkeys(["Cov", "E", "Independent", "Normal", "Phi", "Phi_inv", "Var", "phi"], "algebra.functions"),
-    **dict.fromkeys(["build", "check", "evaluate", "kernel", "limit", "verify"], "api"),
+    **dict.fromkeys(["Build", "build"], "api.building"),
+    **dict.fromkeys(["check", "claims", "verify"], "api.checking"),
+    **dict.fromkeys(["evaluate", "kernel", "limit"], "api.formulas"),
     **dict.fromkeys(["Result", "Results"], "derivation.result"),
     "Verdict": "derivation.verdict",
     "InputError": "errors",

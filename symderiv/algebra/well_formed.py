@@ -29,7 +29,7 @@ def completed(term: Term, context: Context) -> Context:
     variables = []
     for name in sorted(whole.free):
         variable, rank = context[name], ranks.get(name, 0)
-        if variable.indices not in (0, rank):
+        if variable.indices not in (0, rank) and variable.sort is not Sort.MATRIX:
             raise InputError(f"{name} is declared as a family with {variable.indices} indices, but is used with {rank}")
         variables.append(variable if variable.sort is Sort.MATRIX else replace(variable, indices=rank))
     if has_matrices(whole, context):

@@ -57,3 +57,8 @@ class Claim:
         """Are its two sides the same as written?"""
         relation = self.statement
         return relation is not None and relation.op in RELATIONS and relation.args[0] == relation.args[1]
+
+    def _repr_markdown_(self) -> str:
+        from symderiv.derivation.display import claim_markdown
+
+        return claim_markdown(self)

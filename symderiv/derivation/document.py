@@ -67,10 +67,10 @@ class Document:
         """The assumptions and the errata upstream."""
         return [claim for claim in self.upstream(id) if is_premise(claim) or claim.erratum]
 
-    def chosen(self, patterns: Iterable[str]) -> list[Claim]:
+    def chosen(self, patterns: str | Iterable[str]) -> list[Claim]:
         """The claims that match a pattern such as `wa8.*`, with their children. With no pattern, all."""
         ids: set[str] = set()
-        for pattern in (patterns := list(patterns)):
+        for pattern in (patterns := [patterns] if isinstance(patterns, str) else list(patterns)):
             if not (matches := [id for id in self.by_id if id == pattern or fnmatchcase(id, pattern)]):
                 raise self._no_such(pattern)
             ids.update(matches)

@@ -11,11 +11,16 @@ from symderiv.derivation.document import Document
 from symderiv.errors import InputError
 from symderiv.readers.python.loader import read_module, read_python
 
-PAPERS = "symderiv.papers"
+# Entry points: every installed paper, and the one to take when no target is named.
+PAPERS, DEFAULT = "symderiv.papers", "symderiv.default_paper"
 
 
 def read_target(target: Any, *, include_from: Iterable[str | os.PathLike[str]] = ()) -> Document:
     """A `Derivation`, an installed paper's name, a Python file or package, or a manuscript."""
+    if target is None:
+        target = min(entry_points(group=DEFAULT).names, default="")
+    if target == "":
+        raise InputError("name a target: an installed paper, a Python file or package, or a manuscript")
     if not isinstance(target, str | os.PathLike):
         if not hasattr(target, "_document"):
             raise InputError(f"a target is a Derivation, a paper's name or a path; got {target!r}")

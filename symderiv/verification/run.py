@@ -25,7 +25,7 @@ class Settings:
     progress: Callable[[int, int], None] | None = None  # called with the tasks done, and their number
 
 
-def verify_document(document: Document, only: Iterable[str], settings: Settings) -> Results:
+def verify_document(document: Document, only: str | Iterable[str], settings: Settings) -> Results:
     chosen = document.chosen(only)
     asked = [claim for claim in _with_parts(document, chosen) if not isinstance(claim.question, Parts | Settled)]
     tasks = [Task(*written_out(claim.question, claim.context), claim.expected not in FAILURES) for claim in asked]

@@ -15,12 +15,12 @@ from symderiv.algebra.term import Term, call, sym
 from symderiv.derivation import questions as ask
 from symderiv.derivation.claim import Claim, Erratum, Kind
 from symderiv.derivation.document import Document, Remark, Section
+from symderiv.derivation.kernel_arguments import kernel_spec
 from symderiv.derivation.kernel_spec import KernelSpec
 from symderiv.derivation.limits import limit_question
 from symderiv.derivation.verdict import Finding, Verdict
 from symderiv.errors import InputError
 from symderiv.readers.python import errata, reasons
-from symderiv.readers.python.kernels import kernel_spec
 from symderiv.readers.python.ledger import Ledger, Options
 from symderiv.readers.python.numbers import exact, rounding_interval
 

@@ -29,6 +29,7 @@ _ALIASES = {
 _ARITY: dict[str, tuple[int, float]] = {
     **{name: (count or 2, count or float("inf")) for name, count in FUNCTIONS.items()},
     **dict.fromkeys(["E", "Var", "O", "not", "transpose", "inverse", "trace", "det", "identity"], (1, 1)),
+    "positive_definite": (1, 1),
     **dict.fromkeys(["Cov", "diff", "forall"], (2, 2)),
     **dict.fromkeys(["sum", "product", "integral"], (4, 4)),
     **dict.fromkeys(["normal", "independent"], (1, float("inf"))),
@@ -115,8 +116,9 @@ class _Builder:
         return factors[0] if len(factors) == 1 else Term("mul", factors)
 
     def _is_matrix(self, term: Term) -> bool:
-        if term.op == "sym":
-            return term.value in self.declared and self.declared[term.value].sort is Sort.MATRIX
+        if term.op in ("sym", "idx"):
+            variable = self.declared.get(term.value)
+            return variable is not None and variable.sort is Sort.MATRIX and len(term.args) == variable.indices
         if term.op in ("add", "neg", "mul", "div", "sum"):
             return any(map(self._is_matrix, term.args))
         return term.op in ("matmul", "transpose", "inverse", "identity")

@@ -42,7 +42,8 @@ def read_declarations(symbols: Mapping[str, str]) -> tuple[dict[str, Variable], 
 def _variable(head: Term, text: str, givens: list[Term]) -> Variable:
     sort = Sort.SCALAR
     if isinstance(text, str) and (shape := _MATRIX.fullmatch(text)):
-        return Variable(head.value, sort=Sort.MATRIX, shape=(read_term(shape[1], {}), read_term(shape[2], {})))
+        sizes = read_term(shape[1], {}), read_term(shape[2], {})
+        return Variable(head.value, sort=Sort.MATRIX, indices=len(head.args), shape=sizes)
     if isinstance(text, str) and (worded := _SORT.fullmatch(text)):
         sort, text = Sort(worded[1]), worded[2].strip() or "real"
     try:

@@ -1,0 +1,247 @@
+"""Terms in LaTeX, in the order written and with no bracket to spare."""
+
+import re
+from collections.abc import Iterable, Mapping
+from fractions import Fraction
+
+from symderiv.algebra.context import Variable
+from symderiv.algebra.latex_names import decimal_digits, default_latex
+from symderiv.algebra.term import Term
+
+SIGNS = {"eq": "=", "ne": r"\ne", "lt": "<", "le": r"\le", "gt": ">", "ge": r"\ge"}
+# How tightly a piece holds together. An operator such as a sum sign reaches over all that follows it in a product.
+_LOGIC, _RELATION, _SUM, _OPERATOR, _PRODUCT, _POWER, _ATOM = range(7)
+_OPERATORS = {
+    **{name: f"\\{name}" for name in "exp log sin cos tan sinh cosh tanh min max det Phi phi".split()},
+    **{name: f"\\arc{name[1:]}" for name in ("asin", "acos", "atan")},
+    "gamma": r"\Gamma",
+    "Phi_inv": r"\Phi^{-1}",
+    "trace": r"\operatorname{tr}",
+    "Var": "V",
+}
+_FENCES = {"abs": ("|", "|"), "floor": (r"\lfloor ", r"\rfloor "), "ceil": (r"\lceil ", r"\rceil ")}
+_SUFFIXES = {"transpose": r"^{\top}", "inverse": "^{-1}", "factorial": "!"}
+_TALL = re.compile(r"\\(frac|sum|prod|int|binom|left|begin)")
+
+Piece = tuple[str, int]
+
+
+class LatexPrinter:
+    """`quantities` maps a `named` term to its symbol; any other is written out."""
+
+    def __init__(self, variables: Iterable[Variable] = (), quantities: Mapping[Term, str] | None = None) -> None:
+        self._symbols = {variable.name: variable.latex for variable in variables}
+        self._quantities = quantities or {}
+
+    def __call__(self, term: Term) -> str:
+        return self._piece(term)[0]
+
+    def symbol(self, name: str) -> str:
+        return self._symbols.get(name) or default_latex(name)
+
+    def summands(self, term: Term) -> list[str]:
+        """The pieces between which a line may break; each after the first starts with its sign."""
+        while term.op == "named" and term not in self._quantities:
+            term = term.args[0]
+        if term.op != "add":
+            return [self(term)]
+        first, *rest = (part for arg in term.args for part in self.summands(arg))
+        return [
+            first,
+            *(
+                part if part[:2] in ("+ ", "- ") else f"- {part[1:]}" if part[0] == "-" else f"+ {part}"
+                for part in rest
+            ),
+        ]
+
+    def operand(self, term: Term) -> str:
+        """The term as it stands after a sum or limit sign."""
+        return self._within(term, _OPERATOR)
+
+    def _piece(self, term: Term) -> Piece:
+        op, args = term.op, term.args
+        if method := getattr(self, f"_{op}", None):
+            return method(term)
+        if op in SIGNS:
+            return f"{self(args[0])} {SIGNS[op]} {self(args[1])}", _RELATION
+        if op in _FENCES:
+            return fenced(self(args[0]), *_FENCES[op]), _ATOM
+        if op in _SUFFIXES:
+            return self._base(args[0]) + _SUFFIXES[op], _POWER
+        head = self.symbol(term.value) if op == "apply" else _OPERATORS.get(op) or rf"\operatorname{{{op}}}"
+        return self._call(head, args), _ATOM
+
+    def _within(self, term: Term, level: int) -> str:
+        text, own = self._piece(term)
+        return text if own >= level else fenced(text)
+
+    def _base(self, term: Term) -> str:
+        return self._within(term, _ATOM)
+
+    def _listed(self, terms: Iterable[Term]) -> str:
+        return ", ".join(map(self, terms))
+
+    def _call(self, head: str, args: tuple[Term, ...], opening: str = "(", closing: str = ")") -> str:
+        inner = self._listed(args)
+        if args and args[-1].op in ("projection", "condition"):
+            inner = rf"{self._listed(args[:-1])} \mid {self._listed(args[-1].args)}"
+        return head + fenced(inner, opening, closing).replace(r"\left", r"\!\left", 1 if _TALL.search(inner) else 0)
+
+    def _num(self, term: Term) -> Piece:
+        value: Fraction = term.value
+        if value.denominator == 1 or decimal_digits(value):
+            return decimal_digits(value) or str(value), _SUM if value < 0 else _ATOM
+        return (
+            rf"{'-' * (value < 0)}\frac{{{abs(value.numerator)}}}{{{value.denominator}}}",
+            _SUM if value < 0 else _PRODUCT,
+        )
+
+    def _sym(self, term: Term) -> Piece:
+        return _authors(self.symbol(term.value))
+
+    def _pi(self, term: Term) -> Piece:
+        return r"\pi", _ATOM
+
+    def _oo(self, term: Term) -> Piece:
+        return r"\infty", _ATOM
+
+    def _named(self, term: Term) -> Piece:
+        return _authors(self._quantities[term]) if term in self._quantities else self._piece(term.args[0])
+
+    def _idx(self, term: Term) -> Piece:
+        base = self.symbol(term.value)
+        base = f"{{{base}}}" if "_" in _outermost(base) else base
+        return _authors(f"{base}_{{{','.join(map(self._small, term.args))}}}")
+
+    def _add(self, term: Term) -> Piece:
+        return " ".join(self.summands(term)), _SUM
+
+    def _neg(self, term: Term) -> Piece:
+        return "-" + self._within(term.args[0], _OPERATOR), _SUM
+
+    def _mul(self, term: Term) -> Piece:
+        first, *rest = term.args
+        text, level = self._piece(first)
+        negative = first.op in ("neg", "num") and level == _SUM
+        text = text if negative else self._within(first, _PRODUCT if rest else _OPERATOR)
+        for place, factor in enumerate(rest, 1):
+            following = self._within(factor, _OPERATOR if place == len(rest) else _PRODUCT)
+            numerals = following[0].isdigit() or (text[-1].isdigit() and following.startswith(r"\frac"))
+            text += (r" \cdot " if numerals else r" \, ") + following
+        return text, _SUM if negative else min(_PRODUCT, max(_OPERATOR, self._piece(term.args[-1])[1]))
+
+    _matmul = _mul
+
+    def _div(self, term: Term) -> Piece:
+        return rf"\frac{{{self(term.args[0])}}}{{{self(term.args[1])}}}", _PRODUCT
+
+    def _pow(self, term: Term) -> Piece:
+        return f"{self._base(term.args[0])}^{{{self._small(term.args[1])}}}", _POWER
+
+    def _small(self, term: Term) -> str:
+        """A fraction in an exponent or an index takes a slash."""
+        if term.op == "neg" and term.args[0].op == "div":
+            return "-" + self._small(term.args[0])
+        if term.op == "div":
+            return f"{self._within(term.args[0], _PRODUCT)}/{self._within(term.args[1], _POWER)}"
+        return decimal_digits(term.value) or str(term.value) if term.op == "num" else self(term)
+
+    def _exp(self, term: Term) -> Piece:
+        return r"\exp" + fenced(self._small(term.args[0])), _ATOM
+
+    def _sqrt(self, term: Term) -> Piece:
+        return rf"\sqrt{{{self(term.args[0])}}}", _POWER
+
+    def _binomial(self, term: Term) -> Piece:
+        return rf"\binom{{{self(term.args[0])}}}{{{self(term.args[1])}}}", _ATOM
+
+    def _polygamma(self, term: Term) -> Piece:
+        return self._call(rf"\psi^{{({self(term.args[0])})}}", term.args[1:]), _ATOM
+
+    def _identity(self, term: Term) -> Piece:
+        return f"I_{{{self(term.args[0])}}}", _ATOM
+
+    def _E(self, term: Term) -> Piece:
+        best_linear = term.args[-1].op == "projection"
+        return self._call("E^{*}" if best_linear else "E", term.args, "[", "]"), _ATOM
+
+    def _sum(self, term: Term) -> Piece:
+        body, index, lower, upper = term.args
+        sign = r"\sum" if term.op == "sum" else r"\prod"
+        return f"{sign}_{{{self(index)}={self(lower)}}}^{{{self(upper)}}} {self.operand(body)}", _OPERATOR
+
+    _product = _sum
+
+    def _integral(self, term: Term) -> Piece:
+        body, variable, lower, upper = term.args
+        return rf"\int_{{{self(lower)}}}^{{{self(upper)}}} {self.operand(body)} \, d{self(variable)}", _OPERATOR
+
+    def _limit(self, term: Term) -> Piece:
+        body, variable, point = term.args
+        return rf"\lim_{{{self(variable)} \to {self._small(point)}}} {self.operand(body)}", _OPERATOR
+
+    def _diff(self, term: Term) -> Piece:
+        (body, variable), order = term.args, 1
+        while body.op == "diff" and body.args[1] == variable:
+            body, order = body.args[0], order + 1
+        times = f"^{{{order}}}" * (order > 1)
+        return rf"\frac{{\partial{times}}}{{\partial {self._base(variable)}{times}}} {self.operand(body)}", _OPERATOR
+
+    def _at(self, term: Term) -> Piece:
+        body, *pairs = term.args
+        values = ", ".join(f"{self(a)} = {self._small(b)}" for a, b in zip(pairs[::2], pairs[1::2], strict=True))
+        return rf"\left. {self.operand(body)} \right|_{{{values}}}", _POWER
+
+    def _piecewise(self, term: Term) -> Piece:
+        rows = [
+            rf"{self(value)} & \text{{if }} {self(case)}" if case.args else rf"{self(value)} & \text{{otherwise}}"
+            for value, case in zip(term.args[::2], term.args[1::2], strict=True)
+        ]
+        return r"\begin{cases} " + r" \\ ".join(rows) + r" \end{cases}", _OPERATOR
+
+    def _order(self, term: Term) -> Piece:
+        left, right, _, scale = term.args
+        return f"{self(left)} = {self(right)} + {self._call('O', (scale,))}", _RELATION
+
+    def _and(self, term: Term) -> Piece:
+        if not term.args:
+            return rf"\text{{{'true' if term.op == 'and' else 'false'}}}", _ATOM
+        return rf" \;\text{{ {term.op} }}\; ".join(self._within(arg, _RELATION) for arg in term.args), _LOGIC
+
+    _or = _and
+
+    def _not(self, term: Term) -> Piece:
+        return r"\text{not }" + self._base(term.args[0]), _RELATION
+
+    def _forall(self, term: Term) -> Piece:
+        body, indices = term, []
+        while body.op == "forall":
+            body, indices = body.args[0], [body.args[1], *indices]
+        return rf"{self(body)} \;\text{{ for all }} {self._listed(indices)}", _LOGIC
+
+    def _normal(self, term: Term) -> Piece:
+        words = "jointly normal" if term.op == "normal" and len(term.args) > 1 else term.op.replace("_", " ")
+        return rf"{self._listed(term.args)} \text{{ {words}}}", _RELATION
+
+    _independent = _positive_definite = _normal
+
+
+def fenced(text: str, opening: str = "(", closing: str = ")") -> str:
+    return rf"\left{opening}{text}\right{closing}" if _TALL.search(text) else f"{opening}{text}{closing}"
+
+
+def _outermost(latex: str) -> str:
+    """What stands outside all braces and brackets."""
+    while (shorter := re.sub(r"\{[^{}]*\}|\([^()]*\)|\[[^][]*\]", "", latex)) != latex:
+        latex = shorter
+    return latex
+
+
+def _authors(latex: str) -> Piece:
+    """An author's symbol may be a formula itself, such as `1-\\beta` or `\\sigma^2`."""
+    outer = _outermost(latex)
+    if re.search(r"[-+]", outer):
+        return latex, _SUM
+    if re.search(r"\\(sum|prod|log)", outer):
+        return latex, _OPERATOR
+    return latex, _POWER if re.search(r"[\^']", outer) else _ATOM

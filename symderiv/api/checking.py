@@ -1,0 +1,55 @@
+"""Verdicts on one claim, or on a whole derivation."""
+
+import math
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from symderiv.derivation.claim import Claim, Kind
+from symderiv.derivation.document import Document
+from symderiv.derivation.questions import Holds
+from symderiv.derivation.result import Result, Results
+from symderiv.errors import InputError
+from symderiv.readers.targets import read_target
+from symderiv.readers.text import read_claim
+from symderiv.verification.pool import Limits
+from symderiv.verification.run import Settings, verify_document
+
+
+def check(
+    claim: Any, symbols: Mapping[str, str] | None = None, given: Iterable[Any] = (), timeout: float = 10
+) -> Result:
+    """Decide one claim, in the text syntax or as a SymPy relation.
+
+    It speaks of every point of the domains in `symbols` that satisfies the givens. Undeclared symbols are real.
+    """
+    relation, context = read_claim(claim, symbols, given)
+    kind = {"eq": Kind.IDENTITY, "order": Kind.APPROXIMATION}.get(relation.op, Kind.INEQUALITY)
+    single = Claim("claim", kind, Holds(relation), context, relation)
+    document = Document("claim", "", context.variables, (single,))
+    return verify_document(document, (), settings(timeout, cache=False))["claim"]
+
+
+def verify(
+    target: Any = None,
+    *,
+    only: str | Iterable[str] = (),
+    timeout: float = 60,
+    cache: bool = True,
+    include_from: Iterable[Any] = (),
+) -> Results:
+    """Decide the target's claims, or those that match patterns such as `wa8.*`.
+
+    `timeout` is each claim's, in seconds. A manuscript may include files from its own folder and from `include_from`.
+    """
+    return verify_document(read_target(target, include_from=include_from), only, settings(timeout, cache=cache))
+
+
+def claims(target: Any = None, *, only: str | Iterable[str] = (), include_from: Iterable[Any] = ()) -> dict[str, str]:
+    """The title of each claim, by its id. Nothing is verified."""
+    return {claim.id: claim.title for claim in read_target(target, include_from=include_from).chosen(only)}
+
+
+def settings(timeout: float, *, cache: bool) -> Settings:
+    if not isinstance(timeout, int | float) or not 0 < timeout < math.inf:
+        raise InputError(f"timeout is a positive number of seconds; got {timeout!r}")
+    return Settings(Limits(min(timeout, 1e6)), cache=cache)

@@ -1,0 +1,127 @@
+"""What each command prints, and its exit code."""
+
+import glob
+import sys
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from symderiv.api import building, checking, formulas
+from symderiv.cli import arguments
+from symderiv.cli.console import progress, show
+from symderiv.derivation.document import Document
+from symderiv.derivation.result import Result, Results
+from symderiv.derivation.verdict import Verdict
+from symderiv.readers.targets import read_target
+from symderiv.report import explanation, json_format, terminal
+from symderiv.report.pdf import find_pdflatex
+from symderiv.verification import mutation
+from symderiv.verification.run import Settings, verify_document
+
+
+@dataclass(frozen=True)
+class Run:
+    """The flags that the commands on a target share."""
+
+    target: str | None
+    only: list[str]
+    include_from: list[Path]
+    as_json: bool
+    timeout: float = 60
+    cache: bool = True
+
+    def document(self) -> Document:
+        return read_target(self.target, include_from=self.include_from)
+
+    def settings(self, advance: Callable[[int, int], None]) -> Settings:
+        return replace(checking.settings(self.timeout, cache=self.cache), progress=advance)
+
+    def verified(self, document: Document | None = None) -> Results:
+        with progress("Verifying") as advance:
+            return verify_document(document or self.document(), self.only, self.settings(advance))
+
+
+def check(claim: str, let: list[str], given: list[str], timeout: float, as_json: bool) -> int:
+    result = checking.check(claim, arguments.declarations(let), given, timeout)
+    _print(_alone(result)) if as_json else show(terminal.single(result))
+    return int(result.verdict is not Verdict.PROVED)
+
+
+def list_claims(run: Run) -> None:
+    document = run.document()
+    claims = document.chosen(run.only)
+    _print(json_format.listing(document, claims)) if run.as_json else show(terminal.listing(document, claims))
+
+
+def verify(run: Run, every: bool, mutate: bool) -> int:
+    results = run.verified()
+    with progress("Altering claims") as advance:
+        altered = mutation.mutate(results, run.settings(advance)) if mutate else None
+    if run.as_json:
+        _print(json_format.verdicts(results) | ({} if altered is None else json_format.mutations(altered)))
+    else:
+        show([*terminal.summary(results, every=every), *(() if altered is None else terminal.mutations(altered))])
+    return int(not results.passed)
+
+
+def build(run: Run, out: Path, *, check: bool, pdf: bool, verdicts: bool, templates: Path | None) -> int:
+    if pdf and not check:
+        find_pdflatex()
+    results = run.verified()
+    with progress("Generating"):
+        built = building.generate(results, out, check=check, pdf=pdf, verdicts=verdicts, templates=templates)
+    if run.as_json:
+        _print(
+            json_format.verdicts(results)
+            | {key: getattr(built, key) for key in ("passed", "files", "stale", "warnings")}
+        )
+    else:
+        show(
+            [
+                *terminal.summary(results),
+                *(f"warning: {warning}" for warning in built.warnings),
+                *_outcome(built, out, check),
+            ]
+        )
+    return int(not built.passed)
+
+
+def explain(run: Run, id: str) -> int:
+    document = run.document()
+    spec = formulas.kernel_of(document, id)
+    id = document.claim(spec.claim if spec and id not in document.by_id else id).id
+    ids = [glob.escape(claim.id) for claim in [document.claim(id), *document.upstream(id)]]
+    results = replace(run, only=ids).verified(document)
+    _print(explanation.as_json(results, id)) if run.as_json else show(explanation.as_lines(results, id))
+    return int(not results.passed)
+
+
+def limit(words: list[str], given: list[str], timeout: float, as_json: bool) -> int:
+    target, id, points = arguments.quantity_and_values(words)
+    with progress("Deriving"):
+        result = formulas.limit(target, id, points, given=given, timeout=timeout)
+    value = dict(result._finding.derived).get("limit")
+    if as_json:
+        _print({"limit": value and str(value)} | _alone(result))
+    else:
+        show([*([str(value)] if value else []), *terminal.single(result)])
+    return int(result.verdict is not Verdict.PROVED)
+
+
+def _alone(result: Result) -> dict[str, Any]:
+    return {"claims": [json_format.claim_with_verdict(result)]}
+
+
+def _outcome(built: building.Build, out: Path, check: bool) -> list[str]:
+    if built.stale:
+        return [f"Stale in {out}; run the build without --check:", *(f"  {name}" for name in built.stale)]
+    if not built.files:
+        return [f"{out} is up to date." if check and built.passed else f"Nothing was written to {out}."]
+    report = f"{built.results._document.name}/"
+    places = dict.fromkeys(name if name.startswith(report) else name.partition("/")[0] for name in built.files)
+    return ["Wrote:", *(f"  {out / place}" for place in places if not place.endswith("manifest.txt"))]
+
+
+def _print(content: dict[str, Any]) -> None:
+    sys.stdout.write(json_format.dumps(content))

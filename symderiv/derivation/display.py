@@ -1,0 +1,58 @@
+"""Claims, results and derivations as Markdown with mathematics, for notebooks."""
+
+import re
+from collections.abc import Iterable
+
+from symderiv.derivation.claim import Claim
+from symderiv.derivation.document import Document
+from symderiv.derivation.mathematics import Mathematics
+from symderiv.derivation.result import Result, Results
+
+
+def claim_markdown(claim: Claim) -> str:
+    """Alone, a chain shows only its two ends."""
+    mathematics = Mathematics(Document("", "", claim.context.variables))
+    rows = (
+        [mathematics.relation(claim.statement)]
+        if claim.kind == "chain" and claim.statement
+        else mathematics.rows(claim)
+    )
+    return _block(claim, map(str, rows))
+
+
+def document_markdown(document: Document) -> str:
+    mathematics = Mathematics(document)
+    blocks = [_block(claim, map(str, mathematics.rows(claim))) for claim in document.claims]
+    return "\n\n".join([f"### {_plain(document.title)}", *blocks])
+
+
+def result_markdown(result: Result, mathematics: Mathematics | None = None) -> str:
+    mathematics, finding = mathematics or Mathematics(result._document), result._finding
+    latex, derived = mathematics.latex, dict(finding.derived)
+    said = [f"**{result.verdict}**" + f" ({_plain(result.method)})" * bool(result.method)]
+    if not result.passed and result.expected:
+        said.append(f"expected {result.expected}")
+    if finding.witness:
+        said.append("at " + ", ".join(f"${latex(name)} = {latex(value)}$" for name, value in finding.witness))
+    said += [_plain(finding.reason)] * bool(finding.reason)
+    said += [f"{label} ${latex(value)}$" for label, value in derived.items() if label != "limit"]
+    for words, term in (("holds if", finding.condition), ("holds as", finding.mend)):
+        said += [f"{words} ${mathematics.relation(term)}$"] if term else []
+    rows = mathematics.rows(result._claim, derived.get("limit"))
+    return f"{_block(result._claim, map(str, rows))}\n\n{'; '.join(said)}"
+
+
+def results_markdown(results: Results) -> str:
+    mathematics = Mathematics(results._document)
+    counts = ", ".join(f"{count} {verdict}" for verdict, count in results.counts.items())
+    blocks = [result_markdown(result, mathematics) for result in results]
+    return "\n\n".join([f"### {_plain(results._document.title)}", counts, *blocks])
+
+
+def _block(claim: Claim, rows: Iterable[str]) -> str:
+    formula = r" \; ".join(rows)
+    return f"`{claim.id}` {_plain(claim.title)}".strip() + f"\n\n$${formula}$$" * bool(formula)
+
+
+def _plain(text: str) -> str:
+    return re.sub(r"[\\`*_{}\[\]<>#$|&]", lambda special: f"&#{ord(special[0])};", text)

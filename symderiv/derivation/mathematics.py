@@ -1,0 +1,85 @@
+"""A claim as lines of mathematics, which the appendix, the web report and notebooks all show."""
+
+from dataclasses import dataclass
+
+from symderiv.algebra.latex_printer import SIGNS, LatexPrinter
+from symderiv.algebra.term import LOGICAL, Term, num
+from symderiv.derivation.claim import Claim, Kind
+from symderiv.derivation.document import Document
+from symderiv.derivation.questions import Limit, Parts
+
+
+@dataclass(frozen=True)
+class Row:
+    """`left sign right`, in LaTeX. A row with no left side continues the one before."""
+
+    left: str
+    sign: str
+    right: tuple[str, ...]  # summands, between which a line may break
+    step: str = ""  # in a chain, the id of the claim that this row is
+
+    def __str__(self) -> str:
+        return " ".join(filter(None, [self.left, self.sign, *self.right]))
+
+
+class Mathematics:
+    def __init__(self, document: Document) -> None:
+        self._document = document
+        named = {Term("named", [c.formula], c.id): c.latex for c in document.claims if c.latex and c.formula}
+        self.latex = LatexPrinter(document.variables, named)
+
+    def rows(self, claim: Claim, limit: Term | None = None) -> list[Row]:
+        """`limit` is the value derived for a limit that states none."""
+        statement = claim.statement
+        if statement is None:
+            return []
+        if isinstance(claim.question, Limit):
+            return [self._limit(claim.question, statement, limit)]
+        if claim.kind is Kind.PRINTED:
+            return [
+                self._printed(low, high) for low, high in zip(statement.args[::2], statement.args[1::2], strict=True)
+            ]
+        if statement.op not in LOGICAL:
+            return [Row(claim.latex, ":=" * bool(claim.latex), tuple(self.latex.summands(statement)))]
+        if claim.kind is Kind.CHAIN and isinstance(claim.question, Parts):
+            steps = [self._document.by_id[id] for id in claim.question.ids]
+            links = [(step.statement, step.kind, step.id) for step in steps if step.statement]
+        else:
+            links = [(link, claim.kind, "") for link in (statement.args if statement.op == "and" else [statement])]
+        return self._linked(links, claim.latex)
+
+    def relation(self, relation: Term) -> str:
+        links = relation.args if relation.op == "and" else [relation]
+        rows = self._linked([(link, Kind.IDENTITY, "") for link in links], "")
+        return " ".join(r",\quad " * (place > 0 and bool(row.left)) + str(row) for place, row in enumerate(rows))
+
+    def _linked(self, links: list[tuple[Term, Kind, str]], name: str) -> list[Row]:
+        rows, previous = [], None
+        for link, kind, step in links:
+            if link.op not in SIGNS:
+                rows.append(Row(self.latex(link), "", (), step))
+                continue
+            left = "" if link.args[0] == previous else self.latex(link.args[0])
+            left = f"{name} = {left}" if name and not rows and name != left else left
+            sign = r"\approx" if kind is Kind.APPROXIMATION and link.op == "eq" else SIGNS[link.op]
+            rows.append(Row(left, sign, tuple(self.latex.summands(previous := link.args[1])), step))
+        return rows
+
+    def _limit(self, question: Limit, statement: Term, derived: Term | None) -> Row:
+        formula, value = (statement, derived) if question.expected is None else statement.args
+        signs = [rf"\lim_{{{self._moving(name)} \to {self.latex(point)}}}" for name, point in reversed(question.steps)]
+        left = " ".join([*signs, self.latex.operand(formula)])
+        return Row(left, "=", tuple(self.latex.summands(value))) if value else Row(left, "", ())
+
+    def _moving(self, name: str) -> str:
+        quantity = self._document.by_id.get(name)
+        is_symbol = any(variable.name == name for variable in self._document.variables)
+        return quantity.latex if quantity and quantity.latex and not is_symbol else self.latex.symbol(name)
+
+    def _printed(self, above: Term, below: Term) -> Row:
+        (lower, formula), upper = above.args, below.args[1]
+        places = len(str((upper.value - lower.value).denominator)) - 1
+        middle = (lower.value + upper.value) / 2
+        return Row(
+            self.latex(formula), r"\doteq", (f"{float(middle):.{places}f}" if places else self.latex(num(middle)),)
+        )

@@ -1,0 +1,111 @@
+"""Results as JSON. Keys are only ever added to a format."""
+
+import json
+import os
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any
+
+from symderiv.algebra.term import Term
+from symderiv.derivation.claim import Claim
+from symderiv.derivation.document import Document
+from symderiv.derivation.result import Result, Results
+from symderiv.report import MARK
+from symderiv.verification.mutation import Mutation
+
+FORMAT = 1
+
+
+def dumps(content: dict[str, Any], *, marked: bool = False) -> str:
+    head = {"format": FORMAT, **({"generator": MARK} if marked else {})}
+    return json.dumps(head | content, indent=1, allow_nan=False) + "\n"
+
+
+def near_user(file: str) -> str:
+    """A path as the user would type it."""
+    path = Path(file)
+    return str(path.relative_to(Path.cwd())) if path.is_absolute() and path.is_relative_to(Path.cwd()) else file
+
+
+def portable(document: Document) -> Callable[[str], str]:
+    """Paths from the folder that holds all the document's files, which are the same on every machine."""
+    folders = {Path(claim.file).absolute().parent for claim in document.claims if claim.file}
+    root = os.path.commonpath(list(folders)) if folders else ""
+    return lambda file: Path(file).absolute().relative_to(root).as_posix() if file else ""
+
+
+def listing(document: Document, claims: list[Claim]) -> dict[str, Any]:
+    return {
+        **_heading(document),
+        "claims": [_claim(claim, document, near_user) for claim in claims],
+        "remarks": _remarks(document),
+        "kernels": [{"name": spec.name, "claim": spec.claim} for spec in document.kernels],
+    }
+
+
+def verdicts(results: Results, *, stored: bool = False) -> dict[str, Any]:
+    """A `stored` copy holds no measurement and no absolute path."""
+    document = results._document
+    path = portable(document) if stored else near_user
+    return {
+        **_heading(document),
+        "passed": results.passed,
+        "counts": results.counts,
+        "claims": [claim_with_verdict(result, path, measured=not stored) for result in results],
+        "remarks": _remarks(document),
+    }
+
+
+def claim_with_verdict(
+    result: Result, path: Callable[[str], str] = near_user, *, measured: bool = True
+) -> dict[str, Any]:
+    finding = result._finding
+    claim = _claim(result._claim, result._document, path)
+    return {
+        "id": result.id,
+        "kind": claim["kind"],
+        "verdict": result.verdict,
+        "expected": result.expected,
+        "method": result.method,
+        "witness": {str(name): str(value) for name, value in finding.witness},
+        **claim,
+        "reason": result.reason,
+        "sides": finding.sides,
+        "condition": result.condition,
+        "mend": result.mend,
+        "derived": {label: str(value) for label, value in finding.derived},
+        **({"measured": dict(finding.measured), "interrupted": finding.interrupted} if measured else {}),
+    }
+
+
+def mutations(found: Mapping[str, Mutation]) -> dict[str, Any]:
+    listed = [{"id": id, "broken_by": _text(one.broken_by), "unneeded": one.unneeded} for id, one in found.items()]
+    return {"mutations": listed}
+
+
+def _claim(claim: Claim, document: Document, path: Callable[[str], str]) -> dict[str, Any]:
+    return {
+        "id": claim.id,
+        "kind": claim.kind,
+        "expected": claim.expected,
+        "rests_on": [basis.id for basis in document.rests_on(claim.id)],
+        "parent": claim.parent,
+        "file": path(claim.file) or None,
+        "line": claim.line or None,
+        "title": claim.title,
+        "statement": _text(claim.statement),
+        "trivial": claim.trivial,
+        "erratum": claim.erratum and vars(claim.erratum),
+    }
+
+
+def _heading(document: Document) -> dict[str, str]:
+    return {"name": document.name, "title": document.title}
+
+
+def _remarks(document: Document) -> list[dict[str, str]]:
+    return [{"id": remark.id, "title": remark.title, "reason": remark.reason} for remark in document.remarks]
+
+
+def _text(term: Term | None) -> str | None:
+    return None if term is None else str(term)
