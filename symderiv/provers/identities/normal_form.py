@@ -42,7 +42,8 @@ def is_zero(term: Term, prover: Prover) -> bool:
 
 def simplified(term: Term, prover: Prover) -> Term:
     """An equal term, short and factored."""
-    return min(_shapes(term, prover, writing.written, FAMILIAR, ALL), key=writing.size, default=term)
+    options = list(_shapes(term, prover, writing.written, FAMILIAR, ALL))
+    return min(options[1:2] + options, key=writing.size, default=term)
 
 
 def rewritten(term: Term, prover: Prover) -> Term | None:
@@ -79,10 +80,14 @@ def _shapes(
             return
     context = prover.context
     constrained = any(given.has("eq") for given in context.givens) or any(context[n].domain.values for n in term.free)
-    reached: set[str] | None = None if constrained else set()
+    reached: set[tuple[str, Rewrite]] | None = None if constrained else set()
     for table in tables:
-        ops = {node.op for node in term.walk() if node.op in table}
+        ops = {(node.op, table[node.op]) for node in term.walk() if _is_rewritten(node, table)}
         if ops != reached:
             reached = ops
             with suppress(NoNormalForm):
                 yield shape(settled(Form(prover, table), term))
+
+
+def _is_rewritten(node: Term, table: Mapping[str, Rewrite]) -> bool:
+    return node.op in table and not (node.op == "pow" and node.args[1].op == "num" and node.args[1].value % 1 == 0)

@@ -68,7 +68,10 @@ def _of_progression(span: IndexRange, factor: Ratio) -> Ratio | None:
     powers = factor.collected(set(index.atoms()))
     slope = powers[max(powers)].constant if max(powers)[0][1] == 1 else None
     offset = span.outside(written(factor / slope - index)) if slope else None
-    if slope is None or offset is None or not shows(form, "ge", span.length):
+    if slope is None or offset is None:
+        return None
+    if not shows(form, "ge", span.length):
+        form.doubt(span.length)
         return None
     least = span.lower + offset if slope > 0 else -span.upper - offset
     if not shows(form, "gt", least):

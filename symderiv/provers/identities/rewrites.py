@@ -2,9 +2,10 @@
 
 from collections.abc import Callable
 
+from symderiv.algebra.term import FUNCTIONS, Term
 from symderiv.provers.identities import exponentials, gamma, gaussian, rounding, signs, trigonometry
 from symderiv.provers.identities.binomials import binomial
-from symderiv.provers.identities.form import Rewrite
+from symderiv.provers.identities.form import Form, Rewrite
 from symderiv.provers.identities.powers import power
 from symderiv.provers.identities.products import finite_product
 from symderiv.provers.identities.ratio import Ratio
@@ -16,7 +17,7 @@ def _of_values(**functions: Callable[..., Ratio]) -> dict[str, Rewrite]:
 
 
 # These keep each function in the author's terms, so their results read well.
-FAMILIAR = _of_values(
+_KEEPING = _of_values(
     exp=exponentials.exp,
     log=exponentials.log,
     sqrt=exponentials.root,
@@ -33,7 +34,7 @@ FAMILIAR = _of_values(
 ) | {"piecewise": signs.chosen_case}
 
 ALL = (
-    FAMILIAR
+    _KEEPING
     | {"sum": finite_sum, "product": finite_product}
     | _of_values(
         sinh=exponentials.sinh,
@@ -55,3 +56,11 @@ ALL = (
         erfc=gaussian.erfc,
     )
 )
+
+
+def _at_constants(form: Form, node: Term) -> Ratio | None:
+    constant = not any(form.ring.atoms[place].term.free for arg in node.args for place in form.read(arg).atoms())
+    return ALL[node.op](form, node) if constant else None
+
+
+FAMILIAR = dict.fromkeys(FUNCTIONS, _at_constants) | _KEEPING

@@ -1,9 +1,10 @@
 """Ratios written as terms, in an order that depends on the atoms' text and not on when they were met."""
 
 from fractions import Fraction
+from itertools import combinations
 
 from symderiv.algebra.arithmetic import negative, over, plus, power, times
-from symderiv.algebra.term import ONE, ZERO, Term, call, num
+from symderiv.algebra.term import FUNCTIONS, ONE, ZERO, Term, call, num
 from symderiv.provers.identities.ratio import Ratio, Ring
 
 # Atoms that stand for base^exponent, with those as their parts.
@@ -16,7 +17,7 @@ def written(value: Ratio) -> Term:
         return num(constant)
     if (atom := value.atom) is not None:
         return atom.term
-    constant, parts = factored(value)
+    constant, parts = factored(value, paired=True)
     whole = _assembled(constant, parts)
     if len(value.top) == 1 or not value.is_polynomial or len(value.top) > size(whole):
         return whole
@@ -28,12 +29,12 @@ def expanded(value: Ratio) -> Term:
     return _added(_summands(value))
 
 
-def factored(value: Ratio) -> tuple[Fraction, list[tuple[Term, int]]]:
+def factored(value: Ratio, *, paired: bool = False) -> tuple[Fraction, list[tuple[Term, int]]]:
     """A constant, and terms with their multiplicities, which are negative in the denominator."""
     constant, factors = value.factors()
     constant, factors, powers = _gathered(value.ring, constant, factors)
     sums = []
-    for factor, count in factors:
+    for factor, count in _paired(factors) if paired else factors:
         summands = _summands(factor)
         if _reads_better_negated(summands):
             constant, summands = constant * (-1) ** abs(count), [(-c, parts) for c, parts in summands]
@@ -49,8 +50,8 @@ def factored(value: Ratio) -> tuple[Fraction, list[tuple[Term, int]]]:
 
 
 def size(term: Term) -> int:
-    """The number of nodes that a reader sees."""
-    return (term.op != "neg") + sum(map(size, term.args))
+    """The number of nodes that a reader sees. A function counts twice."""
+    return (term.op != "neg") + (term.op in FUNCTIONS) + sum(map(size, term.args))
 
 
 _Summands = list[tuple[Fraction, list[tuple[Term, int]]]]
@@ -76,6 +77,8 @@ def _reads_better_negated(summands: _Summands) -> bool:
 
 def _added(summands: _Summands) -> Term:
     first = next((place for place, (coefficient, _) in enumerate(summands) if coefficient > 0), 0)
+    if summands[1:] == [(1, [])] and [term.op for term, _ in summands[0][1]] == ["exp"]:
+        first = 1  # 1 + exp(-x)
     ordered = summands[first : first + 1] + summands[:first] + summands[first + 1 :]
     terms = [_assembled(*summand) for summand in ordered]
     return Term("add", terms) if len(terms) > 1 else plus(ZERO, *terms)
@@ -102,18 +105,29 @@ def _gathered(ring: Ring, constant: Fraction, factors: _Factors) -> tuple[Fracti
         else:
             rest.append((factor, count))
     found = [] if exponent.is_zero else [(call("exp", written(exponent)), 1)]
-    roots: dict[int, list[Term]] = {1: [], -1: []}
+    roots: dict[int, _Factors] = {1: [], -1: []}
     for base, total in exponents.values():
         constant, rest, count = _absorbed(base, total, constant, rest)
         total += count
         side = -1 if (total.constant or 0) < 0 else 1
         if total.constant == Fraction(side, 2):
-            roots[side].append(written(base))
+            roots[side].append((base, 1))
         else:
             found.append((raised(base, total * side), side))
-    found += [(call("sqrt", times(*sorted(bases, key=_rank))), side) for side, bases in roots.items() if bases]
+    for side, bases in roots.items():
+        radicands = sorted((written(base) for base, _ in _paired(bases)), key=_rank)
+        found += [(call("sqrt", times(*radicands)), side)] if bases else []
     found += [(factor.atom.term, count) for factor, count in rest if factor.atom]
     return constant, [pair for pair in rest if not pair[0].atom], sorted(found, key=lambda pair: _rank(pair[0]))
+
+
+def _paired(factors: _Factors) -> _Factors:
+    """With (1 - r)(1 + r) multiplied out."""
+    for (first, count), (second, other) in combinations(factors, 2):
+        if count == other and len(first.top) == len(second.top) == 2 == len(first.top * second.top):
+            both = Ratio(first.ring, first.top * second.top, first.bottom * second.bottom)
+            return _paired([*(pair for pair in factors if pair[0] not in (first, second)), (both, count)])
+    return factors
 
 
 def _absorbed(base: Ratio, exponent: Ratio, constant: Fraction, factors: _Factors) -> tuple[Fraction, _Factors, int]:

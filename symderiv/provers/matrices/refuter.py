@@ -82,7 +82,7 @@ def _sizings(counts: list[Term], context: Context) -> Iterator[dict[str, Term]]:
 
 
 def _symmetric(context: Context) -> frozenset[str]:
-    """Matrices that a given calls symmetric. That given is still checked; sharing entries only makes it easy to meet."""
+    """Matrices that a given calls symmetric. It is still checked: shared entries only make it easy to meet."""
     stated = (node for given in context.givens for node in given.walk())
     names = set()
     for node in stated:
