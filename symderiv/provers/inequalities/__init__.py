@@ -5,6 +5,7 @@ from symderiv.provers.inequalities.candidates import models
 from symderiv.provers.inequalities.induction import by_induction
 from symderiv.provers.inequalities.ranges import Ranges, by_signs
 from symderiv.provers.inequalities.real_arithmetic import by_longer_search, by_real_arithmetic, impossible
+from symderiv.provers.inequalities.squaring import by_squaring_sums
 from symderiv.provers.inequalities.sums import by_sum_inequalities
 from symderiv.provers.inequalities.termwise import by_terms
 from symderiv.provers.prover import Toolkit
@@ -13,5 +14,5 @@ __all__ = ["TOOLKIT", "Ranges", "impossible", "models"]
 
 TOOLKIT = Toolkit(
     quick=(by_signs, by_real_arithmetic),
-    thorough=(by_sum_inequalities, by_terms, by_analysis, by_induction, by_longer_search),
+    thorough=(by_sum_inequalities, by_terms, by_squaring_sums, by_analysis, by_induction, by_longer_search),
 )

@@ -7,8 +7,9 @@ from symderiv.provers.inequalities.known_bounds import by_known_bounds
 from symderiv.provers.inequalities.logarithms import by_logarithms, by_means, by_split_logarithms
 from symderiv.provers.inequalities.monotonicity import by_monotonicity
 from symderiv.provers.inequalities.ranges import is_scalar
+from symderiv.provers.inequalities.squaring import by_squares
 from symderiv.provers.inequalities.subdivision import by_subdivision
-from symderiv.provers.inequalities.substitutions import by_common_part, by_ratio, in_plain_symbols
+from symderiv.provers.inequalities.substitutions import by_common_part, by_quantile, by_ratio, in_plain_symbols
 from symderiv.provers.prover import Prover
 
 _MOST_STEPS = 5
@@ -46,12 +47,14 @@ _RULES = (
     _by_closed_form,
     by_kinks,
     by_common_part,
+    by_quantile,
     by_zero_bases,
     by_means,
     by_split_logarithms,
     by_known_bounds,
     by_logarithms,
     by_factors,
+    by_squares,
     by_monotonicity,
     by_subdivision,
     by_ratio,

@@ -38,7 +38,7 @@ class Goal:
         form = linear_form(self.gap)
         return len(form) == 1 and next(iter(form)).op in ("mul", "div")
 
-    def proof(self, *, without: Rule | None = None) -> str | None:
+    def proof(self) -> str | None:
         if self.steps < 0:
             return None
         if Ranges.within(self.prover.context).shows(self.relation):
@@ -46,12 +46,12 @@ class Goal:
         signs = sampled_signs(self.gap, self.prover)
         if -1 in signs or (self.strict and 0 in signs):
             return None
-        key, answers = ("goal", self.relation, self.prover.context, without), self.prover.budget.answers
+        key, answers = ("goal", self.relation, self.prover.context, self.rules), self.prover.budget.answers
         name, steps = answers.get(key, (None, -1))
         if name is None and steps < self.steps:
             self.prover.budget.spend()
             answers[key] = None, self.steps
-            name = next(filter(None, (rule(self) for rule in self.rules if rule is not without)), None)
+            name = next(filter(None, (rule(self) for rule in self.rules)), None)
             answers[key] = name, self.steps
         return name
 

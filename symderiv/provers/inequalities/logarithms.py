@@ -10,8 +10,8 @@ from symderiv.algebra.term import ONE, PI, ZERO, Term, call, num
 from symderiv.provers.inequalities.goal import Goal, joined
 from symderiv.provers.inequalities.linear_form import LinearForm, as_term, collected, constant, linear_form
 from symderiv.provers.inequalities.polynomials import factored, tidy
-from symderiv.provers.inequalities.samples import sampled_signs
 from symderiv.provers.inequalities.ranges import Ranges
+from symderiv.provers.inequalities.samples import sampled_signs
 from symderiv.provers.prover import Prover
 
 _LARGEST_FACTORED = 10**12

@@ -4,7 +4,7 @@ Sound by the mean value theorem: a term that starts at or above 0, and does not 
 there. A concave term lies above its chord. The term is proved smooth on the whole way, and continuous at its ends.
 """
 
-from symderiv.algebra.arithmetic import negative, over, times
+from symderiv.algebra.arithmetic import negative, over, plus, times
 from symderiv.algebra.derivative import derivative
 from symderiv.algebra.substitution import substitute
 from symderiv.algebra.term import ONE, OO, ZERO, Term, call, sym
@@ -23,7 +23,7 @@ _WORK_ON_A_LIMIT = 250
 
 
 def by_monotonicity(goal: Goal) -> str | None:
-    if goal.steps < 1 or goal.is_product:
+    if goal.steps < 1 or (goal.is_product and (len(goal.gap.free) == 1 or goal.gap.op != "div")):
         return None
     for name in sorted(goal.gap.free, key=lambda name: (goal.prover.context[name].domain.integer, name)):
         axis, variant = Axis.of(name, goal.prover.context), _isolated(goal, name)
@@ -35,13 +35,17 @@ def by_monotonicity(goal: Goal) -> str | None:
 
 
 def _isolated(goal: Goal, name: str) -> Goal:
-    """The goal divided by the coefficient of its one function that differentiation then removes."""
+    """The goal divided by the common coefficient of the functions that differentiation then removes."""
+    prover = goal.prover
     parts = [part for part in goal.gap.walk() if part.op in _ISOLATED and name in part.free]
-    if len(parts) == 1 and (split := linear_in(goal.gap, parts[0], goal.prover)):
-        factor, rest = split
-        if name in factor.free and (sign := goal.sign(factor, strict=True, cost=1)):
-            return goal.to(times(sign, parts[0] + tidy(rest / factor, goal.prover)))
-    return goal
+    splits = [split for part in parts if (split := linear_in(goal.gap, part, prover))]
+    if not splits or len(splits) < len(parts) or name not in (factor := splits[0][0]).free:
+        return goal
+    shares = [tidy(other / factor, prover) for other, _ in splits]
+    if any(name in share.free for share in shares) or not (sign := goal.sign(factor, strict=True, cost=1)):
+        return goal
+    alone = plus(*map(times, shares, parts))
+    return goal.to(times(sign, alone + tidy(goal.gap / factor - alone, prover)))
 
 
 def _from_a_start(goal: Goal, slope: Term, axis: Axis) -> str | None:

@@ -54,6 +54,8 @@ def _alike(f: Term, g: Term) -> Iterator[Term]:
     if constant(x + y) == 0 and op in (*_ODD, "Phi", "erfc", "cos"):
         total = 1 if op == "Phi" else 2 if op == "erfc" else 0
         yield call("eq", f, g) if op == "cos" else implies(both, call("eq", f + g, total))
+    if op == "log" and "div" in (x.op, y.op):
+        yield implies(both, *same_sign(x * y - 1, f + g))
     if op == "Phi_inv":
         yield implies(both, *same_sign(x + y - 1, f + g))
     if op == "exp" and (r := ratio(x, y)) and abs(r.numerator) + r.denominator <= 8:

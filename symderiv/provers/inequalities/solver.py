@@ -23,6 +23,7 @@ from symderiv.provers.inequalities.smt import Script, Untranslatable, requiremen
 from symderiv.provers.prover import Budget
 
 _MOST_INSTANCES = 30
+_TACTICS = ("simplify", "propagate-values", "solve-eqs", "tseitin-cnf", "nlsat")
 _MOST_CUTS = 6
 _STEPS_A_UNIT = 2000
 
@@ -83,16 +84,16 @@ class Problem:
         import z3
 
         # A z3 context is slow to make, but its answers depend on its history: so each claim has its own.
-        if "z3" not in budget.answers:
-            budget.answers["z3"] = z3.Then("simplify", "propagate-values", "solve-eqs", "tseitin-cnf", "nlsat", ctx=z3.Context()), 0
-        solver = budget.answers["z3"][0].solver()
+        tactic, before = budget.answers.get("z3") or (z3.Then(*_TACTICS, ctx=z3.Context()), 0)
+        solver = tactic.solver()
         solver.set("rlimit", steps)
         solver.from_string("".join([*self._script.declarations, *(f"(assert {text})" for text in self._assertions)]))
         answer = solver.check()
         self.model = solver.model() if answer == z3.sat else None
         statistics = solver.statistics()
-        used = statistics.get_key_value("rlimit count") if "rlimit count" in statistics.keys() else 0  # noqa: SIM118
-        budget.spend(3 + min(used, steps) // _STEPS_A_UNIT)
+        total = statistics.get_key_value("rlimit count") if "rlimit count" in statistics.keys() else before  # noqa: SIM118
+        budget.answers["z3"] = tactic, total
+        budget.spend(3 + min(max(total - before, 0), steps) // _STEPS_A_UNIT)
         return bool(answer == z3.unsat)
 
     def _cuts(self) -> Iterator[Term]:

@@ -5,6 +5,7 @@ a range is handed back to the other rules.
 """
 
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from fractions import Fraction
 from functools import cache
 
@@ -16,7 +17,7 @@ from symderiv.algebra.term import BINDERS, PI, ZERO, Term, call, fresh, num, sym
 from symderiv.provers.evaluation import enclose
 from symderiv.provers.inequalities.cells import Cell, cell_at, centre, halves, is_bounded, on_cell, whole_cell, widest
 from symderiv.provers.inequalities.enclosure import Enclosure
-from symderiv.provers.inequalities.goal import Goal, joined
+from symderiv.provers.inequalities.goal import Goal, by_quick_methods, joined
 from symderiv.provers.inequalities.interval import INFINITY, LINE, Interval
 from symderiv.provers.inequalities.ranges import Ranges, conjuncts
 from symderiv.provers.inequalities.regions import Axis
@@ -107,7 +108,8 @@ def _is_far_end(cell: Cell, whole: Cell, upper: Fraction | float, level: int) ->
 
 def _handed_back(goal: Goal, cell: Cell) -> str | None:
     narrowed = goal.prover.afresh(on_cell(cell, goal.prover.context))
-    return goal.to(goal.gap, prover=narrowed).proof(without=by_subdivision)
+    rules = tuple(rule for rule in goal.rules if rule is not by_subdivision) if goal.steps else (by_quick_methods,)
+    return replace(goal, prover=narrowed, rules=rules).proof()
 
 
 def _zero_tests(goal: Goal, whole: Cell) -> Iterator[Callable[[Cell], bool]]:

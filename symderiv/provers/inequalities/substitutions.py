@@ -9,7 +9,9 @@ from symderiv.provers.inequalities.goal import Goal, joined
 from symderiv.provers.inequalities.logarithms import logarithm
 from symderiv.provers.inequalities.polynomials import tidy
 from symderiv.provers.inequalities.ranges import Ranges, conjuncts, is_scalar
+from symderiv.provers.inequalities.regions import pinned, root
 from symderiv.provers.inequalities.replacement import POINTWISE, other_parts, replaced
+from symderiv.provers.inequalities.special_values import put_in
 from symderiv.provers.prover import Prover
 
 
@@ -42,6 +44,18 @@ def by_common_part(goal: Goal) -> str | None:
             inner = goal.prover.afresh(Context(declared.variables, tuple(g for g in known if not g.free & part.free)))
             general = goal.to(replaced(gap, names), prover=inner)
             return general.proof() if inner.defined(general.gap) else None
+    return None
+
+
+def by_quantile(goal: Goal) -> str | None:
+    """Take a normal quantile for the variable, in place of its probability."""
+    context = goal.prover.context
+    for part in (node for node in goal.gap.walk() if node.op == "Phi_inv" and len(node.free) == 1):
+        names, declared = _declared([part], goal.gap, context)
+        (name,) = part.free
+        if not goal.gap.has(*BINDERS) and (found := root(part.args[0] - call("Phi", names[part]), name)):
+            inner = goal.prover.afresh(pinned(declared, name, found[0]))
+            return goal.to(put_in(replaced(goal.gap, names), name, found[0]), prover=inner).proof()
     return None
 
 

@@ -59,7 +59,7 @@ def jensen(body: Term, terms: Summands) -> Iterator[Term]:
         if curved.op == "log":
             # As it stands and turned over, which gives the log-sum inequality.
             for sign, value in ((1, weight * inner), (-1, weight / inner)):
-                bound = weights * (call("log", terms.expanded(value)) - call("log", weights))
+                bound = weights * call("log", terms.expanded(value) / weights)
                 yield call("le", sign * terms.total(body), bound)
         elif side := _curvature(curved, inner, terms):
             at_mean = replaced(curved, {inner: over(terms.expanded(weight * inner), weights)})

@@ -50,10 +50,9 @@ def _stages(totals: list[Term], indices: list[Term], terms: Summands) -> Iterato
         yield "the Cauchy-Schwarz inequality", expansions + squares
     if means := [fact for total in totals if total.op == "product" for fact in products(total, terms)]:
         yield "bounds on a product", expansions + means
-    if curved := [fact for body in bodies for fact in jensen(body, terms)]:
-        yield "Jensen's inequality", expansions + curved
-    if whole := [fact for body in written if body not in bodies for fact in jensen(body, terms)]:
-        yield "Jensen's inequality", renamed + expansions + whole
+    for body in dict.fromkeys(bodies + written):
+        for fact in jensen(body, terms):
+            yield "Jensen's inequality", [*expansions, fact, *([] if body in bodies else renamed)]
     yield (
         "comparison of terms",
         [*renamed, *expansions, *comparisons(list(dict.fromkeys(written + bodies))[:_MOST_BODIES], terms)],

@@ -1,0 +1,57 @@
+"""Removing a square root. Sound because `a >= b` follows from `a >= 0` and `a^2 >= b^2`, and so does the strict form."""
+
+from symderiv.algebra.arithmetic import power, times
+from symderiv.algebra.term import Term, call
+from symderiv.provers.inequalities.goal import Goal, joined
+from symderiv.provers.inequalities.linear_form import constant
+from symderiv.provers.inequalities.polynomials import linear_in, tidy
+from symderiv.provers.inequalities.ranges import is_scalar
+from symderiv.provers.inequalities.replacement import POINTWISE
+from symderiv.provers.prover import Prover
+
+
+def by_squares(goal: Goal) -> str | None:
+    square = None if goal.is_product else _squared(goal.gap, goal.prover)
+    found = None if square is None else goal.to(square).proof()
+    return found and joined("squaring", found)
+
+
+def by_squaring_sums(relation: Term, prover: Prover) -> str | None:
+    """The same step for roots of sums, to which other methods than the rules of analysis then apply."""
+    if (
+        relation.op not in ("lt", "le", "gt", "ge")
+        or not relation.has("sum")
+        or not is_scalar(relation, prover.context)
+    ):
+        return None
+    left, right = relation.args
+    square = _squared(left - right if relation.op[0] == "g" else right - left, prover)
+    found = None if square is None else prover.proves(call(f"g{relation.op[1]}", square, 0))
+    return found and joined("squaring", found)
+
+
+def _squared(gap: Term, prover: Prover) -> Term | None:
+    """A term with one root fewer, which is positive, or not negative, only where the gap is."""
+    splits = [(root, *split) for root in _roots(gap) if (split := linear_in(gap, root, prover))]
+    for root, factor, rest in splits:
+        if prover.quickly(call("le", factor, 0)) and prover.quickly(call("ge", rest, 0)):
+            return _lowered(rest**2 - factor**2 * root.args[0], prover)
+    for root, factor, rest in splits:
+        if prover.quickly(call("ge", factor, 0)):
+            return _lowered(factor**2 * root.args[0] - rest**2, prover)
+    return None
+
+
+def _roots(term: Term) -> list[Term]:
+    if term.op == "sqrt":
+        return [term] if term.free else []
+    return list(dict.fromkeys(root for arg in term.args for root in _roots(arg))) if term.op in POINTWISE else []
+
+
+def _lowered(term: Term, prover: Prover) -> Term:
+    def lower(node: Term) -> Term:
+        if node.op == "pow" and node.args[0].op == "sqrt" and (count := constant(node.args[1])) and count % 1 == 0:
+            return times(power(node.args[0].args[0], count // 2), power(node.args[0], count % 2))
+        return node
+
+    return tidy(tidy(term, prover).rewrite(lower), prover)
