@@ -15,7 +15,9 @@ from symderiv.codegen.naming import Names
 from symderiv.codegen.numpy.package import module_text, package
 from symderiv.codegen.numpy.printer import is_identifier
 from symderiv.codegen.program import Program, program_of
+from symderiv.codegen.r.printer import RKernel, r_file
 from symderiv.codegen.related import derivative_of, solved_for
+from symderiv.codegen.runtime.c.compiler import CompilerError
 from symderiv.codegen.stability import stable_form
 from symderiv.derivation.kernel_spec import KernelSpec
 from symderiv.errors import InputError
@@ -28,14 +30,20 @@ TARGETS = ("numpy", "c", "r")
 def package_files(name: str, title: str, specs: Sequence[KernelSpec]) -> dict[str, str]:
     """The text of each file of the Python package and of the R file, by its path within the output folder."""
     programs = [_program(spec) for spec in specs]
-    return {f"{name}_kernels/{path}": text for path, text in package(title, programs).items()}
+    files = {f"{name}_kernels/{path}": text for path, text in package(title, programs).items()}
+    return files | {f"{name}/kernels.R": r_file(title, programs)}
 
 
 def compiled(spec: KernelSpec, *, target: str = "numpy") -> Any:
     """A function of keyword arguments, with the target's code as its `source`."""
     if target not in TARGETS:
         raise InputError(f"there is no target {target!r}; choose from {', '.join(TARGETS)}")
-    return _python_function(_program(spec))
+    program = _program(spec)
+    with _naming(spec):
+        if target == "r":
+            return RKernel(r_file(spec.title or spec.name, [program]))
+        function = _python_function(program)
+        return function if target == "numpy" else function.using(target=target)
 
 
 def accuracy(spec: KernelSpec, *, points: int = 120, target: str = "numpy") -> Accuracy:
@@ -69,5 +77,5 @@ def _python_function(program: Program) -> Any:
 def _naming(spec: KernelSpec) -> Iterator[None]:
     try:
         yield
-    except InputError as error:
+    except (InputError, NotImplementedError, CompilerError) as error:
         raise InputError(f"cannot generate the kernel {spec.name}: {error}") from None

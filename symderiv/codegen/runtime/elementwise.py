@@ -2,7 +2,7 @@
 
 import contextvars
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property, partial
 from typing import Any
 
@@ -21,7 +21,6 @@ from .wide_range import evaluated
 
 _FEW_CELLS = 1 << 15  # up to here, planning costs more than it saves
 _CELLS_A_THREAD = 1 << 17
-_FLOAT = np.dtype(float)
 
 
 class Elementwise:
@@ -36,28 +35,32 @@ class Elementwise:
         self._watchful.run(np.seterr, all="ignore", over="raise", under="raise")
         self._watchful.run(np.setbufsize, 512)
         self._loop: Any = NumpyLoop
+        if options.target == "c":
+            from .c.elementwise import CLoop, source
+            from .c.printer import refuse_what_is_missing
 
-    def entry(self) -> Callable[..., Any]:
-        if self.options.target == "numpy":
-            return self._with_shortcut()
-        from .c.elementwise import CLoop, with_shortcut
+            refuse_what_is_missing(definition.formula.__name__, definition.result)
+            self._loop, self.c_source = CLoop, source(definition.result, self._nodes, self._domains)
 
-        self._loop = CLoop
-        return with_shortcut(self.definition, self._domains, self._labelled, usable=not self._conditions)
-
-    def _with_shortcut(self) -> Callable[..., Any]:
-        """Small float arrays of one shape go straight to the formula."""
-        names = [f"_{place}" for place in range(len(self._nodes))]
+    def shortcut(self, names: Sequence[str]) -> tuple[list[str], dict[str, Any]]:
+        """Code that takes small float arrays of one shape straight to the formula, and the names that it needs."""
         listed = ", ".join(names)
+        if not any(node.op == "argument" for node in in_order([self.definition.result])):
+            return [], {}
+        if self.options.target == "c":
+            from .c.elementwise import shortcut
+
+            lines = [f"_result = _shortcut({listed})", "if _result is not None:"]
+            lines += [f"    _check_all(*_map(_asarray, ({listed},)))"] * bool(self._conditions) + ["    return _result"]
+            namespace = {"_shortcut": shortcut(self.c_source, _FEW_CELLS), "_map": map, "_asarray": np.asarray}
+            return lines, namespace | {"_check_all": self._check}
         plain = [f"_type({name}) is _ndarray and {name}.dtype is _FLOAT" for name in names]
-        sized = f"() != {' == '.join(f'{name}.shape' for name in names)} and _0.size <= {_FEW_CELLS}"
-        checks = [f"    _check({listed})"] if self._domains or self._conditions else []
-        body = [f"if {' and '.join([*plain, sized])}:", *checks, "    try:"]
-        body += [f"        return _copy().run(_formula, {listed})", "    except FloatingPointError:", "        pass"]
-        namespace = {"_type": type, "_ndarray": np.ndarray, "_FLOAT": _FLOAT, "_copy": self._watchful.copy}
-        namespace |= {"_formula": self._formula, "_check": self._check, "_general": self._labelled}
-        usable = any(node.op == "argument" for node in in_order([self.definition.result]))
-        return defined("shortcut", listed, [*(body if usable else []), f"return _general({listed})"], namespace)
+        sized = f"() != {' == '.join(f'{name}.shape' for name in names)} and {names[0]}.size <= {_FEW_CELLS}"
+        checks = [f"    _check_all({listed})"] if self._domains or self._conditions else []
+        lines = [f"if {' and '.join([*plain, sized])}:", *checks, "    try:"]
+        lines += [f"        return _copy().run(_formula, {listed})", "    except _FAILURES:", "        pass"]
+        namespace = {"_ndarray": np.ndarray, "_FLOAT": np.dtype(float), "_copy": self._watchful.copy}
+        return lines, namespace | {"_formula": self._formula, "_check_all": self._check}
 
     @cached_property
     def _formula(self) -> Callable[..., Any]:
@@ -66,13 +69,13 @@ class Elementwise:
         result = code.results[0] + ("" if self.definition.result.operands else ".copy()")
         return defined("formula", ", ".join(names.values()), [*code.lines, f"return {result}"], code.namespace)
 
-    def _labelled(self, *values: Any) -> Any:
-        return with_labels(self._compute, values)
+    def compute(self, *values: Any) -> Any:
+        return with_labels(self._on_bare_values, values)
 
-    def _compute(self, *values: Any) -> Any:
+    def _on_bare_values(self, *values: Any) -> Any:
         named = {node.value: as_numbers(node.value, value) for node, value in zip(self._nodes, values, strict=True)}
         shape, arrays = common_shape(named), list(named.values())
-        if math.prod(shape) <= (_FEW_CELLS if self._loop is NumpyLoop else 1):
+        if math.prod(shape) <= _FEW_CELLS:
             return self._at_once(arrays, shape)
         flat = all(array.size == 1 or (array.shape == shape and array.flags.c_contiguous) for array in arrays)
         out = np.empty(math.prod(shape) if flat else shape)

@@ -15,14 +15,19 @@ def entry_point(definition: Definition, options: Options) -> Any:
     if definition.is_elementwise:
         from .elementwise import Elementwise
 
-        body, namespace = _on_numbers(definition, options)
-        namespace["_general"] = Elementwise(definition, options).entry()
+        engine: Any = Elementwise(definition, options)
+        (body, namespace), (lines, needed) = _on_numbers(definition, options), engine.shortcut(names)
+        body, namespace = body + lines, namespace | needed
     else:
         from .indexed import Indexed
 
-        body, namespace = [], {"_general": Indexed(definition, options).compute}
+        engine, body, namespace = Indexed(definition, options), [], {}
+    namespace["_general"] = engine.compute
     signature = ", ".join(["*", *(f"{name}=None" if name in defaults else name for name in names)]) if names else ""
-    return defined(definition.formula.__name__, signature, [*body, f"return _general({', '.join(names)})"], namespace)
+    entry = defined(definition.formula.__name__, signature, [*body, f"return _general({', '.join(names)})"], namespace)
+    if options.target == "c":
+        entry.source = engine.c_source
+    return entry
 
 
 def _on_numbers(definition: Definition, options: Options) -> tuple[list[str], dict[str, Any]]:

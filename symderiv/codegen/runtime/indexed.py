@@ -15,11 +15,15 @@ from .summation import Summation
 class Indexed:
     def __init__(self, definition: Definition, options: Options) -> None:
         self.definition, self.options = definition, options
-        self._summation = Summation
+        self._summation: Any = Summation
         if options.target == "c":
-            from .c.summation import compiled_summation
+            from .c.summation import CompiledSums
 
-            self._summation = compiled_summation(definition)
+            self._summation = CompiledSums(definition)
+
+    @property
+    def c_source(self) -> str:
+        return self._summation.source
 
     def compute(self, *values: Any) -> Any:
         declarations = self.definition.declarations

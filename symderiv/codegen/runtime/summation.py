@@ -17,16 +17,12 @@ from .threads import share
 
 _TERMS_A_TASK = 1 << 16
 _CELLS_A_BLOCK = 40_000
-_REDUCERS: dict[str, tuple[Any, float]] = {
-    "total": (np.add, 0.0),
-    "product": (np.multiply, 1.0),
-    "largest": (np.maximum, -np.inf),
-}
+_REDUCERS = {"total": np.add, "product": np.multiply, "largest": np.maximum}
+NEUTRAL = {"total": 0.0, "product": 1.0, "largest": -np.inf}
 
 
 def reduced(op: str, values: Any, **options: Any) -> Any:
-    function, neutral = _REDUCERS[op]
-    return function.reduce(values, initial=neutral, **options)
+    return _REDUCERS[op].reduce(values, initial=NEUTRAL[op], **options)
 
 
 class Summation:
@@ -131,7 +127,7 @@ class Summation:
         terms, places = operands
         lower, upper = (values[bound] for bound in node.operands[1].operands)
         if np.ptp(lower) or np.ptp(upper):
-            terms = np.where((lower <= places) & (places <= upper), terms, _REDUCERS[node.op][1])
+            terms = np.where((lower <= places) & (places <= upper), terms, NEUTRAL[node.op])
         elif node.operands[1] not in node.operands[0].indices:
             terms = terms * np.ones_like(places)
         return reduced(node.op, terms, axis=-places.ndim)

@@ -1,0 +1,1 @@
+"""The R target: one file of vectorised functions that needs no package."""
