@@ -122,7 +122,10 @@ class Prover:
         except OutOfWork:
             del answers[key]
             raise
-        answers[key] = found, self.depth
+        if found is None and self.budget.left <= 0:  # it failed for want of work, and may succeed with more
+            del answers[key]
+        else:
+            answers[key] = found, self.depth
         return found
 
     def _first(self, relation: Term, *, thorough: bool) -> str | None:

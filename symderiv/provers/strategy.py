@@ -8,7 +8,7 @@ from symderiv.derivation.verdict import FAILURES, Finding, Verdict
 from symderiv.provers.definedness import conditions, doubtful_part
 from symderiv.provers.logic import negation
 from symderiv.provers.methods import TOOLKITS, root_prover
-from symderiv.provers.proof import proof, quick_proof
+from symderiv.provers.proof import plain_proof, proof, quick_proof
 from symderiv.provers.reduction import reduce_analytic
 from symderiv.provers.satisfiability import example, is_shown_satisfiable
 from symderiv.provers.search.counterexample import Failure, Search
@@ -94,7 +94,10 @@ class _Inquiry:
         search, relation, prover = self.search, self.relation, self.prover
         yield search.failure
         yield search.at_poles(10_000) if self.doubt else self._proved(quick_proof(relation, prover, 400))
-        yield search.in_order(60, 6000) if search.space.is_scalar else self._by_refuters()
+        yield search.in_order(24, 2500) if search.space.is_scalar else self._by_refuters()
+        yield self._proved(plain_proof(relation, prover, 150))
+        yield search.in_order(300, 20_000)
+        yield search.at_kinks(5000)
         yield self._proved(proof(relation, prover, 2000))
         if search.space.is_scalar:
             yield self._by_refuters()
@@ -104,7 +107,7 @@ class _Inquiry:
         search = self.search
         if methods(self.searched):
             yield self._weighed(by_estimates(self.relation, search))
-        yield search.in_order(400, 40_000)
+        yield search.in_order(200, 30_000)
         yield search.at_poles(30_000) if self.doubt else None
         yield search.at_kinks(30_000)
         yield search.at_turning_points(15_000)

@@ -37,7 +37,7 @@ def test_givens_that_nothing_satisfies_are_an_error(symbols, given):
 
 
 def test_nothing_is_proved_from_givens_with_no_known_point():
-    assert finding("x = x", given=["gamma(x) = 1/2", "x > 0"]).verdict == "unknown"
+    assert finding("n = n", COUNT, ["sin(n) = 1/3"]).verdict == "unknown"
 
 
 def test_a_given_with_no_closed_solution_is_shown_satisfiable():
