@@ -15,8 +15,7 @@ from symderiv.provers.calculus.orders import METHOD, by_expansion, leading_term,
 from symderiv.provers.evaluation.evaluator import infinity
 from symderiv.provers.identities import simplified
 from symderiv.provers.prover import Budget, OutOfWork, Prover
-from symderiv.provers.satisfiability import is_shown_satisfiable
-from symderiv.provers.strategy import decide
+from symderiv.provers.strategy import decide, has_value
 
 _WORK = 12_000
 _NO_EXAMPLE = Finding(Verdict.UNKNOWN, reason="no point that satisfies the givens was found")
@@ -27,7 +26,7 @@ def answer_limit(question: Limit, context: Context) -> Finding:
     """Take the limits from left to right. The result is piecewise where it depends on the other symbols."""
     try:
         prover = Prover(context, Budget(_WORK))
-        return _iterated(question, prover) if is_shown_satisfiable(prover) else _NO_EXAMPLE
+        return _iterated(question, prover) if _is_satisfiable(context) else _NO_EXAMPLE
     except OutOfWork:
         return _TOO_LONG
 
@@ -41,7 +40,7 @@ def answer_error_order(question: ErrorOrder, context: Context) -> Finding:
     relation = call("order", found, exact, small, power(small, question.order))
     prover = Prover(context, Budget(_WORK))
     try:
-        if not is_shown_satisfiable(prover):
+        if not _is_satisfiable(context):
             return _NO_EXAMPLE
         finding = Finding(Verdict.PROVED, METHOD) if by_expansion(relation, prover) else refute_order(relation, prover)
     except OutOfWork:
@@ -52,6 +51,11 @@ def answer_error_order(question: ErrorOrder, context: Context) -> Finding:
         if (leading := leading_term(found - exact, small, prover)) is not None:
             return replace(finding, derived=(("leading error", leading),))
     return finding
+
+
+def _is_satisfiable(context: Context) -> bool:
+    """Raises `InputError` if the givens certainly contradict each other."""
+    return has_value(ONE, context).verdict is Verdict.DEFINED
 
 
 def _iterated(question: Limit, prover: Prover) -> Finding:
