@@ -32,5 +32,5 @@ def test_results_read_as_an_author_would_write_them(text, expected):
 def test_fractions_and_factors_are_in_lowest_terms():
     term, context = read_formula("(2*v^2 - 2)/(v*s + s)^2", SYMBOLS)
     constant, parts = factors(term, Prover(context))
-    assert (constant, {str(part): count for part, count in parts}) == (-2, {"s": -2, "1 - v": 1, "v + 1": -1})
+    assert (constant, {str(part): count for part, count in parts}) == (2, {"s": -2, "v - 1": 1, "v + 1": -1})
     assert tuple(map(str, fraction(term, Prover(context)))) == ("2*v - 2", "s^2*v + s^2")

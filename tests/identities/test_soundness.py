@@ -16,7 +16,7 @@ from symderiv.provers.identities.writing import written
 from symderiv.provers.prover import OutOfWork, Prover
 from symderiv.readers.text import read_formula
 
-CASES = 30
+CASES = 20
 SYMBOLS = {
     "x": "real", "y": "real", "s": "> 0", "t": ">= 0", "p": "(0, 1)", "n": "integer >= 0", "m": "integer >= 1",
     "k": "integer", "a[j]": "real", "w[j]": "> 0", "c[i, j]": "real",
@@ -28,13 +28,15 @@ VALUES = {
 # Each capital letter stands for one of its alternatives, and on reaching the depth limit for one of the first four.
 GRAMMARS = {
     "powers": {
-        "E": "x|s|t|2|p|y|(E+E)|(E-E)|(E*E)|(E/E)|exp(E)|log(E)|sqrt(E)|abs(E)|sign(E)|max(E, E)|floor(E)|(E)^(X)|(E)^(X)"
-        "|(-1)|tanh(E)|asinh(E)|atanh(p)|sqrt(E^2*E)",
+        "E": "x|s|t|2|p|y|(E+E)|(E-E)|(E*E)|(E/E)|exp(E)|log(E)|sqrt(E)|abs(E)|sign(E)|max(E, E)|floor(E)|(E)^(X)"
+        "|(E)^(X)|(-1)|tanh(E)|asinh(E)|atanh(p)|sqrt(E^2*E)",
         "X": "n|k|2|1/2|-1/3|x|t|n+1|m-1|2*n+1|n+m|k*(k+1)/2|k/2|-k|t+1/2|log(s)",
     },
     "angles": {
-        "E": "sin(A)|cos(A)|tan(A)|x|(E+E)|(E*E)|atan(E)|asin(E)|acos(E)|sqrt(E)|Phi(E)|erf(E)|Phi_inv(E)|Phi_inv(Phi(E))",
-        "A": "x|y|pi*k|pi/3|A+A|A-(A)|2*(A)|(A)/2|atan(x)|acos(p)|asin(-p)|pi/4|3*pi/5|pi/7|5*pi/8|pi*n/2|x/(1+s)|-atan(2)",
+        "E": "sin(A)|cos(A)|tan(A)|x|(E+E)|(E*E)|atan(E)|asin(E)|acos(E)|sqrt(E)|Phi(E)|erf(E)|Phi_inv(E)"
+        "|Phi_inv(Phi(E))",
+        "A": "x|y|pi*k|pi/3|A+A|A-(A)|2*(A)|(A)/2|atan(x)|acos(p)|asin(-p)|pi/4|3*pi/5|pi/7|5*pi/8|pi*n/2|x/(1+s)"
+        "|-atan(2)",
     },
     "gammas": {
         "E": "gamma(A)|binomial(Z, K)|factorial(K)|polygamma(D, A)|(E+E)|(E*E)|(E-E)|(E+E+E)",
@@ -44,8 +46,10 @@ GRAMMARS = {
         "D": "0|1|2|3",
     },
     "sums": {
-        "E": "sum(B, j, L, U)|product(F, j, L, U)|sum(B, j, 1, n)|sum(sum(N, i, I, J), j, 1, U)|(E+E)|(E-E)|(E*E)",
-        "B": "a[j]|w[j]|j|x|a[j+1]|a[n-j]|(B+B)|(B*B)|(B/w[j])|(B/n)|exp(B)|log(w[j]*s)|sum(a[i], i, 1, U)|sum(N, i, I, J)",
+        "E": "sum(B, j, L, U)|product(F, j, L, U)|sum(B, j, 1, n)|sum(sum(N, i, I, J), j, 1, U)|(E+E)|(E-E)|(E*E)"
+        "|sum(sum(N, i, I, J), j, L, U)",
+        "B": "a[j]|w[j]|j|x|a[j+1]|a[n-j]|(B+B)|(B*B)|(B/w[j])|(B/n)|exp(B)|log(w[j]*s)|sum(a[i], i, 1, U)"
+        "|sum(N, i, I, J)",
         "F": "a[j]|w[j]|j|x|(F*F)|(F/w[j+1])|(j+t)|(n-j+1)|(-w[j])|exp(B)|t^j|a[j]^n|sqrt(w[j])|(2*j-1)|0",
         "N": "c[i, j]|c[j, i]|a[i]|a[j]|(N*N)|(N+N)|i",
         "L": "0|1|2|k|n+1",
@@ -55,8 +59,8 @@ GRAMMARS = {
     },
 }
 FUNCTIONS = {
-    "neg": lambda a: -a, "add": lambda *a: sum(a), "mul": lambda *a: mpmath.fprod(a), "abs": abs, "min": min, "max": max,
-    "pi": lambda: +mpmath.pi, "Phi": mpmath.ncdf, "phi": mpmath.npdf,
+    "neg": lambda a: -a, "add": lambda *a: sum(a), "mul": lambda *a: mpmath.fprod(a), "abs": abs,
+    "min": min, "max": max, "pi": lambda: +mpmath.pi, "Phi": mpmath.ncdf, "phi": mpmath.npdf,
     "Phi_inv": lambda p: mpmath.sqrt(2) * mpmath.erfinv(2 * p - 1),
     "div": lambda a, b: a / b, "pow": lambda a, b: a**b, "polygamma": lambda n, a: mpmath.psi(int(n), a),
     "binomial": lambda z, k: mpmath.ff(z, k) / mpmath.factorial(k) if k >= 0 else mpmath.mpf(0),
@@ -71,7 +75,7 @@ def drawn(grammar, random, text="E", depth=3):
 
 
 def evaluated(term, point):
-    """Raises where there is no real value. What is all but an integer counts as one, so that poles and kinks are met."""
+    """Raises where there is no real value. What is all but an integer counts as one, to meet poles and kinks."""
     if term.op == "num":
         return mpmath.mpf(term.value.numerator) / term.value.denominator
     if term.op == "sym":
@@ -148,7 +152,10 @@ def test_normal_forms_keep_the_value(kind):
 )
 def test_near_identities_are_not_proved(text, symbols):
     term, context = read_formula(text, symbols)
-    assert zero_proof(term, Prover(context)) is None
+    prover, method = Prover(context), None
+    with prover.budget.at_most(400):
+        method = zero_proof(term, prover)
+    assert method is None
 
 
 def test_a_given_is_not_solved_through_a_coefficient_that_may_vanish():

@@ -13,7 +13,7 @@ from typing import Any, TypeVar
 from symderiv.algebra.shapes import may_be_matrix
 from symderiv.algebra.substitution import substitute
 from symderiv.algebra.term import FUNCTIONS, Term, call, sym
-from symderiv.provers.identities.ratio import Atom, Ratio, Ring
+from symderiv.provers.identities.ratio import Atom, NoNormalForm, Ratio, Ring
 from symderiv.provers.identities.writing import written
 from symderiv.provers.integrality import is_integer
 from symderiv.provers.prover import Prover
@@ -42,6 +42,7 @@ class Form:
         self.is_stale = False
         self.reading = 0
         self._values: dict[tuple[Term, int], Ratio] = {}
+        self._open: set[Term] = set()  # being read; to meet one again is to go in circles
         self._places: dict[object, list[int]] = {}
         self._parts: dict[object, Any] = {}
 
@@ -55,7 +56,11 @@ class Form:
         key = node, self.outermost.reading
         if key in self._values:
             return self._values[key].current()
+        if node in self._open:
+            raise NoNormalForm
+        self._open.add(node)
         value = self._values[key] = self._evaluated(node)
+        self._open.remove(node)
         return value
 
     def revise(self) -> None:

@@ -1,15 +1,16 @@
 """The order of nested finite sums. Sound because a finite sum over a set of tuples does not depend on their order."""
 
+from dataclasses import dataclass
 from itertools import permutations
 
 from symderiv.algebra.arithmetic import rational, times
 from symderiv.algebra.substitution import substitute
-from symderiv.algebra.term import Term, call, sym
+from symderiv.algebra.term import Term, call, fresh, sym
 from symderiv.provers.identities.form import Form
 from symderiv.provers.identities.signs import shows
-from symderiv.provers.identities.writing import written
 
 _MOST_INDICES = 4
+_HIGHEST_POWER = 10
 _Range = tuple[Term, Term, Term]  # index, lower, upper
 
 
@@ -27,24 +28,65 @@ def order_free_key(form: Form, node: Term) -> object:
     return min(keys)
 
 
-def turned_triangle(form: Form, node: Term) -> Term | None:
-    """A sum over j of a sum over k >= j + c, as one over k of a sum over j <= k - c."""
+def rearranged_triangle(form: Form, node: Term) -> Term | None:
+    """A double sum with an inner bound that follows the outer index, in a form that is nearer to normal."""
     ranges: list[_Range] = []
     body = _flattened(node, ranges)
     if len(ranges) != 2:
         return None
-    (first, lower, upper), (second, start, end) = ranges
-    plain = Form(form.prover)
-    step = (plain.read(start) - plain.read(first)).integer
-    if step is None or first.value in end.free or not form.prover.defined(end):
-        return None
-    if not shows(form, "ge", form.read(upper) + step - form.read(end)):
-        return None
-    j, k = node.args[1], sym(f"{node.args[1].value}'")
-    if k.value in node.free:
-        return None
-    inner = call("sum", substitute(body, {first.value: j, second.value: k}), j, lower, k - step)
-    return call("sum", inner, k, written(form.read(lower) + step), end)
+    j = node.args[1]
+    k = fresh(j.value, node.free | {j.value})
+    names = {index.value: name for (index, _, _), name in zip(ranges, (j, k), strict=True)}
+    body, start, end = (substitute(part, names) for part in (body, *ranges[1][1:]))
+    triangle, plain = _Triangle(form, body, j, k, *node.args[2:]), Form(form.prover)
+    for moving, fixed, rearranged in ((start, end, triangle.above), (end, start, triangle.below)):
+        step = plain.read(moving - j).integer
+        if step is not None and j.value not in fixed.free and form.prover.defined(fixed):
+            return rearranged(step, fixed)
+    return None
+
+
+@dataclass(frozen=True)
+class _Triangle:
+    """The sum of `body` over j from `lower` to `upper`, and over k on one side of j + step."""
+
+    form: Form
+    body: Term
+    j: Term
+    k: Term
+    lower: Term
+    upper: Term
+
+    def above(self, step: int, end: Term) -> Term | None:
+        """With k outside, the triangle lies below the diagonal."""
+        if not shows(self.form, "ge", self.form.read(self.upper + step - end)):
+            return None
+        inner = call("sum", self.body, self.j, self.lower, self.k - step)
+        return call("sum", inner, self.k, self.lower + step, end)
+
+    def below(self, step: int, start: Term) -> Term | None:
+        """With j inside if it can then be summed, and otherwise as half a square if the body is symmetric."""
+        form, body, j, k = self.form, self.body, self.j, self.k
+        if not shows(form, "le", form.read(self.lower + step - start)):
+            return None
+        if _is_polynomial_in(j.value, body):
+            return call("sum", call("sum", body, j, k - step, self.upper), k, start, self.upper + step)
+        if step not in (0, -1) or form.formal_key(body) != form.formal_key(substitute(body, {j.value: k, k.value: j})):
+            return None
+        square = call("sum", call("sum", body, k, start, self.upper), j, start, self.upper)
+        diagonal = call("sum", substitute(body, {k.value: j}), j, start, self.upper)
+        half = (square - diagonal if step else square + diagonal) / 2
+        return half if form.prover.defined(half) else None
+
+
+def _is_polynomial_in(name: str, term: Term) -> bool:
+    if term.op == "sym" or name not in term.free:
+        return True
+    if term.op == "pow":
+        return term.args[0].op == "sym" and rational(term.args[1]) in range(_HIGHEST_POWER)
+    if term.op == "div" and name in term.args[1].free:
+        return False
+    return term.op in ("mul", "neg", "div") and all(_is_polynomial_in(name, arg) for arg in term.args)
 
 
 def _flattened(term: Term, ranges: list[_Range]) -> Term:

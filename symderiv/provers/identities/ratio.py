@@ -27,7 +27,7 @@ _LARGEST_FACTORED = 600  # terms, and degree
 
 
 class NoNormalForm(Exception):
-    """The form would be too large, or a denominator is identically zero."""
+    """The form would be too large, its rewrites go in circles, or a denominator is identically zero."""
 
 
 @dataclass(frozen=True)
@@ -56,6 +56,7 @@ class Ring:
         self.atoms: list[Atom] = []
         self.rules: dict[int, tuple[int, Ratio]] = {}
         self.polynomials = _polynomials(8)
+        self.terms: dict[str, Term] = {}  # the values written so far, by key
         self._work = 0
 
     def number(self, value: int | Fraction) -> Ratio:

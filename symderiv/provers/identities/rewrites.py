@@ -6,6 +6,7 @@ from symderiv.algebra.term import FUNCTIONS, Term
 from symderiv.provers.identities import exponentials, gamma, gaussian, rounding, signs, trigonometry
 from symderiv.provers.identities.binomials import binomial
 from symderiv.provers.identities.form import Form, Rewrite
+from symderiv.provers.identities.polygamma import polygamma
 from symderiv.provers.identities.powers import power
 from symderiv.provers.identities.products import finite_product
 from symderiv.provers.identities.ratio import Ratio
@@ -26,7 +27,7 @@ _KEEPING = _of_values(
     sign=signs.sign,
     gamma=gamma.gamma,
     factorial=gamma.factorial,
-    polygamma=gamma.polygamma,
+    polygamma=polygamma,
     Phi=gaussian.probability,
     Phi_inv=gaussian.quantile,
     atan=trigonometry.atan,

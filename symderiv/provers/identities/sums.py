@@ -11,7 +11,7 @@ from flint import fmpq_poly
 from symderiv.algebra.term import Term
 from symderiv.provers.identities.form import Form
 from symderiv.provers.identities.index_ranges import IndexRange, index_range, written_out
-from symderiv.provers.identities.nested_sums import order_free_key, turned_triangle
+from symderiv.provers.identities.nested_sums import order_free_key, rearranged_triangle
 from symderiv.provers.identities.ratio import Ratio
 from symderiv.provers.identities.signs import largest, shows
 from symderiv.provers.identities.writing import written
@@ -54,7 +54,7 @@ def _of_piece(span: IndexRange, piece: Ratio) -> Ratio:
     if not term.has("sum"):
         return span.atom("sum", piece)
     node = span.node("sum", term)
-    if (turned := turned_triangle(form, node)) is not None:
+    if (turned := rearranged_triangle(form, node)) is not None:
         return form.read(turned)
     known, key = form.part(_by_key), order_free_key(form, node)
     if key not in known:

@@ -127,6 +127,9 @@ class _Rotations:
             turns = angle * coefficient / form.read(PI)
             if form.is_integer(turns):
                 return parity(form, turns), form.ring.number(0)
+            if form.is_integer(turns * 2):
+                side, even = parity(form, turns * (turns * 2 - 1)), (parity(form, turns * 2) + 1) / 2
+                return side * even, side * (1 - even)
         return None
 
     def _halved(self, rotation: Rotation) -> Rotation:

@@ -17,6 +17,13 @@ def written(value: Ratio) -> Term:
         return num(constant)
     if (atom := value.atom) is not None:
         return atom.term
+    terms, key = value.ring.terms, value.key
+    if key not in terms:
+        terms[key] = _shortest(value)
+    return terms[key]
+
+
+def _shortest(value: Ratio) -> Term:
     constant, parts = factored(value, paired=True)
     whole = _assembled(constant, parts)
     if len(value.top) == 1 or not value.is_polynomial or len(value.top) > size(whole):

@@ -46,7 +46,7 @@ class Alphabet:
     def cuts(self, word: Word, size: Term) -> list[int]:
         """The places in a word, its ends included, at which the inner size is this one."""
         sizes = [*map(self.rows, word), self.rows(word[-1] ^ 1)] if word else []
-        return [place for place, own in enumerate(sizes) if own == size]
+        return [place for place, own in enumerate(sizes) if own == self.shapes.size(size)]
 
     def is_nonzero(self, value: Ratio) -> bool:
         if value.constant is not None:

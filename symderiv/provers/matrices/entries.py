@@ -3,10 +3,12 @@
 from collections.abc import Callable, Mapping
 
 from symderiv.algebra.arithmetic import rational
-from symderiv.algebra.context import Context
+from symderiv.algebra.context import Context, Sort
 from symderiv.algebra.shapes import SCALAR, Shapes, has_matrices, is_matrix_name
 from symderiv.algebra.substitution import substitute
 from symderiv.algebra.term import FUNCTIONS, ONE, RELATIONS, ZERO, Term, call, num
+from symderiv.derivation.verdict import Witness
+from symderiv.provers.evaluation.point import Point, key_of
 
 Grid = list[list[Term]]
 
@@ -33,6 +35,19 @@ class Entries:
         if term not in self._grids:
             self._grids[term] = self._evaluated(term)
         return self._grids[term]
+
+    def witness(self, listed: Witness, point: Point) -> Witness:
+        """The witness with every entry of each matrix that it mentions."""
+        found = {}
+        for name, value in listed:
+            if name.op != "idx" or self.context[name.value].sort is not Sort.MATRIX:
+                found[name] = value
+                continue
+            matrix = Term("idx" if name.args[:-2] else "sym", name.args[:-2], name.value)
+            for row, line in enumerate(self.of(matrix), 1):
+                for column, entry in enumerate(line, 1):
+                    found[name.with_args([*matrix.args, num(row), num(column)])] = point[key_of(entry)]
+        return tuple(found.items())
 
     def _count(self, size: Term) -> int:
         count = rational(substitute(size, self.sizes))

@@ -89,9 +89,9 @@ def _as_scalars(reader: Reader, relation: Term, thorough: bool) -> str | None:
     unknowns = {atom: sym(f"number {place}") for place, atom in enumerate(atoms) if has_matrices(atom, context)}
     goal, *facts = (_with_unknowns(part, unknowns) for part in plain)
     kept = [fact for fact in (*context.givens, *facts) if not has_matrices(fact, context)]
-    if has_matrices(goal, context):
-        return None
     scalars = prover.afresh(Context(context.variables, tuple(dict.fromkeys(kept))))
+    if has_matrices(goal, context) or not scalars.defined(goal):
+        return None
     name = scalars.proves(goal) if thorough else scalars.quick_method(goal)
     return name and f"{_METHOD}, then {name}"
 

@@ -20,6 +20,7 @@ from symderiv.provers.search.counterexample import Search
 from symderiv.provers.search.evidence import checked
 from symderiv.provers.search.proposals import solver_points
 
+_METHOD = "search among small matrices"
 _MOST_SIZINGS = 5
 _POINTS, _WORK = 40, 25_000
 _FEWEST_TESTS = 5
@@ -27,13 +28,13 @@ _FEWEST_TESTS = 5
 
 def refute(relation: Term, prover: Prover) -> Finding | None:
     held = 0
-    for sizes, search in _searches(relation, prover):
-        if found := _failure(search):
-            return replace(found, method="search among small matrices", witness=sizes + found.witness)
+    for entries, search in _searches(relation, prover):
+        if found := _failure(search, entries):
+            return found
         held += len(search.held)
     if held < _FEWEST_TESTS:
         return None
-    return Finding(Verdict.TESTED, "search among small matrices", f"no method proves it; no failure at {held} points")
+    return Finding(Verdict.TESTED, _METHOD, f"no method proves it; no failure at {held} points")
 
 
 def example(prover: Prover) -> Witness | None:
@@ -41,16 +42,18 @@ def example(prover: Prover) -> Witness | None:
     return found.witness if found else None
 
 
-def _failure(search: Search) -> Finding | None:
+def _failure(search: Search, entries: Entries) -> Finding | None:
     failure = search.in_order(_POINTS, _WORK) or search.at_poles(_WORK // 4)
     if failure is None and not search.examples:
         failure = search.among(solver_points([], search.space), _WORK)
-    points = (search.smallest(failure).point, failure.point) if failure else ()
-    findings = (checked(search.relation, search.relation, point, search.space, search.prover) for point in points)
-    return next(filter(None, findings), None)
+    for point in (search.smallest(failure).point, failure.point) if failure else ():
+        if found := checked(search.relation, search.relation, point, search.space, search.prover):
+            sizes = tuple((sym(name), size) for name, size in entries.sizes.items())
+            return replace(found, method=_METHOD, witness=sizes + entries.witness(found.witness, point))
+    return None
 
 
-def _searches(relation: Term, prover: Prover) -> Iterator[tuple[Witness, Search]]:
+def _searches(relation: Term, prover: Prover) -> Iterator[tuple[Entries, Search]]:
     if not has_matrices(Term("and", (relation, *prover.context.givens)), prover.context):
         return
     relation, context = shaped(relation, prover.context)
@@ -65,7 +68,7 @@ def _searches(relation: Term, prover: Prover) -> Iterator[tuple[Witness, Search]
             claim, *givens = (substitute(entries.scalar(part), sizes) for part in whole.args)
             parts = (part for given in givens for part in conjuncts(given))
             plain = Context(context.declaring(*families).variables, tuple(dict.fromkeys(parts)))
-            yield tuple((sym(name), size) for name, size in sizes.items()), Search(claim, prover.afresh(plain))
+            yield entries, Search(claim, prover.afresh(plain))
 
 
 def _sizings(counts: list[Term], context: Context) -> Iterator[dict[str, Term]]:
