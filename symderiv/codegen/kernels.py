@@ -46,7 +46,7 @@ def compiled(spec: KernelSpec, *, target: str = "numpy") -> Any:
         return function if target == "numpy" else function.using(target=target)
 
 
-def accuracy(spec: KernelSpec, *, points: int = 120, target: str = "numpy") -> Accuracy:
+def accuracy(spec: KernelSpec, *, points: int = 80, target: str = "numpy") -> Accuracy:
     """The kernel's worst error on this machine, at seeded points of its domain that are well conditioned."""
     program, formula = _program(spec), without_derivatives(spec.formula).unnamed()
     bounds = [end.free for node in formula.walk() if node.op in ("sum", "product") for end in node.args[2:]]

@@ -13,7 +13,7 @@ NAN = Term("nan")
 REDUCTIONS = ("sum", "product", "largest")
 _UNCHANGED = frozenset(
     {*FUNCTIONS, *RELATIONS, "num", "sym", "pi", "idx", "add", "neg", "mul", "div", "pow", "and", "or", "not"}
-    | {"expm1", "log1p", "lgamma", "cbrt", "polynomial", "index", *REDUCTIONS}
+    | {"expm1", "log1p", "lgamma", "cbrt", "polynomial", "mills", "index", *REDUCTIONS}
     | {"matmul", "transpose", "inverse", "trace", "det", "identity"}
 )
 _WORDS = {"oo": "an infinite bound", "apply": "an arbitrary function", "diff": "this derivative"}
@@ -88,7 +88,11 @@ def _lowered(node: Term) -> Term:
 
 
 def _matrix_product(right: Term, left: Term) -> Term:
-    return call("solve", left.args[0], right) if left.op == "inverse" else call("matmul", left, right)
+    """One step of refinement repairs what elimination loses on a badly scaled matrix."""
+    if left.op != "inverse":
+        return call("matmul", left, right)
+    rough = call("solve", left.args[0], right)
+    return rough + call("solve", left.args[0], right - call("matmul", left.args[0], rough))
 
 
 def _fixed_power(base: Term, exponent: Fraction) -> Term:

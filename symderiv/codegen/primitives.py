@@ -7,17 +7,15 @@ to the last digit or two wherever its conditions hold.
 import math
 from collections.abc import Callable
 from fractions import Fraction
-from functools import cache
 from itertools import count, takewhile
 from typing import NamedTuple
 
-from flint import arb, arb_poly, ctx, fmpq
+from flint import fmpq
 
 from symderiv.algebra.arithmetic import plus, power, times
 from symderiv.algebra.term import PI, Term, call
 
 STIRLING_FROM = 7
-_MILLS_CENTRE, _MILLS_TERMS = 4, 26
 _NEGLIGIBLE = Fraction(1, 2**56)
 
 
@@ -82,9 +80,6 @@ def implementation(node: Term) -> Term:
     if node.op == "stirling":
         coefficients = [fmpq.bernoulli(2 * k) / (2 * k * (2 * k - 1)) for k in range(1, 14)]
         return _polynomial((1 / node.args[0]) ** 2, [int(c.p) / int(c.q) for c in coefficients]) / node.args[0]
-    if node.op == "mills":
-        shifted = node.args[0] + _MILLS_CENTRE
-        return _polynomial(1 - 2 * _MILLS_CENTRE / shifted, _mills_coefficients()) / (node.args[0] + 1)
     if node.op == "central_quantile":  # one Newton step, on a residual that does not cancel
         rough = call("Phi_inv", _HALF + node.args[0])
         residual = call("erf", rough / call("sqrt", 2)) / 2 - node.args[0]
@@ -114,13 +109,3 @@ _MEANINGS: dict[str, Callable[[Term, Term], Term]] = {
 
 def _polynomial(argument: Term, coefficients: list[float]) -> Term:
     return Term("polynomial", [argument], tuple(coefficients))
-
-
-@cache
-def _mills_coefficients() -> list[float]:
-    """(1 + u) times Mills's ratio, interpolated at Chebyshev points of t = (u - c)/(u + c), which covers all u >= 0."""
-    with ctx.workprec(400):
-        nodes = [arb(fmpq(2 * k + 1, 2 * _MILLS_TERMS)).cos_pi() for k in range(_MILLS_TERMS)]
-        points = [_MILLS_CENTRE * (1 + t) / (1 - t) for t in nodes]
-        values = [(1 + u) * (u / arb(2).sqrt()).erfc() * (u * u / 2).exp() * (arb.pi() / 2).sqrt() for u in points]
-        return [float(coefficient) for coefficient in arb_poly.interpolate(nodes, values).coeffs()]

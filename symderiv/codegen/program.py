@@ -14,7 +14,8 @@ from symderiv.errors import InputError
 _WIDEST = 70  # roughly, in characters
 _STEMS = {
     "sum": "total", "largest": "peak", "exp": "weight", "sqrt": "root", "Phi_inv": "z", "div": "ratio",
-    "mul": "product", "add": "term", "pow": "raised", "log": "logarithm", "where": "choice", "abs": "size", "polynomial": "series",
+    "mul": "product", "add": "term", "pow": "raised", "log": "logarithm", "where": "choice", "abs": "size",
+    "polynomial": "series", "solve": "solution", "floor": "whole", "log1p": "logarithm", "Phi": "probability",
     **dict.fromkeys(LOGICAL, "condition"),
 }  # fmt: skip
 

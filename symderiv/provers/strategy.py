@@ -12,9 +12,9 @@ from symderiv.provers.proof import plain_proof, proof, quick_proof
 from symderiv.provers.reduction import reduce_analytic
 from symderiv.provers.satisfiability import example, is_shown_satisfiable
 from symderiv.provers.search.counterexample import Failure, Search
-from symderiv.provers.search.hypothesis_search import by_hypothesis
 from symderiv.provers.search.estimates import methods
 from symderiv.provers.search.evidence import checked
+from symderiv.provers.search.hypothesis_search import by_hypothesis
 from symderiv.provers.search.numerical import by_brackets, by_crossings, by_estimates
 from symderiv.provers.search.proposals import solver_points
 

@@ -20,6 +20,8 @@ from exposure_error.paper import (  # noqa: F401
     section_4_4_2_no_validation,
     appendix_9_quadratic,
     section_6_7_application,
+    appendix_10_simulations,
+    web_tables,
 )
 
 __all__ = ["d"]

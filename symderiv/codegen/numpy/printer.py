@@ -23,7 +23,7 @@ _NUMPY |= {"inverse": "linalg.inv", "det": "linalg.det"}
 _BINARY = {"pow": "power", "min": "minimum", "max": "maximum", "eq": "equal", "ne": "not_equal"}
 _BINARY |= {"and": "logical_and", "or": "logical_or", "solve": "linalg.solve"}
 _SPECIAL = {"erf": "erf", "erfc": "erfc", "gamma": "gamma", "lgamma": "gammaln"}
-_SPECIAL |= {"Phi": "ndtr", "Phi_inv": "ndtri"}
+_SPECIAL |= {"Phi": "ndtr", "Phi_inv": "ndtri", "mills": "mills_ratio"}
 
 
 class _Expressions(InfixPrinter):

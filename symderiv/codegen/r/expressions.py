@@ -9,9 +9,10 @@ from symderiv.codegen.lowering import REDUCTIONS
 _SAME = "exp expm1 log log1p sqrt abs sign floor sin cos tan asin acos atan sinh cosh tanh asinh atanh gamma lgamma det"
 _UNARY = {name: name for name in _SAME.split()} | {
     "ceil": "ceiling", "Phi": "stats::pnorm", "Phi_inv": "stats::qnorm", "erf": ".erf", "erfc": ".erfc",
-    "cbrt": ".cbrt", "isnan": "is.na", "transpose": "t", "inverse": "solve", "column": "as.vector", "entry": "as.vector",
+    "cbrt": ".cbrt", "isnan": "is.na", "transpose": "t", "mills": ".mills", "column": "as.vector",
+    "entry": "as.vector",
 }  # fmt: skip
-_BINARY = {"min": "pmin", "max": "pmax", "binomial": ".binomial", "solve": "solve"}
+_BINARY = {"min": "pmin", "max": "pmax", "binomial": ".binomial"}
 
 
 class Expressions(InfixPrinter):
@@ -19,6 +20,8 @@ class Expressions(InfixPrinter):
     templates = {
         **{op: f"{name}({{}})" for op, name in _UNARY.items()},
         **{op: f"{name}({{}}, {{}})" for op, name in _BINARY.items()},
+        "solve": "solve({}, {}, tol = 0)",
+        "inverse": "solve({}, tol = 0)",
         "polygamma": "psigamma({1}, {0})",
         "where": ".where({}, {}, {})",
         "and": "({} & {})",

@@ -48,6 +48,8 @@
   .where(abs(x) < 0.5, series, sign(x) * (1 - .erfc(abs(x))))
 }
 
+.mills <- function(u) .polynomial(1 - 8 / (u + 4), .mills_coefficients) / (u + 1)
+
 .cbrt <- function(x) {
   rough <- x^(1 / 3)
   .where(x == 0 | x == Inf, x, rough + (x / rough^2 - rough) / 3)

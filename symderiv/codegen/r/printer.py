@@ -14,6 +14,7 @@ from symderiv.codegen.infix import literal
 from symderiv.codegen.naming import Names
 from symderiv.codegen.program import Program
 from symderiv.codegen.r.expressions import Expressions
+from symderiv.codegen.runtime.special import MILLS_COEFFICIENTS
 from symderiv.codegen.signature import Argument
 from symderiv.errors import InputError
 
@@ -45,7 +46,8 @@ def r_file(title: str, programs: Sequence[Program]) -> str:
             ["#' The kernels by the numbers of their equations\nEQUATIONS <- list(\n" + ",\n".join(equations) + "\n)"]
             * bool(equations)
         ),
-        machinery,
+        machinery.rstrip(),
+        "\n".join(_folded(f".mills_coefficients <- c({', '.join(map(repr, MILLS_COEFFICIENTS))})")) + "\n",
     ]
     return "\n\n".join(parts)
 

@@ -2,8 +2,8 @@
 
 import contextvars
 import math
-from collections.abc import Callable, Iterator, Sequence
-from functools import cached_property, partial
+from collections.abc import Iterator, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -15,7 +15,7 @@ from .graph import Node, in_order
 from .labels import with_labels
 from .numpy_loop import NumpyLoop
 from .plan import Plan
-from .python_code import PythonCode, defined
+from .python_code import as_function
 from .threads import share
 from .wide_range import evaluated
 
@@ -34,6 +34,7 @@ class Elementwise:
         self._watchful = contextvars.Context()
         self._watchful.run(np.seterr, all="ignore", over="raise", under="raise")
         self._watchful.run(np.setbufsize, 512)
+        self._formula = as_function(definition.result, self._nodes)
         self._loop: Any = NumpyLoop
         if options.target == "c":
             from .c.elementwise import CLoop, source
@@ -61,13 +62,6 @@ class Elementwise:
         lines += [f"        return _copy().run(_formula, {listed})", "    except _FAILURES:", "        pass"]
         namespace = {"_ndarray": np.ndarray, "_FLOAT": np.dtype(float), "_copy": self._watchful.copy}
         return lines, namespace | {"_formula": self._formula, "_check_all": self._check}
-
-    @cached_property
-    def _formula(self) -> Callable[..., Any]:
-        names = {node: f"_{place}" for place, node in enumerate(self._nodes)}
-        code = PythonCode([self.definition.result], names, arrays=True)
-        result = code.results[0] + ("" if self.definition.result.operands else ".copy()")
-        return defined("formula", ", ".join(names.values()), [*code.lines, f"return {result}"], code.namespace)
 
     def compute(self, *values: Any) -> Any:
         return with_labels(self._on_bare_values, values)

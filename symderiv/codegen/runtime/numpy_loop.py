@@ -6,8 +6,10 @@ from typing import Any
 import numpy as np
 
 from .arguments import Array, Domain
+from .branches import on_chosen_cells, with_branches
 from .graph import CONDITIONS, Node, in_order, record
 from .plan import Plan
+from .python_code import as_function
 from .special import implementation
 
 
@@ -23,7 +25,7 @@ class NumpyLoop:
         self._buffers: list[Array] = []
         self._views: dict[tuple[int, ...], list[Array]] = {}
         self._steps: list[tuple[Any, list[int]]] = []
-        nodes = in_order([plan.result], slots) or [record("positive", plan.result)]
+        nodes = in_order([with_branches(plan.result, slots)], slots) or [record("positive", plan.result)]
         last_use = {operand: node for node in nodes for operand in node.operands}
         free: dict[bool, list[int]] = {False: [len(slots)], True: []}
         for node in nodes:
@@ -35,7 +37,7 @@ class NumpyLoop:
                 self._buffers.append(np.empty(self.block_size, bool if logical else float))
                 free[logical].append(len(plan.inputs) + len(self._buffers))
             slots[node] = len(plan.inputs) if node is nodes[-1] else free[logical].pop()
-            self._steps.append((_writing(node.op), [slots[operand] for operand in (*node.operands, node)]))
+            self._steps.append((_writing(node), [slots[operand] for operand in (*node.operands, node)]))
 
     def __call__(self, inputs: list[Array], out: Array) -> None:
         """Raises FloatingPointError if a step leaves the range of floats."""
@@ -50,11 +52,11 @@ class NumpyLoop:
             function(*[slots[place] for place in places])
 
 
-def _writing(op: str) -> Any:
+def _writing(node: Node) -> Any:
     """The operation as a function that writes to its last argument."""
-    function = implementation(op)
+    function = on_chosen_cells(as_function(*node.value)) if node.op == "branch" else implementation(node.op)
     if not isinstance(function, np.ufunc):
         return lambda *operands: np.copyto(operands[-1], function(*operands[:-1]))
-    if op in ("minimum", "maximum"):
+    if node.op in ("minimum", "maximum"):
         return lambda first, second, out: function(first, second, out=out)
     return function

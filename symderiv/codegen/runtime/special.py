@@ -7,6 +7,17 @@ import numpy as np
 
 from .graph import Node, record
 
+# (1 + u) times Mills's ratio, interpolated at Chebyshev points of (u - 4)/(u + 4), which covers all u >= 0.
+MILLS_COEFFICIENTS = (
+    1.1832619145678034, -0.24239967052180733, 0.035091880234747914, 0.07169048120135671, -0.08070800967904801,
+    0.04495912907955541, -0.012539103620477497, -0.0007159509407866192, 0.001741848774490837,
+    -0.00023670147484589974, -0.00022021557997499815, 5.3265566703279293e-05, 3.415882965473892e-05,
+    -8.601651640082263e-06, -6.553390599426187e-06, 1.0096399962127908e-06, 1.3908196174637467e-06,
+    1.1381516028497087e-08, -2.8698921161192715e-07, -5.9176471926713914e-08, 5.081753236610078e-08,
+    2.2665244887729327e-08, -6.577270844412554e-09, -4.946772485089893e-09, 4.5048582892252513e-10,
+    5.202016936582969e-10,
+)  # fmt: skip
+
 
 def implementation(op: str) -> Any:
     """The function that carries out an operation on arrays."""
@@ -33,6 +44,11 @@ def polynomial(x: Any, coefficients: Sequence[float]) -> Any:
     for coefficient in coefficients[-2::-1]:
         value = value * x + coefficient
     return value
+
+
+def mills_ratio(u: Any) -> Any:
+    """The normal upper tail over the density, for u >= 0. Neither underflows, nor passes on the error of u squared."""
+    return polynomial(1 - 8 / (u + 4), MILLS_COEFFICIENTS) / (u + 1)
 
 
 def _recordable(op: str) -> Callable[..., Any]:

@@ -14,7 +14,7 @@ from flint import arb, ctx
 from symderiv.algebra.term import Term
 from symderiv.codegen.lowering import lowered
 from symderiv.codegen.runtime.arguments import Array
-from symderiv.codegen.runtime.special import polynomial
+from symderiv.codegen.runtime.special import mills_ratio, polynomial
 from symderiv.provers.evaluation import NoValue, Undecided
 from symderiv.provers.evaluation.operations import OPERATIONS
 
@@ -25,6 +25,7 @@ _EXACTLY_ROUNDED: dict[str, Callable[..., Any]] = {
     "ceil": np.ceil, "min": np.minimum, "max": np.maximum, "where": np.where, "lt": np.less, "le": np.less_equal,
     "gt": np.greater, "ge": np.greater_equal, "eq": np.equal, "ne": np.not_equal, "and": np.logical_and,
     "or": np.logical_or, "not": np.logical_not, "pi": lambda: math.pi, "nan": lambda: math.nan,
+    "mills": mills_ratio,
 }  # fmt: skip
 _BY_ARB: dict[str, Callable[..., Any]] = {
     **OPERATIONS,

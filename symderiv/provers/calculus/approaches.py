@@ -77,7 +77,7 @@ def approaches(name: str, point: Term, prover: Prover) -> list[Approach]:
 
 
 def condition_near(given: Term, name: str, point: Term, prover: Prover) -> Term | None:
-    """A strict inequality in the other symbols, proved throughout the context, under which a given holds near the point."""
+    """A proved, strict inequality in the other symbols under which a given holds near the point."""
     unrestricted = prover.afresh(
         Context(prover.context.variables, tuple(g for g in prover.context.givens if name not in g.free))
     )

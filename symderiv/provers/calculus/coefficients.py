@@ -11,17 +11,22 @@ from symderiv.provers.identities.ratio import Ratio
 from symderiv.provers.identities.writing import written
 from symderiv.provers.prover import Prover
 
+_READS_A_UNIT = 4
+
 
 class Coefficients:
     """The field of rational functions of the parameters, and of functions of them."""
 
     def __init__(self, prover: Prover) -> None:
         self.prover = prover
-        self._form = Form(prover)
+        self._form, self._reads = Form(prover), 0
         self.number = self._form.ring.number
 
     def of(self, term: Term) -> Ratio:
         """A term that has a value throughout the context."""
+        self._reads += 1
+        if not self._reads % _READS_A_UNIT:
+            self.prover.budget.spend()
         return self.number(term.value) if term.op == "num" else self._form.read(term.rewrite(evident))
 
     def function(self, op: str, *arguments: Ratio) -> Ratio:

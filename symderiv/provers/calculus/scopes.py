@@ -1,5 +1,6 @@
 """Provers for the inside of a sum, an integral or a derivative."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 
 from symderiv.algebra.context import Context, Variable
@@ -61,3 +62,8 @@ def _is_open(given: Term, name: str) -> bool:
     return given.op in ("lt", "gt", "ne") and all(
         derivative(side, name) is not None and not smoothness(side, name) for side in given.args
     )
+
+
+def replaced(term: Term, parts: Mapping[Term, Term]) -> Term:
+    """The term with whole subterms replaced. It is blind to binding."""
+    return term.rewrite(lambda node: parts.get(node, node))

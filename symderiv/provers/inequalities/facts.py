@@ -4,8 +4,7 @@ from collections.abc import Callable, Iterator
 
 from symderiv.algebra.term import PI, Operand, Term, call
 from symderiv.provers.inequalities.definitions import implies, is_algebraic, same_sign
-from symderiv.provers.inequalities.integrality import is_integer
-from symderiv.provers.inequalities.ranges import Ranges
+from symderiv.provers.inequalities.ranges import Ranges, is_declared_integer
 
 
 def facts(part: Term, ranges: Ranges) -> Iterator[Term]:
@@ -84,7 +83,7 @@ def _power(y: Term, ranges: Ranges) -> Iterator[Term]:
     yield _if(positive, same_sign(step**2 * exponent * (exponent - 1), y - 1 - exponent * step))
     yield implies(call("eq", exponent, 0), call("eq", y, 1))
     yield implies(call("and", call("eq", base, 0), call("gt", exponent, 0)), call("eq", y, 0))
-    if ranges.of(base).low < 0 and is_integer(exponent, ranges.context):
+    if ranges.of(base).low < 0 and is_declared_integer(exponent, ranges.context):
         yield implies(call("ne", base, 0), call("ne", y, 0))
         yield implies(call("eq", base, -1), call("eq", y**2, 1))
         yield _if(call("lt", base, 0), same_sign((-base - 1) * exponent, y**2 - 1))

@@ -6,6 +6,7 @@ Sound by interval arithmetic: a term's range holds its value at each point of th
 from __future__ import annotations
 
 from collections.abc import Iterator
+from contextlib import suppress
 from fractions import Fraction
 from functools import lru_cache, reduce
 
@@ -14,7 +15,6 @@ from symderiv.algebra.domain import INTEGER, REAL, Domain
 from symderiv.algebra.substitution import substitute
 from symderiv.algebra.term import FUNCTIONS, NEGATED, ONE, RELATIONS, Term, call, fresh
 from symderiv.provers.inequalities.function_ranges import PI_RANGE, function_range, real_power
-from symderiv.provers.inequalities.integrality import is_integer
 from symderiv.provers.inequalities.interval import (
     INFINITY,
     LINE,
@@ -26,7 +26,8 @@ from symderiv.provers.inequalities.interval import (
     point,
 )
 from symderiv.provers.inequalities.linear_form import LinearForm, constant, linear_form
-from symderiv.provers.prover import Prover
+from symderiv.provers.integrality import is_integer
+from symderiv.provers.prover import OutOfWork, Prover
 
 _AT_LEAST_ONE = Interval(Fraction(1), low_open=False)
 _Direction = frozenset[tuple[Term, Fraction]]
@@ -45,6 +46,21 @@ def is_scalar(term: Term, context: Context) -> bool:
     if term.op in ("sum", "product", "integral", "diff", "at", "E", "Var", "Cov"):
         return is_scalar(term.args[0], context)
     return term.op in ("trace", "det") or all(is_scalar(arg, context) for arg in term.args)
+
+
+def is_declared_integer(term: Term, context: Context) -> bool:
+    """Is it an integer by the declarations alone? The givens stay out, because reading them asks this."""
+    whole = (
+        any(context[name].domain.integer for name in term.free) or not term.free or term.has("floor", "ceil", "sign")
+    )
+    return whole and _is_integer(term, Context(context.variables))
+
+
+@lru_cache(maxsize=4096)
+def _is_integer(term: Term, context: Context) -> bool:
+    with suppress(OutOfWork):
+        return is_integer(term, Prover(context))
+    return False
 
 
 def opened(binder: Term, context: Context) -> tuple[Term, Term, Context]:
@@ -105,7 +121,7 @@ class Ranges:
             form = linear_form(term)
             if form.get(term) == 1 and term != ONE:
                 values = self._structural(term).meet(self._parts.get(term, LINE))
-                self._found[term] = values.integers() if is_integer(term, self.context) else values
+                self._found[term] = values.integers() if is_declared_integer(term, self.context) else values
             else:
                 self._found[term] = self._of_form(form)
         return self._found[term]
@@ -132,7 +148,7 @@ class Ranges:
     def _learn(self, given: Term) -> None:
         difference = given.args[0] - given.args[1]
         form, values = linear_form(difference), SOLUTIONS[given.op]
-        if is_integer(difference, self.context):
+        if is_declared_integer(difference, self.context):
             values = values.integers()
         if constant(difference) is not None:
             return
@@ -180,7 +196,7 @@ class Ranges:
             return self._binomial(*args)
         if op in FUNCTIONS:
             values = function_range(op, *map(self.of, args))
-            if op in ("gamma", "factorial") and is_integer(args[0], self.context):
+            if op in ("gamma", "factorial") and is_declared_integer(args[0], self.context):
                 return values.meet(_AT_LEAST_ONE)
             return values
         if op == "piecewise":
@@ -220,12 +236,16 @@ class Ranges:
         if values.low >= 0 or fixed is not None:
             return real_power(NONNEGATIVE.meet(values), self.of(exponent))
         size = real_power(values.magnitude(), self.of(exponent))
-        return size if is_integer(exponent / 2, self.context) else size.hull(size.negated())
+        return size if is_declared_integer(exponent / 2, self.context) else size.hull(size.negated())
 
     def _binomial(self, top: Term, bottom: Term) -> Interval:
         if all(self.of(part + 1).positive for part in (top, bottom, top - bottom)):
             return POSITIVE
-        counts = is_integer(top, self.context) and is_integer(bottom, self.context) and self.of(top).low >= 0
+        counts = (
+            is_declared_integer(top, self.context)
+            and is_declared_integer(bottom, self.context)
+            and self.of(top).low >= 0
+        )
         return NONNEGATIVE if counts else LINE
 
     def _accumulated(self, term: Term) -> Interval:

@@ -2,12 +2,14 @@
 
 from collections.abc import Iterable
 
+from symderiv.algebra.arithmetic import rational
 from symderiv.algebra.context import Context
 from symderiv.algebra.term import RELATIONS, Term, call
+from symderiv.provers.inequalities.cells import are_plain
 from symderiv.provers.inequalities.definitions import is_algebraic
 from symderiv.provers.inequalities.facts import facts
 from symderiv.provers.inequalities.pair_facts import pair_facts
-from symderiv.provers.inequalities.ranges import is_scalar
+from symderiv.provers.inequalities.ranges import conjuncts, is_scalar
 from symderiv.provers.inequalities.solver import Problem
 from symderiv.provers.prover import Budget, Prover
 
@@ -30,6 +32,26 @@ def impossible(relations: Iterable[Term], context: Context) -> bool:
     """Is it certain that at no point of the context all the relations have values and are true?"""
     problem = Problem([*relations, *context.givens], context)
     return refutation(problem, THOROUGH_STEPS // 4, Budget()) is not None
+
+
+def possible(context: Context) -> bool:
+    """Is it certain that the context has a point? It is if z3 finds one, and each part is defined to it exactly."""
+    givens = list(conjuncts(*context.givens))
+    nodes = [node for given in givens for side in given.args for node in side.walk()]
+    names = frozenset().union(*(given.free for given in givens))
+    if not all(given.op in RELATIONS for given in givens) or not all(map(_is_exact, nodes)):
+        return False
+    if not are_plain(names, context) or any(context[name].domain.integer for name in names):
+        return False
+    problem = Problem(givens, context)
+    solved = not problem.is_impossible(THOROUGH_STEPS // 4, Budget()) and problem.model is not None
+    return solved and problem.is_whole and all(part.op != "pow" for part in problem.parts)
+
+
+def _is_exact(node: Term) -> bool:
+    if node.op == "pow":
+        return (exponent := rational(node.args[1])) is not None and exponent.denominator == 1
+    return node.op in ("num", "sym", "add", "neg", "mul", "div", "sqrt", "abs", "min", "max")
 
 
 def with_facts(problem: Problem) -> bool:

@@ -16,9 +16,8 @@ from symderiv.algebra.domain import INTEGER
 from symderiv.algebra.substitution import substitute
 from symderiv.algebra.term import NEGATED, RELATIONS, TRUE, Term, call, fresh
 from symderiv.provers.inequalities.definitions import bounds, definition, implies
-from symderiv.provers.inequalities.integrality import is_integer
 from symderiv.provers.inequalities.linear_form import constant
-from symderiv.provers.inequalities.ranges import Ranges, conjuncts, is_scalar
+from symderiv.provers.inequalities.ranges import Ranges, conjuncts, is_declared_integer, is_scalar
 from symderiv.provers.inequalities.smt import Script, Untranslatable, requirements
 from symderiv.provers.prover import Budget
 
@@ -40,6 +39,7 @@ class Problem:
         self._assertions: dict[str, None] = {}
         self._described = 0
         self.model: Any = None
+        self.is_whole = True  # until a relation is left out
         stated = [self._positive(relation, True) for relation in conjuncts(*relations, *givens)]
         plain = [part for part in conjuncts(*valued, *relations, *givens) if part.op in RELATIONS]
         self._required = dict.fromkeys(need for part in plain for need in requirements(part))
@@ -98,7 +98,7 @@ class Problem:
 
     def _cuts(self) -> Iterator[Term]:
         for part in self.parts:
-            if is_integer(part, self.context) and (value := self.approximately(part)).denominator > 1:
+            if is_declared_integer(part, self.context) and (value := self.approximately(part)).denominator > 1:
                 yield call("or", call("le", part, math.floor(value)), call("ge", part, math.ceil(value)))
 
     def _assert(self, facts: Iterable[Term]) -> None:
@@ -106,7 +106,7 @@ class Problem:
             try:
                 self._assertions[self._script.formula(fact)] = None
             except Untranslatable:
-                continue
+                self.is_whole = False
 
     def _description(self, part: Term) -> Iterator[Term]:
         yield from bounds(part, self.ranges.of(part), 24)
@@ -138,7 +138,7 @@ class Problem:
         if op not in RELATIONS or not is_scalar(relation, self.context):
             return TRUE
         op = op if truth else NEGATED[op]
-        if op in ("lt", "gt", "ne") and is_integer(args[0] - args[1], self.context):
+        if op in ("lt", "gt", "ne") and is_declared_integer(args[0] - args[1], self.context):
             below, above = call("le", args[0] + 1, args[1]), call("ge", args[0], args[1] + 1)
             return below if op == "lt" else above if op == "gt" else call("or", below, above)
         return Term(op, args)
@@ -146,7 +146,7 @@ class Problem:
     def _instantiate(self) -> None:
         """Put the indices that occur into the givens about all indices."""
         indices = dict.fromkeys(arg for part in self.parts if part.op == "idx" for arg in part.args)
-        whole = [index for index in indices if is_integer(index, self.context)]
+        whole = [index for index in indices if is_declared_integer(index, self.context)]
         for given in conjuncts(*self.context.givens):
             bound = []
             while given.op == "forall":

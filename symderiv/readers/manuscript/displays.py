@@ -43,7 +43,7 @@ class _Row:
     conditions: list[Entry] = field(default_factory=list)
     doubts: list[Doubt] = field(default_factory=list)
     facts: list[Entry] = field(default_factory=list)  # its relations, but for definitions
-    continued: bool = False
+    before: int = 0  # the steps of the chain in earlier displays
 
 
 class Displays:
@@ -70,7 +70,8 @@ class Displays:
             self._condition(condition, row)
         row.sides = read_sides(chain.sides, self.book.notation)
         if not chain.sides[0] and self.previous is not None:
-            row.sides[0], row.continued = self.previous.sides[-1], True
+            row.sides[0] = self.previous.sides[-1]
+            row.before = self.previous.before + len(self.previous.chain.links)
         return row
 
     def _blank(self, link: Link, chain: Chain) -> Claim:
@@ -97,8 +98,8 @@ class Displays:
 
     def _link(self, row: _Row, position: int, above: _Row | None, after: Chain | None) -> None:
         link, (left, right) = row.chain.links[position], row.sides[position : position + 2]
-        claim = self._blank(link, row.chain)
-        is_first = position == 0 and not row.continued
+        claim = replace(self._blank(link, row.chain), title=f"Step {row.before + position + 1}")
+        is_first = row.before + position == 0
         solves = above is not None and any(_mentions(fact.relation, left) for fact in above.facts)
         if link.sign.text == r"\sim" and left.term is not None and left.term.op in ("sym", "idx"):
             self.book.notation.seem_random.add(left.term.value)
@@ -122,7 +123,7 @@ class Displays:
             draft.role = Role.SOLUTION
         elif after is not None and after.opening == "arrow" and above is None and len(row.chain.links) == 1:
             draft.role = Role.HYPOTHESIS
-        elif after is not None and after.opening == "row" and len(row.chain.links) == 1 and not row.continued:
+        elif after is not None and after.opening == "row" and len(row.chain.links) == 1 and is_first:
             draft.below = self._opening_relation(after) if above is None or not above.facts else None
         self.book.ask(claim, draft)
         if draft.role is Role.SOLUTION:
@@ -199,7 +200,7 @@ class Displays:
             self.book.ledger.labelled.setdefault(label, []).extend(entries)
         first, last = row.sides[0], row.sides[-1]
         if not self.book.notation.strict and row.facts and row.facts[-1].id and _is_equation(row.chain):
-            if not row.continued and last.term and can_define(first, last, self.book, anew=True):
+            if not row.before and last.term and can_define(first, last, self.book, anew=True):
                 define(None, first, last, self.book, row.facts[-1].id)
 
     def _ends(self, row: _Row) -> Iterator[Entry]:

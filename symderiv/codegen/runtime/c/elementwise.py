@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 
 from ..arguments import Array, Domain
-from ..graph import Node, in_order
+from ..graph import Node
 from ..plan import Plan
 from .compiler import header, library
-from .printer import identifier, indented, outside, statement
+from .printer import identifier, indented, outside, statements
 
 _LOOP = """
 // An input moves along the row where `moving` is all ones; else it points to a vector's worth of one value.
@@ -49,13 +49,11 @@ def source(result: Node, inputs: Sequence[Node], domains: Mapping[Node, Domain])
     names = {node: identifier(node, place) for place, node in enumerate(inputs)}
     parameters = ", ".join(f"vec {name}" for name in names.values())
     lines = [f"*wrong |= {outside(names[node], domain)};" for node, domain in domains.items()]
-    for place, node in enumerate(in_order([result], names)):
-        lines.append(statement(node, names, f"step{place}"))
-        names[node] = f"step{place}"
+    steps, value = statements(result, names)
     loads = ", ".join(f"load(inputs[{k}] + (i & moves[{k}]), count)" for k in range(len(inputs)))
     formula = [
         f"INLINE vec formula(mask *wrong, {parameters}) {{",
-        *indented([*lines, f"return {names[result]};"]),
+        *indented([*lines, *steps, f"return {value};"]),
         "}",
     ]
     return "\n".join(

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable, Mapping
 
 from ..arguments import Domain
+from ..branches import with_branches
 from ..graph import CONDITIONS, Node, in_order
 
 _OPERATORS = {
@@ -44,6 +45,22 @@ def statement(node: Node, names: Mapping[Node, str], name: str) -> str:
     else:
         value = f"v_{node.op}({', '.join(operands)})"
     return f"{'mask' if node.op in CONDITIONS else 'vec'} {name} = {value};"
+
+
+def statements(result: Node, inputs: Mapping[Node, str], stem: str = "step") -> tuple[list[str], str]:
+    """Those that compute the result from the named inputs, and the result's own name."""
+    result, names, lines = with_branches(result, inputs), dict(inputs), []
+    for place, node in enumerate(in_order([result], inputs)):
+        name = f"{stem}{place}"
+        if node.op == "branch":
+            condition, other, *given = (names[operand] for operand in node.operands)
+            inner, taken = statements(node.value.result, dict(zip(node.value.inputs, given, strict=True)), f"{name}_")
+            inner.append(f"{name} = v_where({condition} != 0, {taken}, {other});")
+            lines += [f"vec {name} = {other};", f"if (any({condition} != 0)) {{", *indented(inner), "}"]
+        else:
+            lines.append(statement(node, names, name))
+        names[node] = name
+    return lines, names[result]
 
 
 def outside(name: str, domain: Domain) -> str:

@@ -1,12 +1,12 @@
 """Integrals by Arb's Gauss-Legendre rule, whose error bounds are rigorous.
 
 Sound because the integrand gives a finite ball only where it is holomorphic, and real on the real line: roots and
-logarithms need an argument in the right half plane. Infinite and singular ends are cut off under an explicit bound.
+logarithms need an argument off the negative axis. Infinite and singular ends are cut off under an explicit bound.
 """
 
 from collections.abc import Callable
 from functools import reduce
-from operator import add, mul
+from operator import add, mul, truediv
 
 from flint import acb, arb
 
@@ -28,17 +28,18 @@ from symderiv.provers.prover import Prover
 Holomorphic = Callable[[acb], acb]
 
 _NOT_A_NUMBER = acb(arb("nan"), arb("nan"))
-_TOLERANCE = arb(2) ** -64
+_TOLERANCE = arb(2) ** -56
 _HUGE = arb(2) ** 400
 _STARTS = (16, 64, 2**8, 2**12, 2**24, 2**48, 2**96, 2**160)
-_MOST_EVALUATIONS = 2500
+_MOST_EVALUATIONS = 6000
 _NODES_A_UNIT = 400
 
 
 def integral_ball(node: Term, prover: Prover) -> arb:
     """Raises `Beyond` where it finds none."""
-    body, x, *ends = apart(node, prover).args
-    if not all(infinity(end) or prover.defined(end) for end in ends) or not (direction := order(*ends, prover)):
+    body, x, lower, upper = apart(node, prover).args
+    ends = lower, upper
+    if not all(infinity(end) or prover.defined(end) for end in ends) or not (direction := order(lower, upper, prover)):
         raise Beyond
     return sum((_of_piece(*pair) for pair in pieces(Integral(body, *ends[::direction]), x, prover)), arb(0)) * direction
 
@@ -123,12 +124,16 @@ def _holomorphic(term: Term, line: Polynomials) -> Holomorphic:
     return lambda point: operation(*(part(point) for part in parts))
 
 
-def _on_the_right(function: Holomorphic) -> Holomorphic:
-    return lambda value: function(value) if value.real > 0 else _NOT_A_NUMBER
+def _off_the_cut(function: Holomorphic) -> Holomorphic:
+    return lambda value: function(value) if value.real > 0 or abs(value.imag) > 0 else _NOT_A_NUMBER
 
 
 def _moderate(function: Holomorphic) -> Holomorphic:
     return lambda value: function(value) if abs(value) < _HUGE else _NOT_A_NUMBER
+
+
+def _whole_power(base: acb, exponent: acb) -> acb:
+    return base**exponent if base.is_finite() else _NOT_A_NUMBER
 
 
 def _normal(value: acb) -> acb:
@@ -139,14 +144,14 @@ _OPERATIONS: dict[str, Callable[..., acb]] = {
     "add": lambda *values: reduce(add, values),
     "mul": lambda *values: reduce(mul, values),
     "neg": lambda value: -value,
-    "div": lambda top, bottom: top / bottom,
-    "pow": lambda base, exponent: base**exponent if base.is_finite() else _NOT_A_NUMBER,
+    "div": truediv,
+    "pow": _whole_power,
     "exp": _moderate(acb.exp),
     "sin": _moderate(acb.sin),
     "cos": _moderate(acb.cos),
     "Phi": _moderate(_normal),
-    "log": _on_the_right(acb.log),
-    "sqrt": _on_the_right(acb.sqrt),
-    "gamma": _on_the_right(_moderate(acb.gamma)),
+    "log": _off_the_cut(acb.log),
+    "sqrt": _off_the_cut(acb.sqrt),
+    "gamma": _off_the_cut(_moderate(acb.gamma)),
     "atan": lambda value: value.atan() if abs(value.imag) < 1 or abs(value.real) > 0 else _NOT_A_NUMBER,
 }

@@ -21,6 +21,7 @@ from symderiv.provers.identities.writing import written
 
 PRECISION = 128
 _ZERO = Fraction(0)
+_BOUNDED = (_ZERO, _ZERO)  # the scale of a constant
 _SLOW = Fraction(1, 16)  # log(w) is at most w^_SLOW / _SLOW
 _RATES = [Fraction(2) ** k for k in range(12, -20, -1)]
 _BOUNDS = {"sin": 1, "cos": 1, "tanh": 1, "erf": 1, "Phi": 1, "erfc": 2, "atan": 2}
@@ -59,7 +60,7 @@ class Tails:
 
     def values(self, term: Term) -> arb:
         """A ball that holds every value."""
-        return self._on_scale(self.of(term), (_ZERO, _ZERO))
+        return self._on_scale(self.of(term), _BOUNDED)
 
     def of(self, term: Term) -> Tail:
         op, args, line = term.op, term.args, self.line
@@ -86,7 +87,7 @@ class Tails:
         if op not in _BOUNDS:
             raise Beyond
         tail = self.of(args[0])
-        if tail.scale > (0, 0):
+        if tail.scale > _BOUNDED:
             return Tail(arb(0, _BOUNDS[op]))
         return Tail(_finite(enclose(call(op, sym("u")), {"u": self.values(args[0])}, PRECISION)))
 
@@ -126,7 +127,7 @@ class Tails:
         straight = self.line.linear(self.line.of(argument))
         if straight is not None and straight[0].constant is not None:
             return Tail(self.of(written(straight[1])).ball.exp(), straight[0].constant)
-        if tail.scale <= (0, 0):
+        if tail.scale <= _BOUNDED:
             return Tail(_finite(self.values(argument).exp()))
         if not tail.ball < 0:
             raise Beyond

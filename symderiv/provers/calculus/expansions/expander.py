@@ -11,14 +11,16 @@ from functools import reduce
 from math import ceil, factorial, floor
 
 from symderiv.algebra.arithmetic import over, plus, rational, times
+from symderiv.algebra.derivative import derivative
 from symderiv.algebra.substitution import substitute
-from symderiv.algebra.term import FUNCTIONS, ONE, PI, RELATIONS, Term, call, num
+from symderiv.algebra.term import FUNCTIONS, ONE, PI, RELATIONS, ZERO, Term, call, num
 from symderiv.provers.calculus.cases import Beyond, Fork
 from symderiv.provers.calculus.coefficients import Coefficients
-from symderiv.provers.calculus.derivatives import arbitrary_derivative, arbitrary_parts
+from symderiv.provers.calculus.derivatives import arbitrary_derivative, arbitrary_parts, slope
 from symderiv.provers.calculus.expansions.functions import U, of_function, taylor
 from symderiv.provers.calculus.expansions.scale import W, exponents
 from symderiv.provers.calculus.expansions.series import BOUNDED, Arithmetic, Series, Valueless
+from symderiv.provers.calculus.scopes import CALCULUS, apart, between
 from symderiv.provers.evaluation import NoValue, Undecided, value_at
 from symderiv.provers.evaluation.evaluator import is_series
 from symderiv.provers.identities.ratio import Ratio
@@ -57,7 +59,7 @@ class Expander:
 
     def _fixed(self, term: Term) -> Series:
         if term.op == "num" or self.prover.defined(term):
-            return self.calc.constant(term)
+            return self.calc.constant(self.prover.reduce(term) if term.has("integral") else term)
         try:
             value_at(term, {})
         except NoValue:
@@ -84,9 +86,10 @@ class Expander:
                     return self.series(value)
             raise Valueless
         # An inner limit is steered by givens on the symbol that w has replaced.
-        if op in ("sum", "product", "integral", "at", "diff") and not term.has("limit"):
-            if (closed := self.prover.reduce(term)) != term:
-                return self.series(closed)
+        if op in CALCULUS and not term.has("limit") and (closed := self.prover.reduce(term)) != term:
+            return self.series(closed)
+        if op == "integral":
+            return self._with_moving_ends(term)
         if op in ("sum", "product"):
             return self._over_range(term)
         return self._function(term) if op in FUNCTIONS else self._arbitrary(term)
@@ -170,6 +173,30 @@ class Expander:
         return taylor(
             lambda more: arbitrary_derivative(function, order + more, written(centre)), centre, rest, self.calc
         )
+
+    def _with_moving_ends(self, integral: Term) -> Series:
+        """Taylor's theorem for the integral of a function that is smooth where its ends come to rest."""
+        body, x, *ends = apart(integral, self.prover).args
+        if self.w.value in body.free:
+            raise Beyond
+        slopes = [ZERO, body]
+        for _ in range(self.calc.length):
+            if (found := derivative(slopes[-1], x.value)) is None:
+                raise Beyond
+            slopes.append(written(self.calc.field.of(found)))
+        rests, changes = [], []
+        for end in ends:
+            if self.w.value not in end.free:
+                rests.append(end)
+                changes.append(Series())
+                continue
+            large, centre, rest = self.calc.parts(self.series(end))
+            there = between(self.prover, x, written(centre), written(centre))
+            if large.terms or not there.defined(body) or slope(body, x.value, there) is None:
+                raise Beyond
+            rests.append(written(centre))
+            changes.append(taylor(lambda order: substitute(slopes[order], {x.value: U}), centre, rest, self.calc))
+        return self.calc.plus(self.series(call("integral", body, x, *rests)), self.calc.minus(changes[1], changes[0]))
 
     def _over_range(self, term: Term) -> Series:
         body, index, lower, upper = term.args

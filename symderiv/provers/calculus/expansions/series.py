@@ -12,7 +12,7 @@ from fractions import Fraction
 from functools import cmp_to_key
 from math import factorial
 
-from symderiv.algebra.term import ONE, Term
+from symderiv.algebra.term import Term
 from symderiv.provers.calculus.cases import Beyond
 from symderiv.provers.calculus.coefficients import Coefficients
 from symderiv.provers.calculus.expansions.scale import UNIT, Monomial, Scale, exponential, logarithm
@@ -195,7 +195,7 @@ class Arithmetic:
         relative = self.composed(lambda order: Fraction(1, factorial(order)), small)
         return self.scaled(relative, self.field.function("exp", constant), self._exponential(large.terms))
 
-    def constant(self, term: Term = ONE) -> Series:
+    def constant(self, term: Term) -> Series:
         return self.single(self.field.of(term))
 
     def _exponential(self, terms: Iterable[tuple[Monomial, Ratio]]) -> Monomial:

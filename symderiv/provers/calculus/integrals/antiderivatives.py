@@ -12,10 +12,12 @@ from symderiv.provers.calculus.cases import Beyond
 from symderiv.provers.calculus.derivatives import arbitrary_derivative, arbitrary_parts
 from symderiv.provers.calculus.integrals.rewriting import in_standard_functions, without_products_of_waves
 from symderiv.provers.calculus.products import Product, Products
+from symderiv.provers.calculus.scopes import replaced
 from symderiv.provers.identities.ratio import Ratio
 from symderiv.provers.identities.writing import written
 
 _HALF = Fraction(1, 2)
+_INNER = sym("#inner")
 _DEEPEST = 5
 _MOST_UNKNOWNS = 24
 # Functions whose derivatives are simpler than they are.
@@ -55,11 +57,11 @@ def _of_power(product: Product, line: Products, depth: int) -> Term | None:
         if (parts := arbitrary_parts(base)) and parts[1] and parts[2] == line.variable and base == product.kernel:
             found = arbitrary_derivative(parts[0], parts[1] - 1, parts[2])
             return None if line.moves(product.factor) else times(written(product.factor), found)
-        if not line.moves(exponent) and (rest := _divided(product.without(base), base, line)) is not None:
-            if not rest.powers and rest.growth.is_zero and not line.moves(rest.factor):
-                if line.is_nonzero(exponent + 1):
-                    return written(rest.factor / (exponent + 1)) * power(base, written(exponent + 1))
-                return written(rest.factor) * _logarithm(line.of(base), line)
+        rest = None if line.moves(exponent) else _divided(product.without(base), base, line)
+        if rest is not None and not line.moves(rest.term):
+            if line.is_nonzero(exponent + 1):
+                return written(rest.factor / (exponent + 1)) * power(base, written(exponent + 1))
+            return written(rest.factor) * _logarithm(line.of(base), line)
     return None
 
 
@@ -79,9 +81,8 @@ def _of_chain(product: Product, line: Products, depth: int) -> Term | None:
     inners = (node for node in product.kernel.walk() if line.moves(node) and node.op in (*_BY_PARTS, "sin", "cos"))
     for inner in inners:
         if (rest := _divided(product, inner, line)) is not None:
-            mark = sym("#inner")
-            outer = rest.term.rewrite(lambda node, inner=inner, mark=mark: mark if node == inner else node)  # type: ignore[misc]
-            if not line.moves(outer) and (found := _of_sum(substitute(outer, {mark.value: x}), line, depth)):
+            outer = replaced(rest.term, {inner: _INNER})
+            if not line.moves(outer) and (found := _of_sum(substitute(outer, {_INNER.value: x}), line, depth)):
                 return substitute(found, {x.value: inner})
     return None
 
@@ -153,7 +154,7 @@ def _special(kind: str, argument: Ratio, line: Products) -> Term:
     """The integral of q'/q, 1/q, exp(q) or 1/sqrt(q)."""
     if kind == "log":
         return _logarithm(argument, line)
-    low, middle, high = line.coefficients(argument) or ()
+    low, middle, high = line.coefficients(argument) or []
     centred = written(line.x + middle / (high * 2))
     level = low - middle * middle / (high * 4)
     if kind == "Phi":

@@ -6,6 +6,7 @@ smooth with that derivative; its ends are taken as limits. The integrand is spli
 
 from collections.abc import Iterator
 from contextlib import suppress
+from functools import partial
 
 from symderiv.algebra.arithmetic import minus, negative, plus, times
 from symderiv.algebra.substitution import substitute
@@ -15,19 +16,22 @@ from symderiv.provers.calculus.cases import Beyond, Cases, by_cases, sign_of, wi
 from symderiv.provers.calculus.coefficients import Coefficients
 from symderiv.provers.calculus.derivatives import slope
 from symderiv.provers.calculus.integrals.antiderivatives import antiderivative
+from symderiv.provers.calculus.integrals.classical import bose_integral, fourier_integral, inverse_gaussian_integral
 from symderiv.provers.calculus.integrals.euler import euler_integral
 from symderiv.provers.calculus.integrals.rewriting import in_standard_functions, with_exponentials
 from symderiv.provers.calculus.integrals.substitutions import Integral, changes_of_variable, standardised
-from symderiv.provers.calculus.integrals.whole_line import fourier_integral, normal_integral
+from symderiv.provers.calculus.integrals.whole_line import normal_integral
 from symderiv.provers.calculus.kinks import KINKS, breakpoints, on_one_branch
 from symderiv.provers.calculus.limits import Missing, Outcome, proved_outcome, tendency
 from symderiv.provers.calculus.products import Product, Products
-from symderiv.provers.calculus.scopes import apart, between
-from symderiv.provers.evaluation.evaluator import infinity
+from symderiv.provers.calculus.scopes import apart, between, counting
+from symderiv.provers.evaluation.evaluator import infinity, is_series
 from symderiv.provers.identities.writing import written
 from symderiv.provers.prover import Prover
 
 _MOST_SUBSTITUTIONS = 2
+_TO_ONE = (partial(euler_integral, bounded=True), bose_integral)
+_TO_INFINITY = (partial(euler_integral, bounded=False), fourier_integral, inverse_gaussian_integral)
 DIVERGES = Missing("diverges")
 
 
@@ -95,6 +99,9 @@ def _of_piece(integral: Integral, line: Products, depth: int) -> Outcome:
     whole_line = infinity(integral.lower) and infinity(integral.upper)
     definite, elementary, primitives, others = [], [], [], []
     for product in line.split(body):
+        if (swapped := _term_by_term(product, integral, line)) is not None:
+            definite.append(swapped)
+            continue
         if whole_line:
             with suppress(Beyond):
                 definite.append(normal_integral(product, line))
@@ -114,6 +121,19 @@ def _of_piece(integral: Integral, line: Products, depth: int) -> Outcome:
         return _by_substitution(Integral(body, integral.lower, integral.upper), line, depth)
     rise = _rise(plus(*primitives), integral, line)
     return rise if isinstance(rise, Missing) else plus(rise, *definite)
+
+
+def _term_by_term(product: Product, integral: Integral, line: Products) -> Term | None:
+    """The integral of a multiple of a finite sum, as the sum of the integrals."""
+    x = line.variable
+    for base, count in product.powers.items():
+        if base.op == "sum" and count.constant == 1 and not is_series(base):
+            member, index, first, last = apart(base, line.inside).args
+            if not line.moves(first + last):
+                one = call("integral", product.without(base).term * member, x, integral.lower, integral.upper)
+                found = reduce_integral(one, counting(line.prover, index, first, last))
+                return None if found is None else call("sum", found, index, first, last)
+    return None
 
 
 def _is_primitive(primitive: Term, product: Product, line: Products) -> bool:
@@ -139,13 +159,9 @@ def _definite(integral: Integral, line: Products, depth: int) -> Term:
     x, prover = line.variable, line.prover
     if (standard := standardised(integral, line)) is not None:
         unit = Products(x, prover, between(prover, x, ZERO, standard.upper, strict=True))
-        with suppress(Beyond):
-            return plus(
-                *(euler_integral(part, unit, bounded=standard.upper == ONE) for part in unit.split(standard.body))
-            )
-        if standard.upper == OO:
+        for table in _TO_ONE if standard.upper == ONE else _TO_INFINITY:
             with suppress(Beyond):
-                return plus(*(fourier_integral(part, unit) for part in unit.split(standard.body)))
+                return plus(*(table(part, unit) for part in unit.split(standard.body)))
     try:
         return _by_substitution(integral, line, depth)
     except Beyond:

@@ -7,6 +7,7 @@ from symderiv.algebra.arithmetic import minus, power, times
 from symderiv.algebra.substitution import substitute
 from symderiv.algebra.term import ONE, OO, PI, ZERO, Term, call, sym
 from symderiv.provers.calculus.products import Products
+from symderiv.provers.calculus.scopes import replaced
 from symderiv.provers.calculus.special_values import evident
 from symderiv.provers.evaluation.evaluator import infinity
 from symderiv.provers.identities.writing import written
@@ -46,6 +47,8 @@ def changes_of_variable(integral: Integral, line: Products) -> Iterator[Integral
     yield from _exponential([node for node in inner if node.op == "exp" and line.moves(node)], integral, line)
     if any(node.op in ("sin", "cos") for node in moving):
         yield from _by_sine(integral, line)
+    if call("Phi_inv", line.variable) in moving:
+        yield from _by_quantile(integral, line)
     if infinity(integral.lower) or not line.prover.quickly(call("ge", integral.lower, 0)):
         return
     x, starts_at_zero = line.variable, not line.sign(line.of(integral.lower))
@@ -62,17 +65,25 @@ def changes_of_variable(integral: Integral, line: Products) -> Iterator[Integral
 
 
 def _exponential(candidates: list[Term], integral: Integral, line: Products) -> Iterator[Integral]:
-    """u = exp(b x), for the gentlest slope b, made positive."""
+    """u = exp(b x) and u = exp(-b x), for the gentlest slope b."""
     x = line.variable
     slopes = [found[0] for node in candidates if (found := line.linear(line.of(node.args[0])))]
-    if slopes:
-        slope = min(slopes, key=lambda own: abs(own.lead))
-        if sign := line.sign(slope):
-            rate = written(slope * sign)
-            ends = tuple(
-                ZERO if infinity(end) < 0 else _at("exp", end, rate) for end in (integral.lower, integral.upper)
-            )
-            yield _mapped(integral, x, call("log", x) / rate, 1 / (rate * x), ends)
+    slope = min(slopes, key=lambda own: abs(own.lead), default=line.number(0))
+    if sign := line.sign(slope):
+        rate = written(slope * sign)
+        for side in (-1, 1) if infinity(integral.upper) and not infinity(integral.lower) else (1,):
+            scaled = (times(side, end) for end in (integral.lower, integral.upper)[::side])
+            ends = tuple(ZERO if infinity(end) < 0 else _at("exp", end, rate) for end in scaled)
+            yield _mapped(integral, x, side * call("log", x) / rate, 1 / (rate * x), ends)
+
+
+def _by_quantile(integral: Integral, line: Products) -> Iterator[Integral]:
+    """u = Phi_inv(x)."""
+    x = line.variable
+    ends = [{ZERO: -OO, ONE: OO}.get(end, call("Phi_inv", end)) for end in (integral.lower, integral.upper)]
+    if all(infinity(end) or line.prover.defined(end) for end in ends):
+        body = substitute(integral.body, {x.value: call("Phi", x)})
+        yield Integral(replaced(body, {call("Phi_inv", call("Phi", x)): x}) * call("phi", x), ends[0], ends[1])
 
 
 def _by_sine(integral: Integral, line: Products) -> Iterator[Integral]:
@@ -81,7 +92,7 @@ def _by_sine(integral: Integral, line: Products) -> Iterator[Integral]:
     if integral.lower == ZERO and not infinity(integral.upper) and line.of(integral.upper - PI / 2).is_zero:
         sine, cosine = call("sqrt", x), call("sqrt", 1 - x)
         values = {call("sin", x): call("sqrt", _SQUARE), call("cos", x): call("sqrt", 1 - _SQUARE)}
-        body = integral.body.rewrite(lambda node: values.get(node, node))
+        body = replaced(integral.body, values)
         if not line.moves(body):
             yield Integral(substitute(body, {_SQUARE.value: x}) / (2 * sine * cosine), ZERO, ONE)
 

@@ -1,6 +1,6 @@
-"""Integrals over the whole line against a normal density, and two of Fourier's.
+"""Integrals over the whole line against a normal density.
 
-Sound because each is a classical formula, and polynomial factors are taken off by Stein's identity.
+Sound because each mean is a classical formula, and polynomial factors are taken off by Stein's identity.
 """
 
 from symderiv.algebra.arithmetic import over, plus, times
@@ -40,7 +40,7 @@ def _normal_mean(polynomial: Ratio, mean: Ratio, variance: Ratio, line: Products
 
 
 def _smoothed(product: Product, order: int, mean: Ratio, variance: Ratio, line: Products) -> Term:
-    """The mean of a derivative of the product's powers, which is that derivative of their mean with respect to `mean`."""
+    """The mean of a derivative of the product's powers: that derivative of their mean with respect to `mean`."""
     factors = [base for base, own in product.powers.items() for _ in range(int(own.constant or 0))]
     if any(own.constant not in (1, 2) for own in product.powers.values()):
         raise Beyond
@@ -69,26 +69,3 @@ def _orthant(pairs: list[tuple[Ratio, Ratio]], mean: Ratio, variance: Ratio, lin
     (a, _), (b, _) = pairs
     spread = line.square_root((a * a * variance + 1) * (b * b * variance + 1))
     return over(1, 4) + call("asin", written(a * b * variance / line.of(spread))) / (2 * PI)
-
-
-def fourier_integral(product: Product, line: Products) -> Term:
-    """From 0 to infinity: sin(b x)/x, its square, cos(b x)/(x^2 + a^2) and x sin(b x)/(x^2 + a^2)."""
-    if len(product.powers) != 1 or not product.growth.is_zero:
-        raise Beyond
-    ((wave, count),) = product.powers.items()
-    straight = line.linear(line.of(wave.args[0])) if wave.op in ("sin", "cos") else None
-    if straight is None or not straight[1].is_zero or count.constant not in ((1, 2) if wave.op == "sin" else (1,)):
-        raise Beyond
-    speed = written(straight[0])
-    side = call("sign", speed) if wave.op == "sin" else ONE
-    if count.constant == 2:
-        if line.moves(multiple := product.factor * line.x**2):
-            raise Beyond
-        return written(multiple) * call("abs", speed) * PI / 2
-    below = line.coefficients((line.x if wave.op == "sin" else line.number(1)) / product.factor)
-    if below is None or len(below) != 3 or not below[1].is_zero or not line.is_nonzero(below[2]):
-        raise Beyond
-    square = below[0] / below[2]
-    require(call("ge" if wave.op == "sin" else "gt", written(square), 0), line.prover)
-    a = line.square_root(square)
-    return PI * side * call("exp", -a * call("abs", speed)) / (2 * written(below[2]) * (ONE if wave.op == "sin" else a))

@@ -16,10 +16,11 @@ from symderiv.provers.calculus.coefficients import Coefficients
 from symderiv.provers.calculus.kinks import KINKS, breakpoints, on_one_branch
 from symderiv.provers.calculus.limits import tendency
 from symderiv.provers.calculus.products import Product, Products
-from symderiv.provers.calculus.scopes import counting, unused
+from symderiv.provers.calculus.scopes import counting, replaced, unused
 from symderiv.provers.calculus.sums.convolution import convolution
 from symderiv.provers.calculus.sums.hypergeometric import hypergeometric_sum
 from symderiv.provers.calculus.sums.telescoping import telescoped
+from symderiv.provers.calculus.sums.trigonometric import arctangents, damped_wave
 from symderiv.provers.evaluation.evaluator import infinity
 from symderiv.provers.identities.writing import written
 from symderiv.provers.integrality import is_integer
@@ -31,8 +32,10 @@ _OUT_OF_REACH = ("idx", "apply", "sum", "product", "integral", "limit", "diff", 
 
 def reduce_sum(node: Term, prover: Prover) -> Term | None:
     """The value of a sum or product, finite or not."""
-    if node.op not in ("sum", "product") or infinity(node.args[2]) or infinity(node.args[3]) < 0:
+    if node.op not in ("sum", "product") or infinity(node.args[2]) > 0 or infinity(node.args[3]) < 0:
         return None
+    if infinity(node.args[2]):
+        return _two_sided(node, prover)
     body, index, lower, upper = node.args
     if any(part.op in _OUT_OF_REACH and index.value in part.free for part in body.walk()) or body.has("limit"):
         return None
@@ -42,6 +45,15 @@ def reduce_sum(node: Term, prover: Prover) -> Term | None:
         return None
     cases = by_cases(lambda there: _tidy(_over_range(with_equalities(node, there), there), there), prover)
     return joined(cases, prover) if cases else None
+
+
+def _two_sided(node: Term, prover: Prover) -> Term | None:
+    """A range that starts at -oo, turned round."""
+    body, index, _, upper = node.args
+    mirrored = substitute(body, {index.value: -index})
+    ranges = [(mirrored, ONE), (body, ZERO)] if infinity(upper) else [(mirrored, -upper)]
+    halves = [reduce_sum(call(node.op, own, index, first, OO), prover) for own, first in ranges]
+    return None if None in halves else (plus if node.op == "sum" else times)(*filter(None, halves))
 
 
 def from_zero(node: Term, prover: Prover) -> tuple[Term, Term | None, Products]:
@@ -109,7 +121,21 @@ def _sum(body: Term, last: Term | None, line: Products) -> Term:
 
 
 def _of_product(product: Product, last: Term | None, line: Products) -> Term:
-    return convolution(product, last, line) or hypergeometric_sum(product, last, line)
+    found = (method(product, last, line) for method in (convolution, _past_the_zeros, damped_wave, arctangents))
+    return next(filter(None, found), None) or hypergeometric_sum(product, last, line)
+
+
+def _past_the_zeros(product: Product, last: Term | None, line: Products) -> Term | None:
+    """binomial(k + c, m) is zero from k = -c until k = m - c, for integers c and m."""
+    for base, count in product.powers.items():
+        if base.op == "binomial" and count.constant == 1:
+            top, bottom = map(line.of, base.args)
+            shift, first = written(top - line.x), written(bottom - top + line.x)
+            if line.moves(shift + first) or first == ZERO:
+                continue
+            if all(is_integer(own, line.prover) and line.prover.quickly(call("ge", own, 0)) for own in (shift, first)):
+                return reduce_sum(call("sum", product.term, line.variable, first, last or OO), line.prover)
+    return None
 
 
 def _in_two(body: Term, last: Term | None, line: Products) -> Term:
@@ -145,8 +171,7 @@ def _by_parity(body: Term, line: Products) -> list[Term]:
             node: power(-1, times(quarters, mark)) * substitute(node, {k.value: num(phase)})
             for node, quarters in waves.items()
         }
-        marked = body.rewrite(lambda node, values=values: values.get(node, node))  # type: ignore[misc]
-        halves.append(substitute(marked, {k.value: 2 * k + phase, mark.value: k}))
+        halves.append(substitute(replaced(body, values), {k.value: 2 * k + phase, mark.value: k}))
     return halves
 
 
@@ -184,7 +209,7 @@ def _product(body: Term, last: Term, line: Products) -> Term:
         straight = line.linear(factor)
         if straight is None or not line.is_nonzero(straight[0]):
             raise Beyond
-        parts.append(power(_progression(*map(written, straight), count, line), multiplicity))
+        parts.append(power(_progression(written(straight[0]), written(straight[1]), count, line), multiplicity))
     return times(*parts)
 
 

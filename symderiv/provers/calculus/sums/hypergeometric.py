@@ -4,7 +4,7 @@ Sound because the split is an identity of rational functions, none of whose deno
 known sum in play this is Gosper's method, and for a polynomial it gives Faulhaber's formulas.
 """
 
-from symderiv.algebra.arithmetic import plus, power, times
+from symderiv.algebra.arithmetic import plus, power, rational, times
 from symderiv.algebra.substitution import substitute
 from symderiv.algebra.term import OO, TRUE, ZERO, Term, call
 from symderiv.provers.calculus.approaches import Approach
@@ -53,25 +53,24 @@ def _at(term: Term, index: Term, line: Products) -> Term:
 
 def _last_alone(product: Product, last: Term | None, line: Products) -> Term:
     """A power of 0 whose exponent falls, and is never negative, is zero before the last term."""
-    if last is None or not any(
-        (line.linear(exponent) or (line.x,))[0].lead < 0 and line.prover.quickly(call("eq", base, 0))
-        for base, exponent in product.powers.items()
-        if not line.moves(base) and (line.linear(exponent) or (line.x,))[0].constant
-    ):
-        raise Beyond
-    return _at(product.term, last, line)
+    for base, exponent in product.powers.items():
+        falls = not line.moves(base) and (line.derivative(exponent).constant or 0) < 0
+        if falls and last is not None and line.prover.quickly(call("eq", base, 0)):
+            return _at(product.term, last, line)
+    raise Beyond
 
 
 def _scaled(start: Term, value: Term, line: Products) -> Term:
     """The product, with y^n * (1 + x/y)^n written as (x + y)^n."""
-    if value.op == "pow" and line.of(value.args[1]).constant is None and is_integer(value.args[1], line.prover):
-        base, exponent = map(line.of, value.args)
-        for factor, count in line.of(start).factors()[1]:
-            own = written(factor)
-            if count == 1 and own.op == "pow" and (spare := (line.of(own.args[1]) - exponent).constant) is not None:
-                if spare.denominator == 1 and line.prover.quickly(call("ne", own.args[0], 0)):
-                    rest = line.of(start) / factor * line.of(own.args[0]) ** int(spare)
-                    return written(rest * line.of(power(written(base * line.of(own.args[0])), value.args[1])))
+    if value.op != "pow" or rational(value.args[1]) is not None or not is_integer(value.args[1], line.prover):
+        return times(start, value)
+    base, exponent = value.args
+    for factor, count in line.of(start).factors()[1]:
+        own = written(factor)
+        spare = line.of(own.args[1] - exponent).constant if count == 1 and own.op == "pow" else None
+        if spare is not None and spare.denominator == 1 and line.prover.quickly(call("ne", own.args[0], 0)):
+            rest = line.of(start) / factor * line.of(own.args[0]) ** int(spare)
+            return written(rest * line.of(power(written(line.of(base * own.args[0])), exponent)))
     return times(start, value)
 
 

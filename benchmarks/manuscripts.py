@@ -1,0 +1,89 @@
+"""How well manuscripts are checked: pairs of wrong and right derivations, untouched pages of a book, and long files.
+
+    python benchmarks/manuscripts.py [FOLDER]     # FOLDER holds cases/ and book/; by default ../shared/manuscripts
+"""
+
+import json
+import os
+import sys
+import tempfile
+import time
+from collections import Counter
+from pathlib import Path
+
+import symderiv
+from symderiv.derivation.verdict import FAILURES, Verdict
+
+SECTION = r"""
+\section{Part PART}
+% symderiv: let v_{PART} > 0
+\begin{align}
+  S_{PART} &= \frac{1}{v_{PART}} \sum_{i=1}^n (x_i - PART)^2 \\
+  &= \frac{1}{v_{PART}} \sum_{i=1}^n (x_i^2 - 2 \cdot PART x_i + PART^2) \\
+  &= \frac{\sum_{i=1}^n x_i^2}{v_{PART}} - \frac{2 \cdot PART}{v_{PART}} \sum_{i=1}^n x_i + \frac{PART^2 n}{v_{PART}}.
+\end{align}
+"""
+SECTIONS_A_PAGE = 3
+
+
+def flagged_lines(path):
+    return {result._claim.line for result in symderiv.verify(path) if result.verdict in FAILURES}
+
+
+def pairs(folder):
+    expected = json.loads((folder / "expected.json").read_text(encoding="utf-8"))
+    caught = alarms = proved = 0
+    for name, truth in expected.items():
+        flagged = flagged_lines(folder / f"{name}.wrong.tex")
+        caught += bool(flagged) and flagged <= set(truth["wrong_lines"])
+        right = symderiv.verify(folder / f"{name}.right.tex")
+        alarms += not right.passed
+        proved += right.counts.get(Verdict.PROVED, 0)
+    yield "Wrong files flagged on a wrong line and on no right one", f"{caught} of {len(expected)}", "all"
+    yield "Right files flagged", f"{alarms} of {len(expected)}", "none"
+    yield "Right steps proved", share(proved, sum(truth["steps"] for truth in expected.values())), "90%"
+
+
+def book(folder):
+    results = [result for page in sorted(folder.glob("*.md")) for result in symderiv.verify(page)]
+    later = [r for r in results if r._claim.title not in ("", "Step 1") and not r._claim.trivial]
+    decided = [r for r in later if r.verdict in (Verdict.PROVED, Verdict.REFUTED, Verdict.UNDEFINED)]
+    outright = [r for r in decided if r.verdict is not Verdict.PROVED or r.condition is None]
+    flags = [r._claim for r in results if r.verdict in FAILURES]
+    verdicts = ", ".join(f"{count} {verdict}" for verdict, count in Counter(r.verdict for r in results).most_common())
+    yield "Relation signs in the book", f"{len(results)}: {verdicts}", ""
+    yield "Steps after a chain's first that are decided", share(len(decided), len(later)), "30%"
+    yield "The same, with nothing presumed about divisors or the left side", share(len(outright), len(later)), ""
+    places = ", ".join(f"{Path(claim.file).stem}:{claim.line}" for claim in flags)
+    yield "Steps flagged, rightly or not", f"{share(len(flags), len(results))} {places}", "1% falsely"
+
+
+def long_manuscripts(folder):
+    seconds = {}
+    for pages in (1, 25, 100):  # the first starts the workers
+        path = folder / f"pages{pages}.tex"
+        parts = range(1000 * pages, (1000 + SECTIONS_A_PAGE) * pages)
+        path.write_text("".join(SECTION.replace("PART", str(part)) for part in parts), encoding="utf-8")
+        start = time.perf_counter()
+        results = symderiv.verify(path)
+        assert results.counts[Verdict.PROVED] == 2 * len(parts), results.counts
+        seconds[pages] = (time.perf_counter() - start) / len(results)
+    yield "Time a step at 100 pages, over that at 25", f"{seconds[100] / seconds[25]:.2f}", "about 1"
+
+
+def share(part, whole):
+    return f"{part} of {whole} ({part / whole:.1%})"
+
+
+def main():
+    folder = Path(sys.argv[1]) if len(sys.argv) > 1 else Path(__file__).resolve().parents[2] / "shared" / "manuscripts"
+    with tempfile.TemporaryDirectory() as scratch:
+        os.environ["SYMDERIV_CACHE"] = scratch
+        print("| Figure | Measured | Goal |\n|---|---|---|")
+        for rows in (pairs(folder / "cases"), book(folder / "book"), long_manuscripts(Path(scratch))):
+            for row in rows:
+                print("| " + " | ".join(row) + " |", flush=True)
+
+
+if __name__ == "__main__":
+    main()

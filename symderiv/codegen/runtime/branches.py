@@ -1,0 +1,54 @@
+"""The costly side of a `where`, computed only for the cells that take it."""
+
+from collections.abc import Callable, Container
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .graph import CONDITIONS, Node, in_order
+
+_CHEAP = CONDITIONS | {"add", "subtract", "multiply", "divide", "negative", "square", "absolute"}
+_MOST_CHEAP_STEPS = 6
+
+
+class Branch(NamedTuple):
+    """The value of a `branch` node, whose operands are the condition, the other side, and values for `inputs`."""
+
+    result: Node
+    inputs: tuple[Node, ...]
+
+
+def with_branches(result: Node, inputs: Container[Node]) -> Node:
+    copies: dict[Node, Node] = {}
+    for node in in_order([result], inputs):
+        branch = _set_apart(node, result, inputs) if node.op == "where" else None
+        operands = (node.operands[0], node.operands[2], *branch.inputs) if branch else node.operands
+        copied = [copies.get(operand, operand) for operand in operands]
+        copies[node] = (
+            Node("branch", copied, branch) if branch else Node(node.op, copied, node.value) if copied else node
+        )
+    return copies.get(result, result)
+
+
+def _set_apart(choice: Node, result: Node, inputs: Container[Node]) -> Branch | None:
+    condition, taken, other = choice.operands
+    shared = {node for node in in_order([result, condition, other], {choice}) if node.operands or node in inputs}
+    shared |= {node for node in in_order([taken]) if node in inputs}
+    own = [node for node in in_order([taken], shared) if node.operands]
+    if len(own) <= _MOST_CHEAP_STEPS and all(node.op in _CHEAP for node in own):
+        return None
+    return Branch(taken, tuple(dict.fromkeys(part for node in own for part in node.operands if part in shared)))
+
+
+def on_chosen_cells(function: Callable[..., Any]) -> Callable[..., Any]:
+    """A `branch` on arrays, from the function that computes its result."""
+
+    def branch(condition: Any, other: Any, *inputs: Any) -> Any:
+        if not condition.any():
+            return other
+        condition, other, *spread = np.broadcast_arrays(condition, other, *inputs)
+        chosen, values = condition.astype(bool), other.astype(float)
+        values[chosen] = function(*(array[chosen] for array in spread))
+        return values
+
+    return branch

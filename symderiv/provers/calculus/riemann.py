@@ -1,0 +1,67 @@
+"""Limits of Riemann sums. Sound because the function that is sampled is proved continuous on the closed interval."""
+
+from symderiv.algebra.arithmetic import rational
+from symderiv.algebra.substitution import substitute
+from symderiv.algebra.term import ONE, OO, ZERO, Term, call
+from symderiv.provers.calculus.scopes import between, counting, replaced, unused
+from symderiv.provers.identities import simplified
+from symderiv.provers.prover import Prover
+
+_CONTINUOUS = (
+    "sym",
+    "add",
+    "neg",
+    "mul",
+    "div",
+    "pow",
+    "sqrt",
+    "exp",
+    "log",
+    "sin",
+    "cos",
+    "atan",
+    "abs",
+    "Phi",
+    "phi",
+)
+
+
+def reduce_riemann_sum(node: Term, prover: Prover) -> Term | None:
+    """The integral to which a multiple of a sum from 0 or 1 to n - 1 or n tends, as the integer n grows."""
+    if node.op != "limit" or node.args[2] != OO:
+        return None
+    body, n, _ = node.args
+    sums = [part for part in body.walk() if part.op == "sum" and n.value in part.args[3].free]
+    domain = prover.context[n.value].domain
+    if len(sums) != 1 or not domain.integer or domain.upper is not None or not _is_multiple(body, sums[0]):
+        return None
+    summand, index, lower, upper = sums[0].args
+    if any(n.value in given.free for given in prover.context.givens) or index == n:
+        return None
+    if rational(lower) not in (0, 1) or rational(simplified(upper - n, prover.afresh())) not in (-1, 0):
+        return None
+    u, size = unused("u", prover, node), unused("size", prover, node)
+    inside = between(counting(prover, size, ONE, OO), u, ZERO, ONE)
+    member = substitute(summand, {index.value: n * u})
+    sampled = substitute(n * replaced(body, {sums[0]: member}), {n.value: size})
+    if not inside.defined(sampled):
+        return None
+    function = simplified(sampled, inside)
+    if size.value in function.free or not _is_continuous(function, u.value, inside):
+        return None
+    return call("integral", function, u, 0, 1)
+
+
+def _is_multiple(term: Term, part: Term) -> bool:
+    holders = [arg for arg in term.args if part in arg.walk()]
+    if term == part or len(holders) != 1:
+        return term == part
+    return (term.op in ("mul", "neg") or (term.op == "div" and holders[0] is term.args[0])) and _is_multiple(
+        holders[0], part
+    )
+
+
+def _is_continuous(function: Term, name: str, inside: Prover) -> bool:
+    moving = [part for part in function.walk() if name in part.free]
+    bases = [part.args[0] for part in moving if part.op == "pow" and name in part.args[1].free]
+    return all(part.op in _CONTINUOUS for part in moving) and all(inside.quickly(call("gt", base, 0)) for base in bases)
