@@ -59,7 +59,8 @@ def generate(results: Results, out: Path, *, check: bool, pdf: bool, verdicts: b
         return Build(results)
     document, outline = results._document, Outline(results, verdicts=verdicts)
     accuracy = {} if check else {spec.name: kernels.accuracy(spec) for spec in document.kernels}
-    typeset = latex.latex_files(outline, accuracy, templates)
+    ulps = {name: str(a) if a.loses_digits or not a.at else f"{a.ulps:.2g} ulps" for name, a in accuracy.items()}
+    typeset = latex.latex_files(outline, ulps, templates)
     reports = {name: typeset[name] for name in latex.COMPARED}
     reports["verdicts.json"] = json_format.dumps(json_format.verdicts(results, stored=True), marked=True)
     texts = {f"{document.name}/{name}": text for name, text in reports.items()}
@@ -71,7 +72,7 @@ def generate(results: Results, out: Path, *, check: bool, pdf: bool, verdicts: b
     stale = output_folder.stale_files(out, files)
     if check:
         return Build(results, stale=(*stale, *dropped))
-    files |= {measured: typeset[latex.MEASURED].encode(), web: html.report(outline, accuracy, templates).encode()}
+    files |= {measured: typeset[latex.MEASURED].encode(), web: html.report(outline, ulps, templates).encode()}
     files[manifest] = output_folder.manifest(files)
     if pdf:
         files[compiled] = compile_appendix(typeset)

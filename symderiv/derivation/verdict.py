@@ -37,9 +37,10 @@ Witness = tuple[tuple[Term, Term], ...]
 class Curve:
     """Points of an approximation's error, for a plot."""
 
-    x_label: str
+    symbol: str
     y_label: str
     points: tuple[tuple[float, float], ...]
+    held: Witness = ()  # the other symbols' values, unless the curve shows the worst of them
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,6 @@ from pathlib import Path
 
 from markupsafe import Markup
 
-from symderiv.codegen.kernels import Accuracy
 from symderiv.report import graph, plots
 from symderiv.report.errata import SEVERITIES
 from symderiv.report.mathml import mathml
@@ -13,11 +12,11 @@ from symderiv.report.outline import Math, Outline
 from symderiv.report.templating import renderer
 
 
-def report(outline: Outline, accuracy: Mapping[str, Accuracy], templates: Path | None) -> str:
+def report(outline: Outline, accuracy: Mapping[str, str], templates: Path | None) -> str:
     render = renderer(
         ".html",
         templates,
-        {"math": mathml, "sentence": _sentence, "plot": plots.plot},
+        {"math": mathml, "sentence": _sentence},
         outline=outline,
         document=outline.document,
         severities=SEVERITIES,

@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 
-from symderiv.codegen.kernels import Accuracy
 from symderiv.derivation.claim import Kind
 from symderiv.derivation.verdict import Verdict
 from symderiv.report import latex_lines
@@ -16,7 +15,7 @@ COMPARED = ("appendix.tex", "appendix_body.tex", "macros.tex")
 MEASURED = "measurements.tex"
 
 
-def latex_files(outline: Outline, accuracy: Mapping[str, Accuracy], templates: Path | None) -> dict[str, str]:
+def latex_files(outline: Outline, accuracy: Mapping[str, str], templates: Path | None) -> dict[str, str]:
     def display(entry: Entry, room: float = latex_lines.LINE) -> list[list[str]]:
         notes = {id: _reason(step, outline.verdicts) for id, step in entry.steps.items()}
         return latex_lines.blocks(entry.rows, notes, room)

@@ -14,10 +14,15 @@ _KEPT_ATTRIBUTES = {"mathvariant", "stretchy", "fence", "form", "accent", "width
 def mathml(latex: str, display: bool = False) -> Markup:
     """Written out here, tag by tag, so that no text or attribute in a formula can become markup."""
     try:
-        root = convert_to_element(latex.replace(r"\!", ""), display="block" if display else "inline")
+        root = convert_to_element(_respelt(latex), display="block" if display else "inline")
     except Exception:  # the converter raises many kinds, on LaTeX that it does not know
         return Markup("<code>{}</code>").format(latex)
     return Markup("<math" + ' displaystyle="true"' * display + ">" + "".join(map(_written, root)) + "</math>")
+
+
+def _respelt(latex: str) -> str:
+    """What the converter would space or place differently from TeX."""
+    return latex.replace(r"\!", "").replace(":=", "≔").replace(r"\lim_", r"\lim\limits_")
 
 
 def _written(node: Element) -> str:
@@ -25,5 +30,8 @@ def _written(node: Element) -> str:
     text = html.unescape(node.text or "")
     if node.tag == "mo" and text in "()[]|" and "fence" not in attributes:
         attributes["stretchy"] = "false"
+    if node.tag == "mi" and len(text) == 1 and "Α" <= text <= "Ω":  # TeX sets Greek capitals upright
+        attributes["mathvariant"] = "normal"
     kept = "".join(f' {name}="{html.escape(value)}"' for name, value in attributes.items() if name in _KEPT_ATTRIBUTES)
-    return f"<{node.tag}{kept}>{html.escape(text)}{''.join(map(_written, node))}</{node.tag}>"
+    tag = "mo" if text == "≔" else node.tag
+    return f"<{tag}{kept}>{html.escape(text)}{''.join(map(_written, node))}</{tag}>"

@@ -14,7 +14,7 @@ from symderiv.derivation.document import Document, Remark, is_premise
 from symderiv.derivation.mathematics import Mathematics, Row
 from symderiv.derivation.questions import ErrorBound, ErrorOrder, Parts
 from symderiv.derivation.result import Result, Results
-from symderiv.derivation.verdict import FAILURES, Finding, Verdict
+from symderiv.derivation.verdict import FAILURES, Curve, Finding, Verdict, Witness
 from symderiv.report.errata import Established, approximately, established
 
 
@@ -40,6 +40,7 @@ class Entry:
     witness: Sentence
     mends: list[Sentence]
     rests_on: list[str]
+    caption: Sentence  # of the plot of its error
     table: list[Entry] = field(default_factory=list)  # many printed numbers, to be shown compactly
 
 
@@ -117,6 +118,7 @@ class Outline:
                 if term
             ],
             rests_on=result.rests_on,
+            caption=self._caption(finding.curve) if finding.curve else [],
             table=members if numbers else [],
         )
 
@@ -158,12 +160,19 @@ class Outline:
                 yield [f"That is about {decimal:.4g}."]
 
     def _witness(self, finding: Finding) -> Sentence:
-        latex = self.mathematics.latex
         if finding.verdict not in FAILURES or not (finding.witness or finding.sides):
             return []
-        point = _joined([[Math(f"{latex(name)} = {latex(value)}")] for name, value in finding.witness])
+        point = self._point(finding.witness)
         sides = "the sides are {} and {}".format(*finding.sides) if len(finding.sides) == 2 else "it fails"
         return ["At ", *point, f" {sides}."] if point else [f"{sides.capitalize()}."]
+
+    def _caption(self, curve: Curve) -> Sentence:
+        held = [", at ", *self._point(curve.held)] if curve.held else []
+        return ["Against ", Math(self.mathematics.latex.symbol(curve.symbol)), *held, "."]
+
+    def _point(self, point: Witness) -> Sentence:
+        latex = self.mathematics.latex
+        return _joined([[Math(f"{latex(name)} = {latex(value)}")] for name, value in point])
 
     def _symbol(self, variable: Variable) -> Math:
         indices = [Term("sym", (), "ijk"[place % 3]) for place in range(variable.indices)]

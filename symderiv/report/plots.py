@@ -1,4 +1,4 @@
-"""Coordinates for the small plots of an approximation's error."""
+"""Coordinates for the small plots of an approximation's error, and of a simulation against its prediction."""
 
 import math
 from dataclasses import dataclass
@@ -10,8 +10,6 @@ LEFT, RIGHT, TOP, BOTTOM = 62, 350, 12, 140
 
 @dataclass(frozen=True)
 class Plot:
-    x_label: str
-    y_label: str
     path: str
     x_ticks: list[tuple[float, str]]
     y_ticks: list[tuple[float, str]]
@@ -24,7 +22,27 @@ def plot(curve: Curve) -> Plot | None:
     across = _Axis([x for x, _ in points], LEFT, RIGHT)
     up = _Axis([0, *(y for _, y in points)], BOTTOM, TOP)
     path = " ".join(f"{across.place(x)},{up.place(y)}" for x, y in points)
-    return Plot(curve.x_label, curve.y_label, path, across.ticks(), up.ticks())
+    return Plot(path, across.ticks(), up.ticks())
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """Places along one axis: a prediction, and a simulation's estimate within two Monte Carlo errors."""
+
+    predicted: float
+    simulated: float
+    low: float
+    high: float
+    ticks: list[tuple[float, str]]
+
+
+def comparison(measured: tuple[tuple[str, float], ...]) -> Comparison:
+    predicted, simulated, error = (value for _, value in measured)
+    values = [predicted, simulated, simulated - 2 * error, simulated + 2 * error]
+    margin = (max(values) - min(values)) / 5 or 1
+    axis = _Axis([min(values) - margin, max(values) + margin], LEFT, RIGHT)
+    predicted, simulated, low, high = map(axis.place, values)
+    return Comparison(predicted, simulated, low, high, axis.ticks())
 
 
 class _Axis:

@@ -17,7 +17,7 @@ class Task:
 
 
 def findings(task: Task) -> Iterator[Finding]:
-    """The verdict as soon as it is known; then perhaps again, with a mend."""
+    """The verdict as soon as it is known; then perhaps again, with a mend or a curve."""
     question, context = task.question, task.context
     finding = answer(question, context)
     yield finding
@@ -25,6 +25,10 @@ def findings(task: Task) -> Iterator[Finding]:
         from symderiv.provers.mend import mended
 
         yield mended(question.relation, context, finding)
+    if isinstance(question, ask.ErrorOrder | ask.ErrorBound) and finding.curve is None:
+        from symderiv.provers.error_curve import error_curve
+
+        yield replace(finding, curve=error_curve(question, context))
 
 
 def written_out(question: ask.Question, context: Context) -> tuple[ask.Question, Context]:
