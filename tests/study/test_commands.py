@@ -34,7 +34,7 @@ def test_lists_and_ranges_make_a_table_and_a_plot(command):
     ("line", "message"),
     [
         ("plan --theta 0.1", "Describe the exposure"),
-        ("plan --theta x --sd 1", "--theta takes a number"),
+        ("plan --theta x --sd 1", "--theta takes numbers"),
         ("plan --theta 0,05 --sd 1", "a comma separates"),
         ("plan --theta 0.1:0.5 --sd 1", "needs a step"),
         ("plan --theta 1:0:1 --sd 1", "must lead from"),

@@ -2,19 +2,17 @@
 
 import csv
 import inspect
-import re
 from collections.abc import Callable, Mapping
-from decimal import Decimal, InvalidOperation
 from typing import Annotated, Any
 
 import typer
 
 from exposure_error.planning.requests.options import Option, Request, flag
 from symderiv.errors import InputError
+from symderiv.number_lists import numbers
 
 Command = Callable[..., None]
 
-MAX_RANGE = 100_000
 METAVARS = {"number": "X", "integer": "N", "name": "NAME", "table": "FILE", "folder": "DIR"}
 
 
@@ -60,7 +58,7 @@ def parse(request: type[Request], given: Mapping[str, Any], *, sweeps: bool) -> 
             continue
         items: list[Any]
         if option.numeric:
-            items = [number for text in texts for part in text.split(",") for number in _numbers(name, part)]
+            items = [number for text in texts for number in numbers(flag(name), text)]
         elif option.many:
             items = [part for text in texts for part in next(csv.reader([" ".join(text.splitlines())])) or [""]]
         else:
@@ -69,23 +67,3 @@ def parse(request: type[Request], given: Mapping[str, Any], *, sweeps: bool) -> 
             raise InputError(f"{flag(name)} takes one value, and was given {len(items)}.")
         values[name] = items if option.many or len(items) > 1 else items[0]
     return values
-
-
-def _numbers(name: str, text: str) -> list[float]:
-    """One number, or a range FROM:TO:STEP that includes both ends. Decimals keep 0.1 + 0.2 at 0.3."""
-    if re.fullmatch(r"\s*0\d+\s*", text):
-        raise InputError(f"{flag(name)}: a comma separates values. Write 0.05, not 0,05, and 1000, not 1,000.")
-    try:
-        parts = [Decimal(part) for part in text.split(":")]
-    except InvalidOperation:
-        parts = []
-    if not 1 <= len(parts) <= 3 or not all(part.is_finite() and abs(part.adjusted()) < 300 for part in parts):
-        raise InputError(f"{flag(name)} takes a number, a list such as 1,2,5 or a range FROM:TO:STEP, not {text!r}.")
-    if len(parts) == 1:
-        return [float(parts[0])]
-    if len(parts) == 2 and any(part != part.to_integral() for part in parts):
-        raise InputError(f"{flag(name)} {text} needs a step: FROM:TO:STEP.")
-    start, stop, step = [*parts, Decimal(1)][:3]
-    if not step or not 0 <= (stop - start) / step < MAX_RANGE:
-        raise InputError(f"{flag(name)} {text}: the step must lead from FROM to TO, in under {MAX_RANGE:,} steps.")
-    return [float(start + i * step) for i in range(int((stop - start) / step) + 1)]
