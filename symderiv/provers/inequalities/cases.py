@@ -46,7 +46,7 @@ def by_zero_bases(goal: Goal) -> str | None:
     powers = (node for node in goal.gap.walk() if node.op == "pow" and node.args[1].free)
     for base in (node.args[0] for node in powers if not goal.gap.has(*BINDERS)):
         values = ranges.of(base)
-        roots = [(name, found[0]) for name in sorted(base.free) if (found := root(base, name))]
+        roots = [(name, zero[0]) for name in sorted(base.free) if (zero := root(base, name))]
         if values.low == 0 and not values.positive and roots:
             name, value = roots[0]
             edge = goal.to(

@@ -25,7 +25,7 @@ _0, _1, _HALF = Fraction(0), Fraction(1), Fraction(1, 2)
 with ctx.workprec(64):
     PI_RANGE = of_ball(arb.pi())._replace(low_open=True, high_open=True)
 _RIGHT_ANGLE = PI_RANGE.scaled(_HALF)
-_ANGLES = _RIGHT_ANGLE.hull(_RIGHT_ANGLE.negated())
+_ANGLES = Interval(-_RIGHT_ANGLE.high, _RIGHT_ANGLE.high)
 _UNIT, _OPEN_UNIT, _PROBABILITY = closed(-1, 1), Interval(-_1, _1), Interval(_0, _1)
 
 # Strictly increasing functions: on balls, then their domain, their range, and their rational values.

@@ -215,7 +215,7 @@ class Ranges:
     def _instances(self, member: Term) -> Iterator[Interval]:
         """Constant bounds that the givens about all indices put on one member of a family."""
         for given in self._universal:
-            bound = []
+            bound: list[Term] = []
             while given.op == "forall":
                 given, bound = given.args[0], [*bound, given.args[1]]
             for relation in conjuncts(given):

@@ -9,7 +9,7 @@ POINTWISE = frozenset({*FUNCTIONS, *RELATIONS, "add", "mul", "neg", "div", "pow"
 
 
 def replaced(term: Term, parts: Mapping[Term, Term]) -> Term:
-    """Outermost first, and never inside a binder, derivative or moment, where an equal-looking part means another thing."""
+    """Outermost first, and never inside a binder, derivative or moment, where the same part means another thing."""
     if term in parts:
         return parts[term]
     return term.with_args(replaced(arg, parts) for arg in term.args) if term.op in POINTWISE else term

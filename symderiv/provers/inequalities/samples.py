@@ -55,9 +55,9 @@ def _at_share(side: Interval, share: Fraction, domain: Domain) -> Fraction:
     if is_bounded(side):
         value = side.low + (side.high - side.low) * share
     elif side.low != -INFINITY:
-        value = side.low + share / (1 - share) * max(1, abs(side.low))
+        value = side.low + share / (1 - share) * max(1, side.low, -side.low)
     elif side.high != INFINITY:
-        value = side.high - share / (1 - share) * max(1, abs(side.high))
+        value = side.high - share / (1 - share) * max(1, side.high, -side.high)
     else:
         value = (share - Fraction(4, 9)) / (share * (1 - share))
     return Fraction(math.floor(value) if domain.integer else value)

@@ -148,7 +148,7 @@ class Problem:
         indices = dict.fromkeys(arg for part in self.parts if part.op == "idx" for arg in part.args)
         whole = [index for index in indices if is_declared_integer(index, self.context)]
         for given in conjuncts(*self.context.givens):
-            bound = []
+            bound: list[str] = []
             while given.op == "forall":
                 given, bound = given.args[0], [*bound, given.args[1].value]
             if bound and not given.has("forall"):

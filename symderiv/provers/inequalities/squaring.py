@@ -1,4 +1,4 @@
-"""Removing a square root. Sound because `a >= b` follows from `a >= 0` and `a^2 >= b^2`, and so does the strict form."""
+"""Removing a square root. Sound because `a >= b` follows from `a >= 0` and `a^2 >= b^2`, as does the strict form."""
 
 from symderiv.algebra.arithmetic import power, times
 from symderiv.algebra.term import Term, call

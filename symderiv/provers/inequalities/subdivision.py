@@ -93,7 +93,7 @@ def _fails(shortfall: Enclosure, cell: Cell, goal: Goal) -> bool:
 
 def _at_point(goal: Goal, cell: Cell) -> bool:
     """A cell that is one point: equality there may need an identity."""
-    if any(side.low not in goal.prover.context[name].domain for name, side in cell.items()):
+    if any(Fraction(side.low) not in goal.prover.context[name].domain for name, side in cell.items()):
         return True
     values = {name: num(Fraction(side.low)) for name, side in cell.items()}
     there = substitute(goal.relation, values)

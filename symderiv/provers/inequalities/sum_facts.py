@@ -56,7 +56,7 @@ def jensen(body: Term, terms: Summands) -> Iterator[Term]:
         if not terms.is_positive(weight, strict=True):
             continue
         weights = terms.expanded(weight)
-        if curved.op == "log":
+        if curved == call("log", inner):
             # As it stands and turned over, which gives the log-sum inequality.
             for sign, value in ((1, weight * inner), (-1, weight / inner)):
                 bound = weights * call("log", terms.expanded(value) / weights)
