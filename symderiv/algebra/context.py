@@ -54,6 +54,11 @@ class Context:
         """All names that are declared or free in a given."""
         return frozenset(self._by_name).union(*(given.free for given in self.givens))
 
+    @cached_property
+    def random_names(self) -> frozenset[str]:
+        """The names of the random variables, and of the sets of them."""
+        return frozenset(name for name, v in self._by_name.items() if v.sort in (Sort.RANDOM, Sort.SET))
+
     def assuming(self, *givens: Term) -> Context:
         return Context(self.variables, tuple(dict.fromkeys(self.givens + givens)))
 

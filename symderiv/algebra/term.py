@@ -67,7 +67,7 @@ BINDERS = frozenset({"sum", "product", "integral", "limit", "forall"})
 class Term:
     """A node of a formula. `==` compares structure; `+ - * / **` build nodes and simplify nothing."""
 
-    __slots__ = ("_free", "_hash", "args", "op", "value")
+    __slots__ = ("_free", "_hash", "_ops", "args", "op", "value")
 
     def __init__(self, op: str, args: Iterable[Term] = (), value: Any = None) -> None:
         self.op = op
@@ -75,6 +75,7 @@ class Term:
         self.value = value
         self._hash = hash((op, self.args, value))
         self._free: frozenset[str] | None = None
+        self._ops: frozenset[str] | None = None
 
     def __hash__(self) -> int:
         return self._hash
@@ -122,7 +123,12 @@ class Term:
                 stack.extend(reversed(node.args))
 
     def has(self, *ops: str) -> bool:
-        return any(node.op in ops for node in self.walk())
+        return not self._operations().isdisjoint(ops)
+
+    def _operations(self) -> frozenset[str]:
+        if self._ops is None:
+            self._ops = frozenset([self.op]).union(*[arg._operations() for arg in self.args])
+        return self._ops
 
     def with_args(self, args: Iterable[Term]) -> Term:
         args = tuple(args)

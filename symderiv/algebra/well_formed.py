@@ -11,6 +11,8 @@ from symderiv.errors import InputError
 
 def quantified(given: Term, fixed: Set[str]) -> Term:
     """A given about `x[j]` speaks of every `j`, unless `j` is one of the `fixed` names."""
+    if given.op == "and":
+        return given.with_args(quantified(part, fixed) for part in given.args)
     indices = {name for node in given.walk() if node.op == "idx" for index in node.args for name in index.free}
     for name in sorted((indices & given.free) - fixed):
         given = call("forall", given, sym(name))

@@ -41,6 +41,7 @@ factored = d.chain(
         ("=", (gamma1 + error_slope) * partial_var(x_l) / partial_var(w_l), "the error's slope"),
     ],
     "A lag's own coefficient",
+    given=[full_rank],
 )
 a = d.define("wa4.a", noise_ratio / (gamma1 + error_slope), "The size of the error", given=[rising], latex="a")
 a_corrected = d.define(

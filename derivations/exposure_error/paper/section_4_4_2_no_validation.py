@@ -2,7 +2,7 @@
 
 from sympy import Abs, Eq, Rational, Sum
 
-from exposure_error.paper.appendix_3_calibration import biased, eta_ll, theta_by_calibration, unrelated_error
+from exposure_error.paper.appendix_3_calibration import eta_ll, theta_by_calibration, unrelated_error
 from exposure_error.paper.appendix_8_no_validation import cross_coefficient, either_sign, own_coefficient, partial_r2
 from exposure_error.paper.lag_models import (
     TYPICAL,
@@ -10,11 +10,15 @@ from exposure_error.paper.lag_models import (
     other_lags,
     partial_cov,
     partial_var,
+    rest,
     rho_x,
+    slope,
+    surrogate,
     theta_others,
     two_lags,
     two_lags_other,
     w_l,
+    x_l,
     xs,
 )
 from exposure_error.paper.notation import d, gamma1, j, r2_error, theta, thetas, var_u, var_x
@@ -124,10 +128,10 @@ d.erratum(
 )
 d.identity(
     "eq20.corrected",
-    biased,
+    slope(theta * x_l + rest, w_l),
     partial_r2 * theta / gamma1,
-    "With the partial R², for any number of lags",
-    given=["surrogate", unrelated_error, Eq(thetas[j], 0)],
+    "With the partial R², for any number of other lags that have no effect",
+    given=[surrogate, unrelated_error],
 )
 d.kernel("theta_without_leakage", eq20, {"theta": theta}, equation="eq20")
 d.limit("eq20.no_error", eq20.subs(BY_VARIANCES), NO_ERROR, "Without error")

@@ -187,11 +187,12 @@ class Algebra:
     def _by_normality(self, monomial: Monomial) -> Term | None:
         factors, exponent = split_exponent(monomial, self.prover)
         members = [*factors, *map(as_term, exponent)]
-        if (exponent or len(factors) > 2) and all(is_variable(member, self.context) for member in members):
-            if self.premises.normal(members):
-                weights = {as_term(factors): weight for factors, weight in exponent.items()}
-                return collected(normal_mean(factors, weights, self.mean, self.covariance), self.prover)
-        return None
+        if not (exponent or len(factors) > 2) or not all(is_variable(member, self.context) for member in members):
+            return None
+        if not self.premises.normal(members):
+            return None
+        weights = {as_term(factors): weight for factors, weight in exponent.items()}
+        return collected(normal_mean(factors, weights, self.mean, self.covariance), self.prover)
 
     def _covariance(self, m: Monomial, n: Monomial, on: tuple[Term, ...]) -> Term:
         if not m or not n:

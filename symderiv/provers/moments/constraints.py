@@ -4,25 +4,19 @@ Sound because covariance matrices, and the parts of them that more regressors ex
 because a mean lies within the range of its term; and by Jensen's inequality.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from itertools import combinations
 
-from symderiv.algebra.arithmetic import minus, plus, rational, times
+from symderiv.algebra.arithmetic import minus, rational, times
 from symderiv.algebra.context import Context
 from symderiv.algebra.term import BINDERS, MOMENTS, ONE, RELATIONS, Term, call
 from symderiv.provers.inequalities import Ranges
 from symderiv.provers.moments.algebra import MOVING, Algebra
+from symderiv.provers.moments.covariances import Entry, minors
 from symderiv.provers.moments.randomness import is_set, moment, parts_of, variables
 
-Entry = Callable[[Term, Term], Term]
 _MOST_TERMS = {1: 30, 2: 10, 3: 6, 4: 4}
 _JENSEN = {"exp": "ge", "abs": "ge", "cosh": "ge", "max": "ge", "log": "le", "sqrt": "le", "min": "le"}
-
-
-def minors(terms: Sequence[Term], entry: Entry, size: int) -> Iterator[Term]:
-    """That each principal minor of this size is non-negative."""
-    for chosen in combinations(terms, size):
-        yield call("ge", _determinant(chosen, chosen, entry), 0)
 
 
 def constraints(relations: Sequence[Term], algebra: Algebra, largest_minor: int) -> Iterator[Term]:
@@ -43,13 +37,6 @@ def constraints(relations: Sequence[Term], algebra: Algebra, largest_minor: int)
         yield from _of_written(node, algebra.context)
     for given in algebra.premises.givens:
         yield from _of_given(given, algebra)
-
-
-def _determinant(rows: Sequence[Term], columns: Sequence[Term], entry: Entry) -> Term:
-    if not rows:
-        return ONE
-    cofactors = (_determinant(rows[1:], [*columns[:j], *columns[j + 1 :]], entry) for j in range(len(columns)))
-    return plus(*(times((-1) ** j, entry(rows[0], columns[j]), minor) for j, minor in enumerate(cofactors)))
 
 
 def _written_moments(term: Term) -> Iterator[Term]:

@@ -4,21 +4,21 @@ Some variables are jointly normal. Each of the others is a table of values, read
 that have nothing to do with the normal ones. All but finitely many members of a family are copies of one another.
 """
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import product
 
-from symderiv.algebra.arithmetic import minus, over, rational, times
+from symderiv.algebra.arithmetic import minus, times
 from symderiv.algebra.context import Context, Sort, Variable
 from symderiv.algebra.domain import REAL, Domain
-from symderiv.algebra.term import ONE, TRUE, ZERO, Term, call, num, sym
+from symderiv.algebra.term import ONE, ZERO, Term, call, num, sym
+from symderiv.provers.moments.covariances import semidefinite
 from symderiv.provers.moments.projection import covariance_atom
-from symderiv.provers.moments.randomness import Unsupported
+from symderiv.provers.moments.randomness import Unsupported, is_set
 from symderiv.provers.search.values import usual
 
 Outcome = dict[Term, int]  # the side that each coin shows
-Entry = Callable[[Term, Term], Term]
 _MOST_OUTCOMES = 32
 _SHARED = sym("#shared")
 _VARIANCE, _CHANCE = Domain.parse(">= 0"), Domain.parse("(0, 1)")
@@ -31,6 +31,7 @@ class Shape:
     sides: int = 2
     regular: bool = False  # are the coins fair, and do those variables take the simplest values?
     alike: bool = False  # are all members of a family exchangeable, or only those that a claim does not name?
+    empty_sets: bool = False  # does each set of regressors hold a constant alone?
 
 
 class Law:
@@ -49,10 +50,15 @@ class Law:
             raise Unsupported
         return member.value in self.shape.normal
 
+    def is_empty(self, member: Term) -> bool:
+        return self.shape.empty_sets and is_set(member, self.context)
+
     def mean(self, member: Term) -> Term:
-        return self._parameter(call("E", self.label(member)), REAL)
+        return ZERO if self.is_empty(member) else self._parameter(call("E", self.label(member)), REAL)
 
     def covariance(self, a: Term, b: Term) -> Term:
+        if self.is_empty(a) or self.is_empty(b):
+            return ZERO
         left, right = self.label(a), self.label(b)
         if a.args != b.args and (self._is_copy(a) or self._is_copy(b)):
             if not self.shape.alike:
@@ -129,35 +135,3 @@ class Law:
     def _parameter(self, name: Term, domain: Domain) -> Term:
         symbol = sym(self.parameters.setdefault(name, Variable(f"#{name}", domain)).name)
         return self.fixed.get(symbol, symbol)
-
-
-def adjusted(entry: Entry, regressor: Term) -> Entry:
-    """The covariances of the residuals from one more regressor."""
-    spread, known = entry(regressor, regressor), dict[frozenset[Term], Term]()
-
-    def residual(a: Term, b: Term) -> Term:
-        if (pair := frozenset((a, b))) not in known:
-            known[pair] = minus(entry(a, b), share(times(entry(a, regressor), entry(b, regressor)), spread))
-        return known[pair]
-
-    return residual
-
-
-def share(amount: Term, spread: Term) -> Term:
-    """Their ratio; a regressor that does not vary explains nothing."""
-    if ZERO in (amount, spread):
-        return ZERO
-    if rational(spread):
-        return over(amount, spread)
-    return call("piecewise", ZERO, call("eq", spread, 0), amount / spread, TRUE)
-
-
-def semidefinite(members: list[Term], entry: Entry) -> Iterator[Term]:
-    """Conditions that are necessary and sufficient for it, by elimination."""
-    for place, member in enumerate(members):
-        pivot = entry(member, member)
-        row = [call("eq", value, 0) for other in members[place + 1 :] if (value := entry(member, other)) != ZERO]
-        yield call("ge", pivot, 0)
-        if row:
-            yield call("or", call("gt", pivot, 0), Term("and", row))
-        entry = adjusted(entry, member)

@@ -1,7 +1,7 @@
 """Terms as polynomials in their random factors, with constant terms as coefficients."""
 
 from collections.abc import Callable, Iterable
-from functools import reduce
+from functools import lru_cache, reduce
 from itertools import groupby
 
 from symderiv.algebra.arithmetic import negative, over, plus, power, rational, times
@@ -17,6 +17,7 @@ Polynomial = dict[Monomial, Term]
 
 _HIGHEST_POWER = 16
 _MOST_PRODUCTS = 5000
+_spelling = lru_cache(maxsize=1 << 12)(str)
 
 
 def expand(term: Term, varies: Callable[[Term], object], factor: Callable[[Term], Polynomial]) -> Polynomial:
@@ -45,6 +46,8 @@ def expand(term: Term, varies: Callable[[Term], object], factor: Callable[[Term]
 
 def collected(term: Term, prover: Prover) -> Term:
     """With like terms gathered, by arithmetic alone: a given may hold at just one outcome, or be the one at hand."""
+    if not term.args:
+        return term
     try:
         return written(Form(prover).read(term))
     except NoNormalForm:
@@ -74,7 +77,7 @@ def product(left: Polynomial, right: Polynomial) -> Polynomial:
 
 
 def ordered(factors: Iterable[Term]) -> Monomial:
-    return tuple(sorted(factors, key=str))
+    return tuple(sorted(factors, key=_spelling))
 
 
 def without(monomial: Monomial, place: int) -> Monomial:

@@ -66,9 +66,9 @@ class Premises:
         both = left + right
         if not set(left).isdisjoint(right):
             return False
-        if all(member.op == "idx" and member.value == left[0].value for member in both):
-            if left[0].value in self._families and all(self._differ(a, b) for a in left for b in right):
-                return True
+        one_family = all(member.op == "idx" and member.value == left[0].value for member in both)
+        if one_family and left[0].value in self._families and all(self._differ(a, b) for a in left for b in right):
+            return True
         return self._declared("independent", both)
 
     def normal(self, members: Iterable[Term]) -> bool:
@@ -123,7 +123,9 @@ class Premises:
         if relation.op == "or":
             left = [part for part in relation.args if part.has(*MOMENTS, *DECLARATIONS) or not self._fails(part)]
             return self._consequences(left[0]) if len(left) == 1 else ()
-        return conjuncts(relation)
+        if relation.op == "and":
+            return tuple(part for conjunct in relation.args for part in self._consequences(conjunct))
+        return (relation,)
 
     def _fails(self, case: Term) -> bool:
         return not speaks_of_chance(case, self.context) and self.shows(negation(case))

@@ -1,6 +1,6 @@
 """Which terms vary with the outcome, and which givens hold at almost every outcome."""
 
-from collections.abc import Callable
+from functools import lru_cache
 
 from symderiv.algebra.context import Context, Sort
 from symderiv.algebra.term import BINDERS, MOMENTS, ONE, TRUE, ZERO, Term, call
@@ -32,14 +32,19 @@ def is_variable(term: Term, context: Context) -> bool:
 
 def variables(term: Term, context: Context) -> tuple[Term, ...]:
     """The random variables of which the term is a function. A `family` node stands for unknown members of one."""
-    if term.op in DECLARATIONS or not speaks_of_chance(term, context):
+    return _variables(term, context.random_names) if speaks_of_chance(term, context) else ()
+
+
+@lru_cache(maxsize=1 << 14)
+def _variables(term: Term, random: frozenset[str]) -> tuple[Term, ...]:
+    if term.op in DECLARATIONS:
         return ()
     inner = term.args
     if term.op in MOMENTS:
         _, how, on = parts_of(term)
         inner = on if how == "condition" or term.op == "E" else ()
-    found = [variable for arg in inner for variable in variables(arg, context)]
-    if term.op in ("sym", "idx") and context[term.value].sort in (Sort.RANDOM, Sort.SET):
+    found = [variable for arg in inner if not arg.free.isdisjoint(random) for variable in _variables(arg, random)]
+    if term.op in ("sym", "idx") and term.value in random:
         found.append(Term("family", (), term.value) if found else term)
     if term.op in BINDERS or term.op == "at":
         found = [Term("family", (), v.value) if v.args and _binds(term, v) else v for v in found]
@@ -47,14 +52,7 @@ def variables(term: Term, context: Context) -> tuple[Term, ...]:
 
 
 def speaks_of_chance(term: Term, context: Context) -> bool:
-    return any(context[name].sort in (Sort.RANDOM, Sort.SET) for name in term.free)
-
-
-def outside_moments(term: Term, rule: Callable[[Term], Term]) -> Term:
-    """Apply the rule to each symbol, member and outermost moment."""
-    if term.op in ("sym", "idx", *MOMENTS):
-        return rule(term)
-    return term.with_args(outside_moments(arg, rule) for arg in term.args)
+    return not term.free.isdisjoint(context.random_names)
 
 
 def almost_surely(context: Context) -> Context:

@@ -4,7 +4,6 @@ Sound because each moment is computed from its definition, by summing over the o
 rules by which moments are proved is used, but for the moments of the normal distribution itself.
 """
 
-from functools import reduce
 from itertools import combinations, product
 
 from symderiv.algebra.arithmetic import minus, plus, rational, times
@@ -15,10 +14,11 @@ from symderiv.algebra.term import LOGICAL, MOMENTS, ONE, RELATIONS, TRUE, ZERO, 
 from symderiv.provers.evaluation import holds_at
 from symderiv.provers.logic import negation
 from symderiv.provers.moments.algebra import MOVING
+from symderiv.provers.moments.covariances import Entry, adjusted, share
 from symderiv.provers.moments.factors import multiplied_out, split_exponent
-from symderiv.provers.moments.law import Entry, Law, Outcome, adjusted, share
+from symderiv.provers.moments.law import Law, Outcome
 from symderiv.provers.moments.normal import normal_mean
-from symderiv.provers.moments.polynomial import Monomial, as_term, collected, linear
+from symderiv.provers.moments.polynomial import Monomial, as_term, collected, linear, ordered
 from symderiv.provers.moments.premises import Premises, unquantified
 from symderiv.provers.moments.randomness import Unsupported, is_variable, parts_of, speaks_of_chance, variables
 from symderiv.provers.moments.sums import summands
@@ -33,6 +33,8 @@ class Realisation:
         self.indices: set[tuple[Term, ...]] = set()
         self._prover = prover.afresh(Context(self.context.variables))
         self._constants: dict[Term, Term] = {}
+        self._entries: dict[tuple[Term, ...], Entry] = {(): self._covariance}
+        self._weights: dict[Term, dict[Term, Term] | None] = {}
 
     def finite(self, term: Term) -> Term:
         """The term with its sums, definitions and indices written out."""
@@ -123,14 +125,20 @@ class Realisation:
             means = [self._conditional_mean(term, on, outcome) for term in (terms if node.op == "E" else (a * b, a, b))]
             return means[0] if node.op == "E" else means[0] - means[1] * means[2]
         if node.op != "E":
-            return reduce(adjusted, on, self._covariance)(a, b)
+            return self._residual(on)(a, b)
         return self._predictor(a, on, outcome)
+
+    def _residual(self, on: tuple[Term, ...]) -> Entry:
+        """The covariances of residuals from these regressors."""
+        if on not in self._entries:
+            self._entries[on] = adjusted(self._residual(on[:-1]), on[-1])
+        return self._entries[on]
 
     def _predictor(self, term: Term, on: tuple[Term, ...], outcome: Outcome) -> Term:
         if not on:
             return self._mean(term)
         fewer, last = on[:-1], on[-1]
-        entry: Entry = reduce(adjusted, fewer, self._covariance)
+        entry = self._residual(fewer)
         residual = self._at(last, outcome) - self._predictor(last, fewer, outcome)
         return self._predictor(term, fewer, outcome) + share(entry(term, last), entry(last, last)) * residual
 
@@ -154,12 +162,26 @@ class Realisation:
         return plus(*(mean if chance == ONE else chance * mean for chance, mean in means))
 
     def _covariance(self, a: Term, b: Term) -> Term:
-        pair = call("Cov", *sorted((a, b), key=str))
-        if pair not in self._constants:
+        pair = Term("Cov", ordered((a, b)))
+        if pair in self._constants:
+            return self._constants[pair]
+        if not all(map(self.law.is_normal, variables(a * b, self.context))):
             value = self._mean(a * b) - self._mean(a) * self._mean(b)
-            normal = all(map(self.law.is_normal, variables(a * b, self.context)))
-            self._constants[pair] = self._tidy(value, self._at(a * b, {})) if normal else value
-        return self._constants[pair]
+        elif (left := self._linear(a)) is None or (right := self._linear(b)) is None:
+            value = self._tidy(self._mean(a * b) - self._mean(a) * self._mean(b), self._at(a * b, {}))
+        else:
+            parts = [times(p, q, self.law.covariance(x, y)) for x, p in left.items() for y, q in right.items()]
+            value = self._tidy(plus(*parts), self._at(a * b, {}))
+        self._constants[pair] = value
+        return value
+
+    def _linear(self, term: Term) -> dict[Term, Term] | None:
+        """The weight of each normal variable, if the term is linear in them."""
+        if term not in self._weights:
+            polynomial = multiplied_out(self._at(term, {}), self._prover)
+            weights = {as_term(monomial): weight for monomial, weight in polynomial.items() if monomial}
+            self._weights[term] = weights if all(is_variable(x, self.context) for x in weights) else None
+        return self._weights[term]
 
     def _normal_mean(self, term: Term) -> Term:
         if not variables(term, self.context):

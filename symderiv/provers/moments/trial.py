@@ -8,7 +8,7 @@ from itertools import combinations_with_replacement
 from symderiv.algebra.arithmetic import folded, plus
 from symderiv.algebra.context import Context, Sort
 from symderiv.algebra.substitution import substitute
-from symderiv.algebra.term import Term, call, num, sym
+from symderiv.algebra.term import ZERO, Term, call, num, sym
 from symderiv.derivation.verdict import Finding, Witness
 from symderiv.provers.evaluation import NoValue, Point, Undecided, holds_at, value_at
 from symderiv.provers.evaluation.evaluator import as_term
@@ -104,11 +104,11 @@ class Trial:
         yield from self._degenerate()
 
     def _degenerate(self) -> Iterator[tuple[Point, None]]:
-        """Points at which nothing varies that need not, and at which everything varies together."""
+        """Points at which nothing varies that need not, and at which everything varies together or in opposition."""
         space = self.search.space
         kinds = {variable.name: name.op for name, variable in self._law.parameters.items()}
-        for value in (0, 1):
-            values = {(name, ()): num(value) for name in space.scalars if kinds.get(name) in ("Var", "Cov")}
+        for moments in ({"Var": 0, "Cov": 0}, {"Var": 1, "Cov": 1}, {"Var": 1, "Cov": -1}):
+            values = {(name, ()): num(moments[kinds[name]]) for name in space.scalars if kinds.get(name) in moments}
             yield space.completed(values, seeded(6)), None
 
     def _described(self, point: Point, found: Witness) -> Witness:
@@ -121,6 +121,7 @@ class Trial:
             symbol = sym(variable.name)
             if name.op != "apply" and (symbol in law.fixed or variable.name in self.search.space.scalars):
                 pairs.append((name, _exact(law.fixed.get(symbol, symbol), point)))
+        pairs += [(covariance_atom(x, x), ZERO) for x in law.members if law.is_empty(x)]
         discrete = list({law.label(x): x for x in reversed(law.members) if not law.is_normal(x)}.values())
         discrete.sort(key=str)
         for group in _sharing_coins(discrete, law):

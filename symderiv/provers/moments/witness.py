@@ -87,7 +87,7 @@ def _preference(length: Fraction) -> tuple[Fraction, Fraction]:
 
 def _shapes(whole: Term, context: Context) -> Iterator[Shape]:
     defined = {name for name in Premises(context).definitions if context[name].domain == REAL}
-    random = frozenset(name for name in whole.free if context[name].sort in (Sort.RANDOM, Sort.SET))
+    random = whole.free & context.random_names
 
     def named_in(*ops: str) -> frozenset[str]:
         return random.intersection(name for node in whole.walk() if node.op in ops for name in node.free) - defined
@@ -95,7 +95,8 @@ def _shapes(whole: Term, context: Context) -> Iterator[Shape]:
     general = any(node.op == "forall" and speaks_of_chance(node, context) for node in whole.walk())
     likenesses = (True, False) if general else (False,)
     if all(context[name].domain == REAL for name in random):
-        yield from (Shape(random, alike=alike) for alike in likenesses)
+        emptiness = (True, False) if any(context[name].sort is Sort.SET for name in random) else (False,)
+        yield from (Shape(random, alike=alike, empty_sets=empty) for empty in emptiness for alike in likenesses)
         # Normal distributions have every mean and covariance that there is.
         if random - defined <= named_in("normal") or _is_second_order(whole, context):
             return
