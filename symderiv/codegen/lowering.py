@@ -1,5 +1,6 @@
 """A formula in the few operations that every target has."""
 
+import re
 from fractions import Fraction
 from functools import reduce
 
@@ -13,10 +14,12 @@ NAN = Term("nan")
 REDUCTIONS = ("sum", "product", "largest")
 _UNCHANGED = frozenset(
     {*FUNCTIONS, *RELATIONS, "num", "sym", "pi", "idx", "add", "neg", "mul", "div", "pow", "and", "or", "not"}
-    | {"expm1", "log1p", "lgamma", "cbrt", "polynomial", "mills", "index", *REDUCTIONS}
+    | {"expm1", "log1p", "lgamma", "cbrt", "polynomial", "mills", "quantile_difference", "shifted_probability"}
+    | {"index", *REDUCTIONS}
     | {"matmul", "transpose", "inverse", "trace", "det", "identity"}
 )
 _WORDS = {"oo": "an infinite bound", "apply": "an arbitrary function", "diff": "this derivative"}
+_SECTION = re.compile(r"^(\w*\d\w*\.)+(?=[A-Za-z])")  # of an id such as s3.set_mean
 _EQUALITY_TOLERANCE = Fraction(1, 10**9)
 
 
@@ -27,7 +30,7 @@ def lowered(formula: Term, names: dict[Term, str] | None = None) -> Term:
         if node.op != "named":
             return _lowered(node)
         if names is not None:
-            names.setdefault(node.args[0], node.value.strip())
+            names.setdefault(node.args[0], _SECTION.sub("", node.value.strip()))
         return node.args[0]
 
     return _with_index_nodes(formula, {}).rewrite(step)

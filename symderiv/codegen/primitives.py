@@ -64,6 +64,10 @@ def requirements(node: Term) -> tuple[Term, ...]:
         return call("ne", node.args[0], 0), call("le", call("abs", node.args[0]), SERIES[node.value[0]].radius)
     if node.op == "central_quantile":
         return (call("le", call("abs", node.args[0]), Fraction(1, 4)),)
+    if node.op in _PROBABILITIES:
+        return tuple(
+            call(op, p, end) for p in node.args[: _PROBABILITIES[node.op]] for op, end in (("gt", 0), ("lt", 1))
+        )
     bounds = {"log1p": ("gt", -1), "lgamma": ("gt", 0), "stirling": ("ge", STIRLING_FROM), "mills": ("ge", 0)}
     return (call(bounds[node.op][0], node.args[0], bounds[node.op][1]),) if node.op in bounds else ()
 
@@ -96,6 +100,7 @@ def _remainder(node: Term, u: Term) -> Term:
     return (call(function, u) - _taylor(SERIES[function], u, terms)) / power(u, SERIES[function].degree(terms))
 
 
+_PROBABILITIES = {"quantile_difference": 2, "shifted_probability": 1}  # how many of the arguments are
 _MEANINGS: dict[str, Callable[[Term, Term], Term]] = {
     "expm1": lambda _, u: call("exp", u) - 1,
     "log1p": lambda _, u: call("log", 1 + u),
@@ -104,6 +109,8 @@ _MEANINGS: dict[str, Callable[[Term, Term], Term]] = {
     "stirling": lambda _, u: call("log", call("gamma", u)) - (u - _HALF) * call("log", u) + u - call("log", 2 * PI) / 2,
     "mills": lambda _, u: call("Phi", -u) / call("phi", u),
     "central_quantile": lambda _, u: call("Phi_inv", _HALF + u),
+    "quantile_difference": lambda node, p: call("Phi_inv", p) - call("Phi_inv", node.args[1]),
+    "shifted_probability": lambda node, p: call("Phi", call("Phi_inv", p) + node.args[1]),
 }
 
 

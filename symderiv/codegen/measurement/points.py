@@ -24,11 +24,11 @@ class Point:
 
 def seeded_points(arguments: Sequence[Argument], limits: frozenset[str], count: int) -> Iterator[Point]:
     """`limits` are the symbols that bound sums. They stay small, like those that count members."""
-    random = Random(0)
+    randoms = {argument.name: Random(f"measured {argument.name}") for argument in arguments}
     for attempt in range(count):
         point, span = Point(), SPANS[attempt % len(SPANS)]
         for argument in sorted(arguments, key=lambda argument: (not argument.inferred, len(argument.axes))):
-            name, domain = argument.name, argument.variable.domain
+            name, domain, random = argument.name, argument.variable.domain, randoms[argument.name]
             small = argument.inferred or name in limits
             if small or domain.values:
                 point.counts.add(name)

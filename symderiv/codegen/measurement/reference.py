@@ -3,7 +3,7 @@
 import math
 import operator
 from collections.abc import Callable, Mapping
-from functools import cache, reduce
+from functools import cache, lru_cache, reduce
 from statistics import NormalDist
 from typing import Any
 
@@ -113,6 +113,7 @@ def _computed(node: Term, values: Mapping[Key, Any], mp: Any, known: dict[Term, 
     return _OPERATIONS[op](mp, *parts) if op in _OPERATIONS else getattr(mp, op)(*parts)
 
 
+@lru_cache(maxsize=1 << 12)
 def _quantile(mp: Any, p: Any) -> Any:
     """By Newton's method, from the nearer tail."""
     if p > 0.5:

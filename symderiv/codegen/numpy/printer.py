@@ -24,6 +24,7 @@ _BINARY = {"pow": "power", "min": "minimum", "max": "maximum", "eq": "equal", "n
 _BINARY |= {"and": "logical_and", "or": "logical_or", "solve": "linalg.solve"}
 _SPECIAL = {"erf": "erf", "erfc": "erfc", "gamma": "gamma", "lgamma": "gammaln"}
 _SPECIAL |= {"Phi": "ndtr", "Phi_inv": "ndtri", "mills": "mills_ratio"}
+_BINARY_SPECIAL = ("binomial", "polygamma", "quantile_difference", "shifted_probability")
 
 
 class _Expressions(InfixPrinter):
@@ -32,8 +33,7 @@ class _Expressions(InfixPrinter):
         **{op: f"np.{name}({{}})" for op, name in _NUMPY.items()},
         **{op: f"np.{name}({{}}, {{}})" for op, name in _BINARY.items()},
         **{op: f"special.{name}({{}})" for op, name in _SPECIAL.items()},
-        "binomial": "special.binomial({}, {})",
-        "polygamma": "special.polygamma({}, {})",
+        **{op: f"special.{op}({{}}, {{}})" for op in _BINARY_SPECIAL},
         "where": "np.where({}, {}, {})",
         "sum": "sums.total({}, over={})",
         "product": "sums.product({}, over={})",
@@ -150,8 +150,10 @@ def _domain(domain: Domain) -> str:
 
 
 def _signature(program: Program, name: str, parameters: Mapping[str, str]) -> list[str]:
-    kinds = {False: "Values", True: "Any = None"}
-    listed = [f"{parameters[argument.name]}: {kinds[argument.inferred]}" for argument in program.arguments]
+    listed = [
+        f"{parameters[a.name]}: {'Any = None' if a.inferred else 'Any' if a.axes else 'Values'}"
+        for a in program.arguments
+    ]
     line = f"def {name}({', '.join(['*', *listed]) if listed else ''}) -> Values:"
     return [line] if len(line) <= WIDTH else [f"def {name}(", *(f"    {p}," for p in ["*", *listed]), ") -> Values:"]
 

@@ -12,7 +12,8 @@ _UNARY = {name: name for name in _SAME.split()} | {
     "cbrt": ".cbrt", "isnan": "is.na", "transpose": "t", "mills": ".mills", "column": "as.vector",
     "entry": "as.vector",
 }  # fmt: skip
-_BINARY = {"min": "pmin", "max": "pmax", "binomial": ".binomial"}
+_BINARY = {"min": "pmin", "max": "pmax"}
+_BINARY |= {name: f".{name}" for name in ("binomial", "quantile_difference", "shifted_probability")}
 
 
 class Expressions(InfixPrinter):

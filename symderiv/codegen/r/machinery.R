@@ -50,6 +50,19 @@
 
 .mills <- function(u) .polynomial(1 - 8 / (u + 4), .mills_coefficients) / (u + 1)
 
+# In the lower tail these two go through Mills's ratio, where a quantile's last digit no longer counts.
+.quantile_difference <- function(p, q) {
+  a <- stats::qnorm(p)
+  b <- stats::qnorm(q)
+  .where(a < -1 & b < -1, -2 * log(p / q * (.mills(-b) / .mills(-a))) / (a + b), a - b)
+}
+
+.shifted_probability <- function(p, shift) {
+  z <- stats::qnorm(p)
+  u <- z + shift
+  .where(z < -2 & u < -1.5, p * (.mills(-u) / .mills(-z)) * exp(-shift * (z + shift / 2)), stats::pnorm(u))
+}
+
 .cbrt <- function(x) {
   rough <- x^(1 / 3)
   .where(x == 0 | x == Inf, x, rough + (x / rough^2 - rough) / 3)

@@ -41,8 +41,8 @@ class Layout:
         self.counts: dict[str, int] = {}
         self.data: dict[str, Members] = {}
         arrays = {name: d for name, d in declarations.items() if not isinstance(d, Domain) and given[name] is not None}
-        for name, declaration in sorted(arrays.items(), key=lambda item: len(item[1].axes)):
-            self.data[name] = self._read(name, declaration)
+        for name in sorted(arrays, key=lambda name: len(arrays[name].axes)):
+            self.data[name] = self._read(name, arrays[name])
         for name, declaration in declarations.items():
             if not isinstance(declaration, Domain) and name not in self.data:
                 raise TypeError(f"{name} must be an array of real numbers, but got None")

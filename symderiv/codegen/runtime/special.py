@@ -51,6 +51,21 @@ def mills_ratio(u: Any) -> Any:
     return polynomial(1 - 8 / (u + 4), MILLS_COEFFICIENTS) / (u + 1)
 
 
+def quantile_difference(p: Any, q: Any) -> Any:
+    """ndtri(p) - ndtri(q). In the lower tail that would cancel, so it is found from the ratio of the two densities."""
+    a, b = ndtri(p), ndtri(q)
+    densities = p / q * (mills_ratio(-b) / mills_ratio(-a))
+    return np.where(np.logical_and(a < -1, b < -1), -2 * np.log(densities) / (a + b), a - b)
+
+
+def shifted_probability(p: Any, shift: Any) -> Any:
+    """ndtr(ndtri(p) + shift). In the lower tail it is found as a multiple of p, since ndtr magnifies errors there."""
+    z = ndtri(p)
+    u = z + shift
+    tail = p * (mills_ratio(-u) / mills_ratio(-z)) * np.exp(-(shift * (z + shift / 2)))
+    return np.where(np.logical_and(z < -2, u < -1.5), tail, ndtr(u))
+
+
 def _recordable(op: str) -> Callable[..., Any]:
     def function(*operands: Any) -> Any:
         recording = any(isinstance(operand, Node) for operand in operands)

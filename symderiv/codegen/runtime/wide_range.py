@@ -10,7 +10,7 @@ from .special import implementation
 
 
 def evaluated(result: Node, arguments: Mapping[Node, Any], kind: type = np.longdouble) -> Any:
-    values = {node: np.asarray(value, kind) for node, value in arguments.items()}
+    values: dict[Node, Any] = {node: np.asarray(value, kind) for node, value in arguments.items()}
     with np.errstate(all="ignore"):
         for node in in_order([result], values):
             operands = [values[operand] for operand in node.operands]

@@ -6,10 +6,10 @@ from symderiv.algebra.context import Context, Variable
 from symderiv.algebra.domain import INTEGER, POSITIVE, REAL
 from symderiv.algebra.term import MATRIX_OPERATIONS, Term, call, sym
 from symderiv.codegen.lowering import lowered
-from symderiv.codegen.stability.idioms import idioms, tail_idioms
+from symderiv.codegen.stability.idioms import idioms
 from symderiv.codegen.stability.moments import Moments
 from symderiv.codegen.stability.proofs import guards_for, replaced
-from symderiv.codegen.stability.search import Rewrite, guarded, searched
+from symderiv.codegen.stability.search import Rewrite, searched
 from symderiv.provers.inequalities import Ranges
 
 
@@ -83,10 +83,6 @@ def _of_arithmetic(term: Term, context: Context) -> list[Rewrite]:
             if guards_for(node, new, (), context) == ():
                 rewrites.append(Rewrite(technique, node, new))
                 return new
-        for technique, new, guards in tail_idioms(node):
-            if (complete := guards_for(node, new, guards, context)) is not None:
-                rewrites.append(Rewrite(technique, node, guarded(node, new, complete)))
-                return rewrites[-1].new
         return node
 
     start = term.rewrite(idiomatic)

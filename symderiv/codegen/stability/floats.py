@@ -32,6 +32,8 @@ _BY_ARB: dict[str, Callable[..., Any]] = {
     **{op: getattr(arb, op) for op in ("exp", "expm1", "log1p", "lgamma", "sin", "cos", "tan", "atan", "erf", "erfc")},
     "log": lambda value: arb("-inf") if value == 0 else value.log(),
     "cbrt": lambda value: value if value == 0 else value.root(3),
+    "quantile_difference": lambda p, q: OPERATIONS["Phi_inv"](p) - OPERATIONS["Phi_inv"](q),
+    "shifted_probability": lambda p, shift: OPERATIONS["Phi"](OPERATIONS["Phi_inv"](p) + shift),
     "pow": lambda base, exponent: base**exponent,
 }
 # Beyond this their floats change no more.

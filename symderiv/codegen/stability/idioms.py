@@ -1,7 +1,6 @@
 """Rewrites that never lose a digit, and so need no trial."""
 
 from collections.abc import Iterator
-from fractions import Fraction
 
 from symderiv.algebra.arithmetic import negative, plus
 from symderiv.algebra.term import ONE, Term, call, num
@@ -22,7 +21,15 @@ def idioms(node: Term) -> Iterator[tuple[str, Term]]:
             yield "log1p", call("log1p", rest)
         elif factored(rest)[0] < 0:
             yield "the other normal tail", -call("Phi_inv", negative(rest))
+    if node.op == "Phi" and len(parts := summands(node.args[0])) > 1:
+        for z in (part for part in parts if part.op == "Phi_inv"):
+            shift = plus(*(part for part in parts if part is not z))
+            yield "shifted_probability(p, d) is Phi(Phi_inv(p) + d)", call("shifted_probability", z.args[0], shift)
     if node.op == "add" and len(parts := summands(node)) == 2:
+        for a, b in ((parts[0], negative(parts[1])), (parts[1], negative(parts[0]))):
+            if a.op == b.op == "Phi_inv":
+                new = call("quantile_difference", *a.args, *b.args)
+                yield "quantile_difference(p, q) is Phi_inv(p) - Phi_inv(q)", new
         for signed, a, b in ((plus, parts[0], negative(parts[1])), (negative, negative(parts[0]), parts[1])):
             if a == ONE and b.op in _FROM_ONE:
                 yield _FROM_ONE[b.op][0], signed(_FROM_ONE[b.op][1](b.args[0]))
@@ -30,26 +37,6 @@ def idioms(node: Term) -> Iterator[tuple[str, Term]]:
                 yield _FROM_ONE[a.op][0], signed(negative(_FROM_ONE[a.op][1](a.args[0])))
             if (u := _root(a)) and (v := _root(b)):
                 yield "a factored difference of squares", signed((u - v) * (u + v))
-
-
-def tail_idioms(node: Term) -> Iterator[tuple[str, Term, tuple[Term, ...]]]:
-    """With their guards. Far out, a normal quantile's last digit matters more than its probability's does."""
-    parts = summands(node.args[0] if node.op == "Phi" else node)
-    if node.op == "Phi" and len(parts) > 1:
-        for z in (part for part in parts if part.op == "Phi_inv"):
-            shift, u = plus(*(part for part in parts if part is not z)), node.args[0]
-            ratio = call("mills", -u) / call("mills", -z)
-            new = z.args[0] * ratio * call("exp", -(shift * (z + shift / 2)))
-            yield "a shifted normal tail", new, (call("lt", z, -2), call("lt", u, Fraction(-3, 2)))
-    if node.op == "add" and len(parts) == 2:
-        for a, b in ((parts[0], negative(parts[1])), (parts[1], negative(parts[0]))):
-            if a.op == b.op == "Phi_inv":
-                logarithm = call("log", a.args[0] / b.args[0] * (call("mills", -b) / call("mills", -a)))
-                yield (
-                    "a difference of normal quantiles",
-                    -2 * logarithm / (a + b),
-                    (call("lt", a, -1), call("lt", b, -1)),
-                )
 
 
 def _root(term: Term) -> Term | None:

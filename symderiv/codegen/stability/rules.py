@@ -65,7 +65,7 @@ def _near_one(node: Term) -> Iterator[Proposal]:
         yield Proposal(
             "a plain logarithm", call("log", tidied(ONE, node.args[0])), (call("lt", node.args[0], Fraction(-1, 2)),)
         )
-    if node.op == "pow" and node.args[0].args and abs(rational(node.args[1]) or 9) > 4:
+    if node.op == "pow" and node.args[0].args and abs(rational(node.args[1]) or Fraction(9)) > 4:
         logarithm = call("log1p", less_one(node.args[0]))
         near = call("lt", call("abs", logarithm.args[0]), Fraction(1, 2))
         yield Proposal("a power through log1p", call("exp", times(node.args[1], logarithm)), (near,))

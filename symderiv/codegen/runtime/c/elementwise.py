@@ -88,7 +88,7 @@ class CLoop:
         rows = shape[:axis] if math.prod(values.shape[:axis]) > 1 else (1,) * axis
         wanted = rows + (shape[axis:] if moves else (1,) * (len(shape) - axis))
         spread = values if values.shape == wanted or not values.ndim else np.broadcast_to(values, wanted)
-        return np.require(spread, float, "CA").reshape(math.prod(rows), -1)
+        return np.require(spread, float, ["C", "A"]).reshape(math.prod(rows), -1)
 
 
 class _Method(ctypes.Structure):

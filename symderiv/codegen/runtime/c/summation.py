@@ -168,7 +168,7 @@ def _doubles(values: Any) -> Any:
     """Without a copy if they are doubles that lie in order, and one value if they are all the same."""
     if not values.size or not any(values.strides):
         return np.full((1,) * values.ndim, values.flat[0] if values.size else 0, float)
-    return np.require(values, float, "CA")
+    return np.require(values, float, ["C", "A"])
 
 
 def _described(values: Any, members: Members) -> _Family:
