@@ -6,7 +6,7 @@ from fractions import Fraction
 
 from symderiv.algebra.context import Variable
 from symderiv.algebra.latex_names import decimal_digits, default_latex
-from symderiv.algebra.term import Term
+from symderiv.algebra.term import ONE, Term
 
 SIGNS = {"eq": "=", "ne": r"\ne", "lt": "<", "le": r"\le", "gt": ">", "ge": r"\ge"}
 # How tightly a piece holds together. An operator such as a sum sign reaches over all that follows it in a product.
@@ -120,6 +120,36 @@ class LatexPrinter:
         return "-" + self._within(term.args[0], _OPERATOR), _SUM
 
     def _mul(self, term: Term) -> Piece:
+        return self._fraction(*self._factors(term))
+
+    _div = _mul
+
+    def _factors(self, term: Term, inserted: bool = False) -> tuple[list[Term], list[Term]]:
+        """What stands above and below the bar. A quantity that is written out joins in, rather than build a tower."""
+        above, below = ([term.args[0]], [term.args[1]]) if term.op == "div" else (list(term.args), [])
+        sides: tuple[list[Term], list[Term]] = [], []
+        for side, parts in enumerate((above, below)):
+            for factor in (inner for part in parts for inner in (part.args if part.op == "mul" else [part])):
+                body = factor
+                while body.op == "named" and body not in self._quantities:
+                    body = body.args[0]
+                if body is not factor and body == ONE:
+                    continue
+                if body.op in ("mul", "div") and (inserted or body is not factor):
+                    for place, found in enumerate(self._factors(body, True)):
+                        sides[side ^ place].extend(one for one in found if one != ONE)
+                else:
+                    sides[side].append(factor)
+        return sides
+
+    def _fraction(self, above: list[Term], below: list[Term]) -> Piece:
+        top, bottom = (
+            self._matmul(Term("mul", side)) if side[1:] else self._piece(side[0] if side else ONE)
+            for side in (above, below)
+        )
+        return (rf"\frac{{{top[0]}}}{{{bottom[0]}}}", _PRODUCT) if below else top
+
+    def _matmul(self, term: Term) -> Piece:
         first, *rest = term.args
         text, level = self._piece(first)
         negative = first.op in ("neg", "num") and level == _SUM
@@ -129,11 +159,6 @@ class LatexPrinter:
             numerals = following[0].isdigit() or (text[-1].isdigit() and following.startswith(r"\frac"))
             text += (r" \cdot " if numerals else r" \, ") + following
         return text, _SUM if negative else min(_PRODUCT, max(_OPERATOR, self._piece(term.args[-1])[1]))
-
-    _matmul = _mul
-
-    def _div(self, term: Term) -> Piece:
-        return rf"\frac{{{self(term.args[0])}}}{{{self(term.args[1])}}}", _PRODUCT
 
     def _pow(self, term: Term) -> Piece:
         return f"{self._base(term.args[0])}^{{{self._small(term.args[1])}}}", _POWER

@@ -29,9 +29,10 @@ class HasValue(Question):
 
 @dataclass(frozen=True)
 class Premise(Question):
-    """A relation that is assumed. Some point of the context must satisfy it."""
+    """A relation that is assumed. Some point of the context must satisfy it, unless it is only `approximate`."""
 
     relation: Term
+    approximate: bool = False
 
 
 @dataclass(frozen=True)

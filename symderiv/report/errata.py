@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 
 from symderiv.algebra.term import Term
-from symderiv.derivation.claim import Erratum
+from symderiv.derivation.claim import Claim, Erratum, Kind
 from symderiv.derivation.questions import Parts
 from symderiv.derivation.result import Result, Results
 from symderiv.derivation.verdict import FAILURES, Verdict
@@ -29,6 +29,11 @@ def established(results: Results) -> list[Established]:
         _with_evidence(r, r._claim.erratum, results) for r in results if r._claim.erratum and r.verdict in FAILURES
     ]
     return sorted(found, key=lambda e: (list(SEVERITIES).index(e.erratum.severity), -_size(e.ratio)))
+
+
+def is_effect(claim: Claim) -> bool:
+    """Does it derive the ratio by which its parent, an erratum, puts a result off?"""
+    return claim.kind is Kind.LIMIT and claim.id == f"{claim.parent}.effect"
 
 
 def approximately(value: Term | None) -> float | None:

@@ -8,7 +8,8 @@ from markupsafe import Markup
 from symderiv.report import graph, plots
 from symderiv.report.errata import SEVERITIES
 from symderiv.report.mathml import mathml
-from symderiv.report.outline import Math, Outline
+from symderiv.report.outline import Outline
+from symderiv.report.sentences import Math
 from symderiv.report.templating import renderer
 
 

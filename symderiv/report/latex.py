@@ -8,7 +8,8 @@ from symderiv.derivation.verdict import Verdict
 from symderiv.report import latex_lines
 from symderiv.report.errata import SEVERITIES, approximately
 from symderiv.report.latex_text import escaped
-from symderiv.report.outline import Entry, Math, Outline
+from symderiv.report.outline import Entry, Outline
+from symderiv.report.sentences import Math, decimal
 from symderiv.report.templating import renderer
 
 COMPARED = ("appendix.tex", "appendix_body.tex", "macros.tex")
@@ -43,7 +44,7 @@ def _inline(latex: str) -> str:
 
 
 def _id(id: str) -> str:
-    return r"\symid{" + r"\allowbreak .".join(map(escaped, id.split("."))) + "}"
+    return rf"\symid{{{escaped(id)}}}"
 
 
 def _reason(step: Entry, with_verdict: bool) -> str:
@@ -69,6 +70,5 @@ def _numbers(outline: Outline) -> dict[str, str]:
         values = map(approximately, [*(value for _, value in entry.finding.derived), entry.claim.formula])
         value = next((value for value in values if value is not None), None)
         if value is not None and entry.finding.verdict in (Verdict.PROVED, Verdict.DEFINED):
-            mantissa, _, exponent = f"{value:.4g}".partition("e")
-            numbers[id] = mantissa + (rf" \times 10^{{{int(exponent)}}}" if exponent else "")
+            numbers[id] = decimal(f"{value:.4g}")
     return numbers

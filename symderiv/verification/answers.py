@@ -53,6 +53,8 @@ def answer(question: ask.Question, context: Context) -> Finding:
             return strategy.decide(relation, context)
         case ask.HasValue(term):
             return strategy.has_value(term, context)
+        case ask.Premise(approximate=True):
+            return Finding(Verdict.ASSUMED)
         case ask.Premise(relation):
             return strategy.premise(relation, context)
         case ask.Attainable(relation):

@@ -96,7 +96,7 @@ def test_mutate_finds_slack_claims_and_spare_assumptions(command, derivation_fil
     file = derivation_file("""
         needed, spare = d.assume("needed", y > 0), d.assume("spare", y < 5)
         d.identity("root", sqrt(y**2), y, given=[needed, spare])
-        d.inequality("slack", [y, "!=", x], given=[y > 1, y < 2, x > 1000])
+        d.inequality("slack", [y, "!=", 1000], given=[y > 1, y < 2])
     """)
     root, slack = command("verify", file, "--mutate", "--json").json["mutations"]
     assert root["broken_by"] and root["unneeded"] == ["spare"]

@@ -79,7 +79,7 @@ def add_approximation(
         raise InputError(f"{id} is either assumed or has an error to check, not both")
     if not (assumed or asked or options.get("given") not in (None, (), [])):
         raise InputError(f"say why {id} holds: given=[...], small= and order=, box= and within=, or assumed=True")
-    question = next(iter(asked.values()), Premise(relation) if assumed else Holds(relation))
+    question = next(iter(asked.values()), Premise(relation, approximate=True) if assumed else Holds(relation))
     if len(asked) > 1:
         for suffix, part in asked.items():
             why = f"{suffix.capitalize()} of the error"

@@ -1,0 +1,25 @@
+import json
+import shutil
+
+import pytest
+
+
+@pytest.fixture
+def formats(checkout):
+    return checkout / "tests/formats"
+
+
+def test_a_stored_derivation_gives_its_stored_results(command, formats):
+    stored = json.loads((formats / "verdicts-1.json").read_text())
+    fresh = command("verify", formats / "derivation-1.py", "--json").json
+    assert stored.keys() - {"generator"} <= fresh.keys() and fresh["format"] == stored["format"]
+    for old, new in zip(stored["claims"], fresh["claims"], strict=True):
+        assert old.keys() <= new.keys()
+        for key in ("id", "kind", "verdict", "expected", "parent", "rests_on", "line", "erratum"):
+            assert new[key] == old[key], old["id"]
+
+
+def test_a_stored_output_folder_can_be_built_into(command, formats, tmp_path):
+    (tmp_path / "generated/stored").mkdir(parents=True)
+    shutil.copy(formats / "verdicts-1.json", tmp_path / "generated/stored/verdicts.json")
+    assert command("build", formats / "derivation-1.py").code == 0

@@ -1,0 +1,95 @@
+import shutil
+import subprocess
+
+import pytest
+
+import symderiv
+from symderiv import Derivation
+from symderiv.algebra.latex_printer import LatexPrinter
+from symderiv.readers.text import read_formula
+
+
+@pytest.fixture
+def typeset(program, tmp_path):
+    """Compiles a file among copies of a folder's, and gives the log and the pages' text."""
+
+    def run(folder, name="appendix", text=None):
+        shutil.copytree(folder, tmp_path / "tex", dirs_exist_ok=True)
+        if text:
+            (tmp_path / f"tex/{name}.tex").write_text(text)
+        words = [program("pdflatex"), "-interaction=nonstopmode", "-halt-on-error", name]
+        log = subprocess.run(words, cwd=tmp_path / "tex", capture_output=True, text=True, errors="replace").stdout
+        pages = subprocess.run([program("pdftotext"), tmp_path / f"tex/{name}.pdf", "-"], capture_output=True)
+        return log, pages.stdout.decode().split("\f")
+
+    return run
+
+
+def journal(body):
+    return (
+        rf"\documentclass[twocolumn]{{article}}\usepackage{{amsmath,graphicx}}\begin{{document}}{body}\end{{document}}"
+    )
+
+
+def test_the_papers_appendix_has_no_overfull_line(typeset, checkout):
+    log, pages = typeset(checkout / "generated/exposure_error")
+    assert "Output written" in log and "Overfull" not in log
+    for word in ("transcription", "Eq.15", "Printed", "Witness", "Effect", "Slips"):
+        assert word in pages[0]
+
+
+def test_awkward_text_stays_text(typeset, report):
+    log, pages = typeset(report)
+    assert "Output written" in log and "Overfull" not in log
+    assert "R&D 5%" in pages[0] and r"\input{secret}" in pages[0]
+
+
+def test_the_body_and_the_macros_go_into_a_journals_template(typeset, report):
+    body = r"\input{macros} Half is \symnumber{half}: \symformula{share}. \input{appendix_body}"
+    log, pages = typeset(report, "journal", journal(body))
+    assert "Output written" in log and "Overfull" not in log
+    assert "Half is 0.5" in pages[0]
+
+
+def test_a_macro_refuses_what_was_not_verified(typeset, report):
+    log, _ = typeset(report, "journal", journal(r"\input{macros}\symformula{lost_two}"))
+    assert "No verified formula has the id lost_two" in log
+
+
+def test_a_clean_appendix_holds_only_what_stands(sample, tmp_path):
+    symderiv.build(sample, out=tmp_path, verdicts=False, only=["lost_two", "half"])
+    text = (tmp_path / "sample/appendix.tex").read_text()
+    assert "Lost factor, corrected" in text and "At one" in text
+    assert not any(word in text for word in ("x + x^{2}}", "refuted", "proved", "Errata", "Chain"))
+
+
+def test_a_template_can_be_replaced(sample, tmp_path):
+    (tmp_path / "first_page.tex.j2").write_text("Only <<outline.results | length>> claim")
+    symderiv.build(sample, out=tmp_path, templates=tmp_path, only="half")
+    assert "Only 1 claim" in (tmp_path / "sample/appendix.tex").read_text()
+    (tmp_path / "first_page.tex.j2").write_text("\n<% if %>")
+    with pytest.raises(symderiv.InputError, match="first_page.tex.j2:2"):
+        symderiv.build(sample, out=tmp_path, templates=tmp_path, only="half")
+
+
+@pytest.mark.parametrize(
+    ("text", "latex"),
+    [
+        ("a - (b - c)", "a - (b - c)"),
+        ("a*(-b)", r"a \, (-b)"),
+        ("(-a)^2", "(-a)^{2}"),
+        ("(a^b)^c", "(a^{b})^{c}"),
+        ("2*3", r"2 \cdot 3"),
+        ("a/(b/c)", r"\frac{a}{\frac{b}{c}}"),
+        ("sum(j, j, 1, 3)*a", r"\left(\sum_{j=1}^{3} j\right) \, a"),
+    ],
+)
+def test_brackets_keep_the_meaning(text, latex):
+    assert LatexPrinter()(read_formula(text)[0]) == latex
+
+
+def test_formulas_read_as_an_author_writes_them():
+    d = Derivation("Order")
+    r, n, z = d.symbol("R"), d.symbol("n"), d.symbol("z")
+    d.define("scaled", z / d.define("unexplained", (1 - r**2) / n))
+    assert r"\frac{z \, n}{1 - R^{2}}" in d._repr_markdown_()
