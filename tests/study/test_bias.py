@@ -56,6 +56,32 @@ def test_a_dated_validation_file_is_calibrated_within_strata(daily):
     assert answer.theta_observed == pytest.approx(0.01)
 
 
+def test_validation_without_sets_does_not_hide_what_matching_removes():
+    rng = np.random.default_rng(0)
+    x = 3 * rng.normal(size=10_000).repeat(2) + rng.normal(size=20_000)
+    sets = pd.DataFrame({"set": np.arange(20_000) // 2, "x": x, "w": x + rng.normal(size=20_000)})
+    answer = plan(theta=0.1, sets=sets, stratum="set", exposure="w", validation=sets[["x", "w"]], true_exposure="x")
+    assert answer.theta_observed == pytest.approx(0.05, rel=0.05)
+    assert answer.alternatives["calibration"].theta_observed == pytest.approx(0.1 * 10 / 11, rel=0.01)
+
+
+def test_a_series_has_the_bias_that_its_validation_shows():
+    rng = np.random.default_rng(0)
+    x, w = ErrorModel(variance=0.25).apply(rng, Exposure(autocorrelation=0.7).draw(rng, 30_000, 1)[:, 0])
+    days = pd.DataFrame({"date": pd.date_range("1950-01-01", periods=len(x)), "x": x, "w": w})
+    options = {"series": days, "exposure": "w", "lag_effects": [0.01, 0.024, 0.006], "lag": 1}
+    calibrated = plan(validation=days, true_exposure="x", **options).theta_observed
+    assert plan(error="classical", r2_error=0.8, **options).theta_observed == pytest.approx(calibrated, rel=0.02)
+
+
+def test_multiplicative_error_bears_a_stray_negative_reading_but_not_a_centred_exposure(daily):
+    options = {"theta": 0.01, "exposure": "pm", "error": "multiplicative", "log_error_variance": 0.001}
+    daily.loc[5, "pm"] = -0.1
+    assert "0.14% of the exposures are negative" in plan(series=daily, **options).warnings[0]
+    with pytest.raises(ValueError, match="centred"):
+        plan(series=daily.assign(pm=daily.pm - 30), **options)
+
+
 def test_validation_without_lags_is_carried_over_to_them():
     sets = lagged_sets(ErrorModel(variance=0.25))
     answer = plan(theta=0.1, sets=sets, lag=1, validation=sets[["x0", "w0"]], true_exposure="x0", **LAGS)

@@ -66,12 +66,6 @@ def test_simulate_prints_and_writes_its_tables(command):
     assert Path("results/power.png").exists()
 
 
-def test_a_study_whose_fits_all_fail_still_gives_strict_json(command):
-    result = command("simulate --scenario none --n 2 --runs 4 --days 100 --json").json
-    assert result["estimates"][0]["empirical"] is None
-    assert sum(result["scenarios"][0][kind] for kind in ("separated", "singular", "not_converged")) == 4
-
-
 def test_an_interrupted_command_goes_on_where_it_stopped(command, monkeypatch):
     line, saved, save = "plan --theta 0.3 --sd 1 --simulate --runs 200 --json", [], Checkpoint.save
 

@@ -146,6 +146,10 @@ def test_only_a_large_effect_is_warned_of():
     assert not plan(theta=0.1, sd=1).warnings
 
 
+def test_controls_beside_a_variance_within_sets_are_said_to_change_nothing():
+    assert "changes nothing" in plan(theta=0.01, sigma2=6, controls=4).warnings[0]
+
+
 def test_sensitivity_keeps_going_past_a_cell_without_an_answer():
     table = sensitivity(theta=np.array([0.01, 0.02]), sigma2=6, r2=0.5, error="classical", r2_error=[0.4, 0.9, 1])
     assert list(table.columns[:3]) == ["theta", "r2_error", "n"]
@@ -175,6 +179,7 @@ def test_sensitivity_reads_again_when_the_model_changes(daily):
         ({"error": "classical"}, "size of the error"),
         ({"error": "classical", "r2_error": 0.8, "gamma1": 2}, "not with classical"),
         ({"adjust": "age"}, "not with sd"),
+        ({"runs": 100}, "runs needs simulate"),
         ({"theta": 1e-20}, "too small"),
     ],
 )

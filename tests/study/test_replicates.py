@@ -1,11 +1,14 @@
+import shutil
 import subprocess
 import sys
 import warnings
+from pathlib import Path
 
 import numpy as np
 import pytest
 
 from exposure_error.simulation import ErrorModel, Exposure, MatchedStudy, replicate
+from exposure_error.simulation.checkpoint import Checkpoint
 
 STUDY = MatchedStudy(sets=60, theta=(0.2, 0.1), error=ErrorModel(variance=0.5))
 
@@ -39,6 +42,39 @@ def test_a_damaged_or_foreign_checkpoint_is_not_used(tmp_path):
     assert np.array_equal(replicate(STUDY, runs=100, checkpoint=tmp_path).estimate, first.estimate)
     other = MatchedStudy(sets=60, theta=(0.2, 0.1), error=ErrorModel(variance=0.6))
     assert np.array_equal(replicate(other, runs=100, checkpoint=tmp_path).estimate, replicate(other, runs=100).estimate)
+
+
+@pytest.fixture
+def stored(tmp_path):
+    """The file that replicate(STUDY, runs=5, seed=1, checkpoint=...) wrote in format 1. Never write it anew."""
+    (sample,) = (Path(__file__).parent / "samples" / "replicates-format-1").iterdir()
+    return Path(shutil.copy(sample, tmp_path))
+
+
+def rewrite(path, **changes):
+    with np.load(path) as saved:
+        arrays = dict(saved)
+    np.savez(path, **arrays | changes)
+
+
+def test_replicates_stored_in_format_1_are_resumed(stored, monkeypatch):
+    monkeypatch.setattr(Checkpoint, "save", lambda *_: pytest.fail("the block was run again"))
+    resumed = replicate(STUDY, runs=5, seed=1, checkpoint=stored.parent)
+    assert resumed.covariance == pytest.approx(replicate(STUDY, runs=5, seed=1).covariance, rel=1e-7)
+
+
+def test_replicates_that_this_version_would_not_draw_are_run_again(stored):
+    rewrite(stored, estimate=np.ones((5, 2)))
+    resumed = replicate(STUDY, runs=5, seed=1, checkpoint=stored.parent)
+    assert np.array_equal(resumed.estimate, replicate(STUDY, runs=5, seed=1).estimate)
+
+
+def test_a_later_format_is_refused_and_left_alone(stored):
+    rewrite(stored, format=2)
+    before = stored.read_bytes()
+    with pytest.raises(ValueError, match="has format 2"):
+        replicate(STUDY, runs=5, seed=1, checkpoint=stored.parent)
+    assert stored.read_bytes() == before
 
 
 def test_a_dask_cluster_that_loses_a_worker_gives_the_same_result():
@@ -87,7 +123,7 @@ def test_exposures_have_the_moments_asked_for(law):
 @pytest.mark.parametrize(
     ("module", "absent"),
     [
-        ("exposure_error", {"exposure_error_kernels", "numpy"}),
+        ("exposure_error.paper", {"exposure_error_kernels", "pandas"}),
         ("exposure_error.cli", {"exposure_error_kernels", "numpy", "sympy"}),
         ("exposure_error.simulation.daily", {"exposure_error_kernels", "pandas", "sympy"}),
     ],

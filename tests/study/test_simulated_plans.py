@@ -53,6 +53,7 @@ def experiment():
 def test_calibration_predicts_the_estimates_and_eq20_does_not(experiment):
     table = experiment.estimates
     assert ((table.empirical - table.calibration).abs() < 4 * table.empirical_mc_error).all()
+    assert np.allclose(table.eq20_percent_off, 100 * (table.eq20 / table.empirical - 1))
     assert ((table.empirical - table.eq20).abs() > 10 * table.empirical_mc_error).any()
 
 

@@ -38,6 +38,24 @@ def test_a_workbook_with_a_cover_sheet_and_a_title(daily, tmp_path):
     )
 
 
+def test_only_a_workbooks_text_depends_on_the_decimal_mark(tmp_path):
+    frame = pd.DataFrame({"s": [1, 1], "number": [-1.234, 2.345], "text": ["1.234", "2.345"]})
+    frame.to_excel(tmp_path / "a.xlsx")
+    options = {"theta": 1e-4, "sets": tmp_path / "a.xlsx", "stratum": "s"}
+    for decimal in (None, ","):
+        assert plan(exposure="number", decimal=decimal, **options).sigma2 == pytest.approx(1.7895**2)
+    with pytest.raises(ValueError, match="thousands"):
+        plan(exposure="text", **options)
+    assert plan(exposure="text", decimal=",", **options).sigma2 == 555.5**2
+
+
+def test_categories_that_look_like_numbers_are_asked_about(pilot):
+    pilot["colour"] = pilot.colour.map({"red": "0", "green": "1", "blue": "2+"})
+    with pytest.raises(ValueError, match="name it with categorical"):
+        plan(sets=pilot, **SETS)
+    assert plan(sets=pilot, categorical="colour", **SETS).data[0].categories == {"colour": 3}
+
+
 @pytest.mark.parametrize(
     "spelling", ["%d/%m/%Y", "%m/%d/%Y", "%d.%m.%Y", "%Y%m%d", "%d-%b-%y", "%B %d, %Y", "%d%b%Y", "%Y-%m-%dT00:00:00Z"]
 )

@@ -61,14 +61,8 @@ def _show(
 
 def _show_power(console: Console, power: pd.DataFrame) -> None:
     sizes = sorted(set(power.n))
-    cells = {
-        (
-            row["scenario"],
-            row["term"],
-            row["n"],
-        ): f"{_with_error(row, 'empirical', 100, 1)} {100 * row['calculated']:4.0f}"
-        for row in power.to_dict("records")
-    }
+    records = power.set_index(["scenario", "term", "n"]).to_dict("index")
+    cells = {key: f"{_with_error(r, 'empirical', 100, 1)} {100 * r['calculated']:4.0f}" for key, r in records.items()}
     _show(
         console,
         "Power in %, empirical then calculated, by cases (after Web Figure 4)",

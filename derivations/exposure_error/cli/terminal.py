@@ -57,4 +57,7 @@ def describe(usage: Usage) -> list[str]:
         if dropped:
             reasons = "; ".join(f"{reason}: {count:,}" for reason, count in dropped.items())
             lines.append(f"{what} dropped: {sum(dropped.values()):,} ({reasons}).")
+    if usage.categories:
+        factors = ", ".join(f"{name} ({count:,} levels)" for name, count in usage.categories.items())
+        lines.append(f"Categorical: {factors}.")
     return lines

@@ -4,7 +4,7 @@ import inspect
 import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import TYPE_CHECKING, Any, ParamSpec, TypeVar
+from typing import TYPE_CHECKING, Any, ParamSpec, TypeVar, cast
 
 from exposure_error.planning.answer import Plan
 from exposure_error.planning.experiment.run import Experiment, run_experiment
@@ -60,6 +60,7 @@ def plan(**options: Any) -> Plan:
         return make_plan(request, read_inputs(request), Runner())
 
 
+@_takes(cast("Callable[..., Request]", PlanRequest))  # the same keywords, but not the same types
 def sensitivity(**options: Any) -> "pd.DataFrame":
     """A row for each combination of values. The keywords are those of `plan`; any number may be a list.
 

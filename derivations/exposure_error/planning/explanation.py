@@ -129,7 +129,7 @@ def assumptions(request: PlanRequest, bias: str) -> Iterator[str]:
 def _summary_assumptions(request: PlanRequest) -> Iterator[str]:
     within = ", within sets" * request.matched
     yield f"The variance and R^2 given are those of the term tested, as measured{within}."
-    if request.matched and request.sigma2 is None and request.controls is None:
+    if request.matched and request.controls is None and (request.sigma2 is None or request.validation is not None):
         yield "There is one control a case."
     if request.matched and request.r2_error is not None:
         yield "--r2-error holds among those who could be matched to one another."
@@ -153,6 +153,10 @@ def cautions(request: PlanRequest, design: Design, answer: Solution) -> Iterator
         yield f"The file gives sigma2 and R^2 only {freedom} degrees of freedom, so n is uncertain."
     if request.iterate and answer.n > (total := design.cases.sum()):
         yield f"The file holds {total:,.0f} cases, fewer than n. Those beyond them are given its mean variance."
+    if request.sigma2 is not None and request.controls and not (request.simulate or request.error_kind in NOISY):
+        yield "--controls changes nothing, as --sigma2 is already a variance within sets. To compare them, give --sd."
+    if request.error_kind == "multiplicative" and design.rows and (share := design.rows.negative_share):
+        yield f"{share:.2%} of the exposures are negative, which multiplicative error alone cannot cause."
     if request.printed:
         yield "Eq.15-18 as printed are refuted: their standard error grows without bound as the error vanishes."
 
@@ -164,7 +168,7 @@ def bias_cautions(
     if not determined:
         yield (
             "These inputs do not determine the bias. The plan takes the most cautious approximation, but the truth "
-            "can be worse. Choose another with --bias, or give a --validation file that has the lags."
+            "can be worse. Choose another with --bias, or give a --validation file that has the sets and lags."
         )
     if request.bias in ("eq19+", "eq19-", "eq20") and request.partial_r2_error is None:
         yield "Eq.19 and Eq.20 take a crude R^2. Matching and adjustment lower it, so they tend to understate n."
@@ -174,7 +178,9 @@ def bias_cautions(
     if calibration and calibration.lacks:
         yield (
             f"The validation file lacks {', '.join(calibration.lacks)}, so its calibration is not conditional on them "
-            "and may understate the bias." + " Compare the 'conditional' row." * ("conditional" in alternatives)
+            "and may understate the bias."
+            + " The 'conditional' approximation allows for them, if the error is independent."
+            * ("conditional" in alternatives)
         )
     if calibration and calibration.usage.rows_used < FEW_VALIDATED:
         yield f"The calibration rests on {calibration.usage.rows_used} rows, so the bias is uncertain."

@@ -43,7 +43,7 @@ def make_plan(request: PlanRequest, inputs: Inputs, runner: Runner) -> Plan:
     biases = approximations(request, design, calibration)
     alternatives = {name: _attempt(solver, bias) for name, bias in biases.items()}
     founded = best_founded(request, design, calibration, list(biases))
-    bias = founded or _most_cautious(request, alternatives)
+    bias = founded[0] if len(founded) == 1 else _most_cautious(request, {name: alternatives[name] for name in founded})
     if isinstance(answer := alternatives[bias], str):
         raise InputError(answer)
     files = tuple(usage for usage in (design.usage, calibration and calibration.usage) if usage)
@@ -65,7 +65,7 @@ def make_plan(request: PlanRequest, inputs: Inputs, runner: Runner) -> Plan:
         warnings=(
             *(note for usage in files for note in usage.notes),
             *explanation.cautions(request, design, answer),
-            *explanation.bias_cautions(request, calibration, alternatives, determined=founded is not None),
+            *explanation.bias_cautions(request, calibration, alternatives, determined=len(founded) == 1),
         ),
         data=files,
     )
@@ -92,7 +92,9 @@ def _most_cautious(request: PlanRequest, alternatives: dict[str, Solution | str]
             raise InputError(
                 f"Approximation {name!r}: {reason}" + f" Or plan by another, with --bias {rest}." * bool(rest)
             )
-    return max(solved, key=lambda name: (solved[name].n_exact, -solved[name].power, abs(solved[name].theta)))
+    # Rounded, so that among equals the first and best founded is named.
+    caution = {name: (each.n_exact, -each.power, abs(each.theta)) for name, each in solved.items()}
+    return max(solved, key=lambda name: [float(f"{figure:.10g}") for figure in caution[name]])
 
 
 def _odds_ratio(request: PlanRequest, theta: float) -> float | None:

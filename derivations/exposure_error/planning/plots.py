@@ -21,7 +21,7 @@ LABELS = {
     "power": "Power",
     "theta": "True effect, theta",
     "odds_ratio": "Odds ratio",
-    "controls": "Controls a case",
+    "controls": "Controls per case",
     "r2": "$R^2$ of the exposure on the other terms",
     "r2_error": "$R^2$ of measured with true exposure",
     "partial_r2_error": "Partial $R^2$ of measured with true exposure",
@@ -37,7 +37,10 @@ def plot_sweep(sweep: Sweep) -> Figure:
     panels = list(frame.groupby(others[1:])) if others[1:] else [((), frame)]
     if len(panels) > MAX_PANELS or (others and frame[others[0]].nunique() > MAX_LINES):
         raise InputError(f"A plot holds {MAX_PANELS} panels of {MAX_LINES} lines. Vary fewer values, or use --csv.")
-    figure, axes = _panels(len(panels), f"{LABELS[unknown]}, by {', '.join(sweep.varied)}", share_y=True)
+    title = f"{LABELS[unknown]}, by {', '.join(sweep.varied)}"
+    if unknown == "power" and "simulated_power" in frame:
+        title += "\nLines: calculated. Crosses: simulated, ±2 Monte Carlo SE"
+    figure, axes = _panels(len(panels), title, share_y=True)
     for axis, (key, panel) in zip(axes, panels, strict=True):
         _lines(axis, panel.astype({unknown: float, x: float}), x, unknown, others[0] if others else None)
         axis.set_title(", ".join(f"{name} = {value:g}" for name, value in zip(others[1:], key, strict=True)))

@@ -1,4 +1,7 @@
-"""Finished replicates on disk, filed under a digest of everything that determines them."""
+"""Finished replicates on disk, filed under a digest of the study and the seed.
+
+A block is a NumPy .npz file that holds `format`, `estimate`, `covariance` and `status`.
+"""
 
 import dataclasses
 import hashlib
@@ -10,6 +13,8 @@ import numpy as np
 
 from exposure_error.simulation.fitter import Fits
 from symderiv.errors import InputError
+
+FORMAT = 1
 
 
 def digest(value: object) -> str:
@@ -28,10 +33,8 @@ class Checkpoint:
     """One file for each block of replicates of one study and seed."""
 
     def __init__(self, folder: Path, study: object, seed: int) -> None:
-        # Other code, or another NumPy, may draw other numbers from the same seed.
-        code = [path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py"))]
         self._folder = folder
-        self._name = digest((digest(study), seed, np.__version__, code))
+        self._name = digest((digest(study), seed))
 
     def _path(self, block: range) -> Path:
         return self._folder / f"{self._name}-{block.start}-{block.stop}.npz"
@@ -39,19 +42,27 @@ class Checkpoint:
     def load(self, block: range) -> Fits | None:
         """The saved fits, or None when they are absent or damaged and must be run again."""
         try:
-            with self._path(block).open("rb") as file, np.load(file) as saved:
-                return Fits(saved["estimate"], saved["covariance"], saved["status"])
+            with self._path(block).open("rb") as file, np.lib.npyio.NpzFile(file) as saved:
+                if (version := int(saved["format"])) == FORMAT:
+                    return Fits(saved["estimate"], saved["covariance"], saved["status"])
         except (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile):
             return None
+        raise InputError(
+            f"{self._path(block)} has format {version}, and this version reads format {FORMAT}. "
+            "Upgrade symderiv, or name another folder with --checkpoint."
+        )
 
     def save(self, block: range, fits: Fits) -> None:
         """Write the fits whole or not at all."""
         draft = self._folder / f"{uuid.uuid4().hex}.part"
         try:
             self._folder.mkdir(parents=True, exist_ok=True)
-            with draft.open("wb") as file:
-                np.savez(file, estimate=fits.estimate, covariance=fits.covariance, status=fits.status)
-            draft.replace(self._path(block))
+            try:
+                with draft.open("wb") as file:
+                    np.savez(file, format=FORMAT, **vars(fits))
+                draft.replace(self._path(block))
+            finally:
+                draft.unlink(missing_ok=True)
         except OSError as error:
             raise InputError(
                 f"Cannot save replicates in {self._folder}: {error.strerror}. Name another folder with --checkpoint."

@@ -51,10 +51,10 @@ def replicate(
         raise InputError("The runs and workers must be at least 1, and the seed at least 0.")
     blocks = [range(start, min(start + BLOCK, runs)) for start in range(0, runs, BLOCK)]
     saved = None if checkpoint is None else Checkpoint(Path(checkpoint), study, seed)
-    done = {block: fits for block in blocks if saved and (fits := saved.load(block))}
+    task = partial(_fit_block, study, seed)
+    done = {block: fits for block in blocks if saved and (fits := saved.load(block)) and _repeats(task, block, fits)}
     if progress and done:
         progress(sum(map(len, done)))
-    task = partial(_fit_block, study, seed)
     if todo := [block for block in blocks if block not in done]:
         results = _on_dask(task, todo, scheduler) if scheduler else _on_threads(task, todo, workers)
         with closing(results):
@@ -71,6 +71,13 @@ def _fit_block(study: Study, seed: int, block: range) -> Fits:
     rngs = [np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(run,))) for run in block]
     size = max(1, BATCH_CELLS // study.cells)
     return _joined([study.fit(rngs[start : start + size]) for start in range(0, len(rngs), size)])
+
+
+def _repeats(task: Callable[[range], Fits], block: range, saved: Fits) -> bool:
+    """Whether one of a block's replicates comes out as saved. Another version, or NumPy, may draw other numbers."""
+    run = int(saved.status.argmin())  # one that converged, if any did
+    again = task(block[run : run + 1]).estimate[0]
+    return again.shape == saved.estimate[run].shape and np.allclose(again, saved.estimate[run], 1e-7, 0, equal_nan=True)
 
 
 def _joined(parts: Sequence[Fits]) -> Replicates:

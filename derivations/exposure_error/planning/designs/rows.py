@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from exposure_error.planning.tables import Table
+from exposure_error.planning.tables.numbers import NotANumber
 from exposure_error.simulation.daily import Dates, time_strata
 from exposure_error.simulation.fitter import Flags, Floats
 from symderiv.errors import InputError
@@ -19,7 +20,7 @@ SITE_SPACING = 10**7  # more days than any calendar holds, so no lag reaches ano
 
 @dataclass(frozen=True, kw_only=True)
 class Usage:
-    """How much of a file was used, and the number of rows and sets dropped for each reason."""
+    """How much of a file was used, what was dropped for each reason, and each factor's number of levels."""
 
     name: str
     rows_read: int
@@ -28,6 +29,7 @@ class Usage:
     cases: float | None = None
     rows_dropped: dict[str, int] = field(default_factory=dict)
     sets_dropped: dict[str, int] = field(default_factory=dict)
+    categories: dict[str, int] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
 
 
@@ -46,6 +48,11 @@ class Rows:
     def sizes(self) -> Codes:
         """The members of each set."""
         return np.bincount(self.stratum)
+
+    @property
+    def negative_share(self) -> float:
+        """The share of the exposures that are below 0."""
+        return float((self.exposure < 0).mean())
 
     def indicators(self) -> list[Flags]:
         """A dense indicator for every level of every factor but its first."""
@@ -101,6 +108,7 @@ class RowSelection:
         self._exposure: list[Floats] = []
         self._covariates: list[Floats] = []
         self._factors: list[Codes] = []
+        self._categories: dict[str, int] = {}
         if calendar:
             self.drop(np.isnat(calendar.dates), "missing date")
             self.drop(~calendar.known, "missing site")
@@ -133,7 +141,10 @@ class RowSelection:
         lags = range(max_lag + 1)
         for column in columns:
             if column not in categorical and not self.table.holds_text(column):
-                self._covariates += self._terms(column, self.table.numbers(column), lags)
+                try:
+                    self._covariates += self._terms(column, self.table.numbers(column), lags)
+                except NotANumber as problem:
+                    raise InputError(f"{problem} If the column holds categories, name it with --categorical.") from None
                 continue
             codes, levels = self.table.labels(column, ignore_case=True)
             if len(levels) > MAX_LEVELS:
@@ -141,6 +152,7 @@ class RowSelection:
                     f"{self.table.name}: column {column!r} has {len(levels):,} categories, and a covariate may have "
                     f"{MAX_LEVELS:,}. Is it an identifier?"
                 )
+            self._categories[column] = len(levels)
             for term in self._terms(column, np.where(codes < 0, np.nan, codes), lags):
                 self._factors.append(np.nan_to_num(term).astype(np.intp))
 
@@ -186,5 +198,6 @@ class RowSelection:
             rows_used=used,
             rows_dropped=self._rows_dropped,
             sets_dropped=self._sets_dropped,
+            categories=self._categories,
             notes=tuple(self.table.warnings),
         )

@@ -10,7 +10,7 @@ from exposure_error.planning.designs import within_sets
 from exposure_error.planning.designs.design import Design
 from exposure_error.planning.effects import lag_effects, lag_weights, other_lags_effect
 from exposure_error.planning.errors.noise import Noise, lag_cross_covariance, noise_of, term_variances
-from exposure_error.planning.errors.validation import Calibration
+from exposure_error.planning.errors.validation import SETS, Calibration
 from exposure_error.planning.requests.consistency import NOISY
 from exposure_error.planning.requests.plan import PlanRequest
 from exposure_error.simulation.fitter import Floats
@@ -35,22 +35,23 @@ def approximations(request: PlanRequest, design: Design, calibration: Calibratio
     return found
 
 
-def best_founded(request: PlanRequest, design: Design, calibration: Calibration | None, names: list[str]) -> str | None:
-    """The approximation to plan by; None when the information does not determine the bias."""
+def best_founded(request: PlanRequest, design: Design, calibration: Calibration | None, names: list[str]) -> list[str]:
+    """The approximation to plan by, or the rivals when the information does not determine the bias."""
     if request.bias:
         if request.bias not in names:
             raise InputError(f"--bias {request.bias} does not apply here. These do: {', '.join(names)}.")
-        return request.bias
+        return [request.bias]
     if len(names) == 1:
-        return names[0]
+        return names
     leaks = other_lags_effect(request, 1.0) != 0
     if calibration and (calibration.lags > 1 or not (leaks or len(design.lag_covariance) > 1)):
-        return "calibration"
+        # Matching removes variance from the true exposure, and perhaps none from the error.
+        return ["calibration", "conditional"] if SETS in calibration.lacks else ["calibration"]
     if leaks and len(design.lag_covariance) == 1:
-        return None
+        return names
     if request.error_kind != "linear-like" or request.error_autocorrelation is not None:
-        return "conditional"
-    return "conditional" if request.partial_r2_error is not None and not leaks else None
+        return ["conditional"]
+    return ["conditional"] if request.partial_r2_error is not None and not leaks else names
 
 
 def _coefficient(request: PlanRequest, cov_ww: Floats, cov_wx: Floats, theta: float) -> float:

@@ -13,6 +13,8 @@ from exposure_error.planning.requests.plan import PlanRequest
 from exposure_error.simulation.fitter import Floats
 from symderiv.errors import InputError
 
+FEW_NEGATIVE = 0.05  # a monitor reads below 0 now and then
+
 
 @dataclass(frozen=True, kw_only=True)
 class Noise:
@@ -48,8 +50,8 @@ def noise_of(request: PlanRequest, design: Design, calibration: Calibration | No
 
 def _as_additive(design: Design, var_log_error: float) -> tuple[float, float]:
     """Section 4.4.2: x e^u is E[e^u] x plus a noise that is uncorrelated with x and between lags."""
-    if design.mean is None or (design.rows and design.rows.exposure.min() < 0):
-        raise InputError("Multiplicative error needs an exposure that is never negative. Was it centred?")
+    if design.mean is None or (design.rows and design.rows.negative_share > FEW_NEGATIVE):
+        raise InputError("Multiplicative error needs a positive exposure, and many values are not. Was it centred?")
     mean_square = design.variance + design.mean**2
     return (
         float(kernels.theta_multiplicative_berkson(theta=1.0, var_log_error=var_log_error)),

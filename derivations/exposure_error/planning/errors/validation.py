@@ -12,6 +12,8 @@ from exposure_error.planning.tables import read_table
 from exposure_error.simulation.fitter import Floats
 from symderiv.errors import InputError
 
+SETS = "the matched sets"
+
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Calibration:
@@ -74,7 +76,7 @@ def read_validation(request: PlanRequest) -> Calibration:
     terms = len(rows.exposure) // 2 + len(rows.covariates)
     if rows.usage.rows_used - len(rows.weights) <= terms:
         raise InputError(f"{table.name} has {rows.usage.rows_used} usable rows, too few to calibrate the exposure.")
-    lacks = ["the matched sets"] * (request.matched and sets is None)
+    lacks = [SETS] * (request.matched and sets is None)
     lacks += ["the other lags"] * (len(request.lags) > len(rows.exposure) // 2)
     lacks += [name for name in request.covariates if name not in covariates]
     lacks += ["the covariates behind --r2"] * bool(request.r2)

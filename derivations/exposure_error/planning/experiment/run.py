@@ -96,11 +96,18 @@ def _rows(
     powers = predicted.powers(n, request.alpha, request.sides)
     for i, term in enumerate(_terms(request)):
         effects = {name: values[i] for name, values in predicted.effects.items()}
-        yield "estimates", {"term": term, "theta": truth[i], **_columns("empirical", fits.mean(i)), **effects}
-        spread = _columns("empirical", fits.mean_standard_error(i)) | _columns("sd", fits.sd(i))
-        yield "standard_errors", {"term": term, **spread, "calculated": calculated[i], "printed": printed[i]}
+        yield "estimates", {"term": term, "theta": truth[i], **_compared(fits.mean(i), effects)}
+        errors = _compared(fits.mean_standard_error(i), {"calculated": calculated[i], "printed": printed[i]})
+        yield "standard_errors", {"term": term, **errors, **_columns("sd", fits.sd(i))}
         rejected = fits.power(i, alpha=request.alpha, sides=request.sides, direction=effects["calibration"])
         yield "power", {"term": term, **_columns("empirical", rejected), "calculated": powers[i]}
+
+
+def _compared(empirical: Estimate, approximations: dict[str, float]) -> dict[str, float]:
+    """A simulated figure, its approximations, and the paper's "Difference (%)" of each."""
+    base = empirical.value or np.nan
+    differences = {f"{name}_percent_off": 100 * (value - base) / base for name, value in approximations.items()}
+    return _columns("empirical", empirical) | approximations | differences
 
 
 def _columns(name: str, figure: Estimate) -> dict[str, float]:

@@ -21,10 +21,11 @@ def daily_series(request: ExperimentRequest) -> tuple[DailySeries, Usage | None]
         return generate_series(np.random.default_rng(request.seed), request.days), None
     date, lags = request.date or "date", len(request.lag_effects)
     counts = [request.cases] if request.cases else []
-    table = read_table(request.series, [date, request.exposure, *counts, *request.adjust], request)
+    named = list(dict.fromkeys(request.adjust + request.categorical))
+    table = read_table(request.series, [date, request.exposure, *counts, *named], request)
     selection, strata = select_sets(table, date, None)
     selection.add_exposure([request.exposure], range(lags))
-    selection.add_covariates(request.adjust)
+    selection.add_covariates(named, request.categorical)
     cases = table.counts(request.cases) if request.cases else np.ones(table.rows)
     selection.drop(np.isnan(cases), f"missing {request.cases}")
     rows = selection.finish(strata, cases if request.cases else None)

@@ -51,7 +51,7 @@ NEEDS = {
     "measured_exposure": ("validation",),
     "sigma2_error": ("printed",),
     "variance_ratio": ("printed",),
-    "scheduler": ("simulate",),
+    **dict.fromkeys(("runs", "seed", "workers", "scheduler", "checkpoint"), ("simulate",)),
 }
 EXCLUSIVE = (
     SOURCES,

@@ -47,13 +47,16 @@ class ExperimentRequest(Request):
     adjust: Annotated[
         tuple[str, ...], Option(SERIES, "Covariates to fit; they are given no effect.", "name", many=True)
     ] = ()
+    categorical: Annotated[
+        tuple[str, ...], Option(SERIES, "Covariates whose numbers are codes.", "name", many=True)
+    ] = ()
 
     def __post_init__(self) -> None:
         super().__post_init__()
         if not (self.scenario and self.lag_effects):
             raise InputError("--scenario and --lag-effects each need at least one value.")
         if self.series is None:
-            for name in self.given("exposure", "date", "cases", "adjust"):
+            for name in self.given("exposure", "date", "cases", "adjust", "categorical"):
                 raise InputError(f"{flag(name)} needs --series.")
         elif self.exposure is None:
             raise InputError("--series needs --exposure.")

@@ -3,12 +3,14 @@
 import codecs
 import csv
 import io
+import math
 import re
 import warnings
 import zipfile
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from decimal import Decimal
 from itertools import chain, islice
 from operator import itemgetter
 from pathlib import Path
@@ -95,7 +97,7 @@ def _sheet_rows(
     def rows(name: str) -> Iterator[Row]:
         book[name].reset_dimensions()  # some writers record a wrong size
         for number, row in enumerate(book[name].iter_rows(values_only=True), 1):
-            yield number, ["" if cell is None else str(cell) for cell in row]
+            yield number, [_spelt(cell) for cell in row]
 
     try:
         with warnings.catch_warnings(action="ignore"):  # about styles, which are not read
@@ -117,6 +119,16 @@ def _sheet_rows(
         raise
     except (zipfile.BadZipFile, OSError, KeyError, ValueError, TypeError, SyntaxError):
         raise InputError(f"{path} is damaged, or is not an .xlsx workbook. Save it as CSV or .xlsx.") from None
+
+
+def _spelt(cell: object) -> str:
+    """A number gets no decimal mark (1.25 is 125e-2), so only those typed as text depend on the locale."""
+    if not isinstance(cell, float) or not math.isfinite(cell):
+        return "" if cell is None else str(cell)
+    if cell.is_integer():
+        return str(int(cell))
+    negative, digits, exponent = Decimal(repr(cell)).as_tuple()
+    return f"{'-' * negative}{''.join(map(str, digits))}e{exponent}"
 
 
 def _header(rows: Iterable[Row], wanted: Sequence[str]) -> tuple[tuple[float, bool, bool], int]:

@@ -18,8 +18,12 @@ _SPELLING = {
     )
     for mark, other in (".,", ",.")
 }
-_TYPOGRAPHY = str.maketrans("−–\u00a0\u202f\u2009", "--   ")
+_TYPOGRAPHY = str.maketrans("−–\u00a0\u202f\u2009０１２３４５６７８９．－", "--   0123456789.-")
 _TO_PYTHON = {".": str.maketrans("", "", ", '’"), ",": str.maketrans(",", ".", ". '’")}
+
+
+class NotANumber(InputError):
+    """A cell that is neither a number nor missing."""
 
 
 def marks(text: str) -> str:
@@ -58,7 +62,7 @@ def parse_numbers(
             return np.fromiter(map(float, texts.tolist()), float, len(texts))
     values = np.full(len(texts), np.nan)
     # Plain spellings are converted in bulk, and only the others are looked at one by one.
-    plain = rf"-?\d+(?:[{mark}]\d+)?"
+    plain = rf"-?\d+(?:[{mark}]\d+)?{_EXPONENT}"
     odd = np.zeros(len(texts), dtype=bool)
     if joined.count("\n") == len(texts) - 1:
         row = position = 0
@@ -75,6 +79,6 @@ def parse_numbers(
             continue
         if not _SPELLING[mark].fullmatch(text):
             cause = f"is not a number with {mark!r} as its decimal mark" if marks(text) else "is not a number"
-            raise InputError(f"{where(row)}: {text[:40]!r} {cause}. Correct it, or name it with --missing.")
+            raise NotANumber(f"{where(row)}: {text[:40]!r} {cause}. Correct it, or name it with --missing.")
         values[row] = float(text.translate(_TO_PYTHON[mark]))
     return values

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -48,7 +49,7 @@ class Table:
             )
         values = cells.astype(float)
         for code in self.request.missing:
-            if marks(code) and code.lstrip("-").replace(".", "", 1).isdigit():
+            with suppress(ValueError):
                 values[values == float(code)] = np.nan
         if (huge := np.abs(values) > 1e70).any():
             row = int(huge.argmax())
@@ -107,10 +108,9 @@ def _from_file(path: Path, wanted: Sequence[str], optional: Sequence[str], reque
     cells = read_cells(path, wanted, optional, request.sheet)
 
     def usual_mark() -> str | None:
-        if cells.delimiter == "":
-            return "."  # a workbook's own numbers are written out by Python
-        # Semicolons are the sign of a locale in which 1.234 may well be a whole number.
-        return evident_mark(cells.sample) or _unless_commas(cells.columns, "." if cells.delimiter != ";" else None)
+        # Semicolons, or numbers left as text in a workbook, are signs of a locale where 1.234 is a whole number.
+        foreign = cells.delimiter in (";", "")
+        return evident_mark(cells.sample) or _unless_commas(cells.columns, None if foreign else ".")
 
     short = f"{path}: {cells.short_rows} rows have fewer fields than the header; their last values count as missing."
     return Table(
