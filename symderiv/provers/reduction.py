@@ -8,9 +8,9 @@ from symderiv.algebra.substitution import substitute
 from symderiv.algebra.term import MATRIX_OPERATIONS, MOMENTS, Term
 from symderiv.provers.evaluation.evaluator import is_series
 from symderiv.provers.prover import Prover
-from symderiv.provers.scopes import cases, within_range
+from symderiv.provers.scopes import CALCULUS, cases, neighbourhood, within_range
 
-_REDUCIBLE = ("sum", "product", "integral", "limit", "diff", "at", *sorted(MOMENTS | MATRIX_OPERATIONS))
+_REDUCIBLE = (*CALCULUS, *sorted(MOMENTS | MATRIX_OPERATIONS))
 
 
 def is_analytic(node: Term) -> bool:
@@ -91,26 +91,9 @@ def _inside(node: Term, prover: Prover) -> Term:
     if op in ("integral", "limit"):
         return node.with_args([*args[:2], *(reduce(bound, prover) for bound in args[2:])])
     if op == "diff":
-        # A derivative looks at a neighbourhood, so its body must be reduced where its variable is unconstrained.
-        return node.with_args([_near(args[0], args[1].value, prover), args[1]])
+        # A derivative looks at a neighbourhood of the point. A limit inside it would lose the domain that steers it.
+        near = neighbourhood(prover, args[1].value)
+        return node if args[0].has("limit") else node.with_args([reduce(args[0], near), args[1]])
     if op in ("at", "forall", "order") or op in MOMENTS:
         return node
     return node.with_args(reduce(arg, prover) for arg in args)
-
-
-def _near(body: Term, name: str, prover: Prover) -> Term:
-    """Reduce on an open set of the symbol that holds the context: its domain if that is open, and no given on it."""
-    from symderiv.algebra.context import Context, Variable
-
-    context, domain = prover.context, prover.context[name].domain
-    if any(node.op == "limit" for node in body.walk()):
-        return body
-    if domain.integer or domain.values is not None or not (domain.lower_open and domain.upper_open):
-        context = context.declaring(Variable(name))
-    givens = tuple(given for given in context.givens if name not in given.free or _is_open(given))
-    return reduce(body, prover.afresh(Context(context.variables, givens)))
-
-
-def _is_open(given: Term) -> bool:
-    continuous = ("num", "sym", "pi", "add", "mul", "neg", "div", "abs", "exp", "log")
-    return given.op in ("lt", "gt", "ne") and all(node.op in continuous for side in given.args for node in side.walk())

@@ -1,15 +1,19 @@
-"""What is known inside a binder, or inside one case of a piecewise term."""
+"""What is known inside a binder, near a point, or inside one case of a piecewise term."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
 
 from symderiv.algebra.arithmetic import rational
-from symderiv.algebra.context import Variable
+from symderiv.algebra.context import Context, Variable
+from symderiv.algebra.derivative import derivative, smoothness
 from symderiv.algebra.domain import INTEGER, Domain
 from symderiv.algebra.substitution import substitute
 from symderiv.algebra.term import TRUE, Term, call, fresh
 from symderiv.provers.evaluation.evaluator import infinity
 from symderiv.provers.logic import conjuncts, negation
 from symderiv.provers.prover import Prover
+
+CALCULUS = ("diff", "at", "limit", "integral", "sum", "product")
 
 
 def within_range(node: Term, prover: Prover) -> tuple[Term, Term, Prover]:
@@ -42,3 +46,58 @@ def cases(node: Term, prover: Prover) -> Iterator[tuple[Term, Prover, Term, Prov
 def _moving(body: Term) -> frozenset[str]:
     # A limit takes its variable's domain from the context, so declaring that name would change the limit.
     return frozenset(node.args[1].value for node in body.walk() if node.op == "limit")
+
+
+def names_in(*terms: Term) -> set[str]:
+    """Every name, bound or free."""
+    return {node.value for term in terms for node in term.walk() if node.op in ("sym", "idx", "apply")}
+
+
+def unused(stem: str, prover: Prover, *terms: Term) -> Term:
+    """A symbol of which neither the context nor the terms say anything."""
+    return fresh(stem, prover.context.names | names_in(*terms))
+
+
+def apart(node: Term, prover: Prover) -> Term:
+    """The same sum, product or integral, over a variable whose name means nothing else."""
+    body, bound, lower, upper = node.args
+    if bound.value not in prover.context.names | lower.free | upper.free:
+        return node
+    renamed = unused(bound.value, prover, node)
+    return node.with_args([substitute(body, {bound.value: renamed}), renamed, lower, upper])
+
+
+def between(prover: Prover, variable: Term, lower: Term, upper: Term, *, strict: bool = False) -> Prover:
+    """A prover that knows a new real variable to lie between the bounds."""
+    return prover.under(*_bounds(variable, lower, upper, strict), declare=[Variable(variable.value)])
+
+
+def counting(prover: Prover, index: Term, lower: Term, upper: Term) -> Prover:
+    """A prover that knows a new integer to run from `lower` to `upper`."""
+    return prover.under(*_bounds(index, lower, upper, False), declare=[Variable(index.value, INTEGER)])
+
+
+def _bounds(variable: Term, lower: Term, upper: Term, strict: bool) -> list[Term]:
+    ends = (("gt" if strict else "ge", lower), ("lt" if strict else "le", upper))
+    return [call(op, variable, end) for op, end in ends if not infinity(end)]
+
+
+def neighbourhood(prover: Prover, name: str) -> Prover:
+    """A prover that keeps only those facts about the variable that survive a small step either way."""
+    variable = prover.context[name]
+    old = variable.domain
+    domain = Domain(old.lower if old.lower_open else None, old.upper if old.upper_open else None, excluded=old.excluded)
+    givens = tuple(given for given in prover.context.givens if name not in given.free or _is_open(given, name))
+    context = Context(prover.context.variables, givens).declaring(replace(variable, domain=domain))
+    return replace(prover, context=context)
+
+
+def _is_open(given: Term, name: str) -> bool:
+    return given.op in ("lt", "gt", "ne") and all(
+        derivative(side, name) is not None and not smoothness(side, name) for side in given.args
+    )
+
+
+def replaced(term: Term, parts: Mapping[Term, Term]) -> Term:
+    """The term with whole subterms replaced. It is blind to binding."""
+    return term.rewrite(lambda node: parts.get(node, node))

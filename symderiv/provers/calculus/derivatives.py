@@ -10,7 +10,10 @@ from symderiv.algebra.derivative import derivative, smoothness
 from symderiv.algebra.domain import INTEGER, REAL
 from symderiv.algebra.substitution import rename, substitute
 from symderiv.algebra.term import FUNCTIONS, ONE, ZERO, Term, call, fresh, sym
-from symderiv.provers.calculus.scopes import (
+from symderiv.provers.evaluation.evaluator import infinity
+from symderiv.provers.integrality import is_integer
+from symderiv.provers.prover import Prover
+from symderiv.provers.scopes import (
     CALCULUS,
     apart,
     between,
@@ -19,9 +22,6 @@ from symderiv.provers.calculus.scopes import (
     neighbourhood,
     unused,
 )
-from symderiv.provers.evaluation.evaluator import infinity
-from symderiv.provers.integrality import is_integer
-from symderiv.provers.prover import Prover
 
 
 def reduce_derivative(node: Term, prover: Prover) -> Term | None:

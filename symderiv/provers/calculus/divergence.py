@@ -16,9 +16,9 @@ from symderiv.provers.calculus.expansions.series import Valueless
 from symderiv.provers.calculus.integrals.closed_forms import DIVERGES, integral_cases, order, pieces
 from symderiv.provers.calculus.integrals.substitutions import Integral
 from symderiv.provers.calculus.limits import Missing, tendency
-from symderiv.provers.calculus.scopes import apart
 from symderiv.provers.evaluation.evaluator import infinity
 from symderiv.provers.prover import Prover
+from symderiv.provers.scopes import apart
 
 _HARMONIC: Monomial = ((0, num(-1)), (1, num(-1)))
 

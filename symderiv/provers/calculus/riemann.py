@@ -3,9 +3,9 @@
 from symderiv.algebra.arithmetic import rational
 from symderiv.algebra.substitution import substitute
 from symderiv.algebra.term import ONE, OO, ZERO, Term, call
-from symderiv.provers.calculus.scopes import between, counting, replaced, unused
 from symderiv.provers.identities import simplified
 from symderiv.provers.prover import Prover
+from symderiv.provers.scopes import between, counting, replaced, unused
 
 _CONTINUOUS = (
     "sym",

@@ -98,7 +98,8 @@ class Space:
 
     def around(self, witness: Witness) -> Point:
         """The point that a witness lists, or part of it."""
-        values = {key_of(name): folded(value) for name, value in witness if name.op in ("sym", "idx")}
+        entries = (pair for pair in witness if pair[0].op in ("sym", "idx") and not any(a.free for a in pair[0].args))
+        values = {key_of(name): folded(value) for name, value in entries}
         return self.completed({key: value for key, value in values.items() if key[0] in self.domains}, seeded(5))
 
     def _is_listed(self, name: str) -> bool:

@@ -19,11 +19,11 @@ from symderiv.provers.calculus.integrals.closed_forms import order, pieces
 from symderiv.provers.calculus.integrals.rewriting import in_standard_functions
 from symderiv.provers.calculus.integrals.substitutions import Integral
 from symderiv.provers.calculus.polynomials import Polynomials
-from symderiv.provers.calculus.scopes import apart
 from symderiv.provers.evaluation import enclose
 from symderiv.provers.evaluation.evaluator import infinity
 from symderiv.provers.identities.writing import written
 from symderiv.provers.prover import Prover
+from symderiv.provers.scopes import apart
 
 Holomorphic = Callable[[acb], acb]
 

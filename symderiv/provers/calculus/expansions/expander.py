@@ -20,14 +20,13 @@ from symderiv.provers.calculus.derivatives import arbitrary_derivative, arbitrar
 from symderiv.provers.calculus.expansions.functions import U, of_function, taylor
 from symderiv.provers.calculus.expansions.scale import W, exponents
 from symderiv.provers.calculus.expansions.series import BOUNDED, Arithmetic, Series, Valueless
-from symderiv.provers.calculus.scopes import CALCULUS, apart, between
 from symderiv.provers.evaluation import NoValue, Undecided, value_at
 from symderiv.provers.evaluation.evaluator import is_series
 from symderiv.provers.identities.ratio import Ratio
 from symderiv.provers.identities.writing import written
 from symderiv.provers.integrality import is_integer
 from symderiv.provers.prover import Prover
-from symderiv.provers.scopes import within_range
+from symderiv.provers.scopes import CALCULUS, apart, between, within_range
 
 _SIGNS_THAT_SATISFY = {"eq": (0,), "ne": (-1, 1), "lt": (-1,), "le": (-1, 0), "gt": (1,), "ge": (0, 1)}
 _LONGEST_WRITTEN_OUT = 40

@@ -12,9 +12,9 @@ from symderiv.provers.calculus.cases import Beyond
 from symderiv.provers.calculus.derivatives import arbitrary_derivative, arbitrary_parts
 from symderiv.provers.calculus.integrals.rewriting import in_standard_functions, without_products_of_waves
 from symderiv.provers.calculus.products import Product, Products
-from symderiv.provers.calculus.scopes import replaced
 from symderiv.provers.identities.ratio import Ratio
 from symderiv.provers.identities.writing import written
+from symderiv.provers.scopes import replaced
 
 _HALF = Fraction(1, 2)
 _INNER = sym("#inner")

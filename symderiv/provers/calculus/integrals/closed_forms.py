@@ -24,10 +24,10 @@ from symderiv.provers.calculus.integrals.whole_line import normal_integral
 from symderiv.provers.calculus.kinks import KINKS, breakpoints, on_one_branch
 from symderiv.provers.calculus.limits import Missing, Outcome, proved_outcome, tendency
 from symderiv.provers.calculus.products import Product, Products
-from symderiv.provers.calculus.scopes import apart, between, counting
 from symderiv.provers.evaluation.evaluator import infinity, is_series
 from symderiv.provers.identities.writing import written
 from symderiv.provers.prover import Prover
+from symderiv.provers.scopes import apart, between, counting
 
 _MOST_SUBSTITUTIONS = 2
 _TO_ONE = (partial(euler_integral, bounded=True), bose_integral)

@@ -7,10 +7,10 @@ from symderiv.algebra.arithmetic import minus, power, times
 from symderiv.algebra.substitution import substitute
 from symderiv.algebra.term import ONE, OO, PI, ZERO, Term, call, sym
 from symderiv.provers.calculus.products import Products
-from symderiv.provers.calculus.scopes import replaced
 from symderiv.provers.calculus.special_values import evident
 from symderiv.provers.evaluation.evaluator import infinity
 from symderiv.provers.identities.writing import written
+from symderiv.provers.scopes import replaced
 
 _SQUARE = sym("#square")
 

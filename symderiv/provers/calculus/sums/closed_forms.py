@@ -16,7 +16,6 @@ from symderiv.provers.calculus.coefficients import Coefficients
 from symderiv.provers.calculus.kinks import KINKS, breakpoints, on_one_branch
 from symderiv.provers.calculus.limits import tendency
 from symderiv.provers.calculus.products import Product, Products
-from symderiv.provers.calculus.scopes import counting, replaced, unused
 from symderiv.provers.calculus.sums.convolution import convolution
 from symderiv.provers.calculus.sums.hypergeometric import hypergeometric_sum
 from symderiv.provers.calculus.sums.telescoping import telescoped
@@ -25,6 +24,7 @@ from symderiv.provers.evaluation.evaluator import infinity
 from symderiv.provers.identities.writing import written
 from symderiv.provers.integrality import is_integer
 from symderiv.provers.prover import Prover
+from symderiv.provers.scopes import counting, replaced, unused
 
 _LONGEST_WRITTEN_OUT = 12
 _OUT_OF_REACH = ("idx", "apply", "sum", "product", "integral", "limit", "diff", "at", "E", "Var", "Cov")

@@ -9,11 +9,11 @@ from symderiv.algebra.substitution import substitute
 from symderiv.algebra.term import ZERO, Term, call, num, sym
 from symderiv.provers.calculus.coefficients import Coefficients
 from symderiv.provers.calculus.products import Product, Products
-from symderiv.provers.calculus.scopes import counting, unused
 from symderiv.provers.evaluation.evaluator import is_series
 from symderiv.provers.identities.writing import written
 from symderiv.provers.integrality import is_integer
 from symderiv.provers.prover import Prover
+from symderiv.provers.scopes import counting, unused
 
 _LONGEST_STRIDE = 4
 
