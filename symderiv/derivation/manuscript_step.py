@@ -6,7 +6,7 @@ from enum import StrEnum
 from functools import cache
 
 from symderiv.algebra.substitution import substitute
-from symderiv.algebra.term import BINDERS, Term
+from symderiv.algebra.term import BINDERS, ONE, Term, num
 from symderiv.derivation.questions import Question
 
 
@@ -26,6 +26,7 @@ class ManuscriptStep(Question):
     cited: tuple[Term, ...] = ()
     above: tuple[Term, ...] = ()  # the row before it in a stack of equations
     below: Term | None = None  # the row after it, if it is the first of a stack
+    rounded: Term | None = None  # the relation if the decimal on its right has been rounded
     doubt: str = ""  # why it may not be called wrong: its reading is not the only one
     leaning: str = ""  # a sign that it leans on the prose, which counts only if it is not strict
 
@@ -35,6 +36,10 @@ def covers(head: Term, member: Term) -> bool:
     return (head.op, head.value, len(head.args)) == (member.op, member.value, len(member.args)) and all(
         index.op == "sym" or index == other for index, other in zip(head.args, member.args, strict=True)
     )
+
+
+def is_even_power(node: Term) -> bool:
+    return node.op == "pow" and node.args[1].op == "num" and node.args[1].value % 2 == 0
 
 
 def variables_of_operators(term: Term) -> set[str]:
@@ -60,6 +65,9 @@ def _replaced(term: Term, head: Term, body: Term) -> Term:
     def visit(node: Term) -> Term:
         if head.value not in node.free:
             return node
+        if body.op == "sqrt" and is_even_power(node) and covers(head, node.args[0]):
+            half, square = num(node.args[1].value / 2), visit(node.args[0]).args[0]
+            return square if half == ONE else square**half
         kept = 2 if node.op in (*BINDERS, "diff", "at") and node.args[1] == head else 0
         node = node.with_args([*node.args[:kept], *map(visit, node.args[kept:])])
         if not covers(head, node):

@@ -3,11 +3,12 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
-from symderiv.algebra.context import Context
+from symderiv.algebra.context import Context, Sort
 from symderiv.algebra.term import Term, call
 from symderiv.derivation.manuscript_step import ManuscriptStep, variables_of_operators, written_out
 from symderiv.derivation.verdict import Finding, Verdict
 from symderiv.errors import InputError
+from symderiv.provers.manuscript_steps.glance import glance
 from symderiv.provers.manuscript_steps.presumptions import presumptions
 from symderiv.provers.strategy import decide
 
@@ -23,20 +24,36 @@ class Attempt:
     def whole_context(self) -> Context:
         return self.context.assuming(*self.presumed)
 
+    @property
+    def is_scalar(self) -> bool:
+        """Is it free of matrices and random variables, among which a search is slow?"""
+        return all(self.context[name].sort in (Sort.SCALAR, Sort.FUNCTION) for name in self.relation.free)
+
     def finding(self) -> Finding:
+        """The verdict of a full inquiry. Raises `InputError` if nothing satisfies the givens."""
         finding = decide(self.relation, self.whole_context)
-        if finding.verdict is not Verdict.PROVED:
-            return finding
-        where = "where its formulas have values: " + ", ".join(map(str, self.presumed)) if self.presumed else ""
-        reason = "; ".join(filter(None, [self.using and f"using {self.using}", where]))
-        condition = Term("and", self.presumed) if len(self.presumed) > 1 else next(iter(self.presumed), None)
-        return replace(finding, reason=reason, condition=condition)
+        return self._proved(finding.method) if finding.verdict is Verdict.PROVED else finding
 
     def finding_if_satisfiable(self) -> Finding | None:
         try:
             return self.finding()
         except InputError:
             return None
+
+    def glance(self) -> Finding | None:
+        """A short inquiry: `proved`, or `unknown` if it fails at one of the first points. None says nothing."""
+        found = glance(self.relation, self.whole_context)
+        return self._proved(found.method) if found and found.verdict is Verdict.PROVED else found
+
+    def proof(self) -> Finding | None:
+        found = self.glance()
+        return found if found and found.verdict is Verdict.PROVED else None
+
+    def _proved(self, method: str) -> Finding:
+        where = "where its formulas have values: " + ", ".join(map(str, self.presumed)) if self.presumed else ""
+        reason = "; ".join(filter(None, [self.using and f"using {self.using}", where]))
+        condition = Term("and", self.presumed) if len(self.presumed) > 1 else next(iter(self.presumed), None)
+        return Finding(Verdict.PROVED, method, reason, condition=condition)
 
 
 def as_written(step: ManuscriptStep, context: Context) -> Attempt | None:

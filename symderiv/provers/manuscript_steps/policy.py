@@ -1,54 +1,81 @@
 """When a step is proved, when it is wrong, and when the prose may know better."""
 
-from collections.abc import Iterator
 from dataclasses import replace
 
-from symderiv.algebra.context import Context, Sort
-from symderiv.algebra.term import MOMENTS, Term, call, sym
+from symderiv.algebra.context import Context
+from symderiv.algebra.term import call
 from symderiv.derivation.manuscript_step import ManuscriptStep, Role
 from symderiv.derivation.verdict import FAILURES, Finding, Verdict
 from symderiv.provers.manuscript_steps.attempts import Attempt, as_written, in_full, rewritten, with_premises
+from symderiv.provers.manuscript_steps.slips import is_slip, may_be_slip
 from symderiv.provers.mend import mended
 
 _STRICT = "to judge it on declarations alone, add a `symderiv:` comment"
+_STARTING_POINT = Finding(
+    Verdict.ASSUMED, reason="it is no identity, so it is taken as the equation that the rest starts from"
+)
 
 
 def judge(step: ManuscriptStep, context: Context) -> Finding:
     if step.role is Role.DEFINITION:
         return _definition(step, context)
-    full = in_full(step, context)
-    plain = as_written(step, context)
-    if plain is not None and plain.relation != full.relation and (proved := _proof(plain)):
+    attempt, plain = in_full(step, context), as_written(step, context)
+    if plain is not None and plain.relation != attempt.relation and (proved := plain.proof()):
         return proved
-    attempt, finding = full, _finding(full, step)
-    if finding.verdict is Verdict.PROVED:
-        return finding
-    premises = [premise for premise in (*step.cited, *step.above) if not _proof(in_full(step, context, premise))]
+    seen = attempt.glance()
+    if seen and seen.verdict is Verdict.PROVED:
+        return seen
+    premises = [premise for premise in (*step.cited, *step.above) if not in_full(step, context, premise).proof()]
     if premises:
-        if proved := next(filter(None, map(_proof, rewritten(step, context))), None):
+        if proved := next(filter(None, map(Attempt.proof, rewritten(step, context))), None):
             return proved
         using = "the cited equation" if premises[0] in step.cited else "the row before"
-        leaning = with_premises(step, context, premises, using)
-        if found := leaning.finding_if_satisfiable():
-            attempt, finding = leaning, found
-    if finding.verdict is Verdict.PROVED:
-        return finding
-    if step.role is Role.SOLUTION and not premises and not step.doubt:
+        attempt = with_premises(step, context, premises, using)
+        if (seen := attempt.glance()) and seen.verdict is Verdict.PROVED:
+            return seen
+    elif step.role is Role.SOLUTION and not step.doubt:
         return _definition(step, context)
-    finding = mended(attempt.relation, attempt.whole_context, finding)
-    if step.role is Role.HYPOTHESIS or (step.strict and _opens_stack(step, context, attempt, finding)):
-        return Finding(
-            Verdict.ASSUMED, reason="it is no identity, so it is taken as the equation that the rest starts from"
-        )
-    if step.doubt:
-        return _unknown(finding, step.doubt) if finding.verdict is not Verdict.TESTED else finding
-    if step.strict or finding.verdict not in FAILURES:
+    if step.rounded and in_full(step, context, step.rounded).proof():
+        return Finding(Verdict.UNKNOWN, reason=r"it holds to the digits printed; to have that proved, write \approx")
+    may_fail = not step.doubt and (step.strict or (not step.leaning and not premises and may_be_slip(attempt.relation)))
+    if not may_fail and (seen or step.doubt or not attempt.is_scalar):
+        return _excused(step, attempt, seen)
+    finding = (attempt.finding_if_satisfiable() if premises else None) or _finding(in_full(step, context), step)
+    return _weighed(step, context, attempt, finding, may_fail) if finding.verdict in FAILURES else finding
+
+
+def _weighed(step: ManuscriptStep, context: Context, attempt: Attempt, failure: Finding, may_fail: bool) -> Finding:
+    """A failure stands unless the step is an equation to be solved, or may lean on the prose."""
+    finding = mended(attempt.relation, attempt.whole_context, failure)
+    may_be_solved = step.role is Role.HYPOTHESIS or _opens_stack(step, context)
+    if may_fail and ((step.strict and not may_be_solved) or is_slip(attempt, finding)):
         return finding
-    if not step.leaning and not premises and _is_slip(attempt, finding):
-        return finding
-    failing = "has no value" if finding.verdict is Verdict.UNDEFINED else "fails"
-    why = step.leaning or "it may lean on the prose"
-    return _unknown(finding, f"it {failing} at some values of its symbols, but {why}; {_STRICT}")
+    if step.role is Role.HYPOTHESIS or (step.strict and may_be_solved):
+        return _STARTING_POINT
+    return _unknown(finding, _leaning(step, "has no value" if finding.verdict is Verdict.UNDEFINED else "fails"))
+
+
+def _excused(step: ManuscriptStep, attempt: Attempt, seen: Finding | None) -> Finding:
+    """A step that is not proved, and that no witness could show to be wrong."""
+    if step.role is Role.HYPOTHESIS:
+        return _STARTING_POINT
+    finding = Finding(Verdict.UNKNOWN, reason=step.doubt or _leaning(step, seen.reason if seen else ""))
+    return mended(attempt.relation, attempt.whole_context, finding)
+
+
+def _leaning(step: ManuscriptStep, failing: str) -> str:
+    state = f"it {failing} at some values of its symbols, but" if failing else "no method proves it, and"
+    return f"{state} {step.leaning or 'it may lean on the prose'}; {_STRICT}"
+
+
+def _opens_stack(step: ManuscriptStep, context: Context) -> bool:
+    """Might the next row solve it? Not if that stands on its own, or leaves a rewriting for new symbols."""
+    relation, below = step.relation, step.below
+    if below is None or below.free.isdisjoint(relation.free):
+        return False
+    if relation.args[0].free == relation.args[1].free and not below.free <= relation.free:
+        return False
+    return not in_full(step, context, below).proof()
 
 
 def _finding(attempt: Attempt, step: ManuscriptStep) -> Finding:
@@ -59,15 +86,10 @@ def _finding(attempt: Attempt, step: ManuscriptStep) -> Finding:
     return found or Finding(Verdict.UNKNOWN, reason="its side conditions contradict each other")
 
 
-def _proof(attempt: Attempt) -> Finding | None:
-    finding = attempt.finding_if_satisfiable()
-    return finding if finding and finding.verdict is Verdict.PROVED else None
-
-
 def _definition(step: ManuscriptStep, context: Context) -> Finding:
     body = step.relation.args[1]
     attempt = in_full(step, context, call("eq", body, body))
-    finding = _finding(attempt, step)
+    finding = attempt.proof() or _finding(attempt, step)
     if finding.verdict is Verdict.PROVED:
         return Finding(Verdict.DEFINED, "has a value throughout", condition=finding.condition)
     if finding.verdict not in FAILURES:
@@ -80,50 +102,3 @@ def _definition(step: ManuscriptStep, context: Context) -> Finding:
 
 def _unknown(finding: Finding, reason: str) -> Finding:
     return Finding(Verdict.UNKNOWN, reason=reason, condition=finding.condition, mend=finding.mend)
-
-
-def _opens_stack(step: ManuscriptStep, context: Context, attempt: Attempt, finding: Finding) -> bool:
-    """Is it an equation to be solved? Not if the next row stands on its own, or if it is one slip from an identity."""
-    if step.below is None or finding.verdict is Verdict.UNDEFINED and not finding.condition and not finding.witness:
-        return False
-    if step.below.free.isdisjoint(step.relation.free) or _proof(in_full(step, context, step.below)):
-        return False
-    return not _is_slip(attempt, finding)
-
-
-def _is_slip(attempt: Attempt, finding: Finding) -> bool:
-    """Is it a rewriting that went wrong, which no substitution, model equation or sign would explain?
-
-    Both sides must have the same symbols, a small edit must make it an identity, and it must fail for positive values.
-    """
-    relation, context = attempt.relation, attempt.whole_context
-    if finding.verdict is not Verdict.REFUTED or relation.has(*MOMENTS):
-        return False
-    if not relation.free:
-        return all(node.op in _ARITHMETIC and _is_whole(node) for side in relation.args for node in side.walk())
-    if relation.op != "eq" or finding.mend is None or relation.args[0].free != relation.args[1].free:
-        return False
-    if finding.mend.has("abs") and not relation.has("abs") or _has_room(finding.condition):
-        return False
-    positive = replace(attempt, context=context.assuming(*_positive(relation, context))).finding_if_satisfiable()
-    return positive is not None and positive.verdict is Verdict.REFUTED
-
-
-_ARITHMETIC = ("num", "add", "neg", "mul", "div", "pow", "factorial", "binomial", "sqrt")
-
-
-def _is_whole(node: Term) -> bool:
-    """A decimal may have been rounded."""
-    return node.op != "num" or node.value.denominator == 1
-
-
-def _has_room(condition: Term | None) -> bool:
-    """Does the step hold under a condition that is a mere inequality?"""
-    return condition is not None and not condition.has("eq")
-
-
-def _positive(relation: Term, context: Context) -> Iterator[Term]:
-    for name in sorted(relation.free):
-        variable = context[name]
-        if variable.sort is Sort.SCALAR and not variable.indices:
-            yield call("gt", sym(name), 0)

@@ -1,12 +1,15 @@
 """What each `symderiv:` comment does to the notation, the ledger and the displays that follow."""
 
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 
 from symderiv.algebra.context import Sort
 from symderiv.algebra.domain import REAL, Domain
 from symderiv.algebra.term import MOMENTS, RELATIONS, Term, call
 from symderiv.derivation.claim import Kind
+from symderiv.derivation.manuscript_step import covers
 from symderiv.errors import InputError
 from symderiv.readers.manuscript.binding.names import identifier
 from symderiv.readers.manuscript.chains import Chain, read_chains
@@ -19,6 +22,8 @@ from symderiv.readers.manuscript.comments import (
     read_declaration,
     read_names,
     read_regime,
+    without_arguments,
+    without_square,
 )
 from symderiv.readers.manuscript.definitions import can_define, define, generalised
 from symderiv.readers.manuscript.ledger import Entry
@@ -46,23 +51,21 @@ class Annotations:
         displays = 0
         for comment in comments:
             displays += comment is None
-            if comment is not None and self._guarded(keyword, comment)[0] in DECLARING:
-                for declaration in self._guarded(read_declaration, comment, self.book.notation).declarations:
-                    if first.setdefault(declaration.head, displays) == displays:
-                        self._guarded(lambda _, new: self._merge(new), comment, declaration)
+            if comment is None:
+                continue
+            with _blamed(comment):
+                is_declaration = keyword(comment)[0] in DECLARING
+                for new in read_declaration(comment, self.book.notation).declarations if is_declaration else ():
+                    if first.setdefault(new.head, displays) == displays:
+                        self._merge(new)
 
     def pass_display(self) -> None:
         self.regime, self.skips_next, self.assumes_next = None, False, False
         self._displays += 1
 
     def obey(self, comment: Comment) -> None:
-        self._guarded(self._obey, comment)
-
-    def _guarded(self, action, comment, *arguments):  # type: ignore[no-untyped-def]
-        try:
-            return action(comment, *arguments)
-        except (Unreadable, InputError) as problem:
-            raise InputError(f"{comment.token.place}: cannot read `symderiv: {comment.text[:80]}`: {problem}") from None
+        with _blamed(comment):
+            self._obey(comment)
 
     def _obey(self, comment: Comment) -> None:
         word, text = keyword(comment)
@@ -78,8 +81,12 @@ class Annotations:
             self.regime = read_regime(comment, self.book.notation)
         elif word == "kernel":
             symbol, *name = re.split(r"\s+as\s+", text)
-            (head,) = read_names(formula_tokens(comment, symbol.replace(",", " , ", 0)), self.book.notation)[:1]
+            head, *others = read_names(without_arguments(formula_tokens(comment, symbol)), self.book.notation)
+            if others or len(name) > 1:
+                raise Unreadable("write kernel SYMBOL, or kernel SYMBOL as NAME")
             self.kernels.append((comment, head, name[0] if name else identifier(head.value)))
+        elif text:
+            raise Unreadable(f"nothing may follow {word}; put a remark after ` % `")
         else:
             self.assumes_next |= word == "assume"
             self.skips_next |= word == "skip"
@@ -118,7 +125,7 @@ class Annotations:
         parts = split(formula_tokens(comment, text), "=", r"\coloneqq")
         if len(parts) != 2:
             raise Unreadable("write define NAME = FORMULA")
-        name, *_ = split(parts[0], "")
+        name = without_square(parts[0])
         is_call = any(token.text == "(" for token in name) and name[-1].text == ")"
         stem = name[: max(place for place, token in enumerate(name) if token.text == "(")] if is_call else name
         (symbol,) = read_names(stem, self.book.notation)[:1]
@@ -148,9 +155,9 @@ class Annotations:
                 self._assume(comment, condition)
         for node in entry.relation.walk():
             pair = node.args[:2] if node.op in MOMENTS else ()
-            if len(set(pair)) == 2 and not limiting and all(a.op == "idx" and a.value == pair[0].value for a in pair):
-                if all(index.op == "sym" for member in pair for index in member.args):
-                    raise Unreadable(r"this would cover equal indices too; end it with `for i \ne j`")
+            is_family = len(set(pair)) == 2 and pair[0].op == "idx" and covers(*pair) and covers(*pair[::-1])
+            if is_family and not limiting:
+                raise Unreadable(r"this would cover equal indices too; end it with `for i \ne j`")
         cases = [*(call("not", condition) for condition in limiting), entry.relation]
         self._assume(comment, replace(entry, relation=Term("or", cases)) if limiting else entry)
 
@@ -170,6 +177,14 @@ class Annotations:
         entry = generalised(replace(entry, id=claim.id), self.book.notation)
         self.book.assumed(claim, entry.relation)
         self.book.ledger.assume(entry)
+
+
+@contextmanager
+def _blamed(comment: Comment) -> Iterator[None]:
+    try:
+        yield
+    except (Unreadable, InputError) as problem:
+        raise InputError(f"{comment.token.place}: cannot read `symderiv: {comment.text[:80]}`: {problem}") from None
 
 
 def _require(*sides: Side) -> None:

@@ -1,5 +1,6 @@
 """What `\\approx` and `O(...)` claim, as a relation that can be checked."""
 
+import re
 from fractions import Fraction
 
 from symderiv.algebra.arithmetic import minus, power, rational
@@ -23,15 +24,19 @@ def in_regime(exact: Term, approximate: Term, regime: Regime) -> Term:
     if degree is None or (degree < 0 and not is_infinite and point != ZERO):
         return call("eq", call("limit", exact / approximate, variable, point), ONE)
     # The error must be small beside the last term that was kept.
-    scale = power(variable if is_infinite else minus(variable, point), abs(degree))
+    scale = power(variable if is_infinite else minus(variable, point), abs(Fraction(degree)))
     error = exact - approximate
     scaled = error if not degree else error * scale if is_infinite == (degree > 0) else error / scale
     return call("eq", call("limit", scaled, variable, point), ZERO)
 
 
-def rounded(exact: Term, printed: Term, digits: int) -> Term:
-    """The printed number may have been rounded or cut off."""
-    return call("lt", call("abs", exact - printed), num(Fraction(1, 10**digits)))
+def rounded(exact: Term, printed: Term, spelled: str) -> Term | None:
+    """That a decimal is the exact value, rounded or cut off."""
+    if not (decimal := re.fullmatch(r"-?\d*\.(\d+)(\\%)?", spelled)):
+        return None
+    return call(
+        "lt", call("abs", exact - printed), num(Fraction(1, 10 ** len(decimal[1]) * (100 if decimal[2] else 1)))
+    )
 
 
 def with_order(left: Term, right: Term) -> Term | None:

@@ -102,6 +102,7 @@ class _Cutter:
         self.columns: dict[int, Chain] = {}  # the chain that a leading sign continues, in each column of an alignment
         self.current: Chain | None = None
         self.column = 0
+        self.row_has_sign = False
         self.new_links: list[Link] = []
         self.remarks: list[str] = []
         self.cited: list[str] = []
@@ -109,7 +110,8 @@ class _Cutter:
     def add_row(self, row: list[Token]) -> None:
         self.column, self.new_links, self.remarks, self.cited = 0, [], [], []
         labels, row = self._without_asides(row)
-        touched = []
+        self.row_has_sign = _has_sign(row)
+        touched: list[Chain | None] = []
         for place, (before, piece) in enumerate(_pieces(row)):
             self.remarks += [token.text[6:-1] for token in before if is_prose(token.text)]
             if piece:
@@ -176,7 +178,7 @@ class _Cutter:
         if not side or side[-1].text in OPERATORS or (first in OPERATORS and first != "-"):
             return True
         if first == "-":
-            return bool(marks) or not self.current.links
+            return bool(marks) or not self.current.links or not self.row_has_sign
         return bool(marks) and not _has_sign(piece) and first != r"\dots"
 
     def _begins_aside(self, marks: list[str], piece: list[Token]) -> bool:

@@ -3,6 +3,8 @@
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import TypeVar
 
 from symderiv.algebra.context import Context
 from symderiv.algebra.term import Term
@@ -11,10 +13,12 @@ from symderiv.derivation.manuscript_step import ManuscriptStep, Role
 from symderiv.derivation.questions import Settled
 from symderiv.derivation.verdict import Finding, Verdict
 from symderiv.readers.manuscript.binding import bind
-from symderiv.readers.manuscript.ledger import Entry, Ledger, Support, relations
+from symderiv.readers.manuscript.ledger import Entry, Ledger, Support, check_signs, relations
 from symderiv.readers.manuscript.notation import Doubt, Notation
 from symderiv.readers.manuscript.source.files import Files, is_markdown
 from symderiv.readers.manuscript.tokens import Token, Unreadable
+
+_Item = TypeVar("_Item")
 
 
 @dataclass
@@ -28,6 +32,7 @@ class Draft:
     cited: list[Entry] = field(default_factory=list)
     above: list[Entry] = field(default_factory=list)
     below: Term | None = None
+    rounded: Term | None = None
     leaning: str = ""
 
 
@@ -45,8 +50,8 @@ class Book:
     def blank(self, stem: str, place: Token, kind: Kind, label: str = "") -> Claim:
         """A claim with its place, and the next id under the stem."""
         self._ids[stem] += 1
-        where = {"file": place.file, "line": place.line, "source": self.files.source(place)}
-        return Claim(f"{stem}.{self._ids[stem]}", kind, None, expected=None, label=label, section=self.section, **where)  # type: ignore[arg-type]
+        claim = Claim(f"{stem}.{self._ids[stem]}", kind, Settled(Finding(Verdict.UNKNOWN)), expected=None, label=label)
+        return replace(claim, section=self.section, file=place.file, line=place.line, source=self.files.source(place))
 
     def settle(self, claim: Claim, verdict: Verdict, reason: str) -> None:
         self.claims.append(replace(claim, question=Settled(Finding(verdict, reason=reason))))
@@ -75,7 +80,10 @@ class Book:
     def _support(self, draft: Draft) -> Support:
         step = draft.relation.args[1] if draft.role is Role.DEFINITION else draft.relation
         offered = relations([*draft.conditions, *draft.cited, *draft.above])
-        return self.ledger.support([step, *offered, *filter(None, [draft.below])])
+        terms = [step, *offered, *filter(None, [draft.below])]
+        support = self.ledger.support(terms)
+        check_signs(terms, support)
+        return support
 
     def _bound(self, claim: Claim, draft: Draft, support: Support) -> Claim:
         groups: Sequence[Sequence[Term]] = (
@@ -84,10 +92,11 @@ class Book:
             relations(draft.cited),
             relations(draft.above),
             [draft.below] if draft.below else [],
+            [draft.rounded] if draft.rounded else [],
         )
         bound = bind([term for group in groups for term in group], relations(support.definitions), self.notation)
         terms = iter(bound.relations)
-        (relation,), givens, cited, above, below = (tuple(next(terms) for _ in group) for group in groups)
+        (relation,), givens, cited, above, below, rounded = (tuple(next(terms) for _ in group) for group in groups)
         offered = [*draft.conditions, *draft.cited, *draft.above]
         doubts = [*draft.doubts, *bound.doubts, *support.doubts, *(doubt for one in offered for doubt in one.doubts)]
         question = ManuscriptStep(
@@ -98,6 +107,7 @@ class Book:
             cited,
             above,
             below[0] if below else None,
+            rounded[0] if rounded else None,
             self._advice(doubts[0], claim) if doubts else "",
             "" if self.notation.strict else draft.leaning,
         )
@@ -106,13 +116,11 @@ class Book:
         return replace(claim, question=question, context=context, statement=relation, uses=uses)
 
     def _advice(self, doubt: Doubt, claim: Claim) -> str:
-        from pathlib import Path
-
         line = (
             f"<!-- symderiv: {doubt.comment} -->" if is_markdown(Path(claim.file)) else f"% symderiv: {doubt.comment}"
         )
         return f"{doubt.reason}; to {'pass over it' if doubt.comment == 'skip' else 'settle it'}, add `{line}`"
 
 
-def _distinct(items: Iterable) -> tuple:  # type: ignore[type-arg]
+def _distinct(items: Iterable[_Item]) -> tuple[_Item, ...]:
     return tuple(filter(None, dict.fromkeys(items)))

@@ -2,29 +2,29 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from difflib import get_close_matches
 from fractions import Fraction
 
 from symderiv.algebra.arithmetic import rational
 from symderiv.algebra.context import Sort
 from symderiv.algebra.domain import Domain
-from symderiv.algebra.term import OO, ONE, RELATIONS, Term, call, sym
-from symderiv.readers.manuscript.formula.grammar import Parser, Reading, read_condition, read_formula, trimmed
+from symderiv.algebra.term import OO, RELATIONS, ZERO, Term, call, sym
+from symderiv.readers.manuscript.formula.grammar import Parser, Reading, read_formula
 from symderiv.readers.manuscript.formula.symbols import read_symbol
 from symderiv.readers.manuscript.markup import plain
 from symderiv.readers.manuscript.notation import CALLED, Declaration, Notation
 from symderiv.readers.manuscript.source.passages import Comment
-from symderiv.readers.manuscript.tokens import Token, Unreadable, spelling, split, with_depths
+from symderiv.readers.manuscript.tokens import Token, Unreadable, spelling, split, trimmed, with_depths
 from symderiv.readers.manuscript.vocabulary import GREEK, SIGNS
 
 DECLARING = ("let", "random", "function", "matrix")
 KEYWORDS = (*DECLARING, "define", "assume", "independent", "normal", "approx", "kernel", "skip", "off", "on", "strict")
 
-_SIGN_WORDS = {"positive": "> 0", "nonnegative": ">= 0", "negative": "< 0", "nonpositive": "<= 0", "nonzero": "!= 0"}
 _SETS = {r"\\in\s*\\mathbb\s*\{?R\}?(?![_^}])": "real", r"\\in\s*\\mathbb\s*\{?Z\}?(?![_^}])": "integer"}
 _PROPERTIES = re.compile(r"(?<![\w\\{])(real|integer|random|function|matrix|symmetric|invertible|positive definite)\b")
 _GREEK_NAME = re.compile(rf"(?<![\\a-zA-Z{{])({'|'.join(sorted(name[1:] for name in GREEK))})(?![a-zA-Z])")
+_PROSE = re.compile(r"(?<!\S)(and|or|not|the|is|are|be|of|with|where)(?!\S)")
 _REVERSED = {"lt": "gt", "le": "ge", "gt": "lt", "ge": "le", "ne": "ne", "eq": "eq"}
 
 
@@ -50,11 +50,13 @@ def keyword(comment: Comment) -> tuple[str, str]:
     if word.lower() not in KEYWORDS:
         near = "".join(f" (did you mean {match}?)" for match in get_close_matches(word, KEYWORDS, 1))
         raise Unreadable(f"it must start with one of {', '.join(KEYWORDS)}{near}")
-    return word.lower(), re.sub(r"(?<![\d\\ ]) +%.*|\s{2,}%.*", "", rest).strip()
+    return word.lower(), re.sub(r"(^|\s)%(\s.*)?$", "", rest).strip()
 
 
 def formula_tokens(comment: Comment, text: str) -> list[Token]:
     """LaTeX, and also `!=`, `oo`, the names of Greek letters, and a bare `for`."""
+    if word := _PROSE.search(re.sub(r"\{[^{}]*\}", "{}", text)):
+        raise Unreadable(f"`{word[0]}` is not read here; write one declaration a line, and a remark after ` % `")
     text = _GREEK_NAME.sub(r"\\\1 ", text).replace("!=", r"\ne ")
     text = re.sub(r"(?<![\w\\{])(for|if)(?: all)?\b", r"\\text{\1}", re.sub(r"(?<![\w\\])oo\b", r"\\infty ", text))
     return trimmed(plain(comment.expanded(text)))
@@ -82,16 +84,20 @@ def read_declaration(comment: Comment, notation: Notation) -> Declared:
     text = _PROPERTIES.sub(" ", text).replace(":", " ")
     if "matrix" in properties:
         return _matrices(comment, text, properties, notation)
-    text = re.sub(rf"\b({'|'.join(_SIGN_WORDS)})\b", lambda found: _SIGN_WORDS[found[0]], text)
     text = re.sub(r"(?<![\\\w])in\b|(?<=[\w}])\s+(?=[\[(][^()]*,|\\?\{[-\d])", r" \\in ", text)
     text = re.sub(r"\\in\s+\\in\b", r"\\in", text)
     sort = Sort.RANDOM if "random" in properties else Sort.FUNCTION if "function" in properties else Sort.SCALAR
     subject, bounds, values = _restrictions(formula_tokens(comment, text), notation)
-    if [token.text for token in subject[-2:]] == ["^", "2"] or spelling(subject).endswith("^{2}"):
-        square = read_formula(subject, Reading(notation))  # `let \sigma^2 > 0` says nothing of the sign of sigma
-        return Declared([Declaration(square.args[0], sort)], [call(op, square, bound) for op, bound in bounds])
+    parts = split(subject, ",")
+    if any(without_square(part) != part for part in parts):  # `let \sigma^2 > 0` says nothing of the sign of sigma
+        roots = [name for part in parts for name in read_names(without_square(part), notation)]
+        if values or "integer" in properties:
+            raise Unreadable("a square takes only bounds, as in let s^2 > 0")
+        named = [root if without_square(part) == part else root**2 for root, part in zip(roots, parts, strict=True)]
+        assumed = [call(op, name, bound) for name in named for op, bound in bounds]
+        return Declared([Declaration(root, sort) for root in roots], assumed)
     if sort is Sort.FUNCTION:
-        subject = _without_arguments(subject)
+        subject = without_arguments(subject)
     numeric = [f"{RELATIONS[op]} {rational(bound)}" for op, bound in bounds if _is_numeric(op, bound)]
     domain = Domain.parse(" ".join(["integer" if "integer" in properties else "real", values, *numeric]))
     heads = read_names(subject, notation)
@@ -121,7 +127,16 @@ def _is_numeric(op: str, bound: Term) -> bool:
     return op != "eq" and rational(bound) is not None
 
 
-def _without_arguments(tokens: list[Token]) -> list[Token]:
+def without_square(tokens: list[Token]) -> list[Token]:
+    """`s^2` and `s^{2}_x` name s and s_x."""
+    for place, (_, depth) in enumerate(with_depths(tokens)):
+        for square in ("^2", "^{2}"):
+            if not depth and spelling(tokens[place : place + len(square)]) == square:
+                return tokens[:place] + tokens[place + len(square) :]
+    return tokens
+
+
+def without_arguments(tokens: list[Token]) -> list[Token]:
     """`f(x), g(x, y)` names f and g."""
     kept: list[Token] = []
     dropping = False
@@ -147,7 +162,14 @@ def _restrictions(tokens: list[Token], notation: Notation) -> tuple[list[Token],
         raise Unreadable("declare one range a line, and write longer chains with assume")
     bounds = [(_REVERSED[ops[0]], sides[0])] if place else []
     bounds += zip(ops[place:], sides[place + 1 :], strict=True)
-    terms = [(op, read_formula(side, Reading(notation))) for op, side in bounds]
+    if len(sides) > 2 and any(len(split(side, ",")) > 1 for _, side in bounds):
+        raise Unreadable("declare one range a line")
+    reading = Reading(notation)
+    terms = [(op, read_formula(side, reading)) for op, side in bounds]
+    if any(bound.op == "mul" and bound.args[0] == ZERO for _, bound in terms) or reading.doubts:
+        raise Unreadable(
+            f"{reading.doubts[0].reason if reading.doubts else 'a bound is unclear'}; put a remark after ` % `"
+        )
     return sides[place], [(op, bound) for op, bound in terms if bound not in (OO, -OO)], ""
 
 

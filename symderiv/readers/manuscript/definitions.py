@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from symderiv.algebra.term import Term, call
+from symderiv.algebra.term import Term, call, num
 from symderiv.algebra.well_formed import quantified
 from symderiv.derivation.claim import Claim, Kind
 from symderiv.derivation.manuscript_step import Role, covers
@@ -15,9 +15,16 @@ from symderiv.readers.manuscript.sides import Side
 from symderiv.readers.manuscript.tokens import Unreadable
 
 
+def defined_name(head: Side) -> Term | None:
+    """What an equation with this left side would define. A square, such as s^2, counts as its symbol."""
+    term = head.term
+    is_square = term and term.op == "pow" and term.args[0].op in ("sym", "idx") and term.args[1] == num(2)
+    return term.args[0] if term and is_square else term
+
+
 def can_define(head: Side, body: Side, book: Book, *, anew: bool = False) -> bool:
     """Is the head a lone symbol, member or function that the body does not lead back to?"""
-    name = head.term
+    name = defined_name(head)
     if name is None or name.op not in ("sym", "idx", "apply") or (book.ledger.definition(name) and not anew):
         return False
     if name.op == "apply":
@@ -25,8 +32,6 @@ def can_define(head: Side, body: Side, book: Book, *, anew: bool = False) -> boo
         is_function = name.value.removesuffix(CALLED) in book.notation.functions
         if not lone or not (is_function or (body.term and any(arg.value in body.term.free for arg in name.args))):
             return False
-    elif any(index.op not in ("sym", "num") and index.free for index in name.args) and book.notation.counts("#"):
-        return False
     return body.term is None or not any(_may_be(name, node) for node in book.ledger.reached(body.term))
 
 
@@ -50,28 +55,36 @@ def define(
     claim: Claim | None, head: Side, body: Side, book: Book, source: str = "", conditions: Sequence[Entry] = ()
 ) -> None:
     """Enter a definition, with a claim that it has a value; or without one, as the result of the claim `source`."""
-    name = head.term
-    assert name is not None
+    name = defined_name(head)
+    assert name is not None and head.term is not None
     if name.op == "apply":
         book.notation.functions.add(name.value.removesuffix(CALLED))
     else:
         book.notation.defined.add(name.value)
     if claim is not None:
-        claim, source = replace(claim, kind=Kind.DEFINITION, latex=latex(name.value)), claim.id
+        claim, source = (
+            replace(claim, kind=Kind.DEFINITION, latex=latex(name.value) + "^2" * (name != head.term)),
+            claim.id,
+        )
     if body.term is None:
         unread = Doubt(f"the definition of {latex(name.value)} could not be read", f"define {latex(name.value)} = ...")
         book.ledger.define(Entry(source, call("eq", name), (unread,)))
         if claim is not None:
             book.give_up(claim, Unreadable(*body.doubts[0]))
         return
-    relation, doubts = call("eq", name, body.term), list(body.doubts)
+    relation, doubts = call("eq", head.term, body.term), list(body.doubts)
     if conditions:
         doubts.append(Doubt(f"{latex(name.value)} is defined under a side condition", "assume ..."))
     if claim is not None:
         loose = [arg.value for arg in name.args if name.op == "apply" and not book.notation.knows(arg.value)]
         own = [Doubt(f"the range of {argument} is not declared", f"let {argument} > 0") for argument in loose]
         book.ask(claim, Draft(relation, Role.DEFINITION, [*body.doubts, *own], list(conditions)))
-    book.ledger.define(Entry(source, relation, tuple(doubts)))
+    if name == head.term:
+        book.ledger.define(Entry(source, relation, tuple(doubts)))
+    else:
+        declared = book.notation.declaration(name)
+        unsigned = declared is None or declared.domain.lower is None or declared.domain.lower < 0
+        book.ledger.define(Entry(source, call("eq", name, call("sqrt", body.term)), tuple(doubts), unsigned))
 
 
 def generalised(entry: Entry, notation: Notation) -> Entry:

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 
-from symderiv.algebra.term import RELATIONS, Term, call
+from symderiv.algebra.term import RELATIONS, ZERO, Term, call
 from symderiv.derivation.claim import Claim, Kind
 from symderiv.derivation.manuscript_step import Role
 from symderiv.derivation.verdict import Verdict
@@ -12,7 +12,7 @@ from symderiv.readers.manuscript.approximations import in_regime, rounded, with_
 from symderiv.readers.manuscript.chains import Chain, Link
 from symderiv.readers.manuscript.claims import Book, Draft
 from symderiv.readers.manuscript.comments import Regime
-from symderiv.readers.manuscript.definitions import can_define, define, generalised, is_recurrence
+from symderiv.readers.manuscript.definitions import can_define, define, defined_name, generalised, is_recurrence
 from symderiv.readers.manuscript.ledger import Entry
 from symderiv.readers.manuscript.notation import Doubt
 from symderiv.readers.manuscript.sides import Side, read_sides
@@ -20,6 +20,7 @@ from symderiv.readers.manuscript.tokens import Unreadable
 from symderiv.readers.manuscript.vocabulary import SIGNS, UNCHECKED_SIGNS
 
 _EQUALITIES = ("eq", "equiv", "defines", "names")
+_SHORTEST_REWRITING = 5  # distinct parts on each side
 _NO_REGIME = Doubt("no regime is declared for the approximation", r"approx x \to 0")
 
 
@@ -31,7 +32,7 @@ class Setting:
     regime: Regime | None = None
     assumed: bool = False
     cited: tuple[str, ...] = ()
-    leaning: str = ""
+    in_prose: frozenset[str] = frozenset()  # the letters of the equations in the prose on either side
 
 
 @dataclass
@@ -109,7 +110,9 @@ class Displays:
             draft = self._draft(link, left, right)
         except Unreadable as problem:
             self.book.give_up(claim, problem)
-            row.facts.append(Entry("", Term("and"), (Doubt("the row before it could not be read"),)))
+            row.facts.append(
+                Entry("", Term("and"), (Doubt("an equation that it follows or cites could not be read", "assume ..."),))
+            )
             return
         fact = Entry(claim.id, draft.relation, tuple(draft.doubts))
         row.facts.append(fact)
@@ -121,10 +124,11 @@ class Displays:
         self._offer(draft, link, row, above, is_first)
         if is_first and solves and can_define(left, right, self.book) and draft.relation.op == "eq":
             draft.role = Role.SOLUTION
-        elif after is not None and after.opening == "arrow" and above is None and len(row.chain.links) == 1:
-            draft.role = Role.HYPOTHESIS
-        elif after is not None and after.opening == "row" and len(row.chain.links) == 1 and is_first:
-            draft.below = self._opening_relation(after) if above is None or not above.facts else None
+        elif after is not None and _may_be_solved(row, position) and (above is None or not above.facts):
+            if after.opening == "arrow":
+                draft.role = Role.HYPOTHESIS
+            elif after.opening == "row":
+                draft.below = self._opening_relation(after)
         self.book.ask(claim, draft)
         if draft.role is Role.SOLUTION:
             define(None, left, right, self.book, claim.id)
@@ -154,11 +158,15 @@ class Displays:
         op = SIGNS[sign]
         if op in ("approx", "eq") and (order := with_order(left.term, right.term)):
             return Draft(order, doubts=doubts)
+        if link.note in ("?", "c", "+c", "+C"):
+            doubts.append(Doubt(f"the {link.note} over the sign may weaken it"))
+        nearly = rounded(left.term, right.term, right.text)
         if op != "approx":
-            return Draft(call(op if op in RELATIONS else "eq", left.term, right.term), doubts=doubts)
-        if not left.term.free and (printed := re.fullmatch(r"-?\d*\.(\d+)", right.text)):
-            return Draft(rounded(left.term, right.term, len(printed[1])), doubts=doubts)
+            relation = call(op if op in RELATIONS else "eq", left.term, right.term)
+            return Draft(relation, doubts=doubts, rounded=nearly if relation.op == "eq" else None)
         regime = self.setting.regime
+        if nearly and not regime:
+            return Draft(nearly, doubts=doubts + [_NO_REGIME] * bool(left.term.free))
         return Draft(in_regime(left.term, right.term, regime or Regime()), doubts=doubts + [_NO_REGIME] * (not regime))
 
     def _offer(self, draft: Draft, link: Link, row: _Row, above: _Row | None, is_first: bool) -> None:
@@ -179,9 +187,9 @@ class Displays:
         draft.cited = [entry for entry in draft.cited if entry.relation.free & _names(draft, book)]
         draft.above = [entry for entry in draft.above if entry.relation.free & _names(draft, book)]
         signs = {
-            "it may state an equation, rather than rewrite a formula": is_first and bool(draft.relation.free),
+            "it may state an equation, rather than rewrite a formula": is_first and _is_short(draft.relation),
             "it cites a reason": bool(link.cited or link.note or link.remark or self.setting.cited),
-            self.setting.leaning: bool(self.setting.leaning),
+            "the prose beside it states an equation": not self.setting.in_prose.isdisjoint(_letters(draft.relation)),
         }
         draft.leaning = next((sign for sign, shown in signs.items() if shown), "")
 
@@ -199,9 +207,9 @@ class Displays:
         for label in dict.fromkeys(row.chain.labels):
             self.book.ledger.labelled.setdefault(label, []).extend(entries)
         first, last = row.sides[0], row.sides[-1]
-        if not self.book.notation.strict and row.facts and row.facts[-1].id and _is_equation(row.chain):
-            if not row.before and last.term and can_define(first, last, self.book, anew=True):
-                define(None, first, last, self.book, row.facts[-1].id)
+        is_whole = row.facts and row.facts[-1].id and _is_equation(row.chain) and not row.before and last.term
+        if is_whole and not self.book.notation.strict and can_define(first, last, self.book, anew=True):
+            define(None, first, last, self.book, row.facts[-1].id)
 
     def _ends(self, row: _Row) -> Iterator[Entry]:
         first, last = row.sides[0], row.sides[-1]
@@ -213,8 +221,22 @@ def _is_equation(chain: Chain) -> bool:
     return all(SIGNS.get(link.sign.text) in _EQUALITIES for link in chain.links)
 
 
+def _may_be_solved(row: _Row, position: int) -> bool:
+    """Is the link its row's only one, or does it set a side to 0?"""
+    return row.before + len(row.chain.links) == 1 or any(side.term == ZERO for side in row.sides[position:][:2])
+
+
 def _mentions(relation: Term, side: Side) -> bool:
-    return side.term is not None and side.term.op in ("sym", "idx") and side.term in relation.walk()
+    name = defined_name(side)
+    return name is not None and name.op in ("sym", "idx") and name in relation.walk()
+
+
+def _is_short(relation: Term) -> bool:
+    return bool(relation.free) and min(sum(1 for _ in side.walk()) for side in relation.args) < _SHORTEST_REWRITING
+
+
+def _letters(relation: Term) -> set[str]:
+    return {letter for name in relation.free for letter in re.findall(r"\\math\w+\{\w+\}|\\[a-zA-Z]+|[a-zA-Z]", name)}
 
 
 def _names(draft: Draft, book: Book) -> set[str]:

@@ -9,7 +9,7 @@ from symderiv.derivation.manuscript_step import written_out
 from symderiv.errors import InputError
 from symderiv.readers.manuscript.binding import bind
 from symderiv.readers.manuscript.claims import Book
-from symderiv.readers.manuscript.ledger import Entry, relations
+from symderiv.readers.manuscript.ledger import Entry, check_signs, relations
 from symderiv.readers.manuscript.notation import CALLED
 from symderiv.readers.manuscript.tokens import Unreadable
 
@@ -26,6 +26,7 @@ def kernel_spec(name: str, entry: Entry, book: Book, place: str) -> KernelSpec:
         if len(entry.relation.args) < 2:
             raise Unreadable(*entry.doubts[0])
         support = book.ledger.support([entry.relation.args[1]])
+        check_signs([entry.relation.args[1]], support)
         terms = [entry.relation, *relations(support.assumptions)]
         bound = bind(terms, relations(support.definitions), book.notation)
         for doubt in (*entry.doubts, *support.doubts, *bound.doubts):
@@ -33,7 +34,7 @@ def kernel_spec(name: str, entry: Entry, book: Book, place: str) -> KernelSpec:
     except Unreadable as problem:
         raise InputError(f"{place}: no kernel can be made of {name}: {problem.reason}") from None
     definition, *givens = (written_out(relation, bound.definitions) for relation in (*bound.relations, *bound.implied))
-    formula = written_out(bound.relations[0].args[1], bound.definitions)
+    formula = definition.args[1]
     kept = tuple(given for given in givens if given.free <= formula.free)
     context = Context(tuple(variable for variable in bound.variables if variable.name in formula.free), kept)
     label = next((claim.label for claim in book.claims if claim.id == entry.id), "")

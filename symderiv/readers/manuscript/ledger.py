@@ -4,8 +4,9 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 
 from symderiv.algebra.term import Term
-from symderiv.derivation.manuscript_step import covers, variables_of_operators
+from symderiv.derivation.manuscript_step import covers, is_even_power, variables_of_operators
 from symderiv.readers.manuscript.notation import Doubt
+from symderiv.readers.manuscript.tokens import Unreadable
 
 # These bound the size of one step, so that a manuscript costs time in proportion to its length.
 _MOST_DEFINITIONS = 30
@@ -20,6 +21,7 @@ class Entry:
     id: str
     relation: Term
     doubts: tuple[Doubt, ...] = ()
+    unsigned: bool = False  # it defines a square, as s = sqrt(...), and nothing says that s is not negative
 
 
 @dataclass
@@ -109,6 +111,16 @@ class _Gathering:
         self.support.definitions.append(entry)
         self.sizes[entry.id] = size
         return size
+
+
+def check_signs(terms: Sequence[Term], support: Support) -> None:
+    """A symbol that is known through its square alone may stand only in even powers."""
+    used = [*terms, *relations(support.assumptions), *(entry.relation.args[1] for entry in support.definitions)]
+    for head in (entry.relation.args[0] for entry in support.definitions if entry.unsigned):
+        for node in Term("and", used).walk():
+            if not is_even_power(node) and any(covers(head, arg) for arg in node.args):
+                name = head.value.replace("#", "i")
+                raise Unreadable(f"{name} is defined through its square, so its sign is not known", f"let {name} > 0")
 
 
 def _quantities(term: Term) -> Iterator[Term]:

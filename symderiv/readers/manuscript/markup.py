@@ -161,6 +161,8 @@ class _Cleaner:
             font = _FONTS[style.text]
             if word in ("E", "V", "Var", "Cov") and (font == r"\mathbb" or len(word) > 1):
                 inner = [style.spelled(rf"\mathrm{{{word}}}")]
+            elif font == r"\mathcal" and re.fullmatch("[A-Z]{2,}", word):
+                inner = [style.spelled(f"{font}{{{word}}}")]
             else:
                 inner = [t.spelled(f"{font}{{{t.text}}}") if _takes_font(t.text) else t for t in inner]
         elif word in _CONNECTIVES:

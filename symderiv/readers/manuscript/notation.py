@@ -55,8 +55,21 @@ class Notation:
         """Is it declared or defined as anything but a function?"""
         return name in self.declared or name in self.defined
 
+    def is_own(self, name: str) -> bool:
+        """Has the author given it a meaning, which then replaces the usual one?"""
+        return self.knows(name) or name in self.functions
+
     def has_sort(self, name: str, sort: Sort) -> bool:
         return any(declaration.sort is sort for declaration in self.declared.get(name, {}).values())
+
+    @property
+    def has_matrices(self) -> bool:
+        return self.survey.has_matrices or self.survey.has_transposes
+
+    def may_be_matrix(self, name: str) -> bool:
+        if name in self.declared:
+            return self.has_sort(name, Sort.MATRIX)
+        return r"\mathbf" in name or name in self.seem_matrices or self.survey.has_matrices
 
     def counts(self, letter: str) -> bool:
         """Is the letter an index in a subscript, rather than a label?"""

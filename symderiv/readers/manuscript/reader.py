@@ -3,7 +3,7 @@
 import os
 import re
 from collections.abc import Iterable
-from contextlib import suppress
+from itertools import takewhile
 from pathlib import Path
 
 from symderiv.derivation.claim import Kind
@@ -22,7 +22,9 @@ from symderiv.readers.manuscript.source.files import Files
 from symderiv.readers.manuscript.source.passages import Comment, Display, Heading, Inline, Passage, read_passages
 from symderiv.readers.manuscript.survey import Survey
 from symderiv.readers.manuscript.tokens import Token, Unreadable
-from symderiv.readers.manuscript.vocabulary import RELATION_SIGNS, SYNONYMS
+from symderiv.readers.manuscript.vocabulary import RELATION_SIGNS, SIGNS, SYNONYMS, is_letter
+
+_UNEQUAL = (None, "ne", "lt", "le", "gt", "ge")
 
 
 def read_manuscript(path: str | os.PathLike[str], *, include_from: Iterable[str | os.PathLike[str]] = ()) -> Document:
@@ -58,7 +60,6 @@ class _Reader:
             self._make_kernels()
         for comment, _, name in self.annotations.kernels:
             raise InputError(f"{comment.token.place}: nothing defines the symbol of the kernel {name}")
-        order = {file: place for place, file in enumerate(dict.fromkeys(claim.file for claim in self.book.claims))}
         claims = tuple(self.book.claims)
         variables = {variable.name: variable for claim in reversed(claims) for variable in claim.context.variables}
         name = re.sub(r"\W+", "_", self.name, flags=re.A).strip("_").lower()
@@ -75,8 +76,8 @@ class _Reader:
     def _survey(self) -> Survey:
         survey = Survey()
         for passage in self.passages:
-            if isinstance(passage, Inline):
-                survey.take_prose(passage.before)
+            if isinstance(passage, Inline | Comment):
+                survey.take_prose(passage.before if isinstance(passage, Inline) else passage.text)
             tokens = _plain(passage.expanded(passage.text)) if isinstance(passage, Comment) else None
             tokens = self.formulas.get(id(passage), tokens)
             if isinstance(tokens, list):
@@ -102,19 +103,19 @@ class _Reader:
             for sign in signs[:1]:
                 self.book.give_up(self.book.blank(stem, sign, Kind.IDENTITY), tokens)
         else:
-            setting = Setting(stem, notes.regime, notes.assumes_next, display.cited, self._leaning(place))
+            setting = Setting(stem, notes.regime, notes.assumes_next, display.cited, self._in_prose(place))
             self.displays.read(read_chains(tokens, display.environment), setting)
         notes.pass_display()
 
-    def _leaning(self, place: int) -> str:
-        """Does the prose on either side of a display state a relation?"""
+    def _in_prose(self, place: int) -> frozenset[str]:
+        """The letters of the equations that the prose states on either side of a display."""
+        letters: set[str] = set()
         for neighbours in (range(place - 1, -1, -1), range(place + 1, len(self.passages))):
-            for near in map(self.passages.__getitem__, neighbours):
-                if not isinstance(near, Inline):
-                    break
-                if any(token.text == "=" for token in near.tokens):
-                    return "the prose beside it states an equation"
-        return ""
+            for near in takewhile(lambda p: not isinstance(p, Display), map(self.passages.__getitem__, neighbours)):
+                tokens = self.formulas.get(id(near))
+                if isinstance(tokens, list) and any(SIGNS.get(token.text) not in _UNEQUAL for token in tokens):
+                    letters.update(token.text for token in tokens if is_letter(token.text))
+        return frozenset(letters)
 
     def _hint(self, inline: Inline) -> None:
         """Note a symbol that the prose calls a matrix, a vector or a random variable."""

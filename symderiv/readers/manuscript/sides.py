@@ -5,9 +5,9 @@ from itertools import pairwise
 
 from symderiv.algebra.term import Term
 from symderiv.readers.manuscript.binding.matrices import observe
-from symderiv.readers.manuscript.formula.grammar import Reading, read_formula, trimmed
+from symderiv.readers.manuscript.formula.grammar import Reading, read_formula
 from symderiv.readers.manuscript.notation import Doubt, Notation
-from symderiv.readers.manuscript.tokens import Token, Unreadable, spelling
+from symderiv.readers.manuscript.tokens import Token, Unreadable, spelling, trimmed
 
 _DEEPEST_TERM = 100
 
@@ -22,7 +22,9 @@ class Side:
 def read_sides(sides: list[list[Token]], notation: Notation) -> list[Side]:
     texts = [token.text for side in sides for token in side]
     powers = (texts[place + 1 : place + 4] for place, pair in enumerate(pairwise(texts)) if pair == ("e", "^"))
-    reading = Reading(notation, has_exponential=any(power[1:2] != ["2"] or len(texts) < 8 for power in powers))
+    is_power = any(power[1:2] != ["2"] or len(texts) < 8 for power in powers)
+    is_entropy = r"\pi" in texts and not {r"\mathrm{log}", r"\mathrm{ln}"}.isdisjoint(texts)  # as in log(2 pi e)
+    reading = Reading(notation, has_exponential=is_power or is_entropy)
     first = [_side(trimmed(side), reading) for side in sides]
     # A letter that some side uses as a number is one before a bracket too, so read again what was in doubt.
     again = [

@@ -105,6 +105,14 @@ def split(tokens: Iterable[Token], *marks: str) -> list[list[Token]]:
     return parts
 
 
+def trimmed(tokens: list[Token]) -> list[Token]:
+    """Without spaces, or punctuation at either end."""
+    kept = [token for token in tokens if token.text != r"\quad"]
+    while kept and kept[-1].text in ",.;":
+        kept.pop()
+    return kept[1:] if kept and kept[0].text == "," else kept
+
+
 class Cursor:
     def __init__(self, tokens: Sequence[Token]) -> None:
         self.tokens, self.at = tokens, 0
@@ -146,6 +154,12 @@ class Cursor:
             if not depth:
                 return list(self.tokens[start : self.at - 1])
         raise Unreadable(f"the bracket {opening} is never closed")
+
+    def coming_bracket(self) -> list[Token]:
+        """The same, without moving on."""
+        start, inner = self.at, self.bracketed()
+        self.at = start
+        return inner
 
     def argument(self) -> list[Token]:
         """An argument as TeX takes it: a group, or else one token."""

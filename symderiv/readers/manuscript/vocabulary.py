@@ -26,6 +26,8 @@ UNCHECKED_SIGNS = {
 }
 RELATION_SIGNS = frozenset({*SIGNS, *UNCHECKED_SIGNS})
 ARROWS = frozenset({r"\Rightarrow", r"\Leftrightarrow"})
+BRACKETS = ("(", "[", r"\{")
+TRANSPOSES = (r"\top", r"\mathrm{T}", r"\mathrm{t}", r"\mathbf{T}")
 TIMES = frozenset({r"\cdot", r"\times", "*"})
 OPERATORS = frozenset({"+", "-", "/", r"\pm", r"\mp", *TIMES})
 

@@ -35,8 +35,9 @@ def observe(term: Term, notation: Notation) -> None:
 
 
 def with_matrices(scope: Scope) -> None:
+    settled = _type_definitions(scope)
     declared = {name for name, variable in scope.variables.items() if variable.sort is Sort.MATRIX}
-    guessed = _guessed(scope, declared)
+    guessed = _guessed(scope, declared) - settled
     if not declared and not guessed and not any(node.op in _OPERATIONS for node in scope.nodes()):
         return
     if any(node.op in MOMENTS and node.free & (declared | guessed) for node in scope.nodes()):
@@ -46,6 +47,22 @@ def with_matrices(scope: Scope) -> None:
         spelled = name.replace("#", "i")
         scope.doubts.append(Doubt(f"{spelled} may be a matrix, a vector or a number", f"matrix {spelled} n by p"))
     scope.change(_Typing(scope).value)
+
+
+def _type_definitions(scope: Scope) -> set[str]:
+    """A symbol defined from declared matrices has the shape of its formula. Returns those symbols."""
+    settled: set[str] = set()
+    for head, body in (definition.args for definition in scope.definitions):
+        matrices = {name for name in body.free if scope.variables[name].sort is Sort.MATRIX}
+        if head.op != "sym" or not matrices or scope.declaration(head.value):
+            continue
+        if not (_guessed(scope, matrices) - settled - matrices) & body.free:
+            shape = _Typing(scope).typed(body)[1]
+            settled.add(head.value)
+            if shape and shape[0] and shape[1] and shape != (ONE, ONE):
+                variable = scope.variables[head.value]
+                scope.variables[head.value] = replace(variable, sort=Sort.MATRIX, shape=(shape[0], shape[1]))
+    return settled
 
 
 def _operands(term: Term, *, leading: bool) -> Iterator[str]:
@@ -108,16 +125,16 @@ class _Typing:
         self.scope = scope
 
     def value(self, term: Term) -> Term:
-        return self._typed(term)[0]
+        return self.typed(term)[0]
 
-    def _typed(self, term: Term) -> tuple[Term, Shape]:
+    def typed(self, term: Term) -> tuple[Term, Shape]:
         op = term.op
         if op in ("sym", "idx"):
             variable = self.scope.variables[term.value]
             return term, (variable.shape or (None, None)) if variable.sort is Sort.MATRIX else None
         if op in ("identity", "zero"):
             return (ZERO, (None, None)) if op == "zero" else (call("identity", self._size()), (None, None))
-        parts = [self._typed(arg) for arg in term.args]
+        parts = [self.typed(arg) for arg in term.args]
         shapes = [shape for _, shape in parts]
         if not any(shapes):
             lone = {"transpose": parts[0][0], "trace": parts[0][0], "det": parts[0][0]} if parts else {}

@@ -19,7 +19,7 @@ _LONGEST = 40
 def renamed(scope: Scope) -> None:
     """Plain symbols choose first, so that n and the family n_i become n and n_."""
     names: dict[str, str] = {}
-    for key, variable in sorted(scope.variables.items(), key=lambda item: (item[1].indices, len(item[0]), item[0])):
+    for key in sorted(scope.variables, key=lambda key: (scope.variables[key].indices, len(key), key)):
         name = identifier(key)
         while name in names.values() or name in _RESERVED or (key.endswith(CALLED) and name in _RESERVED_FUNCTIONS):
             name += "_"

@@ -6,7 +6,7 @@ from dataclasses import replace
 from fractions import Fraction
 
 from symderiv.algebra.context import Sort, Variable
-from symderiv.algebra.domain import Domain
+from symderiv.algebra.domain import REAL, Domain
 from symderiv.algebra.term import MOMENTS, Term, call, sym
 from symderiv.algebra.well_formed import quantified
 from symderiv.derivation.manuscript_step import variables_of_operators, written_out
@@ -43,7 +43,7 @@ def _variable(scope: Scope, node: Term) -> Variable:
         return Variable(name, found.domain, found.sort, 0, found.shape) if found else Variable(name)
     declarations = list(scope.notation.declared.get(name, {}).values())
     if node.op == "apply":
-        return Variable(name, *(declaration.domain for declaration in declarations[:1]), sort=Sort.FUNCTION)
+        return Variable(name, declarations[0].domain if declarations else REAL, Sort.FUNCTION)
     variable = Variable(name, indices=len(node.args))
     for found in declarations:
         if found.sort is not Sort.SCALAR:

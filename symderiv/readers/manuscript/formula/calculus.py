@@ -37,6 +37,17 @@ def derivative(parser: Parser, top: list[Token], bottom: list[Token]) -> Term | 
     return body
 
 
+def slashed_derivative(parser: Parser) -> Term:
+    r"""`\partial f / \partial x`, which must stand alone between additions."""
+    first = split(parser.tokens[parser.at :], "+", "-")[0]
+    parts = split(first, "/")
+    found = derivative(parser, *parts) if len(parts) == 2 and len(parts[0]) > 1 else None
+    if found is None:
+        raise Unreadable(r"a derivative is read as \frac{\partial f}{\partial x} or \partial f / \partial x")
+    parser.at += len(first)
+    return found
+
+
 def integral(parser: Parser) -> Term:
     below, above = bounds(parser)
     integrand, variable = _integrand(parser)
@@ -67,9 +78,9 @@ def limit(parser: Parser) -> Term:
             side, point = "+" if "+" in ending else "-", point[: -len(ending)]
             break
     value, body = parser.read(point), parser.signed()
-    if parser.peek() in ("+", "-") and any(token.text == parts[0][0].text for token in parser.tokens[parser.at :]):
-        if not any(token.text == r"\lim" for token in parser.tokens[parser.at :]):
-            raise Unreadable("the variable occurs after its limit, which ends at + or -; add brackets")
+    later = {token.text for token in parser.tokens[parser.at :]}
+    if parser.peek() in ("+", "-") and parts[0][0].text in later and r"\lim" not in later:
+        raise Unreadable("the variable occurs after its limit, which ends at + or -; add brackets")
     if not side:
         return call("limit", body, variable, value)
     step = fresh("h", body.free | value.free)
@@ -97,9 +108,15 @@ def evaluated(parser: Parser, body: Term) -> Term:
     values = [
         call("limit", body, variable, end) if end.has("oo") else substitute(body, {variable.value: end}) for end in ends
     ]
-    if above:
+    if above and any(_may_lack_value(node, variable) for node in body.walk()):
         parser.doubt("a limit may be meant at an end of the range")
     return values[0] - values[1] if len(values) == 2 else values[0]
+
+
+def _may_lack_value(node: Term, variable: Term) -> bool:
+    if node.op == "pow":
+        return variable.value in node.args[0].free and node.args[1].op != "num"
+    return node.op in ("log", "div", "tan", "gamma") and variable.value in node.args[-1].free
 
 
 def _starts_symbol(text: str) -> bool:

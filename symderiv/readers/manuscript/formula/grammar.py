@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 
-from symderiv.algebra.term import OO, RELATIONS, TRUE, Term, call, num
-from symderiv.readers.manuscript.formula import calculus, calls, series, symbols
+from symderiv.algebra.term import OO, RELATIONS, Term, call, num
+from symderiv.readers.manuscript.formula import calculus, calls, cases, series, symbols
 from symderiv.readers.manuscript.notation import Doubt, Notation
 from symderiv.readers.manuscript.tokens import DEEPEST_NESTING, Cursor, Token, Unreadable, spelling, split, with_depths
 from symderiv.readers.manuscript.vocabulary import ACCENTS, SIGNS, TIMES, is_digit, is_letter, is_prose
@@ -35,6 +36,7 @@ class Reading:
     numbers: set[str] = field(default_factory=set)  # names that the chain uses as plain operands
     has_exponential: bool = False
     integrated: Term | None = None  # the variable of the latest integral
+    counted: tuple[Term, Term] | None = None  # the bounds of the latest sum that has them
     doubts: list[Doubt] = field(default_factory=list)
 
 
@@ -42,10 +44,6 @@ def read_formula(tokens: Sequence[Token], reading: Reading) -> Term:
     if len(tokens) > _LONGEST_SIDE:
         raise Unreadable(f"one side has more than {_LONGEST_SIDE} tokens")
     return Parser([], reading).read(tokens)
-
-
-def read_condition(tokens: Sequence[Token], reading: Reading) -> Term:
-    return Parser([], reading).condition(tokens)
 
 
 class Parser(Cursor):
@@ -97,7 +95,7 @@ class Parser(Cursor):
         return summands[0] if len(summands) == 1 else Term("add", summands)
 
     def signed(self) -> Term:
-        signs = []
+        signs: list[str] = []
         while self.peek() in ("+", "-") and len(signs) < 2:
             signs.append(self.take().text)
         term = self.product()
@@ -167,6 +165,10 @@ class Parser(Cursor):
             return series.series(self)
         if text in (r"\langle", r"\lVert", r"\|"):
             return calls.angled(self)
+        if text == r"\begin":
+            return cases.cases(self)
+        if text == r"\partial":
+            return calculus.slashed_derivative(self)
         readers = {
             r"\frac": self._fraction,
             r"\binom": lambda: call("binomial", self.read(self.argument()), self.read(self.argument())),
@@ -174,7 +176,6 @@ class Parser(Cursor):
             r"\infty": lambda: OO,
             r"\int": lambda: calculus.integral(self),
             r"\lim": lambda: calculus.limit(self),
-            r"\begin": self._cases,
             "|": self._absolute,
         }
         if text not in readers:
@@ -193,11 +194,15 @@ class Parser(Cursor):
         if self.peek() == "_" and digits in ("0", "1"):
             self.at -= 1
             return symbols.constant_matrix(self)
-        return num(Fraction(digits)) / 100 if self.accept(r"\%") else num(Fraction(digits))
+        if self.peek() == r"\frac" and re.match(r"(\d|\{\d+\}){2}", "".join(map(self.peek, range(1, 12)))):
+            self.doubt("a number before a fraction may be a factor or a whole part")
+        return num(Fraction(digits) / (100 if self.accept(r"\%") else 1))
 
     def _bracket(self) -> Term:
-        start, opening = self.at, self.peek()
+        start, opening, before = self.at, self.peek(), self.peek(-1)
         inner = self.bracketed()
+        if opening == "{" and _is_bare_sum(inner) and (before not in ("", "+") or self.peek() not in ("", "+", "-")):
+            raise Unreadable("braces do not print, so the sum in them appears without brackets")
         if opening == "{" and self.peek() in ("_", "'") and symbols.is_stem(inner):
             self.tokens, self.at = [*self.tokens[:start], *inner, *self.tokens[self.at :]], start
             return calls.named(self)
@@ -224,33 +229,10 @@ class Parser(Cursor):
             self.doubt("an odd root of a negative number may be meant")
         return call("sqrt", radicand) if degree is None else radicand ** (1 / degree)
 
-    def _cases(self) -> Term:
-        self.at -= 1
-        name, *body = self.bracketed()
-        if "cases" not in name.text:
-            raise Unreadable("a matrix or vector written entry by entry is not read")
-        parts = []
-        for row in filter(None, split(body, r"\\")):
-            value, *rest = split(row, "&")
-            words = " ".join(token.text[6:-1] for cell in rest for token in cell if is_prose(token.text))
-            test = trimmed([token for cell in rest for token in cell if not is_prose(token.text)])
-            if words.strip(" .,") not in (("", "if", "for", "when") if test else ("otherwise", "else")):
-                raise Unreadable("a case is described in words")
-            parts += [self.read(trimmed(value)), self.condition(test) if test else TRUE]
-        if not parts:
-            raise Unreadable("there are no cases")
-        if parts[-1] != TRUE:
-            self.doubt("the cases may leave out values that the text excludes")
-        return Term("piecewise", parts)
+
+def _is_bare_sum(tokens: list[Token]) -> bool:
+    return len([part for part in split(tokens, "+", "-") if part]) > 1 and len(split(tokens, r"\over", r"\choose")) == 1
 
 
 def multiplied(factors: Sequence[Term]) -> Term:
     return factors[0] if len(factors) == 1 else Term("mul", factors)
-
-
-def trimmed(tokens: list[Token]) -> list[Token]:
-    """Without spaces, or punctuation at either end."""
-    kept = [token for token in tokens if token.text != r"\quad"]
-    while kept and kept[-1].text in ",.;":
-        kept.pop()
-    return kept[1:] if kept and kept[0].text == "," else kept

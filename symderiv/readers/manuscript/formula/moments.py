@@ -8,7 +8,7 @@ from symderiv.algebra.context import Sort
 from symderiv.algebra.term import Term, call
 from symderiv.readers.manuscript.formula import calls
 from symderiv.readers.manuscript.tokens import Token, Unreadable, spelling, split
-from symderiv.readers.manuscript.vocabulary import MOMENTS, upright
+from symderiv.readers.manuscript.vocabulary import BRACKETS, MOMENTS, upright
 
 if TYPE_CHECKING:
     from symderiv.readers.manuscript.formula.grammar import Parser
@@ -24,7 +24,7 @@ def moment(parser: Parser) -> Term | None:
             label = spelling(parser.argument())
         else:
             power = parser.argument()
-    if not word or parser.peek() not in calls.BRACKETS:
+    if not word or parser.peek() not in BRACKETS:
         if len(word) > 1 or (word and upright(parser.tokens[start].text) and parser.at_factor()):
             raise Unreadable(f"the argument of {word} needs brackets")
         parser.at = start
@@ -51,10 +51,10 @@ def _operator(parser: Parser) -> str:
         bare = "".join(token.text for token in tokens) == word and not any(token.spaced for token in tokens[1:])
         length = 1 if styled == word else len(word)
         own = parser.peek() if length == 1 else rf"\mathrm{{{word}}}"
-        if (styled == word or bare) and not parser.notation.knows(own) and own not in parser.notation.functions:
-            if styled == word or parser.peek(length) in (*calls.BRACKETS, "_", "^"):
-                parser.at += length
-                return word
+        is_spelled = styled == word or (bare and parser.peek(length) in (*BRACKETS, "_", "^"))
+        if is_spelled and not parser.notation.is_own(own):
+            parser.at += length
+            return word
     return ""
 
 

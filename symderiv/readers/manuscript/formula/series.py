@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+from symderiv.algebra.substitution import substitute
 from symderiv.algebra.term import ONE, Term, fresh, sym
 from symderiv.readers.manuscript.formula.symbols import read_symbol
 from symderiv.readers.manuscript.notation import CALLED
@@ -22,11 +23,16 @@ def series(parser: Parser) -> Term:
     names, *start = split(below, "=")
     if len(start) == 1 and above:
         indices = [_index(name) for name in split(names, ",")]
-        lower, upper = parser.read(start[0]), parser.read(above)
+        lower, upper = parser.reading.counted = parser.read(start[0]), parser.read(above)
         body = _body(parser, op, indices)
+        last = body.args[-1] if body.op == "mul" and op == "product" else None
+        if last and last.free.isdisjoint(indices) and (last.op in ("sum", "product") or last.free & upper.free):
+            parser.doubt("the last factor may stand inside the product or after it")
         for index in reversed(indices):
             body = Term(op, [body, sym(index), lower, upper])
         return body
+    if op == "sum" and len(below) == 3 and below[1].text in (r"\ne", "<", ">"):
+        return _over_pairs(parser, below, above)
     if above or start:
         raise Unreadable(f"the range of the {op} is incomplete")
     return _over_set(parser, op, below)
@@ -79,6 +85,22 @@ def _body(parser: Parser, op: str, indices: list[str]) -> Term:
     if op == "product" and before and not any(token.text in indices for token in last):
         raise Unreadable(f"{spelling(last)} may stand inside the product or after it; add brackets")
     return body
+
+
+def _over_pairs(parser: Parser, below: list[Token], above: list[Token]) -> Term:
+    r"""`\sum_{i < j}`, or `\sum_{j \ne i}` within a sum over i. The range is that of the latest sum that has one."""
+    first, sign, second = _index(below[:1]), below[1].text, _index(below[2:])
+    lower, upper = (ONE, parser.read(above)) if above else parser.reading.counted or (ONE, None)
+    if upper is None or first in parser.bound or first == second:
+        raise Unreadable(f"the range {spelling(below)} is not read")
+    parser.doubt(f"the indices of the sum over {spelling(below)} are taken to run from {lower} to {upper}")
+    is_inner = second in parser.bound
+    body, other = _body(parser, "sum", [first] if is_inner else [first, second]), sym(second)
+    if sign == r"\ne":
+        total = Term("sum", [body, sym(first), lower, upper]) - substitute(body, {first: other})
+    else:
+        total = Term("sum", [body, sym(first), *((lower, other - 1) if sign == "<" else (other + 1, upper))])
+    return total if is_inner else Term("sum", [total, other, lower, upper])
 
 
 def _over_set(parser: Parser, op: str, below: list[Token]) -> Term:

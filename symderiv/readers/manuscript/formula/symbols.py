@@ -1,4 +1,4 @@
-"""Symbols with their accents, subscripts and superscripts: which of those name it, which count, which operate."""
+"""Symbols with their accents and scripts, and the few that stand for constants."""
 
 from __future__ import annotations
 
@@ -9,16 +9,21 @@ from typing import TYPE_CHECKING
 
 from symderiv.algebra.context import Sort
 from symderiv.algebra.term import PI, Term, call, num, sym
-from symderiv.readers.manuscript.tokens import Token, Unreadable, spelling, split
-from symderiv.readers.manuscript.vocabulary import ACCENTS, FUNCTIONS, MOMENTS, is_digit, is_latin, is_letter, upright
+from symderiv.readers.manuscript.formula.scripts import script_label, script_place, subscript_parts
+from symderiv.readers.manuscript.tokens import Token, Unreadable, spelling
+from symderiv.readers.manuscript.vocabulary import (
+    ACCENTS,
+    FUNCTIONS,
+    MOMENTS,
+    TRANSPOSES,
+    is_latin,
+    is_letter,
+)
 
 if TYPE_CHECKING:
     from symderiv.readers.manuscript.formula.grammar import Parser
 
 EULER = call("exp", 1)
-_TRANSPOSES = (r"\top", r"\mathrm{T}", r"\mathrm{t}", r"\mathbf{T}")
-_MARKS = frozenset(r"* \star \dagger \circ + - \prime \perp".split())
-_SUBSCRIPT_WORDS = frozenset("min int lin lim init kin".split())
 
 
 def is_stem(tokens: Sequence[Token]) -> bool:
@@ -35,25 +40,27 @@ def read_symbol(parser: Parser, *, declaring: bool = False) -> Term:
     exponent: list[Token] = []
     places: list[str] = []
     indices: list[Term] = []
-    scripts = []
+    scripts, start = [], parser.at
+    named: list[Token] = []  # the scripts that belong to the name, as written
     while parser.peek() in ("_", "^", "'"):
-        mark = parser.take()
+        here, mark = parser.at, parser.take()
         script = [mark] if mark.text == "'" else parser.script()
         if mark.text == "_" and subscript is None and script:
             subscript = script
-            places = [_place(parser, part, indices) for part in _subscript_parts(parser, stem, script)]
+            named += parser.tokens[here : parser.at]
+            places = [script_place(parser, part, indices) for part in subscript_parts(parser, stem, script)]
         elif mark.text == "_" or not script:
             raise Unreadable("a subscript is doubled, or a script is empty")
         else:
-            scripts.append((mark, script))
+            scripts.append((script, parser.tokens[here : parser.at]))
     name = stem + (f"_{{{','.join(places)}}}" if places else "")
-    for mark, script in scripts:
-        label = None if exponent else _label(parser, name, script, indices, declaring)
-        if label is None:
-            exponent += [mark] if mark.text == "'" else [mark, mark.spelled("{"), *script, mark.spelled("}")]
+    for script, written in scripts:
+        label = None if exponent else script_label(parser, name, script, indices, declaring)
+        (exponent if label is None else named).extend(written)
         labels += label or ""
     if exponent:
-        parser.tokens = [*parser.tokens[: parser.at], *exponent, *parser.tokens[parser.at :]]
+        parser.tokens = [*parser.tokens[:start], *named, *exponent, *parser.tokens[parser.at :]]
+        parser.at = start + len(named)
     name += f"^{{{labels}}}" if labels else ""
     return Term("idx", indices, name) if indices else sym(name)
 
@@ -63,13 +70,15 @@ def constant(parser: Parser, symbol: Term) -> Term | None:
     name = symbol.value
     if parser.notation.knows(name):
         return None
-    if name == r"\pi":
+    if name == r"\pi" and not parser.notation.survey.has_probability_pi:
         return PI
+    if name == r"\pi":
+        parser.doubt(r"\pi may be a probability or the constant", r"let \pi in (0, 1)")
     if name == r"\mathrm{e}" or (name == "e" and parser.reading.has_exponential):
         return EULER
     if name == "e":
         parser.doubt("e may be Euler's number or a variable", "let e real")
-    if re.fullmatch(r"(I|\\math(bf|rm|bb)\{I\})(_\{[^,]*\})?", name) and parser.notation.survey.has_matrices:
+    if re.fullmatch(r"(I|\\math(bf|rm|bb)\{I\})(_\{[^,]*\})?", name) and parser.notation.has_matrices:
         return Term("identity")
     return Term("zero") if re.match(r"\\mathbf\{0\}", name) else None
 
@@ -92,7 +101,7 @@ def superscripted(parser: Parser, base: Term, script: list[Token]) -> Term:
     text = spelling(script)
     if text == r"\prime":
         return primed(parser, base)
-    if text in _TRANSPOSES or (text == "T" and base != EULER and _is_transpose(parser, base)):
+    if text in TRANSPOSES or (text == "T" and base != EULER and _is_transpose(parser, base)):
         return call("transpose", base)
     if text in ("-T", r"-\top", r"-\mathrm{T}") and base != EULER and _is_transpose(parser, base):
         return call("transpose", base ** -num(1))
@@ -102,7 +111,7 @@ def superscripted(parser: Parser, base: Term, script: list[Token]) -> Term:
 
 
 def primed(parser: Parser, base: Term) -> Term:
-    if not any(_may_be_matrix(parser, name) for name in base.free):
+    if not any(parser.notation.may_be_matrix(name) for name in base.free):
         raise Unreadable("a prime may be a derivative or a transpose", "matrix A n by p")
     return call("transpose", base)
 
@@ -110,17 +119,11 @@ def primed(parser: Parser, base: Term) -> Term:
 def _is_transpose(parser: Parser, base: Term) -> bool:
     if any(parser.notation.has_sort(name, Sort.MATRIX) for name in base.free):
         return True
-    if parser.notation.knows("T") or "T" in parser.notation.survey.indices or not base.free:
+    is_number = all(name in parser.notation.declared for name in base.free)
+    if is_number or parser.notation.knows("T") or "T" in parser.notation.survey.indices:
         return False
     parser.doubt("^T may be a transpose or a power", "let T real")
     return True
-
-
-def _may_be_matrix(parser: Parser, name: str) -> bool:
-    notation = parser.notation
-    if name in notation.declared:
-        return notation.has_sort(name, Sort.MATRIX)
-    return r"\mathbf" in name or name in notation.seem_matrices or notation.survey.has_matrices
 
 
 def _unwrap_accent(parser: Parser) -> None:
@@ -136,7 +139,7 @@ def _unwrap_accent(parser: Parser) -> None:
 
 
 def _stem(parser: Parser) -> str:
-    accents = []
+    accents: list[str] = []
     while parser.peek() in ACCENTS and len(accents) < 3:
         accents.append(parser.take().text)
     if not accents:
@@ -175,76 +178,3 @@ def _word(parser: Parser) -> str:
         parser.doubt(f"{run} may be one name or a product", f"let {run} real")
     parser.at += len(run)
     return name
-
-
-def _subscript_parts(parser: Parser, stem: str, script: list[Token]) -> list[list[Token]]:
-    parts = split(script, ",")
-    texts = [token.text for token in script]
-    if len(parts) > 1 or len(script) == 1 or "".join(texts) in _SUBSCRIPT_WORDS:
-        return parts
-    if all(map(is_digit, texts)):
-        rank = f"{stem}_{{{','.join('#' * len(texts))}}}"
-        return [[token] for token in script] if parser.notation.knows(rank) else parts
-    counting = [text for text in texts if _counts(parser, text)]
-    others = [text for text in texts if text not in counting]
-    simple = all(is_digit(text) or is_letter(text) or text in (r"\cdot", r"\bullet", ".") for text in others)
-    is_word = len(texts) > 2 and any(map(is_latin, others))
-    return [[token] for token in script] if counting and simple and not is_word else parts
-
-
-def _counts(parser: Parser, letter: str) -> bool:
-    return letter in parser.bound or parser.notation.counts(letter)
-
-
-def _place(parser: Parser, part: list[Token], indices: list[Term]) -> str:
-    """`#` if the part of a script is an index, which then joins the others; else the label that it is."""
-    texts = [token.text for token in part]
-    spelled = re.sub(r"\\(?:mathrm|text)\{([^{}]*)\}", r"\1", spelling(part))
-    letters = [text for text in texts if is_letter(text)]
-    arithmetic = all(is_digit(text) or is_letter(text) or text in "+-()_{}" for text in texts)
-    juxtaposed = any(is_letter(one) and is_letter(two) for one, two in zip(texts, texts[1:], strict=False))
-    if part and arithmetic and not juxtaposed and all(_counts(parser, letter) for letter in letters):
-        try:
-            indices.append(parser.read(part))
-        except Unreadable:
-            pass
-        else:
-            if texts[0] != "(":
-                return "#"
-            return "(#)"
-    if set(letters) & set(parser.bound) and not (spelled.isalpha() and len(spelled) > 2 and spelled[0] not in "ijk"):
-        # The label changes with the index of a sum, so the symbol is a family of its own.
-        indices += [sym(letter) for letter in dict.fromkeys(letters) if letter in parser.bound]
-        parser.doubt(f"the subscript {spelled} is not read as an index")
-    return spelled.replace("#", "")
-
-
-def _label(parser: Parser, name: str, script: list[Token], indices: list[Term], declaring: bool) -> str | None:
-    """The superscript as a part of the name, unless it is an operation."""
-    texts, spelled = [token.text for token in script], spelling(script)
-    is_exponential = name in ("e", r"\mathrm{e}") and not parser.notation.knows(name)
-    if spelled in ("'", r"\prime", r"\prime\prime"):
-        is_transpose = _may_be_matrix(parser, name) and parser.peek() != "(" and name not in parser.notation.functions
-        return None if is_transpose and not declaring else r"\prime" * max(len(texts), 1)
-    if (
-        spelled in _TRANSPOSES
-        or is_exponential
-        or all(is_digit(text) or text == "-" for text in [*texts, "0"][1:-1] + texts[:1])
-        and any(map(is_digit, texts))
-    ):
-        return None
-    bare = re.sub(r"\\(?:mathrm|text)\{([^{}]*)\}", r"\1", spelled)
-    if texts[0] == "(" and texts[-1] == ")" and len(texts) == 3:
-        return f"({_place(parser, script[1:2], indices)})"
-    if texts[0] == "(" and texts[-1] == ")" and len(texts) == 5 and texts[2] in "+-" and is_digit(texts[3]):
-        if _counts(parser, texts[1]) and texts[1] not in "mn":
-            return f"({_place(parser, script[1:4], indices)})"
-    worded = len(texts) == 1 and bool(upright(spelled) or spelled.startswith(r"\text")) and upright(spelled) != "e"
-    if declaring or worded or set(texts) <= _MARKS or parser.notation.knows(f"{name}^{{{bare}}}"):
-        return bare
-    run = list(takewhile(is_latin, texts))
-    if len(run) > 1 and not all(parser.notation.knows(letter) or _counts(parser, letter) for letter in run):
-        if not any(parser.notation.knows(letter) or letter in parser.reading.numbers for letter in run):
-            parser.doubt(f"in {name}^{{{spelled}}} the superscript may be a label or a power", f"let {run[0]} real")
-            return f"{bare}" if not set(texts) & set(parser.bound) else _place(parser, script, indices)
-    return None
