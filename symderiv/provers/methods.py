@@ -32,6 +32,6 @@ def first_method(relation: Term, prover: Prover, *, thorough: bool) -> str | Non
             return None
     for toolkit in TOOLKITS:
         for method in toolkit.thorough if thorough else toolkit.quick:
-            if name := method(relation, prover):
+            if name := prover.budget.attempt(method, relation, prover):
                 return name
     return by_parts(relation, prover, thorough=thorough)

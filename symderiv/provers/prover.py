@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Callable, Hashable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
@@ -10,6 +11,7 @@ from typing import Any, TypeVar
 from symderiv.algebra.context import Context, Variable
 from symderiv.algebra.term import Term
 from symderiv.derivation.verdict import Finding, Witness
+from symderiv.errors import InputError
 
 # Given a relation whose sides have values throughout the context: the method's name if it proved it, else None.
 # A method that takes an `order` relation itself shows that the sides have values near 0.
@@ -47,6 +49,7 @@ class Budget:
 
     left: int = 6000
     answers: dict[Hashable, tuple[Any, int]] = field(default_factory=dict, repr=False)  # see `Prover.remembered`
+    troubles: list[str] = field(default_factory=list)  # why a method was given up, other than for want of work
 
     def spend(self, units: int = 1) -> None:
         self.left -= units
@@ -63,6 +66,22 @@ class Budget:
                 yield
         finally:
             self.left = max(self.left, 0) + kept
+
+    def trouble(self, what: str) -> None:
+        """Note something that a claim must mention if it ends undecided."""
+        if what not in self.troubles:
+            self.troubles.append(what)
+
+    def attempt(self, method: Callable[..., _Answer | None], *arguments: Any) -> _Answer | None:
+        """What a method answers. One that breaks has shown nothing, and the others still get their turn."""
+        try:
+            return method(*arguments)
+        except (OutOfWork, InputError, MemoryError):
+            raise
+        except Exception as error:
+            self.trouble(f"a method stopped with {type(error).__name__}")
+            warnings.warn(f"a method stopped with {error!r}", RuntimeWarning, stacklevel=2)  # fails a test
+            return None
 
 
 _DEEPEST = 8

@@ -41,7 +41,7 @@ def proved_value(node: Term, prover: Prover) -> Term | None:
     from symderiv.provers.methods import TOOLKITS
 
     def first(deeper: Prover) -> Term | None:
-        answers = (reducer(node, deeper) for toolkit in TOOLKITS for reducer in toolkit.reducers)
+        answers = (deeper.budget.attempt(reducer, node, deeper) for toolkit in TOOLKITS for reducer in toolkit.reducers)
         return next((answer for answer in answers if answer is not None and answer != node), None)
 
     return prover.remembered(("value", node), first)

@@ -34,7 +34,7 @@ def example(prover: Prover) -> Witness | None:
     if not search.space.is_scalar:
         for find in (find for toolkit in TOOLKITS for find in toolkit.examples):
             with prover.budget.at_most(1500):
-                if (point := find(prover)) is not None:
+                if (point := prover.budget.attempt(find, prover)) is not None:
                     return point
         return None
     found = search.in_order(30, 10_000) or search.among(solver_points([], search.space), 20_000)

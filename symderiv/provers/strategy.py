@@ -1,6 +1,8 @@
 """The order in which searches and proofs are tried, and the verdict that their results amount to."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from functools import partial
 
 from symderiv.algebra.context import Context
 from symderiv.algebra.term import Term, call
@@ -21,6 +23,7 @@ from symderiv.provers.search.proposals import solver_points
 _ALL_WORK = 30_000  # more than the stages together may spend, so that none starves a later one
 _NO_EXAMPLE = "no point that satisfies the givens was found"
 _FEWEST_TESTS = 5
+_Stage = Callable[[], Finding | Failure | None]
 
 
 def decide(relation: Term, context: Context) -> Finding:
@@ -71,12 +74,16 @@ class _Inquiry:
         self.evidence: Finding | None = None  # short of a certificate
 
     def finding(self) -> Finding:
-        self._open()
-        for found in self._stages():
-            outcome = found if self.search.failure is None else self._failed()
+        budget = self.prover.budget
+        budget.attempt(self._open)
+        for stage in self._stages():
+            found = budget.attempt(stage)
+            outcome = found if self.search.failure is None else budget.attempt(self._failed)
             if isinstance(outcome, Finding):
                 return outcome
-        return self._undecided()
+        undecided = self._undecided()
+        reason = "; ".join(filter(None, [undecided.reason, *budget.troubles]))
+        return replace(undecided, reason=reason, interrupted=bool(budget.troubles))
 
     def _open(self) -> None:
         """A few points, which refute most false claims; then a point of the givens, and definedness."""
@@ -90,40 +97,45 @@ class _Inquiry:
             with self.prover.budget.at_most(1500):
                 self.doubt = doubtful_part(self.relation, self.prover)
 
-    def _stages(self) -> Iterator[Finding | Failure | None]:
+    def _stages(self) -> Iterator[_Stage]:
         search, relation, prover = self.search, self.relation, self.prover
-        yield search.failure
-        yield search.at_poles(10_000) if self.doubt else self._proved(quick_proof(relation, prover, 400))
-        yield search.in_order(24, 2500) if search.space.is_scalar else self._by_refuters()
-        yield self._proved(plain_proof(relation, prover, 150))
-        yield search.in_order(300, 20_000)
-        yield search.at_kinks(5000)
-        yield self._proved(proof(relation, prover, 2000))
+        yield lambda: search.failure
+        yield lambda: search.at_poles(10_000) if self.doubt else self._proved(quick_proof(relation, prover, 400))
+        yield lambda: search.in_order(24, 2500) if search.space.is_scalar else self._by_refuters()
+        yield lambda: self._proved(plain_proof(relation, prover, 150))
+        yield lambda: search.in_order(300, 20_000)
+        yield lambda: search.at_kinks(5000)
+        yield lambda: self._proved(proof(relation, prover, 2000))
         if search.space.is_scalar:
-            yield self._by_refuters()
+            yield self._by_refuters
             yield from self._deep_search()
 
-    def _deep_search(self) -> Iterator[Finding | Failure | None]:
+    def _deep_search(self) -> Iterator[_Stage]:
         search = self.search
         if methods(self.searched):
-            yield self._weighed(by_estimates(self.relation, search))
-        yield search.in_order(200, 30_000)
-        yield search.at_poles(30_000) if self.doubt else None
-        yield search.at_kinks(30_000)
-        yield search.at_turning_points(15_000)
-        yield search.at_high_precision(30_000)
-        yield search.among(solver_points([negation(self.searched)], search.space), 20_000)
-        yield (
-            search.among(solver_points([negation(Term("and", conditions(self.doubt)))], search.space), 20_000)
-            if self.doubt
-            else None
-        )
-        yield search.downhill(80_000)
-        yield search.towards_failure(30_000) if search.held and search.fitter.plain else None
-        yield search.in_order(1000, 80_000) if search.held else None
-        yield by_hypothesis(search, 20_000)
+            yield lambda: self._weighed(by_estimates(self.relation, search))
+        yield lambda: search.in_order(200, 30_000)
+        if self.doubt:
+            yield lambda: search.at_poles(30_000)
+        yield lambda: search.at_kinks(30_000)
+        yield lambda: search.at_turning_points(15_000)
+        yield lambda: search.at_high_precision(30_000)
+        yield partial(self._where_solver_denies, self.searched)
+        if self.doubt:
+            yield partial(self._where_solver_denies, Term("and", conditions(self.doubt)))
+        yield lambda: search.downhill(80_000)
+        if search.held:
+            yield lambda: search.towards_failure(30_000) if search.fitter.plain else None
+            yield lambda: search.in_order(1000, 80_000)
+            yield lambda: by_hypothesis(search, 20_000)
+        yield self._by_bisection
+
+    def _where_solver_denies(self, relation: Term) -> Failure | None:
+        return self.search.among(solver_points([negation(relation)], self.search.space), 20_000)
+
+    def _by_bisection(self) -> None:
         with self.prover.budget.at_most(500):
-            self._weighed(by_crossings(search) if search.examples else by_brackets(search))
+            self._weighed(by_crossings(self.search) if self.search.examples else by_brackets(self.search))
 
     def _proved(self, method: str | None) -> Finding | None:
         if method is None:
@@ -148,7 +160,7 @@ class _Inquiry:
     def _by_refuters(self) -> Finding | None:
         for refuter in (refuter for toolkit in TOOLKITS for refuter in toolkit.refuters):
             with self.prover.budget.at_most(1500):
-                if found := self._weighed(refuter(self.relation, self.prover)):
+                if found := self._weighed(self.prover.budget.attempt(refuter, self.relation, self.prover)):
                     return found
         return None
 
