@@ -7,7 +7,7 @@ has a coefficient other than zero.
 from fractions import Fraction
 
 from symderiv.algebra.arithmetic import times
-from symderiv.algebra.term import TRUE, ZERO, Term, call
+from symderiv.algebra.term import ZERO, Term, call
 from symderiv.derivation.verdict import Finding, Verdict, Witness
 from symderiv.provers.calculus.approaches import Approach, approaches
 from symderiv.provers.calculus.cases import Beyond, Cases, by_cases, joined
@@ -59,10 +59,9 @@ def leading_term(term: Term, variable: Term, prover: Prover) -> Term | None:
 
     def from_each_side(there: Prover) -> Term:
         ways = approaches(variable.value, ZERO, there)
-        first, *others = (_leading(reduced, variable, approach, there) for approach in ways)
-        if others and others[0] != first:
-            return Term("piecewise", [first, call("gt", variable, 0), others[0], TRUE])
-        return first
+        sides = [(call("gt" if way.side > 0 else "lt", variable, 0), way) for way in ways]
+        terms: Cases[Term] = [((side,), _leading(reduced, variable, way, there)) for side, way in sides]
+        return joined(terms, there.under(call("ne", variable, 0)))
 
     cases = by_cases(from_each_side, prover)
     return joined(cases, prover) if cases else None

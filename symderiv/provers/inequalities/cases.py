@@ -7,6 +7,7 @@ from symderiv.provers.identities import factors
 from symderiv.provers.identities.writing import size
 from symderiv.provers.inequalities.goal import Goal, joined
 from symderiv.provers.inequalities.linear_form import collected, ratio
+from symderiv.provers.inequalities.polynomials import kept
 from symderiv.provers.inequalities.ranges import Ranges
 from symderiv.provers.inequalities.regions import pinned, root
 from symderiv.provers.inequalities.replacement import replaced
@@ -59,7 +60,7 @@ def by_zero_bases(goal: Goal) -> str | None:
 
 def by_factors(goal: Goal) -> str | None:
     """Drop each factor whose sign is proved, and go on with the rest."""
-    scale, parts = factors(goal.gap, goal.prover)
+    scale, parts = kept(("factors", goal.gap, goal.prover.context), lambda: factors(goal.gap, goal.prover), goal.prover)
     if not parts:
         return "normal form" if scale > 0 else None
     if not scale or (len(parts) == 1 and parts[0][1] == 1 and size(parts[0][0]) >= size(collected(goal.gap))):

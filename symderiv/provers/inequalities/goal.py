@@ -11,11 +11,13 @@ from dataclasses import dataclass, replace
 
 from symderiv.algebra.arithmetic import negative
 from symderiv.algebra.term import Term, call
+from symderiv.provers.identities.writing import size
 from symderiv.provers.inequalities.linear_form import linear_form
 from symderiv.provers.inequalities.ranges import Ranges
 from symderiv.provers.inequalities.samples import sampled_signs
 from symderiv.provers.prover import Prover
 
+_NODES_A_UNIT = 12
 # The name of the method, if the rule proved the goal.
 Rule = Callable[["Goal"], "str | None"]
 
@@ -38,10 +40,21 @@ class Goal:
         form = linear_form(self.gap)
         return len(form) == 1 and next(iter(form)).op in ("mul", "div")
 
+    @property
+    def is_evident(self) -> bool:
+        return Ranges.within(self.prover.context).shows(self.relation)
+
+    @property
+    def wants_logarithms(self) -> bool:
+        """Does it compare two products with a power such as x^x, which neither slopes nor balls make simpler?"""
+        form = linear_form(self.gap)
+        factors = (factor for part in form for factor in (part.args if part.op in ("mul", "div") else (part,)))
+        return len(form) == 2 and any(f.op == "pow" and f.args[0].free & f.args[1].free for f in factors)
+
     def proof(self) -> str | None:
         if self.steps < 0:
             return None
-        if Ranges.within(self.prover.context).shows(self.relation):
+        if self.is_evident:
             return "sign analysis"
         signs = sampled_signs(self.gap, self.prover)
         if -1 in signs or (self.strict and 0 in signs):
@@ -49,7 +62,7 @@ class Goal:
         key, answers = ("goal", self.relation, self.prover.context, self.rules), self.prover.budget.answers
         name, steps = answers.get(key, (None, -1))
         if name is None and steps < self.steps:
-            self.prover.budget.spend()
+            self.prover.budget.spend(1 + size(self.gap) // _NODES_A_UNIT)
             answers[key] = None, self.steps
             name = next(filter(None, (rule(self) for rule in self.rules)), None)
             answers[key] = name, self.steps

@@ -37,8 +37,9 @@ def by_known_bounds(goal: Goal) -> str | None:
 def _proofs(goal: Goal, part: Term, factor: Term, bounds: Bounds) -> Iterator[str]:
     gains = goal.strict and bounds.strict and goal.sign(factor, strict=True)
     if sign := gains or goal.sign(factor, strict=False):
-        for bound in bounds.lowers if sign > 0 else bounds.uppers:
-            bounded = goal.to(replaced(goal.gap, {part: bound}), strict=goal.strict and not gains)
+        gaps = (replaced(goal.gap, {part: bound}) for bound in (bounds.lowers if sign > 0 else bounds.uppers))
+        goals = [goal.to(gap, strict=goal.strict and not gains) for gap in gaps]
+        for bounded in sorted(goals, key=lambda each: not each.is_evident):
             if (found := bounded.proof()) and goal.prover.defined(bounded.gap):
                 yield joined(bounds.name, found)
 

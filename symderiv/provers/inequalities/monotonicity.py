@@ -23,7 +23,11 @@ _WORK_ON_A_LIMIT = 250
 
 
 def by_monotonicity(goal: Goal) -> str | None:
-    if goal.steps < 1 or (goal.is_product and (len(goal.gap.free) == 1 or goal.gap.op != "div")):
+    if (
+        goal.steps < 1
+        or goal.wants_logarithms
+        or (goal.is_product and (len(goal.gap.free) == 1 or goal.gap.op != "div"))
+    ):
         return None
     for name in sorted(goal.gap.free, key=lambda name: (goal.prover.context[name].domain.integer, name)):
         axis, variant = Axis.of(name, goal.prover.context), _isolated(goal, name)

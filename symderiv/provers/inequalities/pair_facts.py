@@ -81,6 +81,8 @@ def _unlike(f: Term, g: Term) -> Iterator[Term]:
     x, y = f.args[0], g.args[0]
     if (f.op, g.op) in _INVERSES:
         yield implies(_inside(g.op, y), *same_sign(x - g, f - y))
+        if f.op == "exp":
+            yield implies(_inside(g.op, y), *same_sign(x + g, f * y - 1))
     elif (f.op, g.op) == ("sin", "cos") and constant(x - y) == 0:
         yield call("eq", f**2 + g**2, 1)
     elif (f.op, g.op) == ("sinh", "cosh") and constant(x - y) == 0:

@@ -1,6 +1,8 @@
 """Terms as polynomials in their other parts. These forms use no given, so they hold wherever the term has a value."""
 
+from collections.abc import Callable, Hashable
 from fractions import Fraction
+from typing import TypeVar
 
 from symderiv.algebra.arithmetic import over
 from symderiv.algebra.derivative import derivative
@@ -11,12 +13,26 @@ from symderiv.provers.identities.ratio import NoNormalForm
 from symderiv.provers.inequalities.replacement import replaced
 from symderiv.provers.prover import Prover
 
+_Form = TypeVar("_Form")
+
+
+def kept(key: Hashable, work: Callable[[], _Form], prover: Prover) -> _Form:
+    """Do the work once for a claim, since the search comes back to a term at each depth."""
+    if key not in prover.budget.answers:
+        prover.budget.answers[key] = work(), 0
+    found: _Form = prover.budget.answers[key][0]
+    return found
+
 
 def cleared(term: Term, prover: Prover) -> tuple[Term, Term]:
     """An expanded numerator, and a factored denominator that is nowhere zero."""
-    try:
+
+    def both() -> tuple[Term, Term]:
         value = Form(prover).read(term)
         return writing.expanded(value.numerator), writing.written(value.denominator)
+
+    try:
+        return kept(("cleared", term), both, prover)
     except NoNormalForm:
         return term, ONE
 
@@ -28,7 +44,7 @@ def tidy(term: Term, prover: Prover) -> Term:
 def factored(term: Term, prover: Prover) -> tuple[Fraction, list[tuple[Term, int]]]:
     """A constant, and factors with their multiplicities, which are negative in the denominator."""
     try:
-        return writing.factored(Form(prover).read(term))
+        return kept(("factored", term), lambda: writing.factored(Form(prover).read(term)), prover)
     except NoNormalForm:
         return Fraction(1), [(term, 1)]
 

@@ -2,6 +2,7 @@
 
 import math
 import random
+from contextlib import suppress
 from fractions import Fraction
 from functools import lru_cache
 
@@ -18,21 +19,26 @@ from symderiv.provers.prover import Prover
 
 _KEPT, _TRIED = 14, 60
 _SHARES = tuple(map(Fraction, ("1/2", "1/7", "8/9", "1/50", "2/3", "49/50", "3/10", "1/900", "299/300", "4/5", "2/5")))
-_NODES = 2000
+_NODES = 500
+_NODES_A_UNIT = 150
 
 
 def sampled_signs(term: Term, prover: Prover) -> set[int]:
     """Those of -1, 0 and 1 that the term is seen to take."""
-    prover.budget.spend(2)
-    signs: set[int] = set()
-    for place in _places(prover.context, term.free):
-        try:
-            signs.add(sign(_evaluator(place).value(term)))
-        except (NoValue, Undecided):
-            continue
-        if signs >= {1, -1}:
-            break
-    return signs
+    key, answers = ("signs", term, prover.context), prover.budget.answers
+    if key not in answers:
+        signs: set[int] = set()
+        nodes = 0
+        for place in _places(prover.context, term.free):
+            evaluator = _evaluator(place)
+            with suppress(NoValue, Undecided):
+                signs.add(sign(evaluator.value(term)))
+            nodes += _NODES - evaluator.effort.steps
+            if signs >= {1, -1}:
+                break
+        answers[key] = signs, 0
+        prover.budget.spend(1 + nodes // _NODES_A_UNIT)
+    return set(answers[key][0])
 
 
 @lru_cache(maxsize=256)

@@ -25,6 +25,7 @@ _MOST_INSTANCES = 30
 _TACTICS = ("simplify", "propagate-values", "solve-eqs", "tseitin-cnf", "nlsat")
 _MOST_CUTS = 6
 _STEPS_A_UNIT = 2000
+_ASSERTIONS_A_UNIT = 10
 
 
 class Problem:
@@ -93,7 +94,9 @@ class Problem:
         statistics = solver.statistics()
         total = statistics.get_key_value("rlimit count") if "rlimit count" in statistics.keys() else before  # noqa: SIM118
         budget.answers["z3"] = tactic, total
-        budget.spend(3 + min(max(total - before, 0), steps) // _STEPS_A_UNIT)
+        budget.spend(
+            3 + len(self._assertions) // _ASSERTIONS_A_UNIT + min(max(total - before, 0), steps) // _STEPS_A_UNIT
+        )
         return bool(answer == z3.unsat)
 
     def _cuts(self) -> Iterator[Term]:

@@ -40,6 +40,8 @@ def by_subdivision(goal: Goal) -> str | None:
     # With several symbols nothing is handed back, so a second try would fare no better.
     if not single and (not all(map(is_bounded, whole.values())) or not _is_first_try(goal)):
         return None
+    if goal.wants_logarithms and not all(map(is_bounded, whole.values())):
+        return None
     shortfall = Enclosure(negative(goal.gap), names, goal.prover, context)
     beside_zeros = cache(lambda: list(_zero_tests(goal, whole)))
     pending, found = [(whole, 0)], _METHOD

@@ -73,7 +73,7 @@ def products(product: Term, terms: Summands) -> Iterator[Term]:
         mean, excess = terms.expanded(body) / terms.count, terms.expanded(body - 1)
         yield call("le", product, mean**terms.count)
         yield call("le", product ** (1 / terms.count), mean)
-        yield call("le", product, call("exp", excess))
+        yield call("le", product, call("exp", terms.outside.reduce(excess)))
         if terms.is_positive(body - 1) or terms.is_positive(1 - body):
             yield call("ge", product, 1 + excess)
 

@@ -22,7 +22,7 @@ class Summands:
     """Each body has a value at every index of the range."""
 
     def __init__(self, index: Term, lower: Term, upper: Term, prover: Prover) -> None:
-        self.index, self.lower, self.upper = index, lower, upper
+        self.index, self.lower, self.upper, self.outside = index, lower, upper, prover
         self.count = collected(upper - lower + 1)
         self.inside = prover.under(
             call("ge", index, lower), call("le", index, upper), declare=[Variable(index.value, INTEGER)]

@@ -13,6 +13,7 @@ from functools import reduce
 from flint import arb, fmpq
 
 from symderiv.algebra.arithmetic import rational
+from symderiv.algebra.derivative import derivative
 from symderiv.algebra.term import Term, call, sym
 from symderiv.provers.calculus.cases import Beyond
 from symderiv.provers.calculus.polynomials import Polynomials
@@ -25,6 +26,7 @@ _BOUNDED = (_ZERO, _ZERO)  # the scale of a constant
 _SLOW = Fraction(1, 16)  # log(w) is at most w^_SLOW / _SLOW
 _RATES = [Fraction(2) ** k for k in range(12, -20, -1)]
 _BOUNDS = {"sin": 1, "cos": 1, "tanh": 1, "erf": 1, "Phi": 1, "erfc": 2, "atan": 2}
+_ODD = ("sin", "tanh", "erf", "atan")
 
 
 def ball(value: Fraction) -> arb:
@@ -83,13 +85,16 @@ class Tails:
                 else self._raised(args[0], exponent)
             )
         if op in ("exp", "log"):
-            return self._exponential(args[0]) if op == "exp" else self._logarithm(self.of(args[0]))
+            return self._exponential(args[0]) if op == "exp" else self._logarithm(args[0])
         if op not in _BOUNDS:
             raise Beyond
         tail = self.of(args[0])
         if tail.scale > _BOUNDED:
             return Tail(arb(0, _BOUNDS[op]))
-        return Tail(_finite(enclose(call(op, sym("u")), {"u": self.values(args[0])}, PRECISION)))
+        shape, values = call(op, sym("u")), {"u": self.values(args[0])}
+        if tail.scale < _BOUNDED and op in _ODD:  # by the mean value theorem, as the values take in 0
+            return Tail(tail.ball * _finite(enclose(derivative(shape, "u") or shape, values, PRECISION)), *tail.scale)
+        return Tail(_finite(enclose(shape, values, PRECISION)))
 
     def _rational(self, term: Term) -> Tail:
         for node in term.walk():  # cancelling must not hide a pole
@@ -147,7 +152,11 @@ class Tails:
         inverse = self._on_scale(Tail(arb(1), -tail.rate, -tail.power), (_ZERO, Fraction(-1)))
         return (abs(tail.ball).lower() / inverse.upper()).lower(), Fraction(1)
 
-    def _logarithm(self, tail: Tail) -> Tail:
+    def _logarithm(self, argument: Term) -> Tail:
+        tail = self.of(argument)
+        if self.line.is_rational(argument) and (excess := self.of(argument - 1)).scale < _BOUNDED:
+            values = self._on_scale(excess, _BOUNDED) + 1  # log(1 + u) is u over some number between 1 and 1 + u
+            return Tail(_finite(excess.ball / values), *excess.scale)
         parts = [Tail(_finite(tail.ball.log()))]
         if tail.power:
             parts.append(Tail(arb(0).union(ball(tail.power / _SLOW)), _ZERO, _SLOW))

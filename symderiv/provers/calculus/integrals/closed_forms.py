@@ -11,9 +11,9 @@ from functools import partial
 from symderiv.algebra.arithmetic import minus, negative, plus, times
 from symderiv.algebra.substitution import substitute
 from symderiv.algebra.term import ONE, OO, ZERO, Term, call
-from symderiv.provers.calculus.approaches import Approach
 from symderiv.provers.calculus.cases import Beyond, Cases, by_cases, sign_of, with_equalities
 from symderiv.provers.calculus.coefficients import Coefficients
+from symderiv.provers.calculus.convergence import ends_of, piece_converges
 from symderiv.provers.calculus.derivatives import slope
 from symderiv.provers.calculus.integrals.antiderivatives import antiderivative
 from symderiv.provers.calculus.integrals.classical import bose_integral, fourier_integral, inverse_gaussian_integral
@@ -25,7 +25,8 @@ from symderiv.provers.calculus.kinks import KINKS, breakpoints, on_one_branch
 from symderiv.provers.calculus.limits import Missing, Outcome, proved_outcome, tendency
 from symderiv.provers.calculus.products import Product, Products
 from symderiv.provers.evaluation.evaluator import infinity, is_series
-from symderiv.provers.identities.writing import written
+from symderiv.provers.identities import simplified
+from symderiv.provers.identities.writing import size, written
 from symderiv.provers.prover import Prover
 from symderiv.provers.scopes import apart, between, counting
 
@@ -146,8 +147,8 @@ def _is_primitive(primitive: Term, product: Product, line: Products) -> bool:
 
 def _rise(primitive: Term, integral: Integral, line: Products) -> Outcome:
     ends = []
-    for end, inward in ((integral.upper, -1), (integral.lower, 1)):
-        value = tendency(primitive, Approach(line.variable.value, end, infinity(end) or inward), line.prover)
+    for end in ends_of(integral, line.variable):
+        value = tendency(primitive, end, line.prover)
         if isinstance(value, Missing) or infinity(value):
             return DIVERGES
         ends.append(value)
@@ -163,13 +164,27 @@ def _definite(integral: Integral, line: Products, depth: int) -> Term:
             with suppress(Beyond):
                 return plus(*(table(part, unit) for part in unit.split(standard.body)))
     try:
-        return _by_substitution(integral, line, depth)
+        return _by_symmetry(integral, line, depth) or _by_substitution(integral, line, depth)
     except Beyond:
         if standard is not None:
             raise
     centre = _centre(integral.body, line)
     halves = (Integral(substitute(integral.body, {x.value: centre + side}), ZERO, OO) for side in (x, negative(x)))
     return plus(*(_converging(half, line, depth) for half in halves))
+
+
+def _by_symmetry(integral: Integral, line: Products, depth: int) -> Term | None:
+    """Half the integral of the body plus its mirror image, if that sum is simpler."""
+    x, lower, upper = line.variable, integral.lower, integral.upper
+    if depth or bool(infinity(lower)) != bool(infinity(upper)):
+        return None
+    twice = 2 * _centre(integral.body, line) if infinity(lower) else lower + upper
+    mirrored = substitute(integral.body, {x.value: twice - x})
+    both = simplified(integral.body + mirrored, line.inside)
+    with suppress(Beyond):
+        if size(both) < size(simplified(integral.body, line.inside)) and piece_converges(integral, line):
+            return _converging(Integral(both, lower, upper), line, _MOST_SUBSTITUTIONS) / 2
+    return None
 
 
 def _by_substitution(integral: Integral, line: Products, depth: int) -> Term:

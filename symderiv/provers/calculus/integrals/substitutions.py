@@ -44,7 +44,9 @@ def changes_of_variable(integral: Integral, line: Products) -> Iterator[Integral
         if node.op in ("div", "pow", "log", "exp")
         for part in node.args[node.op == "div"].walk()
     ]
-    yield from _exponential([node for node in inner if node.op == "exp" and line.moves(node)], integral, line)
+    # An exponential of a square would become one of a squared logarithm, from which no rule leads on.
+    if not any(node.op == "exp" and len(line.coefficients(line.of(node.args[0])) or ()) > 2 for node in moving):
+        yield from _exponential([node for node in inner if node.op == "exp" and line.moves(node)], integral, line)
     if any(node.op in ("sin", "cos") for node in moving):
         yield from _by_sine(integral, line)
     if call("Phi_inv", line.variable) in moving:

@@ -3,11 +3,14 @@
 Sound because each mean is a classical formula, and polynomial factors are taken off by Stein's identity.
 """
 
+from dataclasses import replace
+
 from symderiv.algebra.arithmetic import over, plus, times
 from symderiv.algebra.derivative import derivative
 from symderiv.algebra.substitution import substitute
 from symderiv.algebra.term import ONE, PI, ZERO, Term, call
 from symderiv.provers.calculus.cases import Beyond, require
+from symderiv.provers.calculus.integrals.rewriting import in_standard_functions
 from symderiv.provers.calculus.products import Product, Products
 from symderiv.provers.identities.ratio import Ratio
 from symderiv.provers.identities.writing import written
@@ -28,7 +31,31 @@ def normal_integral(product: Product, line: Products) -> Term:
     for order in range(len(polynomial)):
         weights.append(_normal_mean(shifted, mean, variance, line))
         shifted = line.derivative(shifted) * variance / (order + 1)
-    return mass * plus(*(times(written(w), _smoothed(product, k, mean, variance, line)) for k, w in enumerate(weights)))
+    parts = []
+    for order, weight in enumerate(weights):
+        if weight.is_zero:
+            continue
+        if order and _is_pair_of_probits(product):
+            parts.append(written(weight) * _by_slope(product, order, line))
+        else:
+            parts.append(times(mass, written(weight), _smoothed(product, order, mean, variance, line)))
+    return plus(*parts)
+
+
+def _is_pair_of_probits(product: Product) -> bool:
+    counts = sorted(own.constant or 0 for own in product.powers.values())
+    return counts in ([2], [1, 1]) and all(base.op == "Phi" for base in product.powers)
+
+
+def _by_slope(product: Product, order: int, line: Products) -> Term:
+    """The integral of the exponential times a derivative of the powers, each part of which holds one Phi fewer."""
+    name, slope = line.variable.value, replace(product, growth=line.number(0)).kernel
+    if not all(line.linear(line.of(base.args[0])) for base in product.powers):
+        raise Beyond
+    for _ in range(order):
+        slope = derivative(slope, name) or ZERO
+    parts = line.split(in_standard_functions(slope, name) * call("exp", written(product.growth)))
+    return plus(*(normal_integral(part, line) for part in parts))
 
 
 def _normal_mean(polynomial: Ratio, mean: Ratio, variance: Ratio, line: Products) -> Ratio:
@@ -48,7 +75,7 @@ def _smoothed(product: Product, order: int, mean: Ratio, variance: Ratio, line: 
     pairs = [pair for pair in lines if pair is not None]
     if len(pairs) < len(lines):
         raise Beyond
-    if len(pairs) == 2 and not order and all(base.op == "Phi" for base in factors):
+    if _is_pair_of_probits(product):
         return _orthant(pairs, mean, variance, line)
     if len(pairs) > 1:
         raise Beyond

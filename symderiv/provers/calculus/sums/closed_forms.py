@@ -13,13 +13,14 @@ from symderiv.algebra.term import ONE, OO, PI, ZERO, Term, call, num
 from symderiv.provers.calculus.approaches import Approach
 from symderiv.provers.calculus.cases import Beyond, by_cases, joined, require, sign_of, with_equalities
 from symderiv.provers.calculus.coefficients import Coefficients
+from symderiv.provers.calculus.integrals.rewriting import without_products_of_waves
 from symderiv.provers.calculus.kinks import KINKS, breakpoints, on_one_branch
 from symderiv.provers.calculus.limits import tendency
 from symderiv.provers.calculus.products import Product, Products
 from symderiv.provers.calculus.sums.convolution import convolution
 from symderiv.provers.calculus.sums.hypergeometric import hypergeometric_sum
 from symderiv.provers.calculus.sums.telescoping import telescoped
-from symderiv.provers.calculus.sums.trigonometric import arctangents, damped_wave
+from symderiv.provers.calculus.sums.trigonometric import arctangents, damped_wave, euler_product
 from symderiv.provers.evaluation.evaluator import infinity
 from symderiv.provers.identities.writing import written
 from symderiv.provers.integrality import is_integer
@@ -87,7 +88,9 @@ def _over_range(node: Term, prover: Prover) -> Term:
     body, last, line = from_zero(node, prover)
     if node.op == "sum":
         return _sum(body, last, line)
-    return _product(body, last, line) if last is not None else _at_infinity("product", body, line)
+    if last is None:
+        return euler_product(body, line) or _at_infinity("product", body, line)
+    return _product(body, last, line)
 
 
 def _sum(body: Term, last: Term | None, line: Products) -> Term:
@@ -121,6 +124,8 @@ def _sum(body: Term, last: Term | None, line: Products) -> Term:
 
 
 def _of_product(product: Product, last: Term | None, line: Products) -> Term:
+    if (linear := without_products_of_waves(product, line)) is not None:
+        return plus(*(_of_product(part, last, line) for part in line.split(linear)))
     found = (method(product, last, line) for method in (convolution, _past_the_zeros, damped_wave, arctangents))
     return next(filter(None, found), None) or hypergeometric_sum(product, last, line)
 

@@ -22,6 +22,7 @@ from symderiv.provers.integrality import is_integer
 
 _HALF = Fraction(1, 2)
 _Y = sym("#root")
+_FINEST_POLE = 8
 
 
 @dataclass(frozen=True)
@@ -144,6 +145,9 @@ def _rational(z: Ratio, poles: list[tuple[Ratio, int]], last: Term | None, line:
             yield Known(line.number(1) / (line.x + 1), partial(_logarithm, z, line))
         if last is None and num(_HALF) in orders:
             yield _from_entry(_ARCTANGENT, z, line)
+        for place in orders if last is None and z.constant is not None else ():
+            if place.op == "num" and 2 < place.value.denominator <= _FINEST_POLE:
+                yield Known(line.number(1) / (line.x + place.value), partial(_as_integral, z, place.value, line))
         return
     first = next(iter(orders), ONE)
     for place, most in orders.items():
@@ -173,6 +177,16 @@ def _zeta(order: int, shift: Term, alternating: bool, last: Term | None, line: P
         return plus(tail(shift), times(power(-1, last) if alternating else -1, tail(shift + last + 1)))
 
     return Known((line.x + line.of(shift)) ** -order, value)
+
+
+def _as_integral(z: Ratio, shift: Fraction, line: Products) -> Term:
+    """For |z| < 1 the sum of z^k/(k + p/q) is the integral of q u^(p - 1)/(1 - z u^q) from 0 to 1."""
+    require(call("lt", written(z * z), 1), line.prover)
+    p, q, u = shift.numerator, shift.denominator, sym("u")
+    found = line.prover.afresh().reduce(call("integral", q * power(u, p - 1) / (1 - written(z) * u**q), u, 0, 1))
+    if found.has("integral"):
+        raise Beyond
+    return found
 
 
 def _logarithm(z: Ratio, line: Products) -> Term:

@@ -1,8 +1,13 @@
-"""Sums of sines, cosines and arctangents that telescope. Sound by the addition formulas of those functions."""
+"""Sums of sines, cosines and arctangents that telescope, and Euler's products.
+
+Sound by the addition formulas of those functions, and the classical products for the sine and the cosine.
+"""
+
+from fractions import Fraction
 
 from symderiv.algebra.arithmetic import times
 from symderiv.algebra.substitution import substitute
-from symderiv.algebra.term import ZERO, Term, call
+from symderiv.algebra.term import ONE, PI, ZERO, Term, call
 from symderiv.provers.calculus.cases import Beyond, require
 from symderiv.provers.calculus.products import Product, Products
 from symderiv.provers.calculus.sums.term_ratio import recurrence
@@ -54,4 +59,18 @@ def arctangents(product: Product, last: Term | None, line: Products) -> Term | N
                 ends = [(line.at(g, line.of(last) + 1 + step), line.at(g, line.number(step))) for step in range(stride)]
                 rises = (call("atan", written(far)) - call("atan", written(near)) for far, near in ends)
                 return times(written(product.factor), Term("add", [ZERO, *rises]))
+    return None
+
+
+def euler_product(body: Term, line: Products) -> Term | None:
+    """The product from 0 to infinity of 1 + c/(k + 1)^2, or of 1 + c/(k + 1/2)^2."""
+    for shift in (Fraction(1), Fraction(1, 2)) if line.is_rational(body) else ():
+        c = (line.of(body) - 1) * (line.x + shift) ** 2
+        if not line.moves(c):
+            if not line.is_nonzero(c):
+                return ONE
+            side = line.sign(c)
+            angle = written(line.of(PI * line.square_root(c * side, signed=True)))
+            sine, cosine = (call(op, angle) for op in (("sinh", "cosh") if side > 0 else ("sin", "cos")))
+            return sine / angle if shift == 1 else cosine
     return None
