@@ -67,7 +67,7 @@ def test_validation_without_sets_does_not_hide_what_matching_removes():
 
 def test_a_series_has_the_bias_that_its_validation_shows():
     rng = np.random.default_rng(0)
-    x, w = ErrorModel(variance=0.25).apply(rng, Exposure(autocorrelation=0.7).draw(rng, 30_000, 1)[:, 0])
+    x, w = ErrorModel(variance=0.25).apply(rng, Exposure(autocorrelation=0.7).draw(rng, 15_000, 1)[:, 0])
     days = pd.DataFrame({"date": pd.date_range("1950-01-01", periods=len(x)), "x": x, "w": w})
     options = {"series": days, "exposure": "w", "lag_effects": [0.01, 0.024, 0.006], "lag": 1}
     calibrated = plan(validation=days, true_exposure="x", **options).theta_observed

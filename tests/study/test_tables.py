@@ -31,6 +31,7 @@ def test_a_file_as_people_save_it_gives_the_clean_result(form, pilot, tmp_path):
 
 def test_a_workbook_with_a_cover_sheet_and_a_title(daily, tmp_path):
     with pd.ExcelWriter(tmp_path / "days.xlsx") as book:
+        pd.DataFrame().to_excel(book, sheet_name="Blank")
         pd.DataFrame({"About": ["Daily data"]}).to_excel(book, sheet_name="Cover")
         daily[:100].to_excel(book, sheet_name="Data", startrow=2, startcol=1, index=False)
     assert plan(series=tmp_path / "days.xlsx", **SERIES).n_exact == pytest.approx(
@@ -38,12 +39,27 @@ def test_a_workbook_with_a_cover_sheet_and_a_title(daily, tmp_path):
     )
 
 
+def test_two_sheets_with_the_columns_are_asked_about(pilot, tmp_path):
+    with pd.ExcelWriter(tmp_path / "a.xlsx") as book:
+        pilot[:40].to_excel(book, sheet_name="Old")
+        pilot.assign(z=pilot.z.astype(object).where(pilot.index != 7, "low")).to_excel(
+            book, sheet_name="New", startrow=3
+        )
+    with pytest.raises(ValueError, match="sheets Old, New"):
+        plan(sets=tmp_path / "a.xlsx", **SETS)
+    with pytest.raises(ValueError, match="row 12, column 'z': 'low'"):
+        plan(sets=tmp_path / "a.xlsx", sheet="new", **SETS)
+    assert plan(sets=tmp_path / "a.xlsx", sheet="old", **SETS).n_exact == plan(sets=pilot[:40], **SETS).n_exact
+
+
 def test_only_a_workbooks_text_depends_on_the_decimal_mark(tmp_path):
-    frame = pd.DataFrame({"s": [1, 1], "number": [-1.234, 2.345], "text": ["1.234", "2.345"]})
+    frame = pd.DataFrame({"s": [1, 1], "number": [-1.234, 2.5e-07], "text": ["1.234", "2.345"]})
     frame.to_excel(tmp_path / "a.xlsx")
     options = {"theta": 1e-4, "sets": tmp_path / "a.xlsx", "stratum": "s"}
     for decimal in (None, ","):
-        assert plan(exposure="number", decimal=decimal, **options).sigma2 == pytest.approx(1.7895**2)
+        assert plan(exposure="number", decimal=decimal, **options).sigma2 == pytest.approx(
+            (1.23400025 / 2) ** 2, rel=1e-12
+        )
     with pytest.raises(ValueError, match="thousands"):
         plan(exposure="text", **options)
     assert plan(exposure="text", decimal=",", **options).sigma2 == 555.5**2

@@ -36,12 +36,14 @@ def show_experiment(experiment: Experiment) -> None:
         experiment.standard_errors[experiment.standard_errors.n == n],
         ["Mean SE", "SD of estimates", "Calculated", "As printed"],
         lambda row: [
-            *(_with_error(row, name, 1000, 3) for name in ("empirical", "sd")),
+            _with_error(row, "empirical", 1000, 4),
+            _with_error(row, "sd", 1000, 3),
             *(f"{1000 * row[name]:.3f}" for name in ("calculated", "printed")),
         ],
     )
     console.print("Calculated: Eq.10, with freely fitted lags. As printed: Eq.15-16 for MLL, else Eq.12 and Eq.14.")
     _show_power(console, experiment.power)
+    console.print("The calculated power leaves out rejections in the wrong direction, so it starts at alpha / sides.")
     _show_scenarios(console, experiment.scenarios)
     show_list(console, "Data", [*describe(experiment.data), *experiment.data.notes] if experiment.data else [])
     show_list(console, "What differs from the paper", experiment.differences)

@@ -13,7 +13,7 @@ ORDERS = ("dmy", "mdy", "ymd")
 MONTHS = ["january", "february", "march", "april", "may", "june", "july"]
 MONTHS += ["august", "september", "october", "november", "december"]
 
-_ISO = re.compile(r"\d{4}-\d\d-\d\d", re.ASCII)
+_ISO = re.compile(r"\d{4}-\d\d-\d\d(?:[T ]\d\d:\d\d:\d\d)?", re.ASCII)
 _TIME = re.compile(r"(?:t|[\s,:]+)\d\d?:\d\d(?::\d\d(?:[.,]\d+)?)?\s*(?:[ap]m)?\s*(?:z|utc|gmt|[+-]\d\d:?(?:\d\d)?)?$")
 _ORNAMENT = re.compile(r"\b(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*|(?<=\d)(?:st|nd|rd|th)\b|\bof\b")
 
@@ -22,7 +22,7 @@ def parse_dates(texts: Sequence[str], *, order: str | None, where: Callable[[int
     """Calendar days; a time of day is ignored. `where` names a value's place for a message."""
     if all(map(_ISO.fullmatch, texts)):
         try:
-            return np.array(texts, dtype="datetime64[D]")
+            return np.array([text[:10] for text in texts], dtype="datetime64[D]")
         except ValueError:
             pass  # the slow way names the line
     readings = [_readings(text) for text in texts]

@@ -3,14 +3,10 @@
 import codecs
 import csv
 import io
-import math
 import re
-import warnings
-import zipfile
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from decimal import Decimal
 from itertools import chain, islice
 from operator import itemgetter
 from pathlib import Path
@@ -19,6 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from exposure_error.planning.tables.header import likeness, locate
+from exposure_error.planning.tables.workbooks import Workbook
 from symderiv.errors import InputError
 
 Row = tuple[int, list[str]]
@@ -49,7 +46,8 @@ def read_cells(path: Path, wanted: Sequence[str], optional: Sequence[str], sheet
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror}.") from None
     if data.startswith(b"PK\x03\x04"):
-        return _cells(path, _sheet_rows(path, data, wanted, optional, sheet), "", wanted, optional)
+        book = Workbook(path, data)
+        return _cells(path, book.rows(_sheet(path, book, wanted, optional, sheet)), "", wanted, optional)
     text = _decoded(data)
     if "\0" in text[:4096]:
         raise InputError(f"{path} is neither text nor an .xlsx workbook. Save it as CSV or .xlsx.")
@@ -89,46 +87,19 @@ def _text_rows(path: Path, text: str, delimiter: str, *, strict: bool) -> Iterat
         raise InputError(f"{path}, line {line}: a quotation mark is opened and never closed.")
 
 
-def _sheet_rows(
-    path: Path, data: bytes, wanted: Sequence[str], optional: Sequence[str], sheet: str | None
-) -> Iterator[Row]:
-    import openpyxl
-
-    def rows(name: str) -> Iterator[Row]:
-        book[name].reset_dimensions()  # some writers record a wrong size
-        for number, row in enumerate(book[name].iter_rows(values_only=True), 1):
-            yield number, [_spelt(cell) for cell in row]
-
-    try:
-        with warnings.catch_warnings(action="ignore"):  # about styles, which are not read
-            book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-        names = [each.title for each in book.worksheets]
-        if sheet is not None:
-            chosen = [name for name in names if name.strip().casefold() == sheet.strip().casefold()]
-            if not chosen:
-                raise InputError(f"{path} has no sheet {sheet!r}. Its sheets are: {', '.join(names)}.")
-        else:
-            scores = {name: _header(rows(name), [*wanted, *optional])[0] for name in names}
-            best = max(len(wanted), 1, *(score[0] for score in scores.values()))
-            chosen = [name for name in names if scores[name][0] == best and scores[name][2]]
-            if len(chosen) > 1:
-                raise InputError(f"{path}: sheets {', '.join(chosen)} all hold these columns. Choose one with --sheet.")
-            chosen = chosen or [max(names, key=scores.__getitem__)]
-        yield from rows(chosen[0])
-    except InputError:
-        raise
-    except (zipfile.BadZipFile, OSError, KeyError, ValueError, TypeError, SyntaxError):
-        raise InputError(f"{path} is damaged, or is not an .xlsx workbook. Save it as CSV or .xlsx.") from None
-
-
-def _spelt(cell: object) -> str:
-    """A number gets no decimal mark (1.25 is 125e-2), so only those typed as text depend on the locale."""
-    if not isinstance(cell, float) or not math.isfinite(cell):
-        return "" if cell is None else str(cell)
-    if cell.is_integer():
-        return str(int(cell))
-    negative, digits, exponent = Decimal(repr(cell)).as_tuple()
-    return f"{'-' * negative}{''.join(map(str, digits))}e{exponent}"
+def _sheet(path: Path, book: Workbook, wanted: Sequence[str], optional: Sequence[str], sheet: str | None) -> str:
+    """The sheet asked for, or else the one that holds the columns."""
+    if sheet is not None:
+        chosen = [name for name in book.names if name.strip().casefold() == sheet.strip().casefold()]
+        if not chosen:
+            raise InputError(f"{path} has no sheet {sheet!r}. Its sheets are: {', '.join(book.names)}.")
+        return chosen[0]
+    scores = {name: _header(book.rows(name, HEADER_SEARCH), [*wanted, *optional])[0] for name in book.names}
+    best = max(len(wanted), 1, *(score[0] for score in scores.values()))
+    chosen = [name for name, score in scores.items() if score[0] == best and score[2]]
+    if len(chosen) > 1:
+        raise InputError(f"{path}: sheets {', '.join(chosen)} all hold these columns. Choose one with --sheet.")
+    return chosen[0] if chosen else max(scores, key=scores.__getitem__)
 
 
 def _header(rows: Iterable[Row], wanted: Sequence[str]) -> tuple[tuple[float, bool, bool], int]:
