@@ -47,6 +47,7 @@ class Algebra:
         self.monomials: dict[Term, None] = {}  # those whose moments were asked for
         self.conditionings: dict[tuple[Term, ...], None] = {(): None}
         self._known: dict[Hashable, Term | None] = {}
+        self._polynomials: dict[Term, Polynomial] = {}
         self._open: list[Hashable] = []
 
     def within(self, prover: Prover) -> Algebra:
@@ -72,8 +73,10 @@ class Algebra:
         return term.with_args(map(self.reduced, args))
 
     def polynomial(self, term: Term) -> Polynomial:
-        random = expand(self.reduced(term), lambda node: variables(node, self.context), self._factor)
-        return tidied(random, self.prover)
+        if (reduced := self.reduced(term)) not in self._polynomials:
+            random = expand(reduced, lambda node: variables(node, self.context), self._factor)
+            self._polynomials[reduced] = tidied(random, self.prover)
+        return self._polynomials[reduced]
 
     def mean(self, term: Term) -> Term:
         return linear(self.polynomial(term), self._mean)
@@ -97,7 +100,11 @@ class Algebra:
 
     @cached_property
     def _plain(self) -> Algebra:
-        return Algebra(self.prover, uses_equations=False)
+        """One for each context of a claim, since every side condition would read the same equations again."""
+        key, answers = ("algebra without equations", self.context), self.prover.budget.answers
+        if key not in answers:
+            answers[key] = Algebra(self.prover, uses_equations=False), 0
+        return answers[key][0]
 
     def _once(self, key: Hashable, compute: Callable[[], Term | None]) -> Term | None:
         """None if the computation leads back to itself."""

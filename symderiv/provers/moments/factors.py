@@ -30,8 +30,11 @@ def multiplied_out(term: Term, prover: Prover) -> Polynomial:
 
 
 def tidied(polynomial: Polynomial, prover: Prover) -> Polynomial:
+    factors = {factor for monomial in polynomial for factor in monomial}
+    if all(factor.op in ("sym", "idx") and not few_values(prover.context[factor.value].domain) for factor in factors):
+        return polynomial
     for step in (_with_exponentials_merged, _on_few_values):
-        polynomial = total(product({(): weight}, step(factors, prover)) for factors, weight in polynomial.items())
+        polynomial = total(product({(): weight}, step(part, prover)) for part, weight in polynomial.items())
     return polynomial
 
 

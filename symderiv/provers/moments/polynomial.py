@@ -48,10 +48,13 @@ def collected(term: Term, prover: Prover) -> Term:
     """With like terms gathered, by arithmetic alone: a given may hold at just one outcome, or be the one at hand."""
     if not term.args:
         return term
-    try:
-        return written(Form(prover).read(term))
-    except NoNormalForm:
-        return term
+    key, answers = ("collected", term, prover.context), prover.budget.answers
+    if key not in answers:
+        try:
+            answers[key] = written(Form(prover).read(term)), 0
+        except NoNormalForm:
+            answers[key] = term, 0
+    return answers[key][0]
 
 
 def constant(value: Term) -> Polynomial:

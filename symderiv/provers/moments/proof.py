@@ -74,14 +74,21 @@ def _without_mean(term: Term, prover: Prover) -> Term:
 def _in_every_case(relation: Term, prover: Prover, *, thorough: bool) -> str | None:
     if relation.op not in (*RELATIONS, "or") or relation.has(*MOVING):
         return None
-    name = _in_one_case(relation, Algebra(prover), {}, thorough)
-    if name or not any(part.has("projection", "condition") for part in (relation, *prover.context.givens)):
-        return name
-    pending: list[dict[Term, bool]] = [{}]
+    adjusts = any(part.has("projection", "condition") for part in (relation, *prover.context.givens))
+    # Minors are dear, so every case is first tried without them.
+    for minors in [(2, 4)] if thorough else [(0,), (0, 2)]:
+        name = _in_one_case(relation, Algebra(prover), {}, minors if thorough else minors[-1:])
+        if name := name or (_case_by_case(relation, prover, minors) if adjusts else None):
+            return name
+    return None
+
+
+def _case_by_case(relation: Term, prover: Prover, minors: tuple[int, ...]) -> str | None:
+    name, pending = None, [dict[Term, bool]()]
     for _ in range(_MOST_CASES):
         signs = pending.pop()
         settled = len(signs)
-        found = _in_one_case(relation, Algebra(prover, _supposing(signs, prover)), signs, thorough)
+        found = _in_one_case(relation, Algebra(prover, _supposing(signs, prover)), signs, minors)
         if not found:
             return None
         name, supposed = name or found, list(signs.items())
@@ -112,8 +119,9 @@ def _as_relations(signs: dict[Term, bool]) -> list[Term]:
     return [call("gt" if positive else "eq", spread, 0) for spread, positive in signs.items()]
 
 
-def _in_one_case(relation: Term, algebra: Algebra, signs: dict[Term, bool], thorough: bool) -> str | None:
-    prover, scalars = algebra.prover, Scalars(algebra.context)
+def _in_one_case(relation: Term, algebra: Algebra, signs: dict[Term, bool], minors: tuple[int, ...]) -> str | None:
+    """Try with the facts on covariance matrices up to each size in turn. Sizes beyond 2 go with the thorough methods."""
+    prover, scalars, thorough = algebra.prover, Scalars(algebra.context), max(minors) > 2
     with suppress(Unsupported), prover.budget.at_most(_WORK_OF_ONE_ATTEMPT * (1 + 2 * thorough)):
         reduced = algebra.reduced(relation)
         if reduced.op in ("eq", "le", "ge") and is_zero(reduced.args[0] - reduced.args[1], prover):
@@ -121,7 +129,7 @@ def _in_one_case(relation: Term, algebra: Algebra, signs: dict[Term, bool], thor
         goal = scalars.of(reduced)
         stated = [given for given in algebra.context.givens if certain_event(given) is None]
         givens = list(_translated(stated, algebra, scalars))
-        for largest_minor in (2, 4) if thorough else (0, 2):
+        for largest_minor in minors:
             facts = list(constraints([relation, *stated], algebra, largest_minor)) if largest_minor else []
             known = frozenset().union(*(part.free for part in (goal, *givens)), algebra.context.names)
             facts = [fact for fact in _translated(facts, algebra, scalars) if largest_minor > 2 or fact.free <= known]

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 from fractions import Fraction
-from itertools import combinations_with_replacement
+from itertools import combinations_with_replacement, islice
 
 from symderiv.algebra.arithmetic import folded, plus
 from symderiv.algebra.context import Context, Sort
@@ -56,8 +56,11 @@ class Trial:
         self.search = Search(self._relation, prover.afresh(Context((*scalars, *self._law.parameters.values()), givens)))
 
     def failure(self, *, small: bool = True) -> Finding | None:
+        """Unless it is to be `small`, and so read by someone, any point will do."""
         search = self.search
-        found = search.among(self._points(), 20_000)
+        found = search.among(islice(self._points(), 1), 5000)
+        found = found or (None if small else search.among(self._degenerate(), 20_000))
+        found = found or search.among(self._points(), 20_000)
         if not (found and found.undefined) and not self._prover.defined(self._written):
             search.only_undefined = found is not None
             found = search.among(self._degenerate(), 5000) or search.at_poles(10_000) or found
@@ -95,8 +98,7 @@ class Trial:
 
     def _points(self) -> Iterator[tuple[Point, None]]:
         """Uncorrelated variables first, and then small numbers that are likely to make a covariance matrix."""
-        space, choose = self.search.space, seeded(5)
-        kinds = {variable.name: name.op for name, variable in self._law.parameters.items()}
+        space, choose, kinds = self.search.space, seeded(5), self._kinds()
         for turn in range(_POINTS):
             pools = {name: _USUAL.get(kinds.get(name, ""), space.values(name)[: 3 + turn]) for name in space.scalars}
             values = {(name, ()): num(pick(pool, choose) if turn else pool[0]) for name, pool in pools.items()}
@@ -104,12 +106,16 @@ class Trial:
         yield from self._degenerate()
 
     def _degenerate(self) -> Iterator[tuple[Point, None]]:
-        """Points at which nothing varies that need not, and at which everything varies together or in opposition."""
-        space = self.search.space
-        kinds = {variable.name: name.op for name, variable in self._law.parameters.items()}
-        for moments in ({"Var": 0, "Cov": 0}, {"Var": 1, "Cov": 1}, {"Var": 1, "Cov": -1}):
-            values = {(name, ()): num(moments[kinds[name]]) for name in space.scalars if kinds.get(name) in moments}
-            yield space.completed(values, seeded(6)), None
+        """Points at which nothing varies, at which all vary together or in opposition, and at which one varies alone."""
+        space, kinds = self.search.space, self._kinds()
+        spreads = [name for name in space.scalars if kinds.get(name) in ("Var", "Cov")]
+        together = [{name: 1 if kinds[name] == "Var" else sign for name in spreads} for sign in (1, -1)]
+        alone = [{name: 1} for name in spreads if kinds[name] == "Var"]
+        for values in ({}, *together, *alone):
+            yield space.completed({(name, ()): num(values.get(name, 0)) for name in spreads}, seeded(6)), None
+
+    def _kinds(self) -> dict[str, str]:
+        return {variable.name: name.op for name, variable in self._law.parameters.items()}
 
     def _described(self, point: Point, found: Witness) -> Witness:
         """The scalars, the moments, and the chances of the values of the discrete variables."""
