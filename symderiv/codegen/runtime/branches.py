@@ -46,9 +46,14 @@ def on_chosen_cells(function: Callable[..., Any]) -> Callable[..., Any]:
     def branch(condition: Any, other: Any, *inputs: Any) -> Any:
         if not condition.any():
             return other
-        condition, other, *spread = np.broadcast_arrays(condition, other, *inputs)
-        chosen, values = condition.astype(bool), other.astype(float)
-        values[chosen] = function(*(array[chosen] for array in spread))
+        shape = np.broadcast_shapes(*{np.shape(operand) for operand in (condition, other, *inputs)})
+        values = np.array(_spread(other, shape), float, order="C")
+        chosen = np.flatnonzero(_spread(condition, shape))
+        values.put(chosen, function(*(_spread(x, shape).flat[chosen] if np.ndim(x) else x for x in inputs)))
         return values
 
     return branch
+
+
+def _spread(values: Any, shape: tuple[int, ...]) -> Any:
+    return values if np.shape(values) == shape else np.broadcast_to(values, shape)

@@ -16,8 +16,6 @@ from .special import implementation
 class NumpyLoop:
     """One for each thread. Its slots hold the inputs, then the result's block, then the buffers."""
 
-    block_size = 1 << 15
-
     def __init__(self, plan: Plan, domains: Mapping[Node, Domain]) -> None:
         slots = {node: place for place, node in enumerate(plan.inputs)}
         self._checks = [(slots[node], node.value, domain) for node, domain in domains.items()]
@@ -27,29 +25,34 @@ class NumpyLoop:
         self._steps: list[tuple[Any, list[int]]] = []
         nodes = in_order([with_branches(plan.result, slots)], slots) or [record("positive", plan.result)]
         last_use = {operand: node for node in nodes for operand in node.operands}
-        free: dict[bool, list[int]] = {False: [len(slots)], True: []}
+        free: dict[bool, list[int]] = {False: [], True: []}
         for node in nodes:
             for operand in dict.fromkeys(node.operands):
                 if last_use[operand] is node and operand not in plan.inputs:
                     free[operand.op in CONDITIONS].append(slots[operand])
             logical = node.op in CONDITIONS
-            if not free[logical]:
-                self._buffers.append(np.empty(self.block_size, bool if logical else float))
+            if not free[logical] and node is not nodes[-1]:
+                self._buffers.append(np.empty(self.block_size(plan), bool if logical else float))
                 free[logical].append(len(plan.inputs) + len(self._buffers))
             slots[node] = len(plan.inputs) if node is nodes[-1] else free[logical].pop()
             self._steps.append((_writing(node), [slots[operand] for operand in (*node.operands, node)]))
 
+    @staticmethod
+    def block_size(plan: Plan) -> int:
+        """Large arguments share the cache with the buffers."""
+        return 1 << 15 if plan.large else 1 << 16
+
     def __call__(self, inputs: list[Array], out: Array) -> None:
         """Raises FloatingPointError if a step leaves the range of floats."""
-        for place, name, domain in self._checks:
-            domain.check(name, inputs[place])
-        for place in self._converted:
-            inputs[place] = inputs[place].astype(float)
         if out.shape not in self._views:
             self._views[out.shape] = [buffer[: out.size].reshape(out.shape) for buffer in self._buffers]
         slots = [*inputs, out, *self._views[out.shape]]
+        for place in self._converted:
+            slots[place] = inputs[place].astype(float)
         for function, places in self._steps:
             function(*[slots[place] for place in places])
+        for place, name, domain in self._checks:  # last, when the arithmetic has brought the values into the cache
+            domain.check(name, inputs[place])
 
 
 def _writing(node: Node) -> Any:

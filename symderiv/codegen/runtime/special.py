@@ -23,6 +23,8 @@ def implementation(op: str) -> Any:
     """The function that carries out an operation on arrays."""
     if hasattr(np, op):
         return getattr(np, op)
+    if op == "mills_ratio":
+        return _mills_ratio
     from scipy import special
 
     return _binomial if op == "binomial" else getattr(special, op)
@@ -46,7 +48,7 @@ def polynomial(x: Any, coefficients: Sequence[float]) -> Any:
     return value
 
 
-def mills_ratio(u: Any) -> Any:
+def _mills_ratio(u: Any) -> Any:
     """The normal upper tail over the density, for u >= 0. Neither underflows, nor passes on the error of u squared."""
     return polynomial(1 - 8 / (u + 4), MILLS_COEFFICIENTS) / (u + 1)
 
@@ -79,6 +81,7 @@ erf = _recordable("erf")
 erfc = _recordable("erfc")
 gamma = _recordable("gamma")
 gammaln = _recordable("gammaln")
+mills_ratio = _recordable("mills_ratio")
 ndtr = _recordable("ndtr")
 ndtri = _recordable("ndtri")
 polygamma = _recordable("polygamma")

@@ -20,18 +20,20 @@ class CompilerError(RuntimeError):
     """There is no C compiler, or it failed."""
 
 
+@cache
 def header(name: str) -> str:
     return (Path(__file__).parent / name).read_text(encoding="utf-8")
 
 
 def library(source: str) -> ctypes.CDLL:
-    return _library(source, _command())
+    return _library(source, _command(os.environ.get("CC", ""), os.environ.get("PATH")))
 
 
-def _command() -> tuple[str, ...]:
-    chosen = shlex.split(os.environ.get("CC", ""))
+@cache
+def _command(wanted: str, folders: str | None) -> tuple[str, ...]:
+    chosen = shlex.split(wanted)
     for name, *options in [chosen] if chosen else [["cc"], ["gcc"], ["clang"]]:
-        if path := shutil.which(name):
+        if path := shutil.which(name, path=folders):
             native = "-march=native" if platform.machine().lower() in ("x86_64", "amd64") else "-O2"
             return path, native, *_FLAGS, *options
     missing = f"CC names {chosen[0]}, which was not found" if chosen else "none of cc, gcc and clang is on the PATH"

@@ -11,8 +11,9 @@ from ..arguments import Array, Domain
 from ..graph import Node
 from ..plan import Plan
 from .compiler import header, library
-from .printer import identifier, indented, outside, statements
+from .printer import identifier, indented, outside, prelude, statements
 
+_BEYOND_THE_CACHE = 1 << 21  # cells
 _LOOP = """
 // An input moves along the row where `moving` is all ones; else it points to a vector's worth of one value.
 INLINE int run_row(int64_t count, const double *const *from, const int64_t *moving, double *out) {
@@ -27,18 +28,22 @@ INLINE int run_row(int64_t count, const double *const *from, const int64_t *movi
 """
 _BLOCK = """
 // True if a value is outside its domain, or a step outside the range of doubles.
-int run_block(int64_t rows, int64_t count, const double *const *from, const int64_t *row_steps, double *out) {
+int run_block(const int64_t *lengths, int64_t count, const double **from, const int64_t steps[][AXES], double *out) {
+    int64_t place[AXES] = {0};
     int wrong = 0;
     watch_range();
-    for (int64_t row = 0; row < rows; row++) {
+    for (int axis = 0; axis >= 0; out += count) {
         const double *inputs[INPUTS];
         vec fixed[INPUTS];
         for (int k = 0; k < INPUTS; k++) {
-            inputs[k] = from[k] + row * row_steps[k];
+            inputs[k] = from[k];
+            for (int a = 0; a < AXES; a++) inputs[k] += place[a] * steps[k][a];
             if (!MOVING[k]) fixed[k] = all(*inputs[k]), inputs[k] = (const double *)&fixed[k];
         }
-        wrong |= run_row(count, inputs, MOVING, out + row * count);
+        wrong |= run_row(count, inputs, MOVING, out);
+        for (axis = AXES - 1; axis >= 0 && ++place[axis] == lengths[axis]; axis--) place[axis] = 0;
     }
+    finish_stores();
     return wrong || fetestexcept(OUT_OF_RANGE);
 }
 """
@@ -56,39 +61,57 @@ def source(result: Node, inputs: Sequence[Node], domains: Mapping[Node, Domain])
         *indented([*lines, *steps, f"return {value};"]),
         "}",
     ]
-    return "\n".join(
-        [header("vectors.h"), *formula, f"#define INPUTS {len(inputs)}", f"#define ARGUMENTS(count) {loads}", _LOOP]
-    )
+    return "\n".join([prelude(), *formula, f"#define INPUTS {len(inputs)}", f"#define ARGUMENTS(count) {loads}", _LOOP])
 
 
 class CLoop:
     """Called as a `NumpyLoop` is. The loop is compiled for the plan, so it does only what is left of the formula."""
 
-    block_size = 1 << 18
-
     def __init__(self, plan: Plan, domains: Mapping[Node, Domain]) -> None:
         self._row_axis = plan.row_axis
         self._moving = [math.prod(values.shape[plan.row_axis :]) > 1 for values in plan.inputs.values()]
-        moving = f"static const int64_t MOVING[] = {{{', '.join(str(-moves) for moves in self._moving)}}};\n"
-        self._run = library(source(plan.result, list(plan.inputs), domains) + moving + _BLOCK).run_block
-        self._run.argtypes = [ctypes.c_int64] * 2 + [ctypes.c_void_p] * 3
+        parts = [
+            "#define STREAMING" * (math.prod(plan.shape) >= _BEYOND_THE_CACHE),
+            source(plan.result, list(plan.inputs), domains),
+            f"#define AXES {plan.row_axis + 1}",
+            f"static const int64_t MOVING[] = {{{', '.join(str(-moves) for moves in self._moving)}}};",
+            _BLOCK,
+        ]
+        self._run = library("\n".join(parts)).run_block
+        self._run.argtypes = [ctypes.c_void_p, ctypes.c_int64, *[ctypes.c_void_p] * 3]
+
+    @staticmethod
+    def block_size(plan: Plan) -> int:
+        """Smaller where blocks may have to be copied."""
+        in_place = all(v.dtype == float and v.flags.c_contiguous and v.shape == plan.shape for v in plan.large.values())
+        return min(1 << 20 if in_place else 1 << 17, max(1 << 16, math.prod(plan.shape) // 16))
 
     def __call__(self, inputs: list[Array], out: Array) -> None:
         """Raises FloatingPointError if a step leaves the range of floats, or an input its domain."""
-        count = math.prod(out.shape[self._row_axis :])
-        tables = [self._table(values, moves, out.shape) for values, moves in zip(inputs, self._moving, strict=True)]
-        row = ctypes.c_int64 * len(tables)
-        steps = row(*(table.strides[0] // 8 if len(table) > 1 else 0 for table in tables))
-        if self._run(out.size // count, count, row(*(table.ctypes.data for table in tables)), steps, out.ctypes.data):
+        axis = self._row_axis
+        row = out.shape[axis:]
+        tables = [
+            self._in_rows(v, row) if moves else _doubles(v) for v, moves in zip(inputs, self._moving, strict=True)
+        ]
+        # One axis of length 1 goes in front, since C has no empty arrays.
+        steps = [
+            t.strides[a] // 8 if 0 <= a < t.ndim and t.shape[a] > 1 else 0 for t in tables for a in range(-1, axis)
+        ]
+        starts = _integers([table.ctypes.data for table in tables])
+        if self._run(_integers([1, *out.shape[:axis]]), math.prod(row), starts, _integers(steps), out.ctypes.data):
             raise FloatingPointError
 
-    def _table(self, values: Array, moves: bool, shape: tuple[int, ...]) -> Array:
-        """Doubles in rows, of which there is one for all or one for each."""
-        axis = self._row_axis
-        rows = shape[:axis] if math.prod(values.shape[:axis]) > 1 else (1,) * axis
-        wanted = rows + (shape[axis:] if moves else (1,) * (len(shape) - axis))
-        spread = values if values.shape == wanted or not values.ndim else np.broadcast_to(values, wanted)
-        return np.require(spread, float, ["C", "A"]).reshape(math.prod(rows), -1)
+    def _in_rows(self, values: Array, row: tuple[int, ...]) -> Array:
+        wanted = values.shape[: self._row_axis] + row
+        return _doubles(values if values.shape == wanted else np.broadcast_to(values, wanted))
+
+
+def _doubles(values: Array) -> Array:
+    return np.asarray(values, float, order="C") if values.flags.aligned else np.array(values, float, order="C")
+
+
+def _integers(numbers: list[int]) -> Any:
+    return (ctypes.c_int64 * len(numbers))(*numbers)
 
 
 class _Method(ctypes.Structure):

@@ -26,7 +26,35 @@ INLINE vec member(const family *f, mask places) {
     return values;
 }
 
-INLINE double least(vec x) { double found = x[0]; EACH_LANE found = x[lane] < found ? x[lane] : found; return found; }
+// The usual case is quicker: each lane keeps to its own row, and all lanes take the same column.
+typedef struct { int64_t starts[LANES]; } rows;
+
+INLINE rows rows_of(const family *f, double first, double last) {
+    rows found;
+    int64_t row = (int64_t)first - f->firsts[0], spare = last - first;
+    EACH_LANE {
+        uint64_t own = row + (lane < spare ? lane : spare);
+        found.starts[lane] = f->starts ? f->starts[own < f->rows ? own : 0] : own * f->steps[0];
+    }
+    return found;
+}
+
+INLINE int64_t column(const family *f, int axis, vec index) { return ((int64_t)index[0] - f->firsts[axis]) * f->steps[axis]; }
+
+INLINE vec in_rows(const family *f, rows own, int64_t column) {
+    vec values = {0};
+    EACH_LANE {
+        uint64_t place = own.starts[lane] + column;
+        values[lane] = f->values[place < f->last ? place : f->last];
+    }
+    return values;
+}
+
+INLINE double least(vec x) {
+    double found = x[0];
+    EACH_LANE found = x[lane] < found ? x[lane] : found;
+    return found;
+}
 INLINE double most(vec x) { return -least(-x); }
 
 INLINE vec v_total(vec so_far, vec term) { return so_far + term; }

@@ -6,6 +6,8 @@ from collections.abc import Iterable, Mapping
 from ..arguments import Domain
 from ..branches import with_branches
 from ..graph import CONDITIONS, Node, in_order
+from ..special import MILLS_COEFFICIENTS
+from .compiler import header
 
 _OPERATORS = {
     "add": "+", "subtract": "-", "multiply": "*", "divide": "/", "less": "<", "less_equal": "<=", "greater": ">",
@@ -19,6 +21,11 @@ def refuse_what_is_missing(name: str, result: Node) -> None:
     for node in in_order([result]):
         if node.op in _MISSING:
             raise NotImplementedError(f'the C target has no {node.op}, which {name} needs; use target="numpy"')
+
+
+def prelude() -> str:
+    coefficients = ", ".join(map(number, MILLS_COEFFICIENTS))
+    return f"static const double MILLS_COEFFICIENTS[] = {{{coefficients}}};\n{header('vectors.h')}"
 
 
 def number(value: float) -> str:

@@ -11,7 +11,7 @@ from ..graph import CONDITIONS, REDUCTIONS, Node, in_order
 from ..layout import Members
 from ..summation import NEUTRAL, Summation, reduced
 from .compiler import header, library
-from .printer import indented, number, refuse_what_is_missing, statement
+from .printer import indented, number, prelude, refuse_what_is_missing, statement
 
 _MOST_INDICES = 4
 _CHEAP = frozenset({"add", "subtract", "multiply", "negative", "square", "absolute", "floor", "index"})
@@ -36,6 +36,8 @@ class _Function:
         )
         self.families = list(dict.fromkeys(node.value for node in nodes if node.op == "member"))
         self._labels = {node: f"step{place}" for place, node in enumerate([*self.numbers, index, *nodes])}
+        self._index = index
+        self._by_rows: dict[int, None] = {}
         self._kept: dict[Node, str] = {}
         self._rooms: list[str] = []
         inner = [node for node in nodes if node.op in REDUCTIONS and node.indices == {index}]
@@ -48,6 +50,7 @@ class _Function:
         index, neutral = self._labels[reduction.operands[1]], f"all({number(NEUTRAL[reduction.op])})"
         term = f"v_where(place <= last, {term}, {neutral})"
         step = f"compensated(result, {term}, &lost)" if reduction.op == "total" else f"v_{reduction.op}(result, {term})"
+        rows = [f"const rows rows{k} = rows_of(&family{k}, place[0], last);" for k in self._by_rows]
         body = [
             *(f"const vec {self._labels[node]} = all(numbers[{place}]);" for place, node in enumerate(self.numbers)),
             *(f"const family family{place} = families[{place}];" for place in range(len(self.families))),
@@ -56,7 +59,7 @@ class _Function:
             "int failed = 1;",
             "EACH_LANE place[lane] = first + lane;",
             "for (; place[0] <= last; place += LANES) {",
-            *indented([f"vec {index} = v_where(place <= last, place, all(last));", *steps, f"result = {step};"]),
+            *indented([f"vec {index} = v_where(place <= last, place, all(last));", *rows, *steps, f"result = {step};"]),
             "}",
             "store(out, LANES, v_where(v_isnan(lost), result, result + lost));",
             "failed = 0;",
@@ -76,13 +79,27 @@ class _Function:
                 if node.op in REDUCTIONS:
                     lines += self._loop(node, running, names)
                 elif node.op == "member":
-                    family = f"&family{self.families.index(node.value)}"
-                    place = " + ".join(f"offset({family}, {k}, {names[i]})" for k, i in enumerate(node.operands))
-                    lines.append(f"vec {label} = member({family}, {place});")
+                    lines.append(f"vec {label} = {self._member(node, names)};")
                 else:
                     lines.append(statement(node, names, label))
                 names[node] = label
         return lines
+
+    def _member(self, node: Node, names: Mapping[Node, str]) -> str:
+        place = self.families.index(node.value)
+        family, (first, *others) = f"&family{place}", node.operands
+        if first is not self._index or not all(map(self._is_same_in_all_lanes, others)):
+            offsets = (f"offset({family}, {k}, {names[index]})" for k, index in enumerate(node.operands))
+            return f"member({family}, {' + '.join(offsets)})"
+        self._by_rows[place] = None
+        columns = (f"column({family}, {k}, {names[index]})" for k, index in enumerate(others, 1))
+        return f"in_rows({family}, rows{place}, {' + '.join(columns) or 0})"
+
+    def _is_same_in_all_lanes(self, node: Node) -> bool:
+        """An inner index is, since its loop spans the ranges of all lanes."""
+        if node.op == "index" or not node.indices:
+            return node is not self._index
+        return node.op not in REDUCTIONS and all(map(self._is_same_in_all_lanes, node.operands))
 
     def _loop(self, node: Node, running: frozenset[Node], names: Mapping[Node, str]) -> list[str]:
         """It spans the ranges of all lanes, and each lane leaves out what lies beyond its own."""
@@ -93,7 +110,9 @@ class _Function:
         inside = {**names, index: at, **(earlier if node in self._passes else {})}
         steps = self._steps(body, running | {index}, inside)
         rooms = self._keep(node, [part for part in inside if part not in earlier and index in part.indices])
-        term = f"v_where(({lower} <= {at}) & ({at} <= {upper}), {inside[body]}, {neutral})"
+        ends = zip(index.operands, (f"({lower} <= {at})", f"({at} <= {upper})"), strict=True)
+        tests = " & ".join(test for end, test in ends if not self._is_same_in_all_lanes(end))
+        term = f"v_where({tests}, {inside[body]}, {neutral})" if tests else inside[body]
         return [
             f"vec {label} = {neutral};",
             f"const int64_t {label}_count = most({upper}) - least({lower}) + 1;",
@@ -133,7 +152,7 @@ class CompiledSums:
             raise NotImplementedError(f"the C target takes at most {_MOST_INDICES} indices, and {name} has more")
         outermost = [node for node in nodes if node.op in REDUCTIONS and not node.indices]
         self.functions = {node: _Function(node, f"sum{place}") for place, node in enumerate(outermost)}
-        self.source = "\n".join([header("vectors.h"), header("families.h"), *(f.text for f in self.functions.values())])
+        self.source = "\n".join([prelude(), header("families.h"), *(f.text for f in self.functions.values())])
         loaded = library(self.source)
         self.compiled = {node: loaded[f"sum{place}"] for place, node in enumerate(outermost)}
         for function in self.compiled.values():

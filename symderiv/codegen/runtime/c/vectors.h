@@ -11,7 +11,7 @@
 #define LANES 2
 #endif
 #define INLINE static inline __attribute__((always_inline))
-#define EACH_LANE for (int lane = 0; lane < LANES; lane++)
+#define EACH_LANE _Pragma("GCC unroll 4") for (int lane = 0; lane < LANES; lane++)
 
 typedef double vec __attribute__((vector_size(8 * LANES)));
 typedef int64_t mask __attribute__((vector_size(8 * LANES)));  // all ones where a condition holds
@@ -86,6 +86,8 @@ INLINE vec v_exp(vec x) {
     return (fused(r * r, POLYNOMIAL(r, taylor), r) + 1) * (vec)(((mask)rounded + 1023) << 52);
 }
 
+INLINE vec v_mills_ratio(vec u) { return POLYNOMIAL(1 - 8 / (u + 4), MILLS_COEFFICIENTS) / (u + 1); }
+
 // Above 9 the result is 1, and the library would signal the underflow of its other tail.
 INLINE vec v_ndtr(vec x) { return 0.5 * v_erfc(v_where(x > 9, all(9), x) * -0.7071067811865476); }
 
@@ -144,14 +146,33 @@ INLINE vec v_binomial(vec top, vec count) { EACH_LANE top[lane] = binomial(top[l
 // A vector that reaches past the end of the data repeats its first value, which is sure to be harmless.
 INLINE vec load(const double *from, int64_t count) {
     vec x;
+#ifdef STREAMING
+    __builtin_prefetch(from + 128);
+#endif
     if (count >= LANES) memcpy(&x, from, sizeof x);
     else EACH_LANE x[lane] = from[lane < count ? lane : 0];
     return x;
 }
+
+// A result too large for the cache goes straight to memory, which spares reading the lines that it overwrites.
+#if defined(STREAMING) && defined(__x86_64__)
+#include <emmintrin.h>
+INLINE void store(double *to, int64_t count, vec x) {
+    if (count < LANES || (uintptr_t)to % 16) {
+        EACH_LANE if (lane < count) _mm_stream_si64((long long *)to + lane, ((mask)x)[lane]);
+    } else {
+#pragma GCC unroll 2
+        for (int lane = 0; lane < LANES; lane += 2) _mm_stream_pd(to + lane, (__m128d){x[lane], x[lane + 1]});
+    }
+}
+INLINE void finish_stores(void) { _mm_sfence(); }
+#else
 INLINE void store(double *to, int64_t count, vec x) {
     if (count >= LANES) memcpy(to, &x, sizeof x);
     else for (int lane = 0; lane < count; lane++) to[lane] = x[lane];
 }
+INLINE void finish_stores(void) {}
+#endif
 
 #define OUT_OF_RANGE (FE_OVERFLOW | FE_UNDERFLOW)
 INLINE void watch_range(void) { if (fetestexcept(OUT_OF_RANGE)) feclearexcept(OUT_OF_RANGE); }
