@@ -9,7 +9,7 @@ from fractions import Fraction
 
 from symderiv.algebra.arithmetic import folded, negative, over
 from symderiv.algebra.context import Context, Sort
-from symderiv.algebra.derivative import derivative
+from symderiv.algebra.derivative import derivative, smoothness
 from symderiv.algebra.substitution import substitute
 from symderiv.algebra.term import BINDERS, MOMENTS, RELATIONS, ZERO, Term, call, num, sym
 from symderiv.provers.integrality import is_integer
@@ -35,6 +35,8 @@ def restatements(relation: Term, prover: Prover) -> Iterator[tuple[str, list[Cas
             return
     if cases := _branches(relation, names, prover):
         yield "cases", cases
+    if cases := _at_kink(relation, names, prover):
+        yield "a kink apart", cases
     for name in (name for name in names if name in relation.free):
         for value, rest in _special_values(name, context):
             yield f"{name} = {value} apart", [_put(relation, context, name, num(value)), (relation, rest)]
@@ -115,6 +117,16 @@ def _branches(relation: Term, names: list[str], prover: Prover) -> list[Case]:
         options = _options(node) if node.free and fixed else []
         if options and prover.defined(node):
             return [(_replaced(relation, node, value), prover.context.assuming(*tests)) for value, tests in options]
+    return []
+
+
+def _at_kink(relation: Term, names: list[str], prover: Prover) -> list[Case]:
+    """Off the first kink under a derivative, and on it."""
+    slopes = (node for node in relation.walk() if node.op == "diff")
+    for smooth in (condition for node in slopes for condition in smoothness(node.args[0], node.args[1].value)):
+        pointwise = smooth.op == "ne" and smooth.free <= set(names) and not smooth.has(*_SEALED)
+        if pointwise and prover.defined(smooth) and not (prover.quickly(smooth) or prover.quickly(negation(smooth))):
+            return [(relation, prover.context.assuming(test)) for test in (smooth, negation(smooth))]
     return []
 
 

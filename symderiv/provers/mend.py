@@ -18,8 +18,6 @@ from symderiv.provers.satisfiability import example
 from symderiv.provers.search.roots import short_value
 from symderiv.provers.search.sample import Sample
 
-__all__ = ["mended", "mutations"]
-
 _WORK = 200  # for the condition, and again for the edit
 _MOST_EDITS = 400
 _MOST_INNER_EDITS = 12
@@ -48,20 +46,26 @@ def _smallest_edit(relation: Term, sample: Sample, prover: Prover, *, satisfiabl
     if not satisfiable and example(prover) is None:
         return None
     sifted = sample.failing and relation.op != "order"
-    for edit in islice(_plausible(relation, sample, prover), _ATTEMPTS if sifted else None):
-        if proof(edit, prover, _WORK // 3) if sifted else plain_proof(edit, prover, _WORK // 10):
+    for turn, edit in enumerate(islice(_plausible(relation, sample, prover), _ATTEMPTS if sifted else None)):
+        if proof(edit, prover, _WORK // 3) if sifted else plain_proof(edit, prover, _WORK // (10 if turn else 2)):
             return edit
     return None
 
 
 def _plausible(relation: Term, sample: Sample, prover: Prover) -> Iterator[Term]:
     """The edits that survive the sample. One within a limit, integral or series needs a new closed form, so comes last."""
-    edits = [edit for edit in islice(_edits(relation, sample, prover), _MOST_EDITS) if len(set(edit.args)) > 1]
-    analytic = {node for node in relation.walk() if is_analytic(node)}
-    if analytic:
-        inner = [edit for edit in edits if not analytic <= set(edit.walk())]
-        edits = [edit for edit in edits if edit not in inner] + inner[:_MOST_INNER_EDITS]
-    return (edit for edit in edits if sample.may_hold(reduce_analytic(edit, prover) if analytic else edit))
+    analytic, inner = {node for node in relation.walk() if is_analytic(node)}, []
+    for edit in islice(_edits(relation, sample, prover), _MOST_EDITS):
+        if len(set(edit.args)) < 2:
+            continue
+        if analytic and not analytic <= set(edit.walk()):
+            inner.append(edit)
+        elif sample.may_hold(reduce_analytic(edit, prover) if analytic else edit):
+            yield edit
+    for edit in inner[:_MOST_INNER_EDITS]:
+        closed = reduce_analytic(edit, prover)
+        if not any(map(is_analytic, closed.walk())) and sample.may_hold(closed):
+            yield edit
 
 
 def _edits(relation: Term, sample: Sample, prover: Prover) -> Iterator[Term]:

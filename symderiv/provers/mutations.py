@@ -25,8 +25,12 @@ def mutations(relation: Term, context: Context) -> Iterator[Term]:
 
 
 def numerical_mutations(relation: Term) -> Iterator[Term]:
-    """Those that change only a number or a numerical factor."""
-    return chain(edited(relation, _number), edited(relation, _factor))
+    """Those that change only a bound, a coefficient or an exponent, and leave the likes of `1 - p` alone."""
+
+    def coefficient(node: Term, parent: Term | None) -> list[Term]:
+        return [] if parent is not None and parent.op in ("add", "neg") and node == num(1) else _number(node, parent)
+
+    return chain(edited(relation, coefficient), edited(relation, _factor))
 
 
 def edited(term: Term, edit: Edit, parent: Term | None = None) -> Iterator[Term]:

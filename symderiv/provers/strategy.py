@@ -123,6 +123,7 @@ class _Inquiry:
         yield partial(self._where_solver_denies, self.searched)
         if self.doubt:
             yield partial(self._where_solver_denies, Term("and", conditions(self.doubt)))
+        yield lambda: search.at_length(40_000)
         yield lambda: search.downhill(80_000)
         if search.held:
             yield lambda: search.towards_failure(30_000) if search.fitter.plain else None

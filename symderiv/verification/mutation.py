@@ -49,7 +49,7 @@ def mutate(results: Results, settings: Settings) -> dict[str, Mutation]:
 
 def first_breaking(question: Question, context: Context) -> Finding:
     """A failure whose `mend` is the alteration that fails. This runs inside a worker."""
-    from symderiv.provers.mend import mutations
+    from symderiv.provers.mutations import mutations
 
     relation = relation_of(question)
     assert relation is not None

@@ -2,7 +2,8 @@
 
 import pytest
 
-from symderiv.provers.mend import mended, mutations
+from symderiv.provers.mend import mended
+from symderiv.provers.mutations import mutations
 from symderiv.provers.strategy import decide
 from symderiv.readers.text import read_claim
 

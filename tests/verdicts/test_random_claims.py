@@ -11,7 +11,7 @@ import pytest
 from symderiv.algebra.context import Context, Variable
 from symderiv.algebra.domain import Domain
 from symderiv.algebra.term import call, num, sym
-from symderiv.provers.mend import mutations
+from symderiv.provers.mutations import mutations
 from symderiv.provers.strategy import decide
 
 X, Y, P, N = map(sym, "xypn")

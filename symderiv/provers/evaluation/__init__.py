@@ -15,6 +15,7 @@ from symderiv.provers.prover import Prover
 __all__ = ["NoValue", "Number", "Point", "Undecided", "enclose", "holds_at", "truth_at", "value_at"]
 
 PRECISIONS = (96, 384, 3072)
+LONGEST_EVALUATION = 120_000  # nodes
 # A `Point`, or rationals and constant terms by name or by terms such as x[2].
 Values = Point | Mapping[Any, Any]
 

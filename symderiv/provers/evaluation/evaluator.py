@@ -33,10 +33,13 @@ class Effort:
 class Evaluator:
     """Evaluates at Arb's current precision. Under a binder there is one evaluator for each value of the variable."""
 
-    def __init__(self, point: Point, effort: Effort, outer: Evaluator | None = None) -> None:
+    def __init__(
+        self, point: Point, effort: Effort, outer: Evaluator | None = None, known: dict[Term, Number] | None = None
+    ) -> None:
+        """`known` holds the values found earlier at this point, and is added to."""
         self.point, self.effort, self._outer = point, effort, outer
         self._bound: Mapping[str, Number | Term] = {}
-        self._known: dict[Term, Number] = {}
+        self._known = {} if known is None else known
 
     @property
     def is_outermost(self) -> bool:

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from functools import partial
 from itertools import islice, takewhile
 
-from symderiv.algebra.term import Term
-from symderiv.provers.evaluation import PRECISIONS, NoValue, Point, truth_at
+from symderiv.algebra.term import Term, num
+from symderiv.provers.evaluation import LONGEST_EVALUATION, PRECISIONS, NoValue, Point, truth_at
 from symderiv.provers.evaluation.point import Key
 from symderiv.provers.logic import negation
 from symderiv.provers.prover import Prover
@@ -20,6 +20,7 @@ from symderiv.provers.search.space import Space, seeded
 
 _SHRINKING = 60_000
 _STARTS = 3
+_LENGTHS = (2000, 5000)
 
 
 @dataclass(frozen=True)
@@ -61,6 +62,24 @@ class Search:
         points = self.held[:: len(self.held) // 12 + 1]
         self._seen.clear()
         return self.among(((point, None) for point in points), work, PRECISIONS[-1], count=False)
+
+    def at_length(self, work: int) -> Failure | None:
+        """Finite sums and products with thousands of terms, unless the witness would have to list as many members."""
+        ranges = [node for node in self.relation.walk() if node.op in ("sum", "product")]
+        names = [name for name in self.space.scalars if any(name in node.args[3].free for node in ranges)]
+        starts = [] if self.space.families else self.held[:: len(self.held) // 2 + 1]
+        points = (
+            (Point(start.values | {(name, ()): num(length)}, start.rules), (name, ()))
+            for length in _LENGTHS
+            for name in names
+            for start in starts
+            if self.space.admits(name, num(length))
+        )
+        usual, self.meter.each = self.meter.each, LONGEST_EVALUATION // 2
+        try:
+            return self.among(points, work, count=False)
+        finally:
+            self.meter.each = usual
 
     def downhill(self, work: int) -> Failure | None:
         """Descend from the points at which the relation came closest to failing."""

@@ -6,7 +6,17 @@ from symderiv.algebra.arithmetic import times
 from symderiv.algebra.substitution import substitute
 from symderiv.algebra.term import RELATIONS, Term, fresh, num
 from symderiv.derivation.verdict import Finding, Verdict, Witness
-from symderiv.provers.evaluation import PRECISIONS, NoValue, Number, Point, Undecided, holds_at, truth_at, value_at
+from symderiv.provers.evaluation import (
+    LONGEST_EVALUATION,
+    PRECISIONS,
+    NoValue,
+    Number,
+    Point,
+    Undecided,
+    holds_at,
+    truth_at,
+    value_at,
+)
 from symderiv.provers.evaluation.outcomes import Infinite
 from symderiv.provers.evaluation.point import placeholder
 from symderiv.provers.logic import conjuncts
@@ -25,7 +35,7 @@ def checked(written: Term, searched: Term, point: Point, space: Space, prover: P
     for relation in dict.fromkeys((written, searched)):
         with prover.budget.at_most(500):
             try:
-                holds = truth_at(relation, point, prover)
+                holds = truth_at(relation, point, prover, steps=LONGEST_EVALUATION)
             except NoValue as missing:
                 return Finding(Verdict.UNDEFINED, "counterexample search", str(missing), witness(point, space))
             if holds is not None:

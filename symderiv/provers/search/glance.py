@@ -7,7 +7,7 @@ from enum import Enum, auto
 from flint import arb, ctx
 
 from symderiv.algebra.term import RELATIONS, Term
-from symderiv.provers.evaluation import PRECISIONS, NoValue, Point, Undecided
+from symderiv.provers.evaluation import PRECISIONS, NoValue, Number, Point, Undecided
 from symderiv.provers.evaluation.evaluator import Effort, Evaluator
 from symderiv.provers.evaluation.outcomes import OutOfReach
 from symderiv.provers.evaluation.point import Key
@@ -37,11 +37,13 @@ class Meter:
     used: int = 0
     each: int = 6000  # the most for one evaluation
 
-    def glance(self, relation: Term, point: Point, bits: int = PRECISIONS[0]) -> Outcome:
+    def glance(
+        self, relation: Term, point: Point, bits: int = PRECISIONS[0], known: dict[Term, Number] | None = None
+    ) -> Outcome:
         effort = Effort(self.each)
         try:
             with ctx.workprec(bits):
-                holds = Evaluator(point, effort).truth(relation)
+                holds = Evaluator(point, effort, known=known).truth(relation)
         except NoValue:
             return Outcome.NO_VALUE
         except Undecided as doubt:

@@ -44,8 +44,15 @@ _INVERSES: dict[str, Callable[[Term], list[Term]]] = {
     **{
         function: (lambda y, inverse=inverse: [call(inverse, y)])  # type: ignore[misc]
         for function, inverse in {
-            "asin": "sin", "acos": "cos", "atan": "tan", "sinh": "asinh", "asinh": "sinh",
-            "tanh": "atanh", "atanh": "tanh", "Phi": "Phi_inv", "Phi_inv": "Phi",
+            "asin": "sin",
+            "acos": "cos",
+            "atan": "tan",
+            "sinh": "asinh",
+            "asinh": "sinh",
+            "tanh": "atanh",
+            "atanh": "tanh",
+            "Phi": "Phi_inv",
+            "Phi_inv": "Phi",
         }.items()
     },
 }

@@ -1,10 +1,11 @@
 """A few points at which a failed relation holds and a few at which it does not, to sift guesses before any proof."""
 
+from collections import defaultdict
 from itertools import islice
 
 from symderiv.algebra.term import Term
 from symderiv.derivation.verdict import Witness
-from symderiv.provers.evaluation import Point
+from symderiv.provers.evaluation import Number, Point
 from symderiv.provers.prover import Prover
 from symderiv.provers.search.fitting import Fitter
 from symderiv.provers.search.glance import Meter, Outcome, is_strict
@@ -22,6 +23,7 @@ class Sample:
         self._prover, self._stated = prover, dict(witness)
         self.holding: list[Point] = []
         self.failing: list[Point] = []
+        self._known: dict[int, dict[Term, Number]] = defaultdict(dict)  # an edit leaves most parts as they were
         if not self.space.is_scalar:
             return
         if witness or not relation.free:
@@ -40,9 +42,10 @@ class Sample:
         if not self.space.is_scalar:  # the witness of a claim about moments often states just those that it needs
             stated = self._prover.reduce(relation).rewrite(lambda node: self._stated.get(node, node))
             return self.meter.glance(stated, Point()) not in _FAILURES
-        # The later points are the more generic, so they go first.
-        points = (*self.failing[::-1], *self.holding)
-        return all(self.meter.glance(relation, point) not in _FAILURES for point in points)
+        # The first point is the cheapest, and the later ones are the most generic.
+        points = (*self.failing[:1], *self.failing[:0:-1], *self.holding)
+        outcomes = (self.meter.glance(relation, point, known=self._known[id(point)]) for point in points)
+        return all(outcome not in _FAILURES for outcome in outcomes)
 
     def share(self, condition: Term) -> int:
         """At how many of the holding points is the condition true? 0 if it is true at a failing one."""
