@@ -36,10 +36,10 @@ def series_ball(node: Term, prover: Prover) -> arb:
     if infinity(lower) or not (prover.defined(lower) and is_integer(lower, prover)):
         raise Beyond
     body, last, line = from_zero(node, prover)
-    products, best = line.split(body if node.op == "sum" else body - 1), None
+    small, best = body if node.op == "sum" else body - 1, None
     for length in _LENGTHS if last is None and infinity(node.args[3]) > 0 else ():
         with suppress(Beyond):
-            best = length, sum((_rest(product, length, line) for product in products), arb(0))
+            best = length, _rest(small, length, line)
             if best[1] < _TOLERANCE:
                 break
     if best is None or not best[1].is_finite():
@@ -58,8 +58,15 @@ def _term(body: Term, index: int, line: Products) -> arb:
     return value
 
 
-def _rest(product: Product, length: int, line: Products) -> arb:
+def _rest(body: Term, length: int, line: Products) -> arb:
     """A bound on the sum of the sizes of the terms after the index `length`."""
+    try:
+        return sum((_rest_of_product(product, length, line) for product in line.split(body)), arb(0))
+    except Beyond:  # the parts may diverge where the whole does not
+        return Tails(line, length).area(body)
+
+
+def _rest_of_product(product: Product, length: int, line: Products) -> arb:
     tails = Tails(line, length)
     steep = [base for base in product.powers if base.op in _STEEP or not line.moves(base)]
     gentle = replace(product.without(*steep), growth=line.number(0))
