@@ -239,7 +239,7 @@ class LatexPrinter:
         return r"\text{not }" + self._base(term.args[0]), _RELATION
 
     def _forall(self, term: Term) -> Piece:
-        body, indices = term, []
+        body, indices = term.args[0], [term.args[1]]
         while body.op == "forall":
             body, indices = body.args[0], [body.args[1], *indices]
         return rf"{self(body)} \;\text{{ for all }} {self._listed(indices)}", _LOGIC

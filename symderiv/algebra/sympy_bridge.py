@@ -1,6 +1,6 @@
 """Terms from SymPy expressions, and back."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from fractions import Fraction
 from typing import Any
 
@@ -35,7 +35,7 @@ _OPS = {head: op for op, head in _HEADS.items()} | {
 _RANGES = {sympy.Sum: "sum", sympy.Product: "product", sympy.Integral: "integral"}
 _CONSTANTS = {sympy.pi: PI, sympy.oo: OO, -sympy.oo: -OO, sympy.E: call("exp", 1)}
 # Functions that are spelt with others.
-_SPELT = {
+_SPELT: dict[Any, Callable[..., Term]] = {
     sympy.loggamma: lambda x: call("log", call("gamma", x)),
     sympy.beta: lambda a, b: call("gamma", a) * call("gamma", b) / call("gamma", a + b),
     sympy.cot: lambda x: call("cos", x) / call("sin", x),
@@ -102,7 +102,8 @@ def _term(node: Any, rounded: bool) -> Term:
     if head is sympy.Limit and (node.args[2].is_infinite or str(node.args[3]) == "+-"):
         return call("limit", *of(*node.args[:3]))
     if head is sympy.Limit:
-        return _one_sided(*of(*node.args[:3]), str(node.args[3]))
+        body, variable, point = of(*node.args[:3])
+        return _one_sided(body, variable, point, str(node.args[3]))
     if head is sympy.Piecewise:
         return Term("piecewise", of(*(part for pair in node.args for part in pair)))
     if node in (sympy.true, sympy.false):

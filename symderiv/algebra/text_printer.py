@@ -1,6 +1,6 @@
 """Terms in the one-line text syntax."""
 
-from symderiv.algebra.term import RELATIONS, Term
+from symderiv.algebra.term import RELATIONS, TRUE, Term
 
 _LOGIC, _RELATION, _SUM, _PRODUCT, _POWER, _ATOM = range(6)
 
@@ -31,14 +31,14 @@ def _printed(term: Term) -> tuple[str, int]:
         return f"{term.value}[{_listed(args)}]", _ATOM
     if op == "add":
         # A leading minus covers the first summand alone, so it may become the operator.
-        first, *rest = (_within(arg, _SUM) for arg in args)
-        return first + "".join(f" - {part[1:]}" if part[0] == "-" else f" + {part}" for part in rest), _SUM
+        head, *tail = (_within(arg, _SUM) for arg in args)
+        return head + "".join(f" - {part[1:]}" if part[0] == "-" else f" + {part}" for part in tail), _SUM
     if op == "neg":
         return "-" + _within(args[0], _PRODUCT), _SUM
     if op in ("mul", "div", "matmul"):
         first, *rest = args
         head = to_text(first) if first.op in ("neg", "num") else _within(first, _PRODUCT)
-        tail = [_within(arg, _PRODUCT if op == arg.op == "mul" else _POWER) for arg in rest]
+        tail = [_within(arg, _PRODUCT if op == "mul" and arg.op in ("mul", "div") else _POWER) for arg in rest]
         return ("/" if op == "div" else "*").join([head, *tail]), _SUM if head[0] == "-" else _PRODUCT
     if op == "pow":
         return f"{_within(args[0], _ATOM)}^{_within(args[1], _ATOM)}", _POWER
@@ -48,6 +48,8 @@ def _printed(term: Term) -> tuple[str, int]:
         return f"{to_text(args[0])} = {to_text(args[1])} + O({to_text(args[3])})", _RELATION
     if op in ("and", "or") and args:
         return f" {op} ".join(_within(arg, _RELATION) for arg in args), _LOGIC
+    if op == "piecewise" and args[-1] == TRUE:
+        return f"{op}({_listed(args[:-1])})", _ATOM
     if args and args[-1].op in ("projection", "condition"):
         bar = "; " if args[-1].op == "projection" else " | "
         return f"{op}({_listed(args[:-1])}{bar}{_listed(args[-1].args)})", _ATOM

@@ -152,7 +152,7 @@ def evaluate(
     csv: Annotated[bool, Option("--csv", help="Print CSV, with all digits.")] = False,
     as_json: Json = False,
 ) -> None:
-    """Compute a quantity. Lists (1,2,5) and ranges (start:stop:step) give a table."""
+    """Compute a quantity. Lists (1,2,5) and ranges (FROM:TO:STEP) give a table."""
     from symderiv.cli import tabulation
 
     tabulation.evaluate(words, csv, as_json)

@@ -10,6 +10,7 @@ import numpy as np
 from symderiv.api import formulas
 from symderiv.cli import arguments
 from symderiv.errors import InputError
+from symderiv.number_lists import MOST_VALUES, numbers
 from symderiv.readers.targets import read_target
 from symderiv.report import json_format
 
@@ -19,11 +20,11 @@ def evaluate(words: list[str], as_csv: bool, as_json: bool) -> None:
     spec = formulas.spec_to_evaluate(read_target(target), id, texts)
     if any(variable.shape for variable in spec.context.variables):
         raise InputError(f"{id} takes matrices, which a command line cannot; call symderiv.evaluate or the kernel")
-    values = {name: arguments.numbers(name, text) for name, text in texts.items()}
+    values = {name: numbers(name, text) for name, text in texts.items()}
     # A family's list is its data, and not a row of the table each.
     axes = {name: listed for name, listed in values.items() if not spec.context[name].indices}
-    if math.prod(map(len, axes.values())) > arguments.MOST_VALUES:
-        raise InputError(f"the table would have more than {arguments.MOST_VALUES:,} rows; call the kernel from Python")
+    if math.prod(map(len, axes.values())) > MOST_VALUES:
+        raise InputError(f"the table would have more than {MOST_VALUES:,} rows; call the kernel from Python")
     rows = list(itertools.product(*axes.values()))
     columns = dict(zip(axes, np.array(rows).T, strict=True))
     with warnings.catch_warnings(record=True) as caught:

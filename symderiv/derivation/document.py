@@ -7,6 +7,7 @@ from fnmatch import fnmatchcase
 from functools import cached_property
 
 from symderiv.algebra.context import Variable
+from symderiv.algebra.term import Term
 from symderiv.derivation.claim import Claim, Kind
 from symderiv.derivation.kernel_spec import KernelSpec
 from symderiv.derivation.questions import Parts
@@ -45,6 +46,11 @@ class Document:
     @cached_property
     def by_id(self) -> dict[str, Claim]:
         return {claim.id: claim for claim in self.claims}
+
+    @cached_property
+    def quantity_symbols(self) -> dict[Term, str]:
+        """The LaTeX of each defined quantity that has one, by the term that refers to it."""
+        return {Term("named", [c.formula], c.id): c.latex for c in self.claims if c.latex and c.formula}
 
     def claim(self, id: str) -> Claim:
         if id not in self.by_id:

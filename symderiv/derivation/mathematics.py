@@ -25,8 +25,7 @@ class Row:
 class Mathematics:
     def __init__(self, document: Document) -> None:
         self._document = document
-        named = {Term("named", [c.formula], c.id): c.latex for c in document.claims if c.latex and c.formula}
-        self.latex = LatexPrinter(document.variables, named)
+        self.latex = LatexPrinter(document.variables, document.quantity_symbols)
 
     def rows(self, claim: Claim, limit: Term | None = None) -> list[Row]:
         """`limit` is the value derived for a limit that states none."""

@@ -55,7 +55,7 @@ def _with_evidence(printed: Result, erratum: Erratum, results: Results) -> Estab
     }
     effect = holding.pop("effect", None)
     correction = holding.get("corrected") or holding.get("conditional") or next(iter(holding.values()), None)
-    ratio = effect and approximately(dict(effect._finding.derived).get("limit"))
+    ratio = approximately(dict(effect._finding.derived).get("limit")) if effect else None
     return Established(erratum, printed, correction, effect, ratio)
 
 

@@ -65,7 +65,7 @@ def _formulas(outline: Outline) -> dict[str, str]:
 
 def _numbers(outline: Outline) -> dict[str, str]:
     """The first number that each proved claim derives, or its constant quantity, to four digits."""
-    numbers = {}
+    numbers: dict[str, str] = {}
     for id, entry in outline.entries.items():
         values = map(approximately, [*(value for _, value in entry.finding.derived), entry.claim.formula])
         value = next((value for value in values if value is not None), None)

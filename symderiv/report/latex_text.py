@@ -49,7 +49,7 @@ def _letter(character: str) -> str:
         return f"${'_' if form == '<sub>' else '^'}{{\\mathrm{{{_letter(chr(int(codes[0], 16))).strip('$')}}}}}$"
     if greek := greek_letter(character):
         return f"${greek}$"
-    base, *marks = unicodedata.normalize("NFD", character)
+    base, *marks = list(unicodedata.normalize("NFD", character))
     if base.isascii() and len(marks) == 1 and marks[0] in _ACCENTS:
         return f"\\{_ACCENTS[marks[0]]}{{{base}}}"
     return "" if unicodedata.combining(character) else f"{{[}}U+{ord(character):04X}{{]}}"

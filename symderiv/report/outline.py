@@ -110,7 +110,7 @@ class Outline:
             method=_method(claim, finding),
             premises=self._say.premises(claim),
             remarks=list(self._say.remarks(claim, finding)),
-            witness=[] if numbers else self._say.witness(finding),
+            witness=[] if numbers else self._say.witness(claim, finding),
             mends=self._say.mends(finding),
             rests_on=result.rests_on,
             caption=self._say.caption(finding.curve) if finding.curve else [],
@@ -125,9 +125,8 @@ class Outline:
 
     def _erratum(self, found: Established) -> ErratumEntry:
         effect = f"{found.effect._claim.title}: {found.ratio:.3g}." if found.effect and found.ratio is not None else ""
-        return ErratumEntry(
-            found, self.entries[found.printed.id], found.correction and self.entries[found.correction.id], effect
-        )
+        correction = self.entries[found.correction.id] if found.correction else None
+        return ErratumEntry(found, self.entries[found.printed.id], correction, effect)
 
 
 def _method(claim: Claim, finding: Finding) -> str:

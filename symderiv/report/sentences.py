@@ -47,10 +47,7 @@ class Sentences:
             scale = latex(sym(question.small) if question.order == 1 else sym(question.small) ** num(question.order))
             yield [f"Claimed: the {'relative ' * question.relative}error is ", Math(f"O({scale})"), "."]
         if isinstance(question, ErrorBound):
-            box: list[Sentence] = [
-                [Math(rf"{_short(low)} \le {latex.symbol(name)} \le {_short(high)}")]
-                for name, low, high in question.box
-            ]
+            box: list[Sentence] = [[_between(low, latex.symbol(name), high)] for name, low, high in question.box]
             yield [f"Claimed: it is within {float(100 * question.within):g}% for ", *_joined(box), "."]
         if isinstance(question, Simulated) and (predicted := approximately(question.predicted)) is not None:
             yield ["The formula gives ", decimal(f"{predicted:.4g}"), "."]
@@ -68,12 +65,14 @@ class Sentences:
             elif number is not None and (value.op != "num" or value.value.denominator > 100):
                 yield ["That is about ", decimal(f"{number:.4g}"), "."]
 
-    def witness(self, finding: Finding) -> Sentence:
+    def witness(self, claim: Claim, finding: Finding) -> Sentence:
         if finding.verdict not in FAILURES or not (finding.witness or finding.sides):
             return []
         opening = ["At ", *self._point(finding.witness), " the"] if finding.witness else ["The"]
         if len(finding.sides) != 2:
             return [*opening, " claim fails."]
+        if isinstance(claim.question, ErrorBound):
+            return [*opening, " relative error is ", self._side(finding.sides[0]), "."]
         return [*opening, " sides are ", self._side(finding.sides[0]), " and ", self._side(finding.sides[1]), "."]
 
     def mends(self, finding: Finding) -> list[Sentence]:
@@ -111,6 +110,10 @@ class Sentences:
 
 def _joined(items: list[Sentence]) -> Sentence:
     return [piece for place, item in enumerate(items) for piece in [", "] * (place > 0) + item]
+
+
+def _between(low: Fraction, symbol: str, high: Fraction) -> Math:
+    return Math(f"{symbol} = {_short(low)}" if low == high else rf"{_short(low)} \le {symbol} \le {_short(high)}")
 
 
 def _short(value: Fraction | float) -> Math:

@@ -1,5 +1,6 @@
 """Results as lines for a terminal. Every piece of an author's text goes in as text, never as markup."""
 
+import textwrap
 from collections import Counter
 from collections.abc import Iterator, Mapping
 
@@ -51,7 +52,10 @@ def claim_lines(results: list[Result]) -> Iterator[Text]:
         point = [f"at {_point(result)}"] if result._finding.witness and result.verdict in FAILURES else []
         flags = ["an erratum, as expected"] * bool(claim.erratum and result.passed) + ["trivial"] * claim.trivial
         detail = "; ".join([*derived, *point, *flags])
-        words = Text("  ").join(Text(*part) for part in ((claim.title, "dim"), (detail, "")) if part[0])
+        gist = claim.title or (
+            textwrap.shorten(statement(claim, result._document), 70, placeholder=" ...") if claim.statement else ""
+        )
+        words = Text("  ").join(Text(*part) for part in ((gist, "dim"), (detail, "")) if part[0])
         yield Text.assemble(_verdict(result.verdict, 13), f"{result.id:{width}}  ", words)
 
 
@@ -96,8 +100,7 @@ def statement(claim: Claim, document: Document | None = None) -> str:
     """The claim in the text syntax. With its document, quantities that have a symbol go by their ids."""
     term = claim.statement or Term("and")
     if document:
-        named = {Term("named", [c.formula], c.id): c.id for c in document.claims if c.latex and c.formula}
-        term = _abbreviated(term, named)
+        term = _abbreviated(term, document)
     if isinstance(claim.question, Limit):
         return f"{term}, as " + " and then ".join(f"{name} -> {point}" for name, point in claim.question.steps)
     if claim.kind is Kind.APPROXIMATION and term.op == "eq":
@@ -156,8 +159,10 @@ def _overview(results: Results) -> Iterator[Text]:
             yield from (Text(f"  {result.id:{width}}  {result._claim.title}") for result in group)
 
 
-def _abbreviated(term: Term, names: Mapping[Term, str]) -> Term:
-    return sym(names[term]) if term in names else term.with_args(_abbreviated(arg, names) for arg in term.args)
+def _abbreviated(term: Term, document: Document) -> Term:
+    if term in document.quantity_symbols:
+        return sym(term.value)
+    return term.with_args(_abbreviated(arg, document) for arg in term.args)
 
 
 def _derived(label: str, value: Term) -> str:

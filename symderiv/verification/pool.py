@@ -192,5 +192,5 @@ def shared_pool() -> Pool:
 @cache
 def _pool_of(owner: int) -> Pool:
     pool = Pool()
-    atexit.register(lambda: owner == os.getpid() and pool.close())
+    atexit.register(lambda: pool.close() if owner == os.getpid() else None)
     return pool

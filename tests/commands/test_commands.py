@@ -55,7 +55,7 @@ def test_a_broken_derivation_gets_one_message(command, derivation_file, lines, m
         ("eval mine.py share x=1", "needs a value for y"),
         ("eval mine.py share x=-1 y=1", "x must"),
         ("eval mine.py share x=one y=1", "takes numbers"),
-        ("eval mine.py share x=3:1 y=1", "range"),
+        ("eval mine.py share x=3:1:1 y=1", "from FROM to TO"),
         ("new mine", "exists already"),
     ],
 )

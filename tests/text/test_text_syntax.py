@@ -25,6 +25,7 @@ from symderiv.readers.text import read_claim, read_formula
         ("x^y^z", "x^(y^z)"),
         ("a/b/c", "(a/b)/c"),
         ("√(x)", "sqrt(x)"),
+        ("piecewise(a, a > 0, -a)", "abs(a)"),
         ("1e-3", "0.001"),
         ("\ufeffx\u00a0+\t1\r\n", "x + 1"),
     ],

@@ -10,7 +10,7 @@ from lark import Token, Tree
 
 from symderiv.algebra.arithmetic import rational
 from symderiv.algebra.context import Sort, Variable
-from symderiv.algebra.term import FUNCTIONS, LOGICAL, MOMENTS, OO, PI, RELATIONS, Term, call, num, sym
+from symderiv.algebra.term import FUNCTIONS, LOGICAL, MOMENTS, OO, PI, RELATIONS, TRUE, Term, call, num, sym
 from symderiv.errors import InputError
 from symderiv.readers.text.grammar import DEEPEST_NESTING, located, parse, too_deep
 
@@ -34,6 +34,7 @@ _ARITY: dict[str, tuple[int, float]] = {
     **dict.fromkeys(["sum", "product", "integral"], (4, 4)),
     **dict.fromkeys(["normal", "independent"], (1, float("inf"))),
     "limit": (3, 3),
+    "piecewise": (2, float("inf")),
 }
 _SUPERSCRIPTS = str.maketrans("⁻⁰¹²³⁴⁵⁶⁷⁸⁹−", "-0123456789-")
 
@@ -174,6 +175,9 @@ class _Builder:
             wanted = f"{least} argument{'s' * (least > 1)}" + ("" if least == most else " or more")
             hint = "; write decimals with a point" if len(nodes) > most else ""
             raise self._error(name, f"{name} takes {wanted}, not {len(nodes)}{hint}")
+        if op == "piecewise":
+            cases = [self._relation(node) if place % 2 else self._formula(node) for place, node in enumerate(nodes)]
+            return Term(op, cases + [TRUE] * (len(cases) % 2))
         first = self._relation(nodes[0]) if op in ("not", "forall") else self._formula(nodes[0])
         args = [first, *map(self._formula, nodes[1:])]
         if op in ("sum", "product", "integral", "limit", "diff", "forall") and args[1].op != "sym":

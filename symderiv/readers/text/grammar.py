@@ -70,7 +70,7 @@ def parse(text: str) -> Tree | Token:
         tree = _parser().parse(text)
     except UnexpectedInput as error:
         raise _explained(text, error) from None
-    level = [tree]
+    level: list[Tree | Token] = [tree]
     for _ in range(3 * DEEPEST_NESTING):
         level = [child for node in level if isinstance(node, Tree) for child in node.children]
     if level:
