@@ -1,6 +1,6 @@
 """A claim as lines of mathematics, which the appendix, the web report and notebooks all show."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from symderiv.algebra.latex_printer import SIGNS, LatexPrinter
 from symderiv.algebra.term import LOGICAL, Term, num
@@ -45,7 +45,11 @@ class Mathematics:
             links = [(step.statement, step.kind, step.id) for step in steps if step.statement]
         else:
             links = [(link, claim.kind, "") for link in (statement.args if statement.op == "and" else [statement])]
-        return self._linked(links, claim.latex)
+        if claim.kind is not Kind.APPROXIMATION or not claim.latex:
+            return self._linked(links, claim.latex)
+        # The name is the approximation's, so it stands beside the right side.
+        (row,) = self._linked(links, "")
+        return [replace(row, right=(*row.right, f"=: {claim.latex}"))]
 
     def relation(self, relation: Term) -> str:
         links = relation.args if relation.op == "and" else [relation]

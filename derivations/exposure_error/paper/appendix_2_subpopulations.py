@@ -2,6 +2,9 @@
 
 from sympy import Sum, oo
 
+from exposure_error.paper.fairness import (
+    RATIO_OF_N,
+)
 from exposure_error.paper.notation import d, k, set_size
 from exposure_error.paper.section_4_1_no_error import expected_set_variance, variance
 
@@ -39,7 +42,7 @@ d.limit(
     "wa2.weighted.effect",
     expected_set_variance / variance,
     {set_size: 2},
-    "n as printed over n corrected, with one control",
+    RATIO_OF_N + "with one control",
 )
 d.kernel("weighted_variance", weighted, {"cases": cases, "variance": variances})
 d.remark("wa2.pop", "The mean variance from population counts", "Its weight R is not defined; presumably it is a rate.")

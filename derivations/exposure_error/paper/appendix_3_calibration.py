@@ -2,6 +2,9 @@
 
 from sympy import Determinant, Eq, Ne, Sum
 
+from exposure_error.paper.fairness import (
+    RATIO_OF_N,
+)
 from exposure_error.paper.lag_models import (
     TYPICAL,
     full_rank,
@@ -59,10 +62,15 @@ eta_jl = d.identity(
     ],
     latex=r"\eta^*_{j,l}",
 )
-eta_ll = d.define("eta_ll", slope(x_l, w_l), "That of a lag on itself", given=[full_rank], latex=r"\eta^*_{l,l}")
+eta_ll = d.define(
+    "eta_ll", slope(x_l, w_l), "Coefficient of a lag in its own calibration", given=[full_rank], latex=r"\eta^*_{l,l}"
+)
 
 numerator = d.identity(
-    "wa3.eta_numerator", partial_cov(x_j, w_l), gamma1 * partial_cov(x_j, x_l) + partial_cov(x_j, u_l), "Its numerator"
+    "wa3.eta_numerator",
+    partial_cov(x_j, w_l),
+    gamma1 * partial_cov(x_j, x_l) + partial_cov(x_j, u_l),
+    "Numerator of a calibration coefficient",
 )
 unrelated_error = d.assume(
     "unrelated_error", Eq(partial_cov(x_l, u_l), 0), "Given the other regressors, error and exposure are uncorrelated"
@@ -71,7 +79,7 @@ printed_denominator = d.identity(
     "wa3.eta_denominator",
     partial_var(w_l),
     gamma1**2 * partial_var(x_l) + gamma1 * partial_cov(x_l, u_l) + partial_var(u_l),
-    "Its denominator",
+    "Denominator of a calibration coefficient",
 )
 denominator = d.erratum(
     printed_denominator,
@@ -97,7 +105,7 @@ d.limit(
     "wa3.eta_denominator.effect",
     excess**2,
     TYPICAL,
-    "n as printed over n corrected, for the middle of three lags, with both autocorrelations 0.7 and R² = 0.8",
+    RATIO_OF_N + "for the middle of three lags, with both autocorrelations 0.7 and R² = 0.8",
 )
 
 d.identity("wa3.iid_cov", partial_cov(x_j, u_l), 0, "White error has no partial covariance", given=[white_error])
@@ -127,18 +135,20 @@ printed = d.identity(
     "wa3.no_autocorr",
     eta_jl,
     0,
-    "Without partial autocorrelation of the exposure nothing leaks",
+    "Without partial autocorrelation of the exposure, no effect leaks between lags",
     given=[full_rank, Eq(partial_cov(x_j, x_l), 0)],
 )
 no_cross_error = d.assume(
-    "no_cross_error", Eq(partial_cov(x_j, u_l), 0), "Nor is the error correlated with the exposure at another lag"
+    "no_cross_error",
+    Eq(partial_cov(x_j, u_l), 0),
+    "Given the other regressors, the error is uncorrelated with other lags",
 )
 d.erratum(printed, "An autocorrelated error leaks effects between lags by itself.", holds_if=[no_cross_error])
 
 printed = d.inequality(
     "wa3.varrho",
     [slope(residual_j, w_l), "!=", 0],
-    "A differential error can give the residual a slope on the measured exposure",
+    "A differential error can give the calibration residual a slope on the measured exposure",
     given=[full_rank, Ne(partial_cov(x_j, u_l), 0)],
 )
 d.erratum(
@@ -174,7 +184,7 @@ printed = d.identity(
     "wa3.indices",
     slope(theta * x_l + theta_j * x_j, w_l, w_j),
     own_share + theta_j * slope(x_l, w_j, w_l),
-    "The same for two lags, with the indices of η exchanged",
+    "The biased effect of one of two lags, with the indices of η exchanged",
     given=[partial_var(w_l, w_j) > 0, partial_var(w_j, w_l) > 0],
 )
 d.erratum(

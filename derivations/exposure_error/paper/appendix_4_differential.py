@@ -1,8 +1,11 @@
 """Web Appendix 4: residual confounding when the error is correlated with the exposure."""
 
-from sympy import Abs, Eq
+from sympy import Abs, Eq, Rational
 
 from exposure_error.paper.appendix_3_calibration import biased, eta_ll, printed_denominator, unrelated_error
+from exposure_error.paper.fairness import (
+    RATIO_OF_N,
+)
 from exposure_error.paper.lag_models import (
     full_rank,
     leakage,
@@ -57,11 +60,19 @@ from_denominator = d.identity(
     1 / (gamma1 + a),
     "It follows from the denominator as printed",
 )
-printed = d.identity("wa4.chain", eta_ll, from_denominator, "That coefficient in terms of the size of the error")
+printed = d.identity(
+    "wa4.chain", eta_ll, from_denominator, "A lag's own calibration coefficient, in terms of the size of the error"
+)
 d.erratum(
     printed,
     "It inherits the missing factor of 2, which can reverse the direction of the bias.",
     corrected=1 / (gamma1 + a_corrected),
+)
+d.limit(
+    "wa4.chain.effect",
+    ((gamma1 + a) / (gamma1 + a_corrected)).subs(gamma1, 1) ** 2,
+    {error_slope: -Rational(1, 5), noise_ratio: Rational(1, 10)},
+    RATIO_OF_N + "for γ₁ = 1 and an error with a slope of −0.2 and a tenth of the exposure's variance",
 )
 d.identity(
     "wa4.chain.conditional", eta_ll, 1 / (gamma1 + a), "It is right for an unrelated error", given=[unrelated_error]

@@ -9,11 +9,11 @@ d.section("Web Appendix 5: any error model")
 w_any = d.random("w_any", "exposure at lag l, measured with any kind of error", latex=r"\tilde x^{ep}_l")
 by_calibration = theta * slope(x_l, w_any) + Sum(thetas[j] * slope(xs[j], w_any), other_lags)
 
-printed = d.identity(
+printed = d.approximation(
     "wa5.general",
     slope(outcome, w_any),
     by_calibration,
-    "Web Appendix 3's formula needs no error model",
+    "The bias by regression calibration may serve for any error model",
     given=[partial_var(w_any) > 0],
 )
 d.erratum(

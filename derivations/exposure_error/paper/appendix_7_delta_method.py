@@ -3,8 +3,16 @@
 from sympy import Eq, Rational, exp, log, sqrt
 
 from exposure_error.paper.appendix_6_standard_error import gamma_m1
+from exposure_error.paper.fairness import (
+    HALF,
+    MEAN,
+    TENTH,
+    fixed,
+)
 from exposure_error.paper.notation import d, mean_x
-from symderiv import Cov, E, Var
+from exposure_error.paper.section_4_3_3_multiplicative import log_x as log_level
+from exposure_error.paper.section_4_3_3_multiplicative import v
+from symderiv import Cov, E, Normal, Var
 
 d.section("Section 4.4.1 and Web Appendix 7: the delta method")
 signal = d.symbol("signal_value", "> 0", "a value of the signal", latex="x^{ML}")
@@ -14,7 +22,7 @@ divided = d.identity(
     "s441.sqrt",
     measured / sqrt(factor),
     signal,
-    "Dividing by the root of the factor gives the signal",
+    "Dividing the measured exposure by the root of the error's factor gives the signal",
     given=[Eq(measured, signal * factor)],
 )
 d.erratum(
@@ -33,19 +41,22 @@ r2_log = d.identity(
     "s441.r2log",
     Cov(log_w, log_x) ** 2 / (Var(log_w) * Var(log_x)),
     Var(gamma_m1 * log_x) / Var(log_w),
-    "R² on the log scale",
+    "R² of the measured on the true exposure, on the log scale",
     given=varying,
 )
 uncorrelated = d.assume("uncorrelated_log_error", Eq(Cov(log_x, u), 0), "The error is uncorrelated with log x")
 d.erratum(r2_log, "It fails for linear-like error, which is correlated with the exposure.", holds_if=[uncorrelated])
 
 cv = d.symbol("cv", "> 0", "coefficient of variation of the exposure", latex=r"\mathrm{CV}")
-skewness = d.symbol("skewness", "real", "skewness of the exposure", latex=r"\kappa_3")
 delta = d.symbol("delta", "> -1", "relative distance of the exposure from its mean", latex=r"\delta")
-unit = d.random("standardised", "the exposure, standardised", mean=0, variance=1, latex=r"\varepsilon")
-skewed = Eq(E(unit**3), skewness)
+unit = d.random(
+    "standardised",
+    "the exposure, standardised, so that its third moment is the skewness",
+    mean=0,
+    variance=1,
+    latex=r"\varepsilon",
+)
 variance = d.define("wa7.variance", (cv * mean_x) ** 2, "Variance of the exposure", latex="V(x)")
-v = d.symbol("var_log_x", "> 0", "variance of log x", latex="v")
 LOGNORMAL = {cv: sqrt(exp(v) - 1)}
 TO_SECOND_ORDER = "The left side is the variance of the Taylor polynomial, which settles the leading error."
 
@@ -65,7 +76,6 @@ of_log = d.approximation(
     small=cv,
     order=1,
     relative=True,
-    given=[skewed],
     note=TO_SECOND_ORDER,
 )
 d.approximation(
@@ -96,7 +106,6 @@ of_power = d.approximation(
     small=cv,
     order=1,
     relative=True,
-    given=[skewed],
     note=TO_SECOND_ORDER,
 )
 
@@ -106,7 +115,7 @@ explained = d.assume(
     "explained_log_variance",
     Eq(of_log, r2 * var_log_w),
     "The delta method's variance of the logarithm is the variance that R² explains",
-    note="See s441.r2log.",
+    note="The error must be uncorrelated with log x, as for R² on the log scale.",
 )
 d.chain(
     "wa7.combined",
@@ -117,11 +126,18 @@ d.chain(
     ],
     "Variance of the signal",
 )
+of_lognormal = d.identity(
+    "wa7.combined.exact",
+    Var(exp(gamma_m1 * log_level)),
+    exp((gamma_m1**2 - gamma_m1) * v) * (exp(gamma_m1**2 * v) - 1),
+    "The exact variance for a lognormal exposure with mean 1",
+    given=[Normal(log_level), Eq(E(log_level), -v / 2)],
+)
 d.approximation(
     "wa7.combined.lognormal",
-    exp((gamma_m1**2 - gamma_m1) * v) * (exp(gamma_m1**2 * v) - 1),
+    of_lognormal,
     gamma_m1**2 * v,
-    "Its whole error for a lognormal exposure with mean 1",
+    "The whole error for that exposure",
     small=v,
     order=1,
     relative=True,
@@ -129,14 +145,25 @@ d.approximation(
     within=0.17,
 )
 
-b = d.symbol("mean_gap", "[0, 1)", "relative distance of two sets' means from the overall mean", latex="b")
+b = d.symbol("mean_gap", "[0, 1)", "relative distance of two sets' means from the overall mean", latex="g")
 lower, upper = ((mean_x * (1 + side * b)) ** (2 * gamma_m1) for side in (-1, 1))
 TWO_SETS = "Checked for two sets, with means on either side of the overall one."
-averaged = d.identity(
-    "wa7.jensen", (lower + upper) / 2, mean_x ** (2 * gamma_m1), "Mean power of the sets' means", note=TWO_SETS
+UNLIKE_MEANS = {b: (0, HALF), **fixed({mean_x: MEAN, gamma_m1: 1})}
+averaged = d.approximation(
+    "wa7.jensen",
+    (lower + upper) / 2,
+    mean_x ** (2 * gamma_m1),
+    "Mean over sets of a power of their mean exposure",
+    box=UNLIKE_MEANS,
+    within=TENTH,
+    note=TWO_SETS,
 )
 d.erratum(
-    averaged, "The condition is that the sets have like means, and not that γₘ₁ > 0.", holds_if=[Eq(b, 0)], hedged=True
+    averaged,
+    "The condition is that the sets have like means, and not that γₘ₁ > 0.",
+    holds_if=[Eq(b, 0)],
+    exactly=True,
+    hedged=True,
 )
 d.approximation(
     "wa7.jensen.error",
@@ -157,17 +184,20 @@ in_lower, in_upper = (
     for i in (1, 2)
 )
 by_set = r2 * (lower * in_lower + upper * in_upper) / 2
-final = d.identity(
+final = d.approximation(
     "wa7.final",
     by_set,
     (in_lower + in_upper) / 2 * averaged * r2,
-    "Mean within-set variance of the signal",
-    note=TWO_SETS,
+    "Mean within-set variance of the signal under multiplicative error",
+    box=UNLIKE_MEANS | fixed({r2: 0.9, in_lower: 0.1, in_upper: 0.1}),
+    within=TENTH,
+    note=TWO_SETS + " R² is taken to be the same within each set as overall.",
 )
 d.erratum(
     final,
     "It needs sets with like means. Once Eq.15 is corrected, the signal's variance is not needed at all.",
     holds_if=[Eq(b, 0)],
+    exactly=True,
     hedged=True,
 )
 d.approximation("wa7.final.error", by_set, final.doit(), "Its error", small=b, order=1, relative=True)

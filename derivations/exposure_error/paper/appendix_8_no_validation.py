@@ -13,7 +13,12 @@ from exposure_error.paper.appendix_3_calibration import (
     residual_l,
     unrelated_error,
 )
+from exposure_error.paper.fairness import (
+    RATIO_OF_N,
+    TENTH,
+)
 from exposure_error.paper.lag_models import (
+    PLAUSIBLE,
     TYPICAL,
     full_rank,
     middle_lag,
@@ -35,14 +40,16 @@ from exposure_error.paper.notation import d, gamma1, r2_error
 from symderiv import Var
 
 d.section("Web Appendix 8: the calibration coefficients without validation data")
-printed = d.identity("wa8.eta", eta_jl, numerator / printed_denominator, "The coefficient, expanded", given=[full_rank])
+printed = d.identity(
+    "wa8.eta", eta_jl, numerator / printed_denominator, "A calibration coefficient, expanded", given=[full_rank]
+)
 d.erratum(
     printed,
     "It repeats the denominator of Web Appendix 3. The rest of this appendix uses the unexpanded one.",
     corrected=numerator / denominator,
 )
 
-printed = d.identity(
+printed = d.approximation(
     "wa8.cov_eq_var",
     partial_cov(x_j, x_l),
     Var(residual_j),
@@ -72,7 +79,10 @@ partial_r2 = d.define(
     latex=r"R^2_{x^{ep}_l,x_l|x^{ep-l},z}",
 )
 printed = d.identity(
-    "wa8.r2", partial_r2, gamma1**2 * partial_var(x_l) / partial_var(w_l), "It is the signal's share of the variance"
+    "wa8.r2",
+    partial_r2,
+    gamma1**2 * partial_var(x_l) / partial_var(w_l),
+    "The partial R² is the signal's share of the variance",
 )
 d.erratum(
     printed,
@@ -94,12 +104,21 @@ middle_r2 = d.identity(
     gamma1 * middle_lag,
     "The partial R² of the middle one of three lags",
     given=[stationary, white],
+    latex=r"R^2_{(3)}",
 )
-printed = d.identity("wa8.crude", middle_r2, r2_error, "Without strong covariates the partial R² is the crude one")
+printed = d.approximation(
+    "wa8.crude",
+    middle_r2,
+    r2_error,
+    "Without strong covariates the partial R² is likely near the crude one",
+    box=PLAUSIBLE,
+    within=TENTH,
+)
 d.erratum(
     printed,
     "The paper warns that strong covariates lower the partial R². The other lags do so too, with no covariate at all.",
     corrected=[middle_r2, "<=", r2_error],
+    exactly=True,
     hedged=True,
 )
 d.identity("wa8.crude.conditional", middle_r2, r2_error, "They agree without autocorrelation", given=[Eq(rho_x, 0)])
@@ -107,7 +126,7 @@ d.limit(
     "wa8.crude.effect",
     (middle_r2 / r2_error) ** 2,
     TYPICAL,
-    "n as printed over n corrected, for the middle of three lags, with autocorrelation 0.7 and R² = 0.8",
+    RATIO_OF_N + "for the middle of three lags, with autocorrelation 0.7 and R² = 0.8",
 )
 
 crude_is_partial = d.assume("crude_is_partial", Eq(r2_error, partial_r2), "The crude R² is the partial one")
@@ -141,5 +160,5 @@ cross_coefficient = d.chain(
     given=[full_rank],
 )
 either_sign = d.assume(
-    "wa8.minus", title="That coefficient may as well have the opposite sign, by analogy with over-adjusted time series"
+    "wa8.minus", title="The leakage may as well have the opposite sign, by analogy with over-adjusted time series"
 )

@@ -1,11 +1,12 @@
 """Web Appendix 9: the bias of a squared term."""
 
-from sympy import Eq
+from sympy import Eq, Expr
 
 from exposure_error.paper.lag_models import slope
 from exposure_error.paper.notation import d, gamma0, gamma1, r2_error, theta, var_x
 from exposure_error.paper.section_4_1_no_error import variance
-from exposure_error.paper.section_4_2_additive import bias_factor, rho2, u, uncorrelated, w, x
+from exposure_error.paper.section_4_2_additive import bias_factor, u, uncorrelated, w, x
+from exposure_error.paper.section_4_2_inflation import rho2
 from symderiv import Cov, E, Normal, Var
 
 d.section(
@@ -18,7 +19,7 @@ normal = [d.assume("normal_exposure", Normal(x, u), "The exposure and the error 
 centred = Eq(E(x), 0)
 
 
-def with_outcome(term):
+def with_outcome(term: Expr) -> Expr:
     return Cov(curved, term, adjusted=w)
 
 
@@ -30,14 +31,19 @@ d.identity(
     given=normal,
     note="It is exact, for any mean, intercept and linear effect. The errors of three steps below cancel.",
 )
-residual_square = w**2 - E(w**2, adjusted=w)
+normal_w = d.random("normal_measured", "a normal measured exposure", variance=variance, latex="x^{ep}")
+residual_square = normal_w**2 - E(normal_w**2, adjusted=normal_w)
 printed = d.identity(
-    "wa9.assumption", E(residual_square**3), 0, "The residual of the square is normal, and so not skewed", given=normal
+    "wa9.assumption",
+    E(residual_square**3),
+    0,
+    "The residual of the squared measured exposure is normal, and so not skewed",
+    given=[Normal(normal_w)],
 )
 d.erratum(
     printed,
     "Under normality that residual is a centred chi-square. The result needs the exposure and the error to be normal.",
-    corrected=8 * Var(w) ** 3,
+    corrected=8 * variance**3,
     hedged=True,
 )
 d.identity(
@@ -52,16 +58,20 @@ d.identity(
 )
 denominator = d.identity(
     "wa9.denominator",
-    Var(w**2, adjusted=w),
+    Var(normal_w**2, adjusted=normal_w),
     2 * variance**2,
     "Residual variance of a normal square",
-    given=[normal[0], Eq(Var(w), variance)],
+    given=[Normal(normal_w)],
 )
 d.kernel("squared_term_variance", denominator)
 
 CANCELS = "The result stands, since the errors of the three steps cancel."
-printed = d.identity(
-    "wa9.dropped", with_outcome(w**2), gamma1**2 * with_outcome(x**2), "Only the square's term is kept", given=normal
+printed = d.approximation(
+    "wa9.dropped",
+    with_outcome(w**2),
+    gamma1**2 * with_outcome(x**2),
+    "Of the outcome's covariance with the measured square, only the true square's term is kept",
+    given=normal,
 )
 d.erratum(
     printed,
@@ -76,7 +86,11 @@ d.identity(
     given=[*normal, centred, Eq(E(w), 0)],
 )
 printed = d.identity(
-    "wa9.coef", slope(curved, x**2, w), curvature, "The true square has its own coefficient", given=normal
+    "wa9.coef",
+    slope(curved, x**2, w),
+    curvature,
+    "Adjusted for the measured exposure, the true square keeps its coefficient",
+    given=normal,
 )
 d.erratum(
     printed,
@@ -90,8 +104,8 @@ d.identity(
     "It is also right without a linear effect",
     given=[*normal, Eq(theta, 0)],
 )
-printed = d.identity(
-    "wa9.vx2", Var(x**2, adjusted=w), 2 * var_x**2, "Residual variance of the true square", given=normal
+printed = d.approximation(
+    "wa9.vx2", Var(x**2, adjusted=w), 2 * var_x**2, "Residual variance of the squared true exposure", given=normal
 )
 d.erratum(printed, f"It leaves out a term in the exposure's mean. {CANCELS}", holds_if=[centred])
 d.identity(

@@ -1,7 +1,11 @@
 """Two settings for what follows: any number of lags and covariates, and a few lags of a stationary exposure."""
 
-from sympy import And, Eq, Rational, Sum
+from sympy import And, Eq, Expr, Rational, Sum
 
+from exposure_error.paper.fairness import (
+    AUTOCORRELATIONS,
+    RELIABILITIES,
+)
 from exposure_error.paper.notation import d, gamma0, gamma1, j, max_lag, r2_error, theta, thetas, var_x
 from symderiv import Cov, Independent, Var
 
@@ -18,17 +22,18 @@ xs = d.random("xs[j]", "true exposure at each other lag", latex="x")
 u_l = d.random("u_l", "linear or linear-like error at lag l", latex="u_l")
 rest = d.random("rest", "the part of the outcome that is not the exposure's effect", latex=r"\varepsilon")
 other_lags = (j, 1, max_lag)
+Regressors = Expr | list[Expr]
 
 
-def partial_var(a, adjusted=others):
+def partial_var(a: Expr, adjusted: Regressors = others) -> Expr:
     return Var(a, adjusted=adjusted)
 
 
-def partial_cov(a, b, adjusted=others):
+def partial_cov(a: Expr, b: Expr, adjusted: Regressors = others) -> Expr:
     return Cov(a, b, adjusted=adjusted)
 
 
-def slope(outcome, regressor, adjusted=others):
+def slope(outcome: Expr, regressor: Expr, adjusted: Regressors = others) -> Expr:
     """The regressor's coefficient (wa3.eta_fwl)."""
     return partial_cov(outcome, regressor, adjusted) / partial_var(regressor, adjusted)
 
@@ -36,7 +41,7 @@ def slope(outcome, regressor, adjusted=others):
 w_l = d.define("measured_lag", gamma0 + gamma1 * x_l + u_l, "Measured exposure at lag l", latex="x^{ep}_l")
 outcome = d.define("outcome", theta * x_l + Sum(thetas[j] * xs[j], other_lags) + rest, "Outcome", latex="Y")
 full_rank = d.assume("full_rank", partial_var(w_l) > 0, "The other regressors do not determine the measured exposure")
-true_varies = d.assume("true_varies", partial_var(x_l) > 0, "Nor do they determine the true exposure")
+true_varies = d.assume("true_varies", partial_var(x_l) > 0, "The other regressors do not determine the true exposure")
 surrogate = d.assume(
     "surrogate", Eq(partial_cov(rest, w_l), 0), "The measurement tells of the outcome only through the true exposure"
 )
@@ -84,6 +89,7 @@ rho_u = d.symbol("rho_u", "(-1, 1)", "correlation of the error at adjacent lags"
 theta_others = d.symbol("theta_others", "real", "sum of the effects at the other lags", latex=r"\sum_{j \ne l}\theta_j")
 noise_variance = gamma1**2 * var_x * (1 - r2_error) / r2_error
 TYPICAL = {rho_x: Rational(7, 10), r2_error: Rational(4, 5)}
+PLAUSIBLE = {rho_x: AUTOCORRELATIONS, r2_error: RELIABILITIES, gamma1: (1, 1)}
 
 x_now = d.random("x_now", "true exposure on one day", variance=var_x, latex="x_t")
 u_now = d.random("u_now", "error on that day", variance=noise_variance, latex="u_t")
@@ -97,7 +103,11 @@ news, noise = (
         ("noise", "the error", noise_variance * (1 - rho_u**2), r"\zeta"),
     )
 )
-stationary = d.assume("stationary", Independent(x_now, u_now, *news, *noise), "These parts are independent")
+stationary = d.assume(
+    "stationary",
+    Independent(x_now, u_now, *news, *noise),
+    "The exposure and the error on one day, and what is new in each on adjacent days, are independent",
+)
 x_before = d.define("x_before", rho_x * x_now + news[0], "True exposure the day before", latex="x_{t-1}")
 x_after = d.define("x_after", rho_x * x_now + news[1], "True exposure the day after", latex="x_{t+1}")
 w_now, w_before, w_after = (
@@ -135,6 +145,7 @@ two_lags = d.identity(
     * (theta * (1 - r2_error * rho_x**2) + theta_others * rho_x * (1 - r2_error))
     / (gamma1 * (1 - r2_error**2 * rho_x**2)),
     "Exact biased effect, with two lags and white error",
+    latex=r"\theta_l^{L,2}",
     given=[stationary, white],
 )
 two_lags_other = two_lags.subs({theta: theta_others, theta_others: theta}, simultaneous=True)
@@ -144,5 +155,6 @@ middle_lag = d.identity(
     slope(x_now, w_now, neighbours),
     r2_error * (1 - r2_error * rho_x**2) / (gamma1 * (1 + r2_error * rho_x**2 - 2 * r2_error**2 * rho_x**2)),
     "Exact bias factor of the middle one of three lags, with white error",
+    latex=r"\lambda_l^{(3)}",
     given=[stationary, white],
 )

@@ -8,7 +8,9 @@ d = Derivation(
     "Sample size and bias approximations for continuous exposures measured with error",
     citation="Honghyok Kim, Sample Size and Bias Approximations For Continuous Exposures Measured with Error",
     note="The text checked is a machine transcription without figures, so a slip may be the transcription's and not "
-    "the author's. The author's data were not available.",
+    "the author's. The author's data were not available. A statement printed as approximate is never refuted for "
+    "being merely inexact: it must be off by more than 10% in a stated setting, or fail in the very case that it was "
+    "derived for.",
 )
 
 gamma0 = d.symbol("gamma0", "real", "intercept of the error model", latex=r"\gamma_0")

@@ -1,35 +1,30 @@
 """Section 4.1: sample size and standard error when the exposure has no error. Later sections put other things in."""
 
-from sympy import Abs, Eq, Ne, Or, Rational, Sum, sqrt
+from collections.abc import Mapping
+
+from sympy import Abs, Eq, Expr, Or, Sum, sqrt
 
 from exposure_error.paper.appendix_1_information import (
-    information,
-    mean_variance,
     power_equation,
-    sets,
     small_effect,
     true_information,
 )
+from exposure_error.paper.fairness import (
+    RATIO_OF_N,
+)
 from exposure_error.paper.notation import (
-    TEST,
     alpha,
     an_effect,
     d,
     j,
     k,
-    lag,
-    max_lag,
     n,
     power,
     r2,
-    r2_bar,
     set_size,
     sides,
     sigma2,
-    sigma2_bar,
     theta,
-    theta_bar,
-    thetas,
     z_alpha,
     z_beta,
 )
@@ -71,7 +66,10 @@ lachin = d.identity(
     given=[exchangeable],
 )
 expected_set_variance = d.define(
-    "s3.lachin.independent", lachin.subs(covariance, 0), "Expected within-set variance of independent members"
+    "s3.lachin.independent",
+    lachin.subs(covariance, 0),
+    "Expected within-set variance of independent members",
+    latex=r"E[\sigma_h^2]",
 )
 d.kernel("expected_set_variance", expected_set_variance, {"variance": variance, "set_size": set_size})
 gain = expected_set_variance.subs(set_size, set_size + 1) - expected_set_variance
@@ -94,7 +92,8 @@ adjusted_error = d.define(
     latex=r"SE(\hat\theta_l \mid z)",
 )
 with_set_dummies = Eq(r2, 1 - residual / (sigma2 + between))
-within_sets = d.assume("within_set_r2", Eq(r2, 1 - residual / sigma2), "R² is computed after centring within sets")
+after_centring = Eq(r2, 1 - residual / sigma2)
+within_sets = d.assume("within_set_r2", after_centring, "R² is computed after centring within sets")
 
 eq3 = d.approximation(
     "eq3",
@@ -103,6 +102,7 @@ eq3 = d.approximation(
     "Standard error with covariates",
     given=[with_set_dummies],
     label="Eq.3",
+    latex="SE_{(3)}",
     note="Section 3 counts the sets' dummies among the covariates z, and R² is read so here.",
 )
 d.erratum(
@@ -113,7 +113,14 @@ d.erratum(
 )
 d.approximation("eq3.conditional", adjusted_error, eq3.args[1], "With the within-set R²", given=[within_sets])
 
-cases_needed = n * ((z_alpha + z_beta) * adjusted_error / theta) ** 2
+cases_needed = d.identity(
+    "cases_needed",
+    n * ((z_alpha + z_beta) * adjusted_error / theta) ** 2,
+    (z_alpha + z_beta) ** 2 / (theta**2 * residual),
+    "Number of cases from that standard error and the power equation",
+    given=[an_effect],
+    latex="n",
+)
 from_eq3 = d.identity(
     "eq4.derivation",
     n * ((z_alpha + z_beta) * eq3 / theta) ** 2,
@@ -122,7 +129,13 @@ from_eq3 = d.identity(
     given=[an_effect],
 )
 eq4 = d.approximation(
-    "eq4", cases_needed, from_eq3, "Number of cases with covariates", given=[with_set_dummies, an_effect], label="Eq.4"
+    "eq4",
+    cases_needed,
+    from_eq3,
+    "Number of cases with covariates",
+    given=[with_set_dummies, an_effect],
+    label="Eq.4",
+    latex="n_{(4)}",
 )
 d.erratum(eq4, "As in Eq.3, R² must be the within-set one.", severity="condition")
 d.approximation(
@@ -132,13 +145,26 @@ d.limit(
     "eq3.effect",
     (eq4.subs(r2, with_set_dummies.rhs) / eq4.subs(r2, 1 - residual / sigma2)),
     {between: 3 * sigma2},
-    "n as printed over n corrected, if three quarters of the variance lie between sets",
+    RATIO_OF_N + "if three quarters of the variance lie between sets",
     given=[sigma_xz**2 < sigma2 * sigma2_z, an_effect, z_alpha + z_beta > 0],
 )
 d.kernel("standard_error", eq3, equation="eq3")
 d.kernel("sample_size", eq4, equation="eq4")
 
-achieved = d.define("power", Phi(Abs(theta) / eq3 - z_alpha), "Power of the test, without its far tail")
+
+def standard_errors(regressor: Mapping[Expr, Expr]) -> tuple[Expr, Expr]:
+    """For another regressor: the standard error from the information matrix, and by Eq.3."""
+    return adjusted_error.subs(regressor), eq3.subs(regressor)
+
+
+def numbers_of_cases(regressor: Mapping[Expr, Expr]) -> tuple[Expr, Expr]:
+    """For another regressor: the number of cases from the information matrix, and by Eq.4."""
+    return cases_needed.subs(regressor), eq4.subs(regressor)
+
+
+achieved = d.define(
+    "power", Phi(Abs(theta) / eq3 - z_alpha), "Power of the test, without its far tail", latex=r"1 - \beta"
+)
 d.identity(
     "power.at_eq4",
     achieved.subs(n, eq4),
@@ -146,66 +172,9 @@ d.identity(
     "Eq.4 gives the power asked for",
     given=[an_effect, power > alpha / sides],
 )
-detectable = d.define("detectable_effect", (z_alpha + z_beta) * eq3, "Smallest effect that n cases detect")
+detectable = d.define(
+    "detectable_effect", (z_alpha + z_beta) * eq3, "Smallest effect that n cases detect", latex=r"\theta_{\min}"
+)
 d.identity("detectable_effect.at_eq4", eq4.subs(theta, detectable), n, "It inverts Eq.4", given=[power > alpha / sides])
 d.kernel("power", achieved)
 d.kernel("detectable_effect", detectable)
-
-d.section("Section 4.1.3: the cumulative effect of several lags")
-lagged = d.symbol("lagged[lag]", "real", "exposure at each lag", latex="x")
-all_lags = (lag, 0, max_lag)
-d.identity(
-    "s413.xbar",
-    theta_bar * Sum(thetas[lag] / theta_bar * lagged[lag], all_lags),
-    Sum(thetas[lag] * lagged[lag], all_lags),
-    "The weighted average of lags carries the cumulative effect",
-    given=[Ne(theta_bar, 0)],
-)
-d.approximation(
-    "s413.info",
-    information.subs(theta, theta_bar),
-    sets * mean_variance,
-    "Information on the cumulative effect, x being the weighted average",
-    small=theta_bar,
-    order=1,
-)
-
-weight = d.symbol("weight", "[0, 1]", "weight of the first of two lags", latex="a")
-autocorrelation = d.symbol("autocorrelation", "(-1, 1)", "within-set correlation of two lags", latex=r"\rho")
-two_lags = Eq(
-    sigma2_bar * (1 - r2_bar), sigma2 * (weight**2 + 2 * autocorrelation * weight * (1 - weight) + (1 - weight) ** 2)
-)
-free_error = sqrt(2 / (n * sigma2 * (1 + autocorrelation)))
-CUMULATIVE = {theta: theta_bar, sigma2: sigma2_bar, r2: r2_bar}
-FREELY_FITTED = "The left side is that for the sum of two freely fitted lags; more lags were not checked."
-eq5 = d.approximation(
-    "eq5",
-    n * ((z_alpha + z_beta) * free_error / theta_bar) ** 2,
-    eq4.subs(CUMULATIVE),
-    "Number of cases for the cumulative effect",
-    given=[two_lags, Ne(theta_bar, 0)],
-    label="Eq.5",
-    note=FREELY_FITTED,
-)
-eq6 = d.approximation(
-    "eq6",
-    free_error,
-    eq3.subs(CUMULATIVE),
-    "Standard error of the cumulative effect",
-    given=[two_lags],
-    label="Eq.6",
-    note=FREELY_FITTED,
-)
-for equation in (eq5, eq6):
-    d.erratum(
-        equation,
-        "It holds if the weighted average is fitted as one regressor, with weights fixed in advance. "
-        "For the sum of freely fitted lags it is a lower bound.",
-        holds_if=[Eq(weight, Rational(1, 2))],
-        hedged=True,
-    )
-d.inequality("eq6.bound", [eq6, "<=", free_error], "A lower bound for any weights", given=[two_lags])
-d.kernel(
-    "sample_size_cumulative", eq5, {"theta": theta_bar, "sigma2": sigma2_bar, "r2": r2_bar, **TEST}, equation="eq5"
-)
-d.kernel("standard_error_cumulative", eq6, {"n": n, "sigma2": sigma2_bar, "r2": r2_bar}, equation="eq6")

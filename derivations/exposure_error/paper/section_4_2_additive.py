@@ -2,17 +2,23 @@
 
 from sympy import And, Eq
 
+from exposure_error.paper.fairness import (
+    AUTOCORRELATIONS,
+    EFFECT,
+    HALF,
+    RATIO_OF_N,
+    TENTH,
+    USUAL_TEST,
+    fixed,
+)
 from exposure_error.paper.lag_models import (
     TYPICAL,
     area_model,
     area_others,
     b_l,
     bs,
-    full_rank,
     middle_lag,
-    outcome,
     partial_bias_factor,
-    partial_cov,
     personal_outcome,
     rest,
     rho_x,
@@ -43,10 +49,8 @@ from exposure_error.paper.notation import (
     theta,
     var_u,
     var_x,
-    z_alpha,
-    z_beta,
 )
-from exposure_error.paper.section_4_1_no_error import eq3, eq4
+from exposure_error.paper.section_4_1_no_error import after_centring, eq4, numbers_of_cases, standard_errors
 from symderiv import Cov, Var
 
 d.section("Section 4.2: non-differential additive error", "Random variables here are residuals on the covariates z.")
@@ -62,8 +66,18 @@ d.identity(
 )
 
 AREA = {sigma2: sigma2_g, r2: r2_g}
-eq7 = d.define("eq7", eq4.subs(AREA), "Number of cases under Berkson error", given=[an_effect], label="Eq.7")
-eq8 = d.define("eq8", eq3.subs(AREA), "Standard error under Berkson error", label="Eq.8")
+centred = after_centring.subs(AREA)
+eq7 = d.approximation(
+    "eq7",
+    *numbers_of_cases(AREA),
+    "Number of cases under Berkson error",
+    given=[centred, an_effect],
+    label="Eq.7",
+    latex="n_{(7)}",
+)
+eq8 = d.approximation(
+    "eq8", *standard_errors(AREA), "Standard error under Berkson error", given=[centred], label="Eq.8"
+)
 d.kernel("sample_size_berkson", eq7, {"theta": theta, "sigma2": sigma2_g, "r2": r2_g, **TEST}, equation="eq7")
 d.kernel("standard_error_berkson", eq8, {"n": n, "sigma2": sigma2_g, "r2": r2_g}, equation="eq8")
 
@@ -99,7 +113,7 @@ printed = d.identity(
     "s42.lambda",
     theta * middle_lag,
     theta * crude_factor,
-    "If no other lag has an effect, the bias factor gives the biased one (three lags)",
+    "If no other lag has an effect, the bias factor gives the biased effect (three lags)",
 )
 d.erratum(
     printed,
@@ -111,31 +125,48 @@ d.identity(
     "s42.lambda.corrected",
     slope(theta * x_l + rest, w_l),
     theta * partial_bias_factor,
-    "So adjusted, it is exact for any number of lags",
+    "Adjusted for the other lags, the factor is exact for any number of them",
     given=[white_error, surrogate],
 )
 
 MEASURED = {sigma2: sigma2_ep, r2: r2_ep}
-eq9 = d.identity(
+eq9 = d.approximation(
     "eq9",
     eq4.subs({theta: middle_lag.subs(r2_error, gamma1 * bias_factor) * theta, **MEASURED}),
     eq4.subs({theta: bias_factor * theta, **MEASURED}),
     "Number of cases under linear error",
     given=[an_effect],
+    box={
+        rho_x: AUTOCORRELATIONS,
+        var_u: (0, HALF),
+        **fixed({theta: EFFECT, gamma1: 1, var_x: 1, sigma2_ep: 1, r2_ep: HALF}),
+        **USUAL_TEST,
+    },
+    within=TENTH,
     label="Eq.9",
+    latex="n_{(9)}",
+    note="The left side has the exact bias of the middle one of three lags.",
 )
 d.erratum(
     eq9,
     "With section 4.2's bias factor it gives too few cases when lags are correlated. Use Web Appendix 3's.",
     holds_if=[Eq(rho_x, 0)],
+    exactly=True,
 )
 d.limit(
     "eq9.effect",
     (middle_lag / crude_factor) ** 2,
     TYPICAL,
-    "n as printed over n corrected, for the middle of three lags, with autocorrelation 0.7 and R² = 0.8",
+    RATIO_OF_N + "for the middle of three lags, with autocorrelation 0.7 and R² = 0.8",
 )
-eq10 = d.define("eq10", eq3.subs(MEASURED), "Standard error under linear error", label="Eq.10")
+eq10 = d.approximation(
+    "eq10",
+    *standard_errors(MEASURED),
+    "Standard error under linear error",
+    given=[after_centring.subs(MEASURED)],
+    label="Eq.10",
+    latex="SE_{(10)}",
+)
 d.kernel(
     "sample_size_linear_error",
     eq9,
@@ -153,82 +184,4 @@ BY_ERROR_MODEL = {
     var_x: sigma2_g * (1 - r2_g),
 }
 NO_ERROR = {var_u: 0, gamma1: 1}
-d.limit("eq9.no_error", eq9.subs(BY_ERROR_MODEL), NO_ERROR, "Without error it is Eq.7", equals=eq7)
-
-d.identity(
-    "s42.inflation",
-    eq9 / eq7,
-    sigma2_g * (1 - r2_g) / (bias_factor**2 * sigma2_ep * (1 - r2_ep)),
-    "Factor by which the error raises the number of cases",
-    given=[z_alpha + z_beta > 0],
-)
-rho2 = d.define(
-    "rho2", Cov(x, w) ** 2 / (Var(x) * Var(w)), "Squared partial correlation", given=[uncorrelated], latex=r"\rho^2"
-)
-inflation = d.define(
-    "inflation",
-    Var(x) / (bias_factor**2 * Var(w)),
-    "That factor with partial variances in place of within-set ones",
-    given=[uncorrelated],
-)
-d.chain(
-    "s42.infl_classical",
-    inflation,
-    [
-        ("=", 1 / bias_factor, "classical error"),
-        ("=", Var(w) / Var(x), "the bias factor"),
-        ("=", 1 / rho2, "the correlation"),
-    ],
-    "Inflation under classical error",
-    given=[uncorrelated, Eq(gamma1, 1)],
-)
-d.identity("s42.ratio_linear", Var(x) / Var(w), bias_factor / gamma1, "Ratio of the variances", given=[uncorrelated])
-printed = d.identity("s42.infl_linear", inflation, gamma1 / bias_factor, "Inflation under linear error")
-inflation_linear = d.erratum(
-    printed,
-    "This term and the next are γ₁² times the right factor. The end result, 1/ρ², is right.",
-    corrected=1 / (gamma1 * bias_factor),
-)
-d.identity("s42.infl_linear.result", inflation, 1 / rho2, "The end result")
-d.limit(
-    "s42.infl_linear.effect",
-    printed / inflation_linear,
-    {gamma1: 0.88},
-    "n as printed over n corrected, at section 6's slope",
-)
-d.kernel("inflation_linear", inflation_linear, title="Factor by which linear error raises the number of cases")
-d.limit("s42.infl_classical.limit", inflation_linear, {gamma1: 1}, "From the factor for linear error")
-d.kernel(
-    "inflation_classical",
-    d.define(
-        "s42.infl_classical.factor",
-        inflation_linear.subs(gamma1, 1),
-        "Factor by which classical error raises the number of cases",
-    ),
-)
-
-var_berkson = d.symbol("var_berkson", ">= 0", "variance of the Berkson error", latex=r"\varphi_B^2")
-berkson = d.random("berkson", "Berkson error", variance=var_berkson, latex="u^B")
-pure_berkson = d.assume(
-    "pure_berkson", Eq(Cov(x, berkson), 0), "Berkson error is uncorrelated with the area's exposure"
-)
-inflation_berkson = d.chain(
-    "s42.infl_berkson",
-    Var(x + berkson) / Var(x),
-    [
-        ("=", Var(x) * Var(x + berkson) / Cov(x, x + berkson) ** 2, "which is 1/ρ²"),
-        ("=", 1 + var_berkson / var_x, "the variances add"),
-    ],
-    "Factor by which Berkson error raises the number of cases",
-    given=[pure_berkson],
-)
-d.kernel("inflation_berkson", inflation_berkson)
-d.identity("s42.berkson.variance", Var(x + berkson), var_x + var_berkson, "The variances add", given=[pure_berkson])
-
-d.identity(
-    "s42.compound",
-    slope(personal_outcome, w_l),
-    slope(outcome, w_l),
-    "Berkson error on top of linear error adds no bias, so Eq.9 and Eq.10 serve",
-    given=[full_rank, Eq(partial_cov(b_l, w_l), 0), Eq(partial_cov(bs[j], w_l), 0)],
-)
+d.limit("eq9.no_error", eq9.subs(BY_ERROR_MODEL), NO_ERROR, "Without error it is Eq.7", equals=eq7, given=[an_effect])

@@ -1,8 +1,21 @@
 """Section 4.3.1: linear-like, Berkson-like and compound error."""
 
-from sympy import Eq, Ne, Rational, Sum, sqrt
+from sympy import Eq, Expr, Ne, Rational, Sum, sqrt
 
+from exposure_error.paper.fairness import (
+    CASES,
+    EFFECT,
+    HALF,
+    LARGEST_EFFECT,
+    RATIO_OF_N,
+    SMALLEST_EFFECT,
+    TENTH,
+    VARIANCE,
+    fixed,
+)
 from exposure_error.paper.lag_models import (
+    PLAUSIBLE,
+    Regressors,
     area_model,
     area_others,
     b_l,
@@ -24,24 +37,27 @@ from exposure_error.paper.lag_models import (
 )
 from exposure_error.paper.notation import (
     TEST,
+    an_effect,
     d,
+    gamma1,
     j,
     lag,
     max_lag,
     n,
-    r2_bar,
+    r2,
     r2_bar_ep,
     r2_ep,
-    sigma2_bar,
+    sigma2,
     sigma2_bar_ep,
     sigma2_ep,
     theta,
-    theta_bar,
     theta_bar_ll,
     theta_ll,
     thetas,
+    var_u,
+    var_x,
 )
-from exposure_error.paper.section_4_1_no_error import eq4, eq5, eq6
+from exposure_error.paper.section_4_1_no_error import after_centring, eq3, numbers_of_cases
 from exposure_error.paper.section_4_2_additive import (
     BY_ERROR_MODEL,
     MEASURED,
@@ -59,11 +75,11 @@ from symderiv import Cov, Var
 d.section("Section 4.3.1: autocorrelated error")
 d.remark("s431.ll", "The linear-like error model", "It relabels the error, and so states nothing to check.")
 
-eq11 = d.define(
+eq11 = d.approximation(
     "eq11",
-    eq4.subs({theta: theta_ll, **MEASURED}),
+    *numbers_of_cases({theta: theta_ll, **MEASURED}),
     "Number of cases under linear-like error",
-    given=[Ne(theta_ll, 0)],
+    given=[after_centring.subs(MEASURED), Ne(theta_ll, 0)],
     label="Eq.11",
 )
 d.limit(
@@ -72,29 +88,44 @@ d.limit(
     NO_ERROR,
     "Without error it is Eq.7",
     equals=eq7,
+    given=[an_effect],
 )
-MISPLACED = "The exponent −1 stands inside the root, on one factor, so that the standard error would grow with n."
-printed = d.identity(
-    "eq12", eq10, sqrt(n * sigma2_ep / (1 - r2_ep)), "Standard error under linear-like error", label="Eq.12"
+MISPLACED = (
+    "The exponent −1 stands inside the root, on one factor, so that the standard error would grow with n. "
+    "The values in Web Table 3 show that the right form was used."
 )
-eq12 = d.erratum(printed, MISPLACED, corrected=sqrt(1 / (n * sigma2_ep * (1 - r2_ep))), severity="slip")
+printed = d.approximation(
+    "eq12",
+    eq10,
+    sqrt(n * sigma2_ep / (1 - r2_ep)),
+    "Standard error under linear-like error",
+    box=fixed({n: CASES, sigma2_ep: VARIANCE, r2_ep: HALF}),
+    within=TENTH,
+    label="Eq.12",
+)
+eq12 = d.erratum(printed, MISPLACED, corrected=sqrt(1 / (n * sigma2_ep * (1 - r2_ep))), exactly=True, severity="slip")
 
-MEASURED_AVERAGE = {theta_bar: theta_bar_ll, sigma2_bar: sigma2_bar_ep, r2_bar: r2_bar_ep}
-eq13 = d.define(
+MEASURED_AVERAGE = {theta: theta_bar_ll, sigma2: sigma2_bar_ep, r2: r2_bar_ep}
+eq13 = d.approximation(
     "eq13",
-    eq5.subs(MEASURED_AVERAGE),
+    *numbers_of_cases(MEASURED_AVERAGE),
     "Number of cases for the cumulative effect under linear-like error",
-    given=[Ne(theta_bar_ll, 0)],
+    given=[after_centring.subs(MEASURED_AVERAGE), Ne(theta_bar_ll, 0)],
     label="Eq.13",
+    note="The weighted average is fitted as one regressor, as Eq.5 needs.",
 )
-printed = d.identity(
+printed = d.approximation(
     "eq14",
-    eq6.subs(MEASURED_AVERAGE),
+    eq3.subs(MEASURED_AVERAGE),
     sqrt(n * sigma2_bar_ep / (1 - r2_bar_ep)),
     "Standard error of the cumulative effect under linear-like error",
+    box=fixed({n: CASES, sigma2_bar_ep: VARIANCE, r2_bar_ep: HALF}),
+    within=TENTH,
     label="Eq.14",
 )
-eq14 = d.erratum(printed, MISPLACED, corrected=sqrt(1 / (n * sigma2_bar_ep * (1 - r2_bar_ep))), severity="slip")
+eq14 = d.erratum(
+    printed, MISPLACED, corrected=sqrt(1 / (n * sigma2_bar_ep * (1 - r2_bar_ep))), exactly=True, severity="slip"
+)
 
 ONE_LAG, AVERAGE = {"sigma2": sigma2_ep, "r2": r2_ep}, {"sigma2": sigma2_bar_ep, "r2": r2_bar_ep}
 d.kernel("sample_size_linear_like", eq11, {"theta": theta_ll, **ONE_LAG, **TEST}, equation="eq11")
@@ -122,14 +153,16 @@ d.identity(
     given=[partial_var(average, covariates) > 0, Eq(partial_cov(unexplained, ws[lag], covariates), 0)],
 )
 true_weight, biased_weight = theta / (theta + theta_others), two_lags / (two_lags + two_lags_other)
-printed = d.identity(
+printed = d.approximation(
     "eq13.weights_approx",
     biased_weight,
     true_weight,
     "The biased effects give about the same weights as the true ones (two lags)",
     given=[theta + theta_others > 0],
+    box=PLAUSIBLE | fixed({theta: LARGEST_EFFECT, theta_others: SMALLEST_EFFECT}),
+    within=TENTH,
 )
-d.erratum(printed, "Leakage between correlated lags evens the weights out.", holds_if=[Eq(rho_x, 0)])
+d.erratum(printed, "Leakage between correlated lags evens the weights out.", holds_if=[Eq(rho_x, 0)], exactly=True)
 d.approximation(
     "eq13.weights_approx.error",
     biased_weight,
@@ -141,7 +174,7 @@ d.approximation(
 )
 
 
-def through_errors(regressor, adjusted):
+def through_errors(regressor: Expr, adjusted: Regressors) -> Expr:
     """What the Berkson-like errors of all lags add to the regressor's coefficient."""
     return theta * slope(b_l, regressor, adjusted) + Sum(thetas[j] * slope(bs[j], regressor, adjusted), other_lags)
 
@@ -174,11 +207,19 @@ compound = d.identity(
     given=[sloping, uncorrelated, Eq(Cov(b_l, u), 0)],
 )
 d.kernel("theta_compound", compound, {"theta": theta, "varrho": varrho, "bias_factor": bias_factor})
-printed = d.identity("theta_CE", compound, bias_factor * theta + theta * varrho, "Effect as biased by compound error")
+printed = d.approximation(
+    "theta_CE",
+    compound,
+    bias_factor * theta + theta * varrho,
+    "Effect as biased by compound error",
+    box={var_u: (0, HALF), varrho: (0, HALF), **fixed({theta: EFFECT, gamma1: 1, var_x: 1})},
+    within=TENTH,
+)
 d.erratum(
     printed,
     "The Berkson-like term is attenuated too: its slope is to be taken on the measured exposure.",
     holds_if=[Eq(bias_factor, 1)],
+    exactly=True,
 )
 d.identity(
     "theta_CE.corrected",
@@ -191,5 +232,5 @@ d.limit(
     "theta_CE.effect",
     ((compound / printed) ** 2).subs(theta, 1),
     {bias_factor: Rational(4, 5), varrho: Rational(1, 10)},
-    "n as printed over n corrected, for a bias factor of 0.8 and a slope of 0.1",
+    RATIO_OF_N + "for a bias factor of 0.8 and a slope of 0.1",
 )

@@ -2,6 +2,14 @@
 
 from sympy import Eq, Ne, Rational, exp
 
+from exposure_error.paper.fairness import (
+    EFFECT,
+    MEAN,
+    RATIO_OF_N,
+    TENTH,
+    VARIANCE,
+    fixed,
+)
 from exposure_error.paper.notation import d, mean_x, theta, var_x, z_alpha, z_beta
 from exposure_error.paper.section_4_2_additive import eq7
 from symderiv import Cov, E, Independent, Normal, Var
@@ -44,14 +52,39 @@ d.approximation(
 )
 d.kernel("theta_multiplicative_berkson", theta_mb)
 
-like = d.identity(
-    "theta_MBL", theta * Cov(x * e, x) / Var(x), theta * E(e), "The same for Berkson-like error, with e = exp(u)"
+v = d.symbol("var_log_x", "> 0", "variance of log x", latex="v")
+b = d.symbol("log_slope", "real", "slope of the error on log x", latex="b")
+log_x = d.random("log_level", "logarithm of a lognormal exposure", variance=v, latex=r"\log x")
+correlated = d.identity(
+    "theta_MBL.lognormal",
+    theta * Cov(exp(log_x + u), exp(log_x)) / Var(exp(log_x)),
+    theta_mb * exp(b * v) * (exp((1 + b) * v) - 1) / (exp(v) - 1),
+    "The exact bias, for a lognormal exposure and an error that has a slope on its logarithm",
+    latex=r"\theta_l^{MBL}",
+    given=[Normal(log_x, u), Eq(Cov(log_x, u), b * v)],
+)
+# The paper's variance at a mean of 10 gives v = 0.13.
+LOGNORMAL = {theta: EFFECT, s: Rational(1, 25), v: Rational(13, 100)}
+like = d.approximation(
+    "theta_MBL",
+    correlated,
+    theta_mb,
+    "Effect as biased by multiplicative Berkson-like error",
+    box={b: (0, Rational(1, 5)), **fixed(LOGNORMAL)},
+    within=TENTH,
 )
 d.erratum(
     like,
     "It needs an error that is independent of the area's exposure, which Berkson-like error is not.",
-    holds_if=[Independent(x, e)],
+    holds_if=[Eq(b, 0)],
+    exactly=True,
     hedged=True,
+)
+d.limit(
+    "theta_MBL.effect",
+    (correlated / like) ** 2,
+    {**LOGNORMAL, b: Rational(1, 10)},
+    RATIO_OF_N + "for a slope of 0.1 and a variance of 0.13 on the log scale",
 )
 d.identity(
     "s433.mbl",
@@ -69,13 +102,14 @@ exact = d.identity(
     given=[independent, lognormal],
     latex=r"\theta_l^{MC}",
 )
+TYPICAL = {theta: EFFECT, mean_x: MEAN, var_x: VARIANCE}
 printed = d.approximation(
     "theta_MC",
     exact,
     theta * var_x / (var_x * (1 + s) + mean_x**2 * s),
-    "Effect as biased by multiplicative classical error, to first order in V(u)",
-    small=s,
-    order=2,
+    "Effect as biased by multiplicative classical error",
+    box={s: (0, Rational(1, 4)), **fixed(TYPICAL)},
+    within=TENTH,
 )
 d.erratum(
     printed,
@@ -91,7 +125,6 @@ d.identity(
     "For a factor with mean 1 and variance V(u)",
     given=[Independent(x, e), Eq(E(e), 1), Eq(Var(e), s)],
 )
-TYPICAL = {theta: 1, mean_x: 10, var_x: Rational(138, 10)}
 d.approximation(
     "theta_MC.error",
     exact.subs(TYPICAL),
@@ -107,7 +140,7 @@ d.limit(
     "theta_MC.effect",
     (exact / printed).subs(TYPICAL) ** 2,
     {s: Rational(1, 4)},
-    "n as printed over n corrected, at V(u) = 1/4, a mean of 10 and a variance of 13.8",
+    RATIO_OF_N + "at V(u) = 1/4, a mean of 10 and a variance of 13.8",
 )
 d.inequality("theta_MC.attenuates", [0, "<", exact / theta, "<", 1], "It attenuates", given=[s > 0, Ne(theta, 0)])
 ARGUMENTS = {"theta": theta, "var_x": var_x, "mean_x": mean_x}

@@ -4,7 +4,17 @@ from sympy import Abs, Eq, Rational, Sum
 
 from exposure_error.paper.appendix_3_calibration import eta_ll, theta_by_calibration, unrelated_error
 from exposure_error.paper.appendix_8_no_validation import cross_coefficient, either_sign, own_coefficient, partial_r2
+from exposure_error.paper.fairness import (
+    EFFECT,
+    HALF,
+    LARGEST_EFFECT,
+    RATIO_OF_N,
+    SMALLEST_EFFECT,
+    TENTH,
+    fixed,
+)
 from exposure_error.paper.lag_models import (
+    PLAUSIBLE,
     TYPICAL,
     middle_lag,
     other_lags,
@@ -42,20 +52,32 @@ with_plus = d.approximation(
     "It follows from Web Appendix 8's coefficients, the second taken at every other lag",
     given=[own_coefficient, Eq(partial_cov(xs[j], w_l), cross_coefficient * partial_var(w_l))],
 ).subs(Sum(thetas[j], other_lags), theta_others)
-eq19 = d.identity(
+eq19 = d.approximation(
     "eq19",
     two_lags,
     with_plus.subs(theta_others, sign * theta_others),
     "Biased effect, with leakage from the other lags",
     given=[either_sign],
+    box=PLAUSIBLE
+    | {rho_x: (HALF, Rational(9, 10))}
+    | fixed({theta: SMALLEST_EFFECT, theta_others: LARGEST_EFFECT, sign: 1}),
+    within=TENTH,
     label="Eq.19",
+    latex=r"\theta_{(19)}",
 )
 d.erratum(
     eq19,
     "It is offered as a rough guide, and is one. Its error is of the same order, 1 − R², as the leakage that it "
     "corrects for. With a covariance matrix in hand, use the exact bias.",
     holds_if=[Eq(r2_error, 1)],
+    exactly=True,
     hedged=True,
+)
+d.limit(
+    "eq19.effect",
+    (two_lags / eq19).subs({theta: 1, theta_others: 1, sign: -1}) ** 2,
+    TYPICAL,
+    RATIO_OF_N + "with “−”, for two lags with equal effects, autocorrelation 0.7 and R² = 0.8",
 )
 d.kernel("theta_with_leakage", eq19, {"theta": theta, "theta_others": theta_others}, equation="eq19")
 d.limit("eq19.no_error", eq19.subs(BY_VARIANCES), NO_ERROR, "Without error")
@@ -80,7 +102,7 @@ d.approximation(
 
 harmful = [theta >= 0, theta_others >= 0, rho_x >= 0]
 printed = d.inequality(
-    "eq19.upper", [two_lags, "<=", with_plus], "“+” may give an upper bound (two lags)", given=harmful
+    "eq19.upper", [two_lags, "<=", with_plus], "Eq.19 with “+” may give an upper bound (two lags)", given=harmful
 )
 d.erratum(
     printed,
@@ -101,7 +123,7 @@ d.inequality(
 printed = d.inequality(
     "eq19.minus_better",
     [Abs(eq19.subs(sign, -1) - two_lags), "<=", Abs(eq19.subs(sign, 1) - two_lags)],
-    "“−” may be nearer when the exposure is highly autocorrelated and well measured (two lags)",
+    "Eq.19 with “−” may be nearer when the exposure is highly autocorrelated and well measured (two lags)",
     given=[theta >= 0, theta_others >= 0, rho_x >= Rational(4, 5), r2_error >= Rational(4, 5)],
 )
 d.erratum(
@@ -118,13 +140,29 @@ unleaked = d.approximation(
     "It follows from Web Appendix 8's coefficient, if nothing leaks",
     given=[own_coefficient],
 )
-eq20 = d.identity("eq20", theta * middle_lag, unleaked, "Biased effect, without leakage", label="Eq.20")
+eq20 = d.approximation(
+    "eq20",
+    theta * middle_lag,
+    unleaked,
+    "Biased effect, without leakage",
+    box=PLAUSIBLE | fixed({theta: EFFECT}),
+    within=TENTH,
+    label="Eq.20",
+    latex=r"\theta_{(20)}",
+)
 d.erratum(
     eq20,
     "It is exact for a single regressor. With correlated lags in the model it needs the partial R², even if they "
     "have no effect. The paper advises lowering R² when in doubt.",
     holds_if=[Eq(rho_x, 0)],
+    exactly=True,
     hedged=True,
+)
+d.limit(
+    "eq20.effect",
+    (theta * middle_lag / eq20).subs(theta, 1) ** 2,
+    TYPICAL,
+    RATIO_OF_N + "for the middle of three lags, with autocorrelation 0.7 and R² = 0.8",
 )
 d.identity(
     "eq20.corrected",
@@ -149,11 +187,20 @@ d.approximation(
 )
 
 total, printed_total = two_lags + two_lags_other, unleaked.subs(theta, theta + theta_others)
-printed = d.identity("eq20.bar", total, printed_total, "Biased cumulative effect (two lags)", label="Eq.20")
+printed = d.approximation(
+    "eq20.bar",
+    total,
+    printed_total,
+    "Biased cumulative effect (two lags)",
+    box=PLAUSIBLE | fixed({theta: EFFECT, theta_others: EFFECT}),
+    within=TENTH,
+    label="Eq.20",
+)
 exact_total = d.erratum(
     printed,
     "What one lag loses another partly gains, so under positive autocorrelation the sum is attenuated less than this.",
     corrected=r2_error * (theta + theta_others) * (1 + rho_x) / (gamma1 * (1 + r2_error * rho_x)),
+    exactly=True,
     severity="condition",
 )
 d.identity("eq20.bar.conditional", total, printed_total, "It is exact without autocorrelation", given=[Eq(rho_x, 0)])
@@ -172,5 +219,5 @@ d.limit(
     "eq20.bar.effect",
     ((exact_total / printed_total) ** 2).subs({theta: 1, theta_others: 1}),
     TYPICAL,
-    "n as printed over n corrected, for two lags with autocorrelation 0.7 and R² = 0.8",
+    RATIO_OF_N + "for two lags with autocorrelation 0.7 and R² = 0.8",
 )

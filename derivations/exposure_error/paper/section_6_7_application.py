@@ -3,7 +3,28 @@
 from sympy import Derivative, Eq, Rational, Subs, Sum, exp, log
 
 from exposure_error.paper.appendix_1_information import all_sets
-from exposure_error.paper.notation import an_effect, d, gamma1, h, r2_error, set_size, sigma2, theta, z_alpha, z_beta
+from exposure_error.paper.fairness import (
+    EFFECT,
+    HALF,
+    RATIO_OF_N,
+    TENTH,
+    USUAL_TEST,
+    VARIANCE,
+    fixed,
+)
+from exposure_error.paper.notation import (
+    an_effect,
+    d,
+    gamma1,
+    h,
+    r2,
+    r2_error,
+    set_size,
+    sigma2,
+    theta,
+    z_alpha,
+    z_beta,
+)
 from exposure_error.paper.section_4_1_no_error import eq4, expected_set_variance, variance
 from exposure_error.paper.section_4_4_2_no_validation import eq19, eq20, sign, theta_others
 from symderiv import Cov, Var
@@ -20,18 +41,22 @@ d.inequality(
     given=[theta > 0],
 )
 a_test = [an_effect, z_alpha + z_beta > 0]
-fiftieth = d.identity(
+A_STUDY = fixed({theta: EFFECT, sigma2: VARIANCE, r2: HALF}) | USUAL_TEST
+fiftieth = d.approximation(
     "s6.fiftieth",
     eq4.subs(theta, 5 * theta) / eq4,
     Rational(1, 50),
-    "Five times the effect needs a fiftieth of the cases",
+    "Five times the effect may need about a fiftieth of the cases",
     given=a_test,
+    box=A_STUDY,
+    within=TENTH,
 )
 d.erratum(
     fiftieth,
     "If all effects grow alike, the factor is 1/25. About 1/50 follows if four other weeks keep an effect of 0.01 "
     "and Eq.19 takes the minus sign, which the text does not say.",
     corrected=Rational(1, 25),
+    exactly=True,
     severity="condition",
     hedged=True,
 )
@@ -56,7 +81,8 @@ no_gain = d.inequality(
 d.erratum(
     no_gain,
     "Controls from the case's own population raise the expected information by the same factor, whatever the "
-    "variances. The statement is true of a single realised set, or of controls that are not exchangeable with the case.",
+    "variances. The statement is true of a single realised set, or of controls that are not exchangeable with the "
+    "case.",
     corrected=[one_more, ">", expected],
     hedged=True,
 )
@@ -76,13 +102,20 @@ per_subject = d.identity(
     "Information of one binary outcome on its log odds",
 )
 subjects = eq4.subs(sigma2, sigma2 * per_subject)
-printed = d.identity(
-    "s7.logistic", subjects, eq4 / incidence, "Subjects for unconditional logistic regression", given=[an_effect]
+printed = d.approximation(
+    "s7.logistic",
+    subjects,
+    eq4 / incidence,
+    "Subjects for unconditional logistic regression",
+    given=[an_effect],
+    box={incidence: (0.01, HALF), **A_STUDY},
+    within=TENTH,
 )
 logistic = d.erratum(
     printed,
     "The incidence alone serves only for a rare outcome.",
     corrected=eq4 / (incidence * (1 - incidence)),
+    exactly=True,
     severity="condition",
 )
 d.approximation(
@@ -100,7 +133,7 @@ d.limit(
     "s7.logistic.effect",
     printed / logistic,
     {incidence: Rational(1, 2)},
-    "n as printed over n corrected, at an incidence of 1/2",
+    RATIO_OF_N + "at an incidence of 1/2",
     given=a_test,
 )
 d.kernel("sample_size_logistic", logistic)
@@ -108,16 +141,42 @@ d.kernel("sample_size_logistic", logistic)
 residual_variance = d.symbol(
     "residual_variance", "> 0", "variance of the outcome given all regressors", latex=r"\sigma^2_\epsilon"
 )
-explained = d.random("explained", "the part of the outcome that the covariates explain", latex=r"\vartheta z")
+explained_variance = d.symbol(
+    "explained_variance", ">= 0", "variance of the outcome that the regressors explain", latex=r"\sigma^2_{\vartheta}"
+)
+explained = d.random(
+    "explained", "the part of the outcome that they explain", variance=explained_variance, latex=r"\vartheta z"
+)
 residual = d.random("residual", "the rest of the outcome", variance=residual_variance, latex=r"\epsilon")
-printed = d.identity(
+outcome_variance = d.identity(
+    "s7.linear.outcome",
+    Var(explained + residual),
+    explained_variance + residual_variance,
+    "Variance of the outcome",
+    given=[Eq(Cov(explained, residual), 0)],
+    latex=r"\sigma^2_Y",
+)
+printed = d.approximation(
     "s7.linear",
-    eq4.subs(sigma2, sigma2 / Var(residual)),
-    eq4 * Var(explained + residual),
+    eq4.subs(sigma2, sigma2 / residual_variance),
+    eq4 * outcome_variance,
     "Subjects for linear regression, with the outcome's variance",
-    given=[an_effect, Eq(Cov(explained, residual), 0)],
+    given=[an_effect],
+    box={explained_variance: (0, 1), residual_variance: (1, 1), **A_STUDY},
+    within=TENTH,
 )
 linear = d.erratum(
-    printed, "The variance must be the residual one.", corrected=eq4 * residual_variance, severity="condition"
+    printed,
+    "The variance must be the residual one.",
+    corrected=eq4 * residual_variance,
+    exactly=True,
+    severity="condition",
+)
+d.limit(
+    "s7.linear.effect",
+    printed / linear,
+    {explained_variance: residual_variance},
+    RATIO_OF_N + "if the regressors explain half of the outcome's variance",
+    given=a_test,
 )
 d.kernel("sample_size_linear", linear)

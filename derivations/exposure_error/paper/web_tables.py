@@ -1,8 +1,10 @@
 """Web Tables 1-3: do the printed numbers agree with each other, each standing for all that rounds to it?"""
 
+from collections.abc import Iterator, Mapping, Sequence
 from decimal import Decimal
+from typing import Any
 
-from sympy import Rational
+from sympy import Expr, Rational
 
 from exposure_error.paper.notation import d, theta
 from exposure_error.paper.section_4_4_2_no_validation import eq19, eq20, sign, theta_others
@@ -10,16 +12,20 @@ from exposure_error.paper.web_table_numbers import COLUMNS, EFFECTS, REGRESSIONS
 
 d.section(
     "Web Tables 1–3",
-    "A printed number stands for all that rounds to it. Numbers agree if one choice of the unrounded values gives them all.",
+    "A printed number stands for all that rounds to it. Numbers agree if one choice of the unrounded values gives "
+    "them all.",
 )
 
 
-def to_places(places, printed):
+Table = Mapping[str, Sequence[str]]
+
+
+def to_places(places: int, printed: str) -> str:
     """The tables drop some trailing zeros."""
     return f"{Decimal(printed):.{places}f}"
 
 
-def centred(term, regressions):
+def centred(term: str, regressions: str) -> Any:
     triples = [[to_places(3, number) for number in regression.split()] for regression in regressions.split("|")]
     numbers = [((d.rounded(lower) + d.rounded(upper)) / 2, estimate) for estimate, lower, upper in triples]
     return d.printed(f"wt1.ci.{term}", numbers, term)
@@ -28,7 +34,7 @@ def centred(term, regressions):
 d.together("wt1.ci", [centred(*row) for row in REGRESSIONS.items()], "Each estimate is the middle of its interval")
 
 
-def by_column(table, places):
+def by_column(table: Table, places: int) -> Iterator[tuple[str, str, list[str], list[str]]]:
     """For each scenario and column: the empirical value with the approximations, and their differences."""
     for scenario, columns in table.items():
         for column, printed in zip(COLUMNS, columns, strict=True):
@@ -36,7 +42,7 @@ def by_column(table, places):
             yield scenario, column, [to_places(places, value) for value in (empirical, *rest[::2])], rest[1::2]
 
 
-def differences(id, table, places):
+def differences(id: str, table: Table, places: int) -> Iterator[Any]:
     for scenario, column, (empirical, *approximations), per_cents in by_column(table, places):
         a = d.rounded(empirical)
         numbers = [(100 * (d.rounded(b) / a - 1), shown) for b, shown in zip(approximations, per_cents, strict=True)]
@@ -91,7 +97,7 @@ d.identity(
 )
 
 
-def by_formula(plus, minus, middle):
+def by_formula(plus: Sequence[str], minus: Sequence[str], middle: Sequence[str]) -> Iterator[tuple[Expr, str]]:
     """Eq.19 and Eq.20 at the three lags, beside their printed values."""
     for place, true in enumerate(true_effects[:3]):
         at_lag = {theta: true, theta_others: true_effects[3] - true}

@@ -6,7 +6,7 @@ from typing import Any
 
 from symderiv.algebra.term import LOGICAL, RELATIONS, Term
 from symderiv.derivation.claim import Claim, Erratum, Kind
-from symderiv.derivation.questions import Holds, Parts, Question, relation_of, restated
+from symderiv.derivation.questions import ErrorBound, ErrorOrder, Holds, Parts, Question, relation_of, restated
 from symderiv.derivation.verdict import FAILURES, Verdict
 from symderiv.errors import InputError
 from symderiv.readers.python.ledger import Ledger
@@ -26,17 +26,19 @@ def mark(ledger: Ledger, claim: Claim, erratum: Erratum, failing_parts: Iterable
             ledger.claims[failing.id] = replace(failing, expected=verdict)
 
 
-def add_correction(ledger: Ledger, claim: Claim, corrected: Any, holds_if: Any) -> Claim:
+def add_correction(ledger: Ledger, claim: Claim, corrected: Any, holds_if: Any, *, exactly: bool) -> Claim:
     """The claim again with `corrected` as its right side or its relation, and with further givens."""
     question = Holds(claim.statement) if claim.kind is Kind.CHAIN and claim.statement else claim.question
     if (relation := relation_of(question)) is None:
         raise InputError(f"{claim.id} has no right side to correct; state the claim {claim.id}.corrected yourself")
     if corrected is not None:
         relation = _corrected(ledger, relation, corrected)
+    if exactly and isinstance(question, ErrorBound | ErrorOrder):
+        question = Holds(relation)
     suffix = "conditional" if corrected is None else "corrected"
     return ledger.add(
         f"{claim.id}.{suffix}",
-        Kind.IDENTITY if claim.kind is Kind.CHAIN else claim.kind,
+        _kind(claim.kind, relation),
         restated(question, relation),
         relation,
         f"{claim.title or claim.id}, {'with its condition' if corrected is None else suffix}",
@@ -69,6 +71,12 @@ def _corrected(ledger: Ledger, relation: Term, corrected: Any) -> Term:
     if relation.op not in RELATIONS:
         raise InputError("this claim has no one right side, so give its correction as a relation")
     return relation.with_args([relation.args[0], term])
+
+
+def _kind(printed: Kind, relation: Term) -> Kind:
+    if printed in (Kind.LIMIT, Kind.PRINTED) or (printed is Kind.APPROXIMATION and relation.op == "eq"):
+        return printed
+    return Kind.IDENTITY if relation.op == "eq" else Kind.INEQUALITY
 
 
 def _points(question: Question) -> list[Term]:
