@@ -33,9 +33,11 @@ class ManuscriptStep(Question):
 
 def covers(head: Term, member: Term) -> bool:
     """Does what is said of `head` speak of `member`? An index or argument that is a plain symbol stands for any."""
-    return (head.op, head.value, len(head.args)) == (member.op, member.value, len(member.args)) and all(
-        index.op == "sym" or index == other for index, other in zip(head.args, member.args, strict=True)
-    )
+    if (head.op, head.value, len(head.args)) != (member.op, member.value, len(member.args)):
+        return False
+    values: dict[Term, Term] = {}
+    pairs = zip(head.args, member.args, strict=True)
+    return all((values.setdefault(index, other) if index.op == "sym" else index) == other for index, other in pairs)
 
 
 def is_even_power(node: Term) -> bool:

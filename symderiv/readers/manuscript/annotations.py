@@ -25,7 +25,7 @@ from symderiv.readers.manuscript.comments import (
     without_arguments,
     without_square,
 )
-from symderiv.readers.manuscript.definitions import can_define, define, generalised
+from symderiv.readers.manuscript.definitions import can_define, define, defined_name, generalised
 from symderiv.readers.manuscript.ledger import Entry
 from symderiv.readers.manuscript.notation import Declaration
 from symderiv.readers.manuscript.sides import Side, read_sides
@@ -132,10 +132,16 @@ class Annotations:
         (self.book.notation.functions if is_call else self.book.notation.defined).add(symbol.value)
         head, body = read_sides(parts, self.book.notation)
         _require(head, body)
+        if (defined := defined_name(head)) and body.term:
+            self.book.ledger.forget_uses(defined, body.term)
         if not can_define(head, body, self.book, anew=True):
             raise Unreadable("the left side must be a name, or f(x), that the right side does not use")
         define(
-            self.book.blank(f"define.{identifier(symbol.value)}", comment.token, Kind.DEFINITION), head, body, self.book
+            self.book.blank(f"define.{identifier(symbol.value)}", comment.token, Kind.DEFINITION),
+            head,
+            body,
+            self.book,
+            patient=True,
         )
 
     def _assume_text(self, comment: Comment, text: str) -> None:

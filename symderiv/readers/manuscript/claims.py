@@ -45,6 +45,7 @@ class Book:
     ledger: Ledger = field(default_factory=Ledger)
     claims: list[Claim] = field(default_factory=list)
     section: str = ""
+    _waiting: dict[int, Draft] = field(default_factory=dict)
     _ids: Counter[str] = field(default_factory=Counter)
 
     def blank(self, stem: str, place: Token, kind: Kind, label: str = "") -> Claim:
@@ -57,17 +58,34 @@ class Book:
         self.claims.append(replace(claim, question=Settled(Finding(verdict, reason=reason))))
 
     def give_up(self, claim: Claim, problem: Unreadable) -> None:
-        self.settle(claim, Verdict.UNKNOWN, self._advice(Doubt(problem.reason, problem.comment), claim))
+        self.claims.append(self._unread(claim, problem))
 
     def ask(self, claim: Claim, draft: Draft) -> None:
+        self.claims.append(self._asked(claim, draft))
+
+    def ask_later(self, claim: Claim, draft: Draft) -> None:
+        """Keep the claim's place, and let it use whatever is assumed before `catch_up`."""
+        self._waiting[len(self.claims)] = draft
+        self.claims.append(claim)
+
+    def catch_up(self) -> None:
+        while self._waiting:
+            place, draft = self._waiting.popitem()
+            self.claims[place] = self._asked(self.claims[place], draft)
+
+    def _asked(self, claim: Claim, draft: Draft) -> Claim:
         try:
             try:
-                self.claims.append(self._bound(claim, draft, self._support(draft)))
+                return self._bound(claim, draft, self._support(draft))
             except Unreadable as problem:  # it may still hold without what could not be bound
                 alone = Draft(draft.relation, draft.role, [Doubt(problem.reason, problem.comment), *draft.doubts])
-                self.claims.append(self._bound(claim, alone, Support()))
+                return self._bound(claim, alone, Support())
         except Unreadable as problem:
-            self.give_up(claim, problem)
+            return self._unread(claim, problem)
+
+    def _unread(self, claim: Claim, problem: Unreadable) -> Claim:
+        reason = self._advice(Doubt(problem.reason, problem.comment), claim)
+        return replace(claim, question=Settled(Finding(Verdict.UNKNOWN, reason=reason)))
 
     def assumed(self, claim: Claim, relation: Term, reason: str = "") -> None:
         try:

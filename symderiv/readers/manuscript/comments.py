@@ -167,9 +167,7 @@ def _restrictions(tokens: list[Token], notation: Notation) -> tuple[list[Token],
     reading = Reading(notation)
     terms = [(op, read_formula(side, reading)) for op, side in bounds]
     if any(bound.op == "mul" and bound.args[0] == ZERO for _, bound in terms) or reading.doubts:
-        raise Unreadable(
-            f"{reading.doubts[0].reason if reading.doubts else 'a bound is unclear'}; put a remark after ` % `"
-        )
+        raise Unreadable("a bound has no single reading; put a remark after ` % `")
     return sides[place], [(op, bound) for op, bound in terms if bound not in (OO, -OO)], ""
 
 

@@ -52,9 +52,19 @@ def is_recurrence(head: Side, body: Side, book: Book) -> bool:
 
 
 def define(
-    claim: Claim | None, head: Side, body: Side, book: Book, source: str = "", conditions: Sequence[Entry] = ()
+    claim: Claim | None,
+    head: Side,
+    body: Side,
+    book: Book,
+    source: str = "",
+    conditions: Sequence[Entry] = (),
+    *,
+    patient: bool = False,
 ) -> None:
-    """Enter a definition, with a claim that it has a value; or without one, as the result of the claim `source`."""
+    """Enter a definition, with a claim that it has a value; or without one, as the result of the claim `source`.
+
+    A patient claim waits for the assumptions that stand between it and the next display.
+    """
     name = defined_name(head)
     assert name is not None and head.term is not None
     if name.op == "apply":
@@ -72,13 +82,17 @@ def define(
         if claim is not None:
             book.give_up(claim, Unreadable(*body.doubts[0]))
         return
+    if any(map(book.notation.involves_matrices, body.term.free)):
+        book.notation.defined_by_matrices.add(name.value)
     relation, doubts = call("eq", head.term, body.term), list(body.doubts)
     if conditions:
         doubts.append(Doubt(f"{latex(name.value)} is defined under a side condition", "assume ..."))
     if claim is not None:
         loose = [arg.value for arg in name.args if name.op == "apply" and not book.notation.knows(arg.value)]
         own = [Doubt(f"the range of {argument} is not declared", f"let {argument} > 0") for argument in loose]
-        book.ask(claim, Draft(relation, Role.DEFINITION, [*body.doubts, *own], list(conditions)))
+        (book.ask_later if patient else book.ask)(
+            claim, Draft(relation, Role.DEFINITION, [*body.doubts, *own], list(conditions))
+        )
     if name == head.term:
         book.ledger.define(Entry(source, relation, tuple(doubts)))
     else:
@@ -88,10 +102,11 @@ def define(
 
 
 def generalised(entry: Entry, notation: Notation) -> Entry:
-    """A statement about x_i speaks of every i, unless i is declared or bounds a sum."""
+    """A statement about x_i speaks of every i, unless i is declared, bounds a sum, or is never an index alone."""
     relation = entry.relation
     bounds = {name for node in relation.walk() if node.op in ("sum", "product") for name in node.args[3].free}
-    fixed = {name for name in relation.free if notation.knows(name)} | bounds
+    alone = {index.value for node in relation.walk() if node.op == "idx" for index in node.args if index.op == "sym"}
+    fixed = {name for name in relation.free if notation.knows(name) or name not in alone} | bounds
     return replace(entry, relation=quantified(relation, fixed))
 
 

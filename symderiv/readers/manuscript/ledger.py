@@ -54,6 +54,13 @@ class Ledger:
                 for name in entry.relation.free:
                     self.assumptions[name].remove(entry)
 
+    def forget_uses(self, head: Term, body: Term) -> None:
+        """Drop the definitions through which a new one would lead back to itself."""
+        for entry in self.support([body]).definitions:
+            name, formula = entry.relation.args
+            if head.value in formula.free:
+                self.definitions[name.value].pop(name, None)
+
     def definition(self, member: Term) -> Entry | None:
         known = self.definitions.get(member.value, {})
         return known.get(member) or next((entry for head, entry in known.items() if covers(head, member)), None)

@@ -34,6 +34,7 @@ class Notation:
     strict: bool
     declared: dict[str, dict[Term, Declaration]] = field(default_factory=dict)
     defined: set[str] = field(default_factory=set)
+    defined_by_matrices: set[str] = field(default_factory=set)
     functions: set[str] = field(default_factory=set)
     # Hints from the formulas and the prose so far, for a manuscript that declares nothing.
     seem_random: set[str] = field(default_factory=set)
@@ -65,6 +66,9 @@ class Notation:
     @property
     def has_matrices(self) -> bool:
         return self.survey.has_matrices or self.survey.has_transposes
+
+    def involves_matrices(self, name: str) -> bool:
+        return self.has_sort(name, Sort.MATRIX) or name in self.defined_by_matrices
 
     def may_be_matrix(self, name: str) -> bool:
         if name in self.declared:

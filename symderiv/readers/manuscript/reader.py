@@ -58,6 +58,7 @@ class _Reader:
             else:
                 self._heading(passage)
             self._make_kernels()
+        self.book.catch_up()
         for comment, _, name in self.annotations.kernels:
             raise InputError(f"{comment.token.place}: nothing defines the symbol of the kernel {name}")
         claims = tuple(self.book.claims)
@@ -91,6 +92,7 @@ class _Reader:
             self.book.section = heading.text
 
     def _display(self, display: Display, place: int) -> None:
+        self.book.catch_up()
         self.count += 1
         stem, notes, tokens = f"display{self.count}", self.annotations, self.formulas[id(display)]
         if notes.is_off or notes.skips_next:

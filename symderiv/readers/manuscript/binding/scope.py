@@ -29,4 +29,6 @@ class Scope:
         return self.members.get(name) or Term("sym", (), name)
 
     def declaration(self, name: str) -> Declaration | None:
-        return self.notation.declaration(self.original(name))
+        """That of a symbol, of a member that became one, or of any part of a family."""
+        family = () if name in self.members else self.notation.declared.get(name, {}).values()
+        return self.notation.declaration(self.original(name)) or next(iter(family), None)

@@ -99,7 +99,7 @@ def _count(scope: Scope, name: str, least: Fraction | int | None) -> None:
 
 def _declare_random(scope: Scope) -> None:
     step = written_out(scope.relations[0], scope.definitions)
-    whole = Term("and", (step, *scope.relations[1:]))
+    whole = Term("and", [written_out(relation, scope.definitions) for relation in scope.relations])
     moments = [node for node in whole.walk() if node.op in MOMENTS or node.op in ("normal", "independent")]
     if not moments:
         return

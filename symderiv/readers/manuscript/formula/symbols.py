@@ -7,7 +7,6 @@ from collections.abc import Sequence
 from itertools import takewhile
 from typing import TYPE_CHECKING
 
-from symderiv.algebra.context import Sort
 from symderiv.algebra.term import PI, Term, call, num, sym
 from symderiv.readers.manuscript.formula.scripts import script_label, script_place, subscript_parts
 from symderiv.readers.manuscript.tokens import Token, Unreadable, spelling
@@ -48,7 +47,9 @@ def read_symbol(parser: Parser, *, declaring: bool = False) -> Term:
         if mark.text == "_" and subscript is None and script:
             subscript = script
             named += parser.tokens[here : parser.at]
-            places = [script_place(parser, part, indices) for part in subscript_parts(parser, stem, script)]
+            parts = subscript_parts(parser, stem, script)
+            places = [spelling(parts.pop(0))] if parser.notation.survey.is_label(stem, spelling(parts[0])) else []
+            places += [script_place(parser, part, indices) for part in parts]
         elif mark.text == "_" or not script:
             raise Unreadable("a subscript is doubled, or a script is empty")
         else:
@@ -117,7 +118,7 @@ def primed(parser: Parser, base: Term) -> Term:
 
 
 def _is_transpose(parser: Parser, base: Term) -> bool:
-    if any(parser.notation.has_sort(name, Sort.MATRIX) for name in base.free):
+    if any(map(parser.notation.involves_matrices, base.free)):
         return True
     is_number = all(name in parser.notation.declared for name in base.free)
     if is_number or parser.notation.knows("T") or "T" in parser.notation.survey.indices:
