@@ -1,13 +1,17 @@
 # Each target sets up what it needs in .venv, with the versions in constraints.txt.
 PYTHON ?= python3
 BIN := .venv/bin
+# As pip does for a wheel. Where Python is told to keep no bytecode, each worker would compile the engine again.
+COMPILE := $(BIN)/python -m compileall -q symderiv derivations
 
 .PHONY: build test lint benchmark
 
 build: .venv/has-base
+	$(COMPILE)
 	$(BIN)/symderiv build $(if $(shell command -v pdflatex),--pdf)
 
 test: .venv/has-test
+	$(COMPILE)
 	$(BIN)/pytest --numprocesses auto --dist worksteal
 
 lint: .venv/has-test
@@ -17,6 +21,7 @@ lint: .venv/has-test
 	$(BIN)/lint-imports
 
 benchmark: .venv/has-benchmark
+	$(COMPILE)
 	for name in claims accuracy kernels manuscripts fitter commands; do $(BIN)/python benchmarks/$$name.py || exit; done
 
 $(BIN)/python:
