@@ -6,7 +6,7 @@ from itertools import chain, islice
 
 from symderiv.algebra.arithmetic import minus, rational
 from symderiv.algebra.context import Context
-from symderiv.algebra.term import Term, call
+from symderiv.algebra.term import ONE, Term, call
 from symderiv.derivation.verdict import FAILURES, Finding, Verdict
 from symderiv.provers.methods import root_prover
 from symderiv.provers.missing_condition import missing_condition
@@ -18,7 +18,7 @@ from symderiv.provers.satisfiability import example
 from symderiv.provers.search.roots import short_value
 from symderiv.provers.search.sample import Sample
 
-_WORK = 200  # for the condition, and again for the edit
+_WORK = 200
 _MOST_EDITS = 400
 _MOST_INNER_EDITS = 12
 _ATTEMPTS = 2  # at proving an edit that survived the sample
@@ -29,33 +29,35 @@ def mended(relation: Term, context: Context, finding: Finding) -> Finding:
     """The finding with a `condition` and a `mend`, each where one is proved."""
     if finding.verdict not in (*FAILURES, Verdict.UNKNOWN):
         return finding
-    prover = root_prover(context, 4 * _WORK)
+    prover = root_prover(context, 6 * _WORK)
     searched, condition, mend = relation, None, None
     with prover.budget.at_most(_WORK):
         searched = reduce_analytic(relation, prover)
     sample = Sample(searched, prover, finding.witness)
-    with prover.budget.at_most(_WORK):
-        condition = missing_condition(relation, sample, prover)
-    if finding.verdict in (Verdict.REFUTED, Verdict.CONTRADICTED):
-        with prover.budget.at_most(_WORK):
-            mend = _smallest_edit(relation, sample, prover, satisfiable=finding.verdict is Verdict.REFUTED)
+    with prover.budget.at_most(2 * _WORK):
+        condition = prover.budget.attempt(missing_condition, relation, sample, prover)
+    if finding.verdict is Verdict.REFUTED or (finding.verdict is Verdict.CONTRADICTED and example(prover) is not None):
+        edits: Iterator[Term] = islice(_edits(relation, sample, prover), _MOST_EDITS)
+        if condition is not None:  # the claim is right in part, so its subject stays, and so do an inequality's sides
+            kept = 2 if relation.op in _OTHER_RELATIONS else 1
+            edits = (edit for edit in edits if edit.args[:kept] == relation.args[:kept])
+        with prover.budget.at_most(_WORK if sample.failing else 2 * _WORK):  # with no sample, proofs must sift
+            mend = prover.budget.attempt(_smallest_edit, relation, edits, sample, prover)
     return replace(finding, condition=finding.condition or condition, mend=finding.mend or mend)
 
 
-def _smallest_edit(relation: Term, sample: Sample, prover: Prover, *, satisfiable: bool) -> Term | None:
-    if not satisfiable and example(prover) is None:
-        return None
+def _smallest_edit(relation: Term, edits: Iterator[Term], sample: Sample, prover: Prover) -> Term | None:
     sifted = sample.failing and relation.op != "order"
-    for turn, edit in enumerate(islice(_plausible(relation, sample, prover), _ATTEMPTS if sifted else None)):
+    for turn, edit in enumerate(islice(_plausible(relation, edits, sample, prover), _ATTEMPTS if sifted else None)):
         if proof(edit, prover, _WORK // 3) if sifted else plain_proof(edit, prover, _WORK // (10 if turn else 2)):
             return edit
     return None
 
 
-def _plausible(relation: Term, sample: Sample, prover: Prover) -> Iterator[Term]:
+def _plausible(relation: Term, edits: Iterator[Term], sample: Sample, prover: Prover) -> Iterator[Term]:
     """The edits that survive the sample. One within a limit, integral or series needs a new closed form, so comes last."""
     analytic, inner = {node for node in relation.walk() if is_analytic(node)}, []
-    for edit in islice(_edits(relation, sample, prover), _MOST_EDITS):
+    for edit in edits:
         if len(set(edit.args)) < 2:
             continue
         if analytic and not analytic <= set(edit.walk()):
@@ -75,7 +77,7 @@ def _edits(relation: Term, sample: Sample, prover: Prover) -> Iterator[Term]:
         return chain([first], numerical_mutations(relation), others)
     if relation.op == "order":
         left, right, variable, scale = relation.args
-        lower = [scale.args[0] ** minus(scale.args[1], 1)] if scale.op == "pow" else []
+        lower = [scale.args[0] ** minus(scale.args[1], 1)] if scale.op == "pow" and scale.args[1] != ONE else []
         expansions = (edit for edit in mutations(relation, prover.context) if edit.args[0] == left)
         return chain((call("order", left, right, variable, new) for new in lower), expansions)
     return chain(mutations(relation, prover.context), _new_right_sides(relation, sample, prover))

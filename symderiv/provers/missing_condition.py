@@ -1,16 +1,17 @@
 """The given that a claim lacks. It is offered only if some point satisfies it and the claim is proved under it."""
 
 from collections.abc import Iterator
-from itertools import combinations
+from itertools import combinations, islice
 
 from symderiv.algebra.arithmetic import rational
 from symderiv.algebra.context import Sort
 from symderiv.algebra.term import Term, call, num, sym
 from symderiv.provers.definedness import conditions, inside_out
-from symderiv.provers.logic import conjuncts
+from symderiv.provers.logic import conjuncts, negation
 from symderiv.provers.proof import proof
 from symderiv.provers.prover import Prover
 from symderiv.provers.satisfiability import example
+from symderiv.provers.scopes import unused
 from symderiv.provers.search.sample import Sample
 
 _ATTEMPTS = 3
@@ -20,19 +21,56 @@ _COMPARISONS = ("ge", "le", "gt", "lt", "ne")
 
 
 def missing_condition(relation: Term, sample: Sample, prover: Prover) -> Term | None:
-    if sample.space.is_scalar and not sample.holding:
-        return None
-    guesses = [*_for_values(relation, prover), *_on_moments(relation, prover), *_on_symbols(relation, sample, prover)]
-    guesses = [guess for guess in guesses if set(guess.args) != set(relation.args)]  # not the claim itself
-    if sample.space.is_scalar:
-        shares = {guess: sample.share(guess) for guess in guesses}
-        guesses = sorted((guess for guess in shares if shares[guess]), key=lambda guess: -shares[guess])
-    for guess in guesses[:_ATTEMPTS]:
+    for guess in _guesses(relation, sample, prover):
         narrower = prover.under(*conjuncts(guess))
-        # A holding point of the sample at which the guess is true already shows that it can be satisfied.
-        if proof(relation, narrower, _EACH) and (sample.space.is_scalar or example(narrower) is not None):
+        if proof(relation, narrower, _EACH) and (sample.satisfies(guess) or example(narrower) is not None):
             return guess
     return None
+
+
+def _guesses(relation: Term, sample: Sample, prover: Prover) -> Iterator[Term]:
+    """The few that are worth an attempt at a proof, the weakest first."""
+    if not sample.space.is_scalar:
+        yield from [*_for_values(relation, prover), *_on_moments(relation, prover)][:_ATTEMPTS]
+    elif sample.holding:
+        guesses = [*_for_values(relation, prover), *_on_symbols(relation, sample, prover)]
+        shares = {guess: sample.share(guess) for guess in guesses if set(guess.args) != set(relation.args)}
+        ranked = sorted(filter(shares.get, shares), key=lambda guess: (-shares[guess], len(list(guess.walk()))))
+        yield from ranked[:_ATTEMPTS]
+        yield from filter(sample.survives_under, islice(_on_members(relation, prover), _ATTEMPTS))
+    elif sample.failing and sample.is_blind:
+        guesses = [guess for guess in _off_witness(relation, sample) if not prover.quickly(negation(guess))]
+        yield from guesses[: 2 * _ATTEMPTS]
+
+
+def _off_witness(relation: Term, sample: Sample) -> Iterator[Term]:
+    """Bounds that just exclude the witness, which as a rule has been shrunk onto the edge of the failure."""
+    values = {name: sample.failing[0][name, ()] for name in _parameters(relation, sample)}
+    domains = sample.space.domains
+    ends = [name for name in values if rational(values[name]) in {domains[name].lower, domains[name].upper} - {None}]
+    yield from (call(op, sym(name), values[name]) for name in ends for op in ("gt", "lt"))
+    for first, second in combinations(values, 2):
+        if values[first] == values[second]:
+            yield from (call(op, sym(first), sym(second)) for op in ("ne", "gt", "lt"))
+    yield from (call(op, sym(name), values[name]) for name in values if name not in ends for op in ("ne", "gt", "lt"))
+
+
+def _parameters(relation: Term, sample: Sample) -> list[str]:
+    """The scalars that do not go to a limit."""
+    moving = relation.args[2].free if relation.op == "order" else frozenset()
+    moving = moving.union(*(node.args[1].free for node in relation.walk() if node.op == "limit"))
+    return [name for name in sample.space.scalars if name in relation.free - moving]
+
+
+def _on_members(relation: Term, prover: Prover) -> Iterator[Term]:
+    """A sign for all the members of one family."""
+    members = {node.value: node for node in relation.walk() if node.op == "idx" and len(node.args) == 1}
+    index = unused("j", prover, *map(sym, relation.free))
+    for op in ("ge", "gt"):
+        for name in sorted(members):
+            guess = call("forall", call(op, Term("idx", [index], name), 0), index)
+            if prover.context[name].sort is Sort.SCALAR and not prover.quickly(guess):
+                yield guess
 
 
 def _for_values(relation: Term, prover: Prover) -> Iterator[Term]:
@@ -40,11 +78,11 @@ def _for_values(relation: Term, prover: Prover) -> Iterator[Term]:
     needed: list[Term] = []
     for node in inside_out(relation):
         for condition in conditions(node) if node.free else ():
-            if not prover.under(*needed).quickly(condition):
+            if condition not in needed and not prover.quickly(condition):
                 needed.append(condition)
-    for condition in needed[::-1] if len(needed) > 1 else ():
+    for condition in sorted(needed, key=lambda part: -len(str(part))) if len(needed) > 1 else ():
         others = [other for other in needed if other != condition]
-        if len(others) < 4 and all(map(prover.defined, condition.args)) and prover.under(*others).quickly(condition):
+        if len(others) < 6 and all(map(prover.defined, condition.args)) and prover.under(*others).quickly(condition):
             needed = others
     if 0 < len(needed) < 4:
         yield needed[0] if len(needed) == 1 else Term("and", needed)
@@ -63,11 +101,7 @@ def _on_moments(relation: Term, prover: Prover) -> Iterator[Term]:
 
 def _on_symbols(relation: Term, sample: Sample, prover: Prover) -> Iterator[Term]:
     """Bounds at 0, at 1 and where the sample turns, and comparisons of two symbols."""
-    if not sample.space.is_scalar:
-        return
-    moving = relation.args[2].free if relation.op == "order" else frozenset()
-    moving = moving.union(*(node.args[1].free for node in relation.walk() if node.op == "limit"))
-    names = [name for name in sample.space.scalars if name in relation.free - moving]
+    names = _parameters(relation, sample)
     constants = [
         node for node in relation.walk() if node.op in ("pow", "num") and rational(node) not in (None, 0, 1, 2)
     ][:2]

@@ -2,8 +2,10 @@
 
 from symderiv.algebra.term import RELATIONS, Term
 from symderiv.provers.cases import restatements
+from symderiv.provers.evaluation import holds_at
 from symderiv.provers.inequalities import impossible
 from symderiv.provers.prover import Prover
+from symderiv.provers.scopes import CALCULUS
 
 _DEEPEST_SPLIT = 4
 
@@ -18,6 +20,11 @@ def proof(relation: Term, prover: Prover, units: int, depth: int = 0) -> str | N
     """The name of the method, found within about twice so many units of work."""
     if name := plain_proof(relation, prover, units):
         return name
+    if not relation.free and relation.has(*CALCULUS):
+        # Evaluation reaches what has no closed form, and shows as it goes that each part has a value.
+        with prover.budget.at_most(units):
+            if holds_at(relation, {}, prover):
+                return "exact and ball arithmetic"
     if depth < _DEEPEST_SPLIT:
         with prover.budget.at_most(units):
             return _by_cases(relation, prover, units, depth)

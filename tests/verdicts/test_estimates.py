@@ -16,6 +16,9 @@ EVALUATED = [
     "integral(x^(-1/2)*(1 - x)^(-1/2)/pi, x, 0, 1) = 1",
     "integral(log(x), x, 1, 0) = 1",
     "integral(exp(-x/10^6)/10^6, x, 0, oo) = 1",
+    "integral(2*sin(x)/x/pi, x, 0, oo) = 1",
+    "integral(sin(x)^2/(x^2 + 1), x, -oo, oo)/(pi*(1 - exp(-2))/2) = 1",
+    "integral(sin(x^2), x, 0, oo)*sqrt(8/pi) = 1",
     "sum(exp(-100)*100^k/factorial(k), k, 0, oo) = 1",
     "sum(6/(pi*k)^2, k, 1, oo) = 1",
     "sum(4*(-1)^k/(2*k + 1)/pi, k, 0, oo) = 1",
@@ -25,7 +28,8 @@ EVALUATED = [
     "limit(6*(x - sin(x))/x^3, x, 0) = 1",
 ]
 TREACHEROUS = [
-    "integral(sin(x)/x, x, 0, oo) = pi/2",
+    "integral(sin(x)*sin(11*x/10)/x^2, x, 0, oo) = pi/2",
+    "integral(cos(x)/(1 + (x - 1000)^2), x, -oo, oo) = pi*cos(1000)/exp(1)",
     "integral(1/(x*log(x)^2), x, exp(1), oo) = 1",
     "integral(x^(-99/100), x, 0, 1) = 100",
     "integral(cos(200*pi*x)^2, x, 0, 1) = 1/2",
@@ -60,7 +64,14 @@ def test_a_treacherous_true_claim_is_not_contradicted(claim):
 
 
 @pytest.mark.parametrize(
-    "claim", ["sum(2^k, k, 0, oo) = -1", "sum((-1)^k, k, 0, oo) = 1/2", "limit(sin(pi*p), p, oo) = 0"]
+    "claim",
+    [
+        "sum(2^k, k, 0, oo) = -1",
+        "sum((-1)^k, k, 0, oo) = 1/2",
+        "limit(sin(pi*p), p, oo) = 0",
+        "integral(sin(x), x, 0, oo) = 1",
+        "integral(sin(x)^2/sqrt(x + 1), x, 0, oo) = 1",
+    ],
 )
 def test_what_has_no_value_is_given_none(claim):
     assert outcome(claim) is Outcome.BEYOND

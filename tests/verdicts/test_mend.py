@@ -25,11 +25,16 @@ def repaired(claim, symbols):
         ("log(x*y) = log(x) + log(y)", {}, "x > 0 and y > 0"),
         ("sum(binomial(n - 1, j), j, 0, 4) = 2^(n - 1)", COUNT, "n <= 5"),
         ("limit(r^n, n, oo) = 0", COUNT | {"r": "(0, 1]"}, "r < 1"),
+        ("sum(x[j]^2, j, 1, n) <= sum(x[j], j, 1, n)^2", COUNT, "forall(x[j] >= 0, j)"),
+        ("sum(log(x[j]), j, 1, n) <= sum(x[j], j, 1, n) - n", COUNT, "forall(x[j] > 0, j)"),
+        ("integral(exp(t*x - v*x), x, 0, oo) = 1/(v - t)", POSITIVE, "t < v"),
+        ("sum(p*(1 - p)^j, j, 0, oo) = 1", {"p": "[0, 1]"}, "p > 0"),
         ("Var(x + u) = Var(x) + Var(u)", RANDOM, "Cov(u, x) = 0"),
     ],
 )
 def test_the_missing_condition(claim, symbols, condition):
     assert str(repaired(claim, symbols).condition) == condition
+    assert decide(*read_claim(claim, symbols, [condition])).verdict == "proved"
 
 
 @pytest.mark.parametrize(
@@ -41,6 +46,7 @@ def test_the_missing_condition(claim, symbols, condition):
         ("(x^2 - 2)^2 > 0", {}, "(x^2 - 2)^2 >= 0"),
         ("Var(x + u) = Var(x) + Var(u) + Cov(x, u)", RANDOM, "Var(x + u) = Var(x) + Var(u) + 2*Cov(x, u)"),
         ("sum(2*x[j], j, 1, n) = sum(x[j], j, 1, n)", COUNT, "sum(2*x[j], j, 1, n) = 2*sum(x[j], j, 1, n)"),
+        ("1/(1 + exp(-x)) = 1/2 + x/4 + O(x^4)", {}, "1/(1 + exp(-x)) = 1/2 + x/4 + O(x^3)"),
         ("exp(x) = 1 + x + O(x^3)", {}, "exp(x) = 1 + x + O(x^2)"),
     ],
 )

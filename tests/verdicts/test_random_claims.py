@@ -24,8 +24,15 @@ CLOSE = mpmath.mpf(10) ** -60
 FUNCTIONS = {
     "add": lambda *parts: mpmath.fsum(parts),
     "mul": lambda *parts: reduce(operator.mul, parts),
-    "neg": operator.neg, "div": operator.truediv, "pow": operator.pow, "abs": abs, "min": min, "max": max,
-    "Phi": mpmath.ncdf, "phi": mpmath.npdf, "pi": lambda: +mpmath.pi,
+    "neg": operator.neg,
+    "div": operator.truediv,
+    "pow": operator.pow,
+    "abs": abs,
+    "min": min,
+    "max": max,
+    "Phi": mpmath.ncdf,
+    "phi": mpmath.npdf,
+    "pi": lambda: +mpmath.pi,
 }
 
 

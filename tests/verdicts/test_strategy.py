@@ -6,6 +6,8 @@ import pytest
 
 from symderiv.algebra.arithmetic import rational
 from symderiv.errors import InputError
+from symderiv.provers import methods, strategy
+from symderiv.provers.prover import Toolkit
 from symderiv.provers.strategy import attainable, decide, has_value, premise
 from symderiv.readers.text import read_claim, read_formula
 
@@ -106,6 +108,21 @@ def test_huge_values_do_not_hang():
 def test_a_finding_is_the_same_every_time():
     claim = ("(a - b*c)^2 <= (1 - b^2)*(1 - c^2)", dict.fromkeys("abc", "(-1, 1)"))
     assert finding(*claim) == finding(*claim)
+
+
+@pytest.mark.filterwarnings("ignore:a method stopped")
+@pytest.mark.parametrize("entry", ["quick", "thorough", "reducers", "refuters"])
+def test_a_broken_method_costs_only_its_own_turn(monkeypatch, entry):
+    def bottomless(*arguments):
+        return bottomless(*arguments)
+
+    toolkits = (Toolkit(**{entry: (bottomless,)}), *methods.TOOLKITS)
+    monkeypatch.setattr(methods, "TOOLKITS", toolkits)
+    monkeypatch.setattr(strategy, "TOOLKITS", toolkits)
+    assert finding("integral(exp(-t), t, 0, x) <= x").verdict == "proved"
+    undecided = finding("sum(sin(j^2), j, 1, 10^12) < 10")
+    assert (undecided.verdict, undecided.interrupted) == ("unknown", True)
+    assert "RecursionError" in undecided.reason
 
 
 def test_has_value():

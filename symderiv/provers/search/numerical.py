@@ -39,7 +39,9 @@ def by_estimates(written: Term, search: Search) -> Finding | None:
             held += 1
         if meter.used > limit or len(against) == _ATTEMPTS:
             break
-    if certain := next(filter(None, (_certified(written, search, point) for point in unsure[:_ATTEMPTS])), None):
+    # An enclosure may be sharper than an estimate, and a claim about constants has only one point to try.
+    doubtful = unsure[:_ATTEMPTS] if relation.free or against else _moderate(search)[:1]
+    if certain := next(filter(None, (_certified(written, search, point) for point in doubtful)), None):
         return certain
     if against or held <= len(unsure) // 2:
         return against[0] if against else None

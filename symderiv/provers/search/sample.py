@@ -23,6 +23,7 @@ class Sample:
         self._prover, self._stated = prover, dict(witness)
         self.holding: list[Point] = []
         self.failing: list[Point] = []
+        self.is_blind = False  # to some point, as where a limit, integral or series has no closed form throughout
         self._known: dict[int, dict[Term, Number]] = defaultdict(dict)  # an edit leaves most parts as they were
         if not self.space.is_scalar:
             return
@@ -32,6 +33,7 @@ class Sample:
         for point in islice(self.space.points(), _POINTS):
             if self.meter.used < _WORK and (fitted := fitter.fitted(point, relation)) is not None:
                 outcome = self.meter.glance(relation, fitted)
+                self.is_blind = self.is_blind or outcome is Outcome.BEYOND
                 if outcome in (*_FAILURES, Outcome.HOLDS) or (outcome is Outcome.CLOSE and not is_strict(relation)):
                     (self.failing if outcome in _FAILURES else self.holding).append(fitted)
 
@@ -46,6 +48,15 @@ class Sample:
         points = (*self.failing[:1], *self.failing[:0:-1], *self.holding)
         outcomes = (self.meter.glance(relation, point, known=self._known[id(point)]) for point in points)
         return all(outcome not in _FAILURES for outcome in outcomes)
+
+    def satisfies(self, condition: Term) -> bool:
+        """Is the condition certainly true at one of the holding points?"""
+        return any(self.meter.glance(condition, point) is Outcome.HOLDS for point in self.holding)
+
+    def survives_under(self, given: Term) -> bool:
+        """Does the relation hold at a new sample, of points that satisfy one more given?"""
+        narrower = Sample(self.relation, self._prover.under(given), ())
+        return bool(narrower.holding) and not narrower.failing
 
     def share(self, condition: Term) -> int:
         """At how many of the holding points is the condition true? 0 if it is true at a failing one."""

@@ -15,6 +15,7 @@ from symderiv.provers.evaluation import NoValue, Point, Undecided, value_at
 from symderiv.provers.evaluation.evaluator import Evaluator, infinity
 from symderiv.provers.evaluation.instantiation import with_parameters
 from symderiv.provers.evaluation.outcomes import OutOfReach
+from symderiv.provers.search.estimates.oscillation import phase_of, tail
 from symderiv.provers.search.roots import roots
 
 _TOLERANCE = 1e-10
@@ -48,7 +49,19 @@ def integral_estimate(integral: Term, at: Evaluator) -> arb:
         except NoValue:  # perhaps at this one point alone
             raise OutOfReach from None
 
-    return side * sum((_piece(integrand, a, b) for a, b in pairwise([*cuts, upper])), arb(0))
+    phase = phase_of(body, variable.value)
+
+    def area(a: arb, b: arb) -> arb:
+        try:
+            return _piece(integrand, a, b)
+        except OutOfReach:
+            if phase is None or a.is_finite() == b.is_finite():
+                raise
+        start, outward = (a, 1) if a.is_finite() else (b, -1)
+        turn, beyond = tail(integrand, phase, variable.value, start, outward, at)
+        return _piece(integrand, *sorted((start, turn))) + beyond
+
+    return side * sum((area(a, b) for a, b in pairwise([*cuts, upper])), arb(0))
 
 
 def _landmarks(body: Term, name: str, at: Evaluator) -> list[arb]:
@@ -56,6 +69,7 @@ def _landmarks(body: Term, name: str, at: Evaluator) -> list[arb]:
     found = []
     for node in body.walk():
         shaped = node.op in ("phi", "Phi", "exp", "erf", "erfc", "tanh", "cosh", "atan", "pow", "log", "sqrt")
+        shaped = shaped and phase_of(node, name) is None  # a wave has too many zeros to list
         if not (shaped or node.op in _BENDS) or name not in node.free:
             continue
         argument = node.args[0] - (node.args[1] if node.op in _BENDS and len(node.args) > 1 else ZERO)

@@ -43,22 +43,25 @@ def _one_way(series: Term, at: Evaluator, first: int, direction: int) -> arb:
         allowed = _TOLERANCE * (1 if neutral else abs(totals[-1]) + _TOLERANCE * sum(sizes[:8], arb(0)))
         if count % 32 == 31 and all(size * count < allowed for size in sizes[-12:]):
             later = [count * step // 4 for step in (5, 6, 8, 12, 16, 32, 64, 256)]
-            if all(abs(term(far) - neutral) * far < allowed for far in later):
-                return totals[-1] + arb(0, (100 * allowed * (abs(totals[-1]) if neutral else 1)).upper())
+            rests = [size * count for size in sizes[-12:]] + [abs(term(far) - neutral) * far for far in later]
+            if all(rest < allowed for rest in rests):
+                error = 100 * sum(rests, _TOLERANCE**3 * allowed)
+                return totals[-1] + arb(0, (error * (abs(totals[-1]) if neutral else 1)).upper())
     far = [abs(term(count) - neutral) for count in _PROBES]
     if not all(later < earlier / 2 for earlier, later in pairwise([sizes[_ACCELERATED[-1]], *far])):
         raise OutOfReach
     alternates = (totals[-1] - totals[-2]) * (totals[-2] - totals[-3]) < 0
     if not alternates and not far[-1] < far[-2] / 10:  # the probes are nine times apart
         raise OutOfReach
-    *rough, best = (_levin(totals[: count + 2]) for count in _ACCELERATED)
+    *rough, best = (levin(totals[: count + 2]) for count in _ACCELERATED)
     allowed = _TOLERANCE * abs(best)
     if not all(abs(value - best) < allowed for value in rough):
         raise OutOfReach
     return best + arb(0, (1000 * allowed).upper())
 
 
-def _levin(totals: list[arb]) -> arb:
+def levin(totals: list[arb]) -> arb:
+    """The limit to which the partial sums seem to tend."""
     skipped = 4  # the first terms are often zero or irregular
     order = len(totals) - skipped - 1
     above = below = arb(0)
