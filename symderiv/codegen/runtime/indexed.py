@@ -29,7 +29,7 @@ class Indexed:
         declarations = self.definition.declarations
         given = dict(zip(declarations, values, strict=True))
         layout = Layout(declarations, given)
-        self._check({name: members.values for name, members in layout.data.items()})
+        self._check({name: m.values if m.constant is None else m.values.flat[:1] for name, m in layout.data.items()})
         self._check({name: np.array(count) for name, count in layout.counts.items()})
         plain = [name for name, d in declarations.items() if isinstance(d, Domain) and name not in layout.counts]
         if not self.definition.has_matrices:

@@ -22,6 +22,11 @@ class Members:
         assert self.lengths is not None
         return np.cumsum(self.lengths) - self.lengths
 
+    @cached_property
+    def constant(self) -> float | None:
+        """The one value of a family that repeats it, as the sizes of a table's rows do."""
+        return float(self.values.flat[0]) if self.values.size and not any(self.values.strides) else None
+
     def at(self, indices: list[Any]) -> Any:
         """An index beyond its axis belongs to a term that is left out, so any member will do for it."""
         places = [np.asarray(index, np.intp) - first for index, first in zip(indices, self.firsts, strict=True)]
@@ -72,18 +77,16 @@ class Layout:
         else:
             raise ValueError(f"{name} must be a table, a list of rows, or a flat array that comes with {counter}")
         if counter not in self.data:
-            sizes = lengths - excess if excess else lengths
-            self.data[counter] = Members(sizes, axes[:1])
+            self.data[counter] = Members(lengths - excess if excess else lengths, axes[:1])
         elif not np.array_equal(self.data[counter].values + excess, lengths):
             raise ValueError(f"{counter} does not match the lengths of the rows of {name}")
         self._count(name, axes[0], len(lengths))
-        if values.ndim == 2:
-            return Members(values, axes)
-        if lengths.sum() != values.size:
+        if values.ndim == 1 and lengths.sum() != values.size:
             raise ValueError(f"{name} has {values.size} values, but {counter} calls for {lengths.sum()}")
-        if lengths.size and lengths.min() == lengths.max():
-            return Members(values.reshape(len(lengths), lengths[0]), axes)
-        return Members(values, axes, lengths)
+        if not lengths.size or (values.ndim == 1 and lengths.min() < lengths.max()):
+            return Members(values, axes, lengths if values.ndim == 1 else None)
+        self.data[counter] = Members(np.broadcast_to(lengths[0] - excess, len(lengths)), axes[:1])
+        return Members(values.reshape(len(lengths), lengths[0]), axes)
 
     def _count(self, name: str, axis: Axis, length: int) -> None:
         count = length + axis.first - 1 - axis.offset

@@ -8,12 +8,19 @@ typedef struct {
     int64_t firsts[MOST_INDICES], steps[MOST_INDICES];
 } family;
 
+// Where SHORT is defined, every family is a table, and no inner sum has more terms than that.
+#ifdef SHORT
+#define IS_RAGGED(f) 0
+#else
+#define IS_RAGGED(f) (f)->starts
+#endif
+
 // A place beyond the data belongs to a term that is left out, so any member will do for it.
 INLINE mask within(mask places, int64_t last) { return places & ~((places < 0) | (places > last)); }
 
 INLINE mask offset(const family *f, int axis, vec index) {
     vec place = index - (double)f->firsts[axis];
-    if (axis || !f->starts) return as_integers(place * (double)f->steps[axis]);
+    if (axis || !IS_RAGGED(f)) return as_integers(place * (double)f->steps[axis]);
     mask rows = within(as_integers(place), f->rows - 1);
     EACH_LANE rows[lane] = f->starts[rows[lane]];
     return rows;
@@ -34,7 +41,7 @@ INLINE rows rows_of(const family *f, double first, double last) {
     int64_t row = (int64_t)first - f->firsts[0], spare = last - first;
     EACH_LANE {
         uint64_t own = row + (lane < spare ? lane : spare);
-        found.starts[lane] = f->starts ? f->starts[own < f->rows ? own : 0] : own * f->steps[0];
+        found.starts[lane] = IS_RAGGED(f) ? f->starts[own < f->rows ? own : 0] : own * f->steps[0];
     }
     return found;
 }
@@ -43,7 +50,9 @@ INLINE int64_t column(const family *f, int axis, vec index) { return ((int64_t)i
 
 INLINE vec in_rows(const family *f, rows own, int64_t column) {
     vec values = {0};
-    EACH_LANE {
+    uint64_t room = f->last - (f->rows - 1) * f->steps[0];
+    if (!IS_RAGGED(f)) EACH_LANE values[lane] = (f->values + (column < room ? column : room))[own.starts[lane]];
+    else EACH_LANE {
         uint64_t place = own.starts[lane] + column;
         values[lane] = f->values[place < f->last ? place : f->last];
     }
@@ -69,9 +78,18 @@ INLINE vec compensated(vec so_far, vec term, vec *lost) {
 }
 
 // Room for a costly value of each member, so that a later pass over the same members need not compute it again.
+#ifdef SHORT
+#define SCRATCH(room) struct { vec values[SHORT]; } room
+#define RESERVE(room, count)
+#define RELEASE(room)
+#else
+#define SCRATCH(room) scratch room = {0}
+#define RESERVE(room, count) if (count > room.size && !grown(&room, count)) goto finish
+#define RELEASE(room) free(room.values)
 typedef struct { vec *values; int64_t size; } scratch;
 static __attribute__((noinline)) int grown(scratch *room, int64_t size) {
     free(room->values);
     room->size = 2 * size;
     return (room->values = aligned_alloc(sizeof(vec), room->size * sizeof(vec))) != NULL;
 }
+#endif

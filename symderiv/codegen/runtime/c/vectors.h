@@ -71,16 +71,15 @@ INLINE vec polynomial(vec x, const double *coefficients, int even_count) {
     return fused(odd, x, even);
 }
 
+static __attribute__((noinline, cold)) vec extreme_exp(vec x) { EACH_LANE x[lane] = exp(x[lane]); return x; }
+
 // 2^k * exp(r), written here because a call to the library would spill every register in the loops over matched sets.
 INLINE vec v_exp(vec x) {
     static const double taylor[] = {
         1. / 2, 1. / 6, 1. / 24, 1. / 120, 1. / 720, 1. / 5040, 1. / 40320, 1. / 362880, 1. / 3628800,
         1. / 39916800, 1. / 479001600, 1. / 6227020800,
     };
-    if (__builtin_expect(any(v_absolute(x) > 700), 0)) {
-        EACH_LANE x[lane] = exp(x[lane]);
-        return x;
-    }
+    if (__builtin_expect(any(v_absolute(x) > 700), 0)) return extreme_exp(x);
     vec rounded = fused(x, all(1.4426950408889634), all(ROUNDER)), k = rounded - ROUNDER;
     vec r = fused(k, all(-1.9082149292705877e-10), fused(k, all(-0.6931471803691238), x));
     return (fused(r * r, POLYNOMIAL(r, taylor), r) + 1) * (vec)(((mask)rounded + 1023) << 52);

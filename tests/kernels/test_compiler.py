@@ -1,0 +1,48 @@
+"""Finding the C compiler, and keeping what it builds."""
+
+import numpy as np
+import pytest
+
+import symderiv
+from symderiv.codegen.runtime.c import compiler as building
+
+
+def test_without_a_compiler_the_message_says_what_to_do(monkeypatch, tmp_path):
+    monkeypatch.setenv("PATH", str(tmp_path))
+    monkeypatch.delenv("CC", raising=False)
+    with pytest.raises(symderiv.InputError, match='needs a C compiler.*target="numpy"'):
+        symderiv.kernel("x + 1", target="c")
+    assert symderiv.kernel("x + 1")(x=[1]) == [2]
+
+
+def test_a_compiler_that_fails_is_reported(monkeypatch, compiler):
+    monkeypatch.setenv("CC", "cc --no-such-option")
+    with pytest.raises(symderiv.InputError, match="(?s)compiler .* failed.*no-such-option"):
+        symderiv.kernel("x + 1", target="c")
+
+
+def test_the_cache_is_used_and_a_damaged_entry_is_rebuilt(monkeypatch, tmp_path, compiler):
+    built, compile_source = [], building._compile
+    monkeypatch.setattr(building, "_compile", lambda *args: built.append(compile_source(*args)))
+    monkeypatch.setenv("SYMDERIV_CACHE", str(tmp_path))
+    for damaged, count in ((False, 1), (False, 1), (True, 2)):
+        building._library.cache_clear()
+        for path in tmp_path.rglob("*.so") if damaged else ():
+            path.unlink()
+            path.write_bytes(b"cut short")
+        assert symderiv.kernel("x + 17", target="c")(x=np.ones(1)) == [18]
+        assert len(built) == count
+
+
+def test_a_cache_that_cannot_be_written_only_costs_time(monkeypatch, tmp_path, compiler):
+    (tmp_path / "file").touch()
+    monkeypatch.setenv("SYMDERIV_CACHE", str(tmp_path / "file"))
+    assert symderiv.kernel("x + 19", target="c")(x=np.ones(1)) == [20]
+
+
+def test_the_portable_code_gives_the_same_values(monkeypatch, compiler):
+    if building.platform.machine().lower() not in ("x86_64", "amd64"):
+        pytest.skip("this processor always takes the portable code")
+    monkeypatch.setenv("CC", "cc -march=x86-64")
+    text, p = "Phi(Phi_inv(p) + 1)*exp(p) + floor(9*p)", np.geomspace(1e-40, 0.99, 101)
+    np.testing.assert_allclose(symderiv.kernel(text, target="c")(p=p), symderiv.kernel(text)(p=p), rtol=1e-14)
