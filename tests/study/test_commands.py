@@ -59,7 +59,7 @@ def test_an_input_is_never_overwritten(command):
 
 
 def test_simulate_prints_and_writes_its_tables(command):
-    text = command("simulate --scenario MLL1 --n 1000,100000 --runs 10 --days 200 --out results").stdout
+    text = command("simulate --scenario MLL1 --n 1000,100000 --runs 10 --out results").stdout
     for phrase in ("Web Table 2", "Web Table 3", "Web Figure 4", "Separated", "What differs"):
         assert phrase in text
     assert len(pd.read_csv("results/estimates.csv")) == 8

@@ -74,7 +74,7 @@ def test_help_explains_every_keyword(name):
 
 
 def test_keys_of_an_experiment(command):
-    answer = command("simulate --scenario none --n 2 --runs 4 --days 100 --json").json
+    answer = command("simulate --scenario none --n 2 --runs 4 --json").json
     assert_names(answer, "format runs seed differences data estimates standard_errors power scenarios")
 
     def compared(*names):
