@@ -1,5 +1,6 @@
 """The `symderiv` command."""
 
+import gc
 import sys
 
 from symderiv.errors import InputError
@@ -9,6 +10,7 @@ def main() -> None:
     """Exit 0: all as expected. 1: a verdict is not, or files are stale. 2: bad input."""
     from symderiv.cli.commands import app
 
+    gc.set_threshold(100_000)  # loading a long derivation makes many objects and little garbage
     for stream in (sys.stdout, sys.stderr):
         stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
     try:
