@@ -55,6 +55,11 @@ def test_a_point_that_cannot_be_approached_gives_no_limit(symbols, given):
     assert (finding.verdict, finding.derived) == ("unknown", ())
 
 
+def test_a_limit_keeps_the_spelling_of_what_does_not_move():
+    finding, _ = limit("Phi_inv(1 - a/s)*(1 + v)", {"v": ZERO}, {"a": "(0, 1)", "s": "{1, 2}"})
+    assert str(finding.derived[0][1]) == "Phi_inv(1 - a/s)"
+
+
 def test_contradictory_givens_are_refused():
     with pytest.raises(InputError):
         limit("x + y", {"x": ZERO}, {}, ["y^2 < 0"])

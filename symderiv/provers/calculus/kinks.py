@@ -1,16 +1,18 @@
 """Where a summand or integrand changes its formula. Sound because a branch is chosen only where that is proved."""
 
 from collections.abc import Iterator
+from fractions import Fraction
 from itertools import combinations
 
 from symderiv.algebra.arithmetic import negative
-from symderiv.algebra.term import RELATIONS, Term, call, num
+from symderiv.algebra.term import PI, RELATIONS, Term, call, num
 from symderiv.provers.calculus.products import Products
 from symderiv.provers.identities.writing import written
 from symderiv.provers.logic import negation
 from symderiv.provers.prover import Prover
 
 KINKS = ("abs", "sign", "min", "max", "piecewise")
+_HALF_TURNS = range(-2, 4)
 
 
 def on_one_branch(term: Term, name: str, inside: Prover) -> Term:
@@ -58,6 +60,8 @@ def _gaps(node: Term, poles: bool) -> list[Term]:
         return [left - right for left, right in combinations(node.args, 2)]
     if node.op in ("abs", "sign") or (poles and node.op in ("pow", "log")):
         return [node.args[0]]
+    if poles and node.op == "tan":
+        return [call("cos", node.args[0])]
     return [node.args[1]] if poles and node.op == "div" else []
 
 
@@ -68,6 +72,9 @@ def _roots(gap: Term, line: Products) -> Iterator[Term]:
         elif (bent := line.coefficients(factor)) is not None and len(bent) == 3:
             spread = call("sqrt", written(bent[1] * bent[1] - bent[0] * bent[2] * 4))
             yield from (written((line.of(spread) * side - bent[1]) / (bent[2] * 2)) for side in (-1, 1))
+        elif (wave := written(factor)).op in ("sin", "cos") and (angle := line.linear(line.of(wave.args[0]))):
+            zeros = (line.of(PI * (turns + Fraction(wave.op == "cos", 2))) for turns in _HALF_TURNS)
+            yield from (written((zero - angle[1]) / angle[0]) for zero in zeros if angle[0].constant)
         elif factor.atom is None:
             yield from _level_crossing(written(factor), line)
 

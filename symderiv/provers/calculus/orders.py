@@ -7,7 +7,7 @@ has a coefficient other than zero.
 from fractions import Fraction
 
 from symderiv.algebra.arithmetic import times
-from symderiv.algebra.term import ZERO, Term, call
+from symderiv.algebra.term import PI, ZERO, Term, call
 from symderiv.derivation.verdict import Finding, Verdict, Witness
 from symderiv.provers.calculus.approaches import Approach, approaches
 from symderiv.provers.calculus.cases import Beyond, Cases, by_cases, joined
@@ -93,12 +93,23 @@ def _verdicts(relation: Term, prover: Prover) -> Cases[Verdict] | None:
 
 
 def _verdict(difference: Term, name: str, scale: Term, prover: Prover) -> Verdict:
-    found = [_along(difference, scale, approach, prover) for approach in approaches(name, ZERO, prover)]
+    found = [_from_one_side(difference, scale, approach, prover) for approach in approaches(name, ZERO, prover)]
     if Verdict.REFUTED in found:
         return Verdict.REFUTED
     if len(set(found)) > 1:  # values on one side only: many would read the claim as one-sided
         raise Beyond
     return found[0]
+
+
+def _from_one_side(difference: Term, scale: Term, approach: Approach, prover: Prover) -> Verdict:
+    try:
+        return _along(difference, scale, approach, prover)
+    except TooShort:
+        # An oscillation hides its leading term, but one subsequence is enough to refute.
+        for phase in (PI / 2, ZERO) if difference.has("sin", "cos") else ():
+            if _along(difference, scale, approach.along(2 * PI, phase), prover) is Verdict.REFUTED:
+                return Verdict.REFUTED
+        raise
 
 
 def _along(difference: Term, scale: Term, approach: Approach, prover: Prover) -> Verdict:

@@ -5,7 +5,7 @@ from dataclasses import replace
 from symderiv.algebra.arithmetic import power, rational
 from symderiv.algebra.context import Context
 from symderiv.algebra.substitution import substitute
-from symderiv.algebra.term import ONE, RELATIONS, Term, call, sym
+from symderiv.algebra.term import FUNCTIONS, ONE, RELATIONS, Term, call, sym
 from symderiv.derivation.questions import ErrorOrder, Limit
 from symderiv.derivation.verdict import Finding, Verdict
 from symderiv.provers.calculus.approaches import condition_near
@@ -14,6 +14,7 @@ from symderiv.provers.calculus.limits import Missing, Outcome, limit_cases
 from symderiv.provers.calculus.orders import METHOD, by_expansion, leading_term, parameters_in, refute_order
 from symderiv.provers.evaluation.evaluator import infinity
 from symderiv.provers.identities import simplified
+from symderiv.provers.identities.normal_form import is_rational_zero
 from symderiv.provers.prover import Budget, OutOfWork, Prover
 from symderiv.provers.strategy import decide, has_value
 
@@ -49,7 +50,7 @@ def answer_error_order(question: ErrorOrder, context: Context) -> Finding:
         return decide(relation, context)
     with prover.budget.at_most(_WORK):
         if (leading := leading_term(found - exact, small, prover)) is not None:
-            return replace(finding, derived=(("leading error", leading),))
+            return replace(finding, derived=(("leading error", _as_written(leading, found - exact, prover)),))
     return finding
 
 
@@ -73,7 +74,7 @@ def _iterated(question: Limit, prover: Prover) -> Finding:
         if len(values) < len(cases):
             return _without_limit(cases, [moved for moved, _ in question.steps[: place + 1]], prover)
         value = joined(values, prover)
-    derived = (("limit", value),)
+    derived = (("limit", _as_written(value, question.term, prover)),)
     if question.expected is None or question.expected == value:
         return Finding(Verdict.PROVED, METHOD, derived=derived)
     finding = _compared(values, question.expected, prover)
@@ -107,6 +108,18 @@ def _released(name: str, point: Term, prover: Prover) -> Prover:
 
 def _tidy(value: Term, prover: Prover) -> Term:
     return value if infinity(value) else simplified(value, prover)
+
+
+def _as_written(value: Term, source: Term, prover: Prover) -> Term:
+    """The value, with the author's spelling for each function call that came through unchanged."""
+    calls = [node for node in source.walk() if node.op in FUNCTIONS and len(node.args) == 1 and node.free]
+
+    def restored(node: Term) -> Term:
+        alike = (own for own in calls if (own.op, own.free) == (node.op, node.free))
+        same = (own for own in alike if is_rational_zero(own.args[0] - node.args[0], prover) and prover.defined(own))
+        return node if node in calls else next(same, node)
+
+    return value.rewrite(restored)
 
 
 def _obstacle(name: str, point: Term, prover: Prover) -> str:

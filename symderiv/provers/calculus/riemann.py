@@ -1,6 +1,6 @@
 """Limits of Riemann sums. Sound because the function that is sampled is proved continuous on the closed interval."""
 
-from symderiv.algebra.arithmetic import rational
+from symderiv.algebra.arithmetic import power, rational, times
 from symderiv.algebra.substitution import substitute
 from symderiv.algebra.term import ONE, OO, ZERO, Term, call
 from symderiv.provers.identities import simplified
@@ -46,10 +46,11 @@ def reduce_riemann_sum(node: Term, prover: Prover) -> Term | None:
     sampled = substitute(n * replaced(body, {sums[0]: member}), {n.value: size})
     if not inside.defined(sampled):
         return None
-    function = simplified(sampled, inside)
-    if size.value in function.free or not _is_continuous(function, u.value, inside):
-        return None
-    return call("integral", function, u, 0, 1)
+    for excess in range(3):  # a sum that is divided by further powers of n tends to 0
+        function = simplified(times(sampled, power(size, excess)), inside)
+        if size.value not in function.free and _is_continuous(function, u.value, inside):
+            return ZERO if excess else call("integral", function, u, 0, 1)
+    return None
 
 
 def _is_multiple(term: Term, part: Term) -> bool:

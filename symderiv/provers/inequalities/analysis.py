@@ -14,6 +14,8 @@ from symderiv.provers.prover import Prover
 
 _MOST_STEPS = 5
 _WORK = 1500
+_WORK_AFTER_FAILURES = 200
+_WASTED = "work on analysis that failed"
 
 
 def by_analysis(relation: Term, prover: Prover) -> str | None:
@@ -21,12 +23,16 @@ def by_analysis(relation: Term, prover: Prover) -> str | None:
         return None
     left, right = relation.args
     gaps = {"g": [left - right], "l": [right - left], "n": [left - right, right - left]}[relation.op[0]]
-    with prover.budget.at_most(_WORK):
+    budget = prover.budget
+    # A claim comes back in cases and in closed form, where a search that has failed seldom fares better.
+    wasted, before = budget.answers.get(_WASTED, (0, 0))[0], budget.left
+    with budget.at_most(_WORK if wasted < _WORK else _WORK_AFTER_FAILURES):
         goals = [goal for gap in gaps if (goal := goal_of(gap, prover, strict=relation.op not in ("le", "ge")))]
         for steps in range(1, _MOST_STEPS + 1):
             for goal in goals:
                 if found := goal.to(goal.gap, cost=-steps).proof():
                     return found
+    budget.answers[_WASTED] = wasted + before - budget.left, 0
     return None
 
 

@@ -56,6 +56,13 @@ def ratio(first: Term, second: Term) -> Fraction | None:
     return ratios.pop() if len(ratios) == 1 else None
 
 
+def multiplicands(term: Term) -> list[Term]:
+    """Terms whose product is this one."""
+    if term.op == "div":
+        return [*multiplicands(term.args[0]), 1 / term.args[1]]
+    return [piece for arg in term.args for piece in multiplicands(arg)] if term.op == "mul" else [term]
+
+
 def collected(term: Term) -> Term:
     return as_term(linear_form(term))
 

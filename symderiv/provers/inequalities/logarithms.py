@@ -8,7 +8,14 @@ from collections.abc import Iterator
 from symderiv.algebra.arithmetic import minus, over, plus, times
 from symderiv.algebra.term import ONE, PI, ZERO, Term, call, num
 from symderiv.provers.inequalities.goal import Goal, joined
-from symderiv.provers.inequalities.linear_form import LinearForm, as_term, collected, constant, linear_form
+from symderiv.provers.inequalities.linear_form import (
+    LinearForm,
+    as_term,
+    collected,
+    constant,
+    linear_form,
+    multiplicands,
+)
 from symderiv.provers.inequalities.polynomials import factored, tidy
 from symderiv.provers.inequalities.ranges import Ranges
 from symderiv.provers.inequalities.samples import sampled_signs
@@ -113,9 +120,7 @@ def _weightings(form: LinearForm, gap: Term) -> Iterator[list[tuple[Term, Term]]
     for names in dict.fromkeys([exponents, frozenset.intersection(*(part.free for part in form))]):
         pairs = []
         for part, coefficient in form.items():
-            pieces = (
-                part.args if part.op == "mul" else (part.args[0], 1 / part.args[1]) if part.op == "div" else (part,)
-            )
+            pieces = multiplicands(part)
             weight = times(coefficient, *(piece for piece in pieces if piece.free <= names))
             pairs.append((weight, times(*(piece for piece in pieces if not piece.free <= names))))
         yield pairs

@@ -13,6 +13,7 @@ from symderiv.algebra.substitution import substitute
 from symderiv.algebra.term import ONE, ZERO, Term, call, fresh
 from symderiv.provers.inequalities.cells import on_cell
 from symderiv.provers.inequalities.definitions import implies
+from symderiv.provers.inequalities.linear_form import multiplicands
 from symderiv.provers.inequalities.polynomials import tidy
 from symderiv.provers.inequalities.ranges import Ranges
 from symderiv.provers.inequalities.regions import is_continuous, is_smooth
@@ -89,7 +90,7 @@ def _is_middle(a: Term, b: Term, c: Term, terms: Summands) -> bool:
 
 def _readings(body: Term, terms: Summands) -> Iterator[tuple[Term, Term, Term]]:
     """A weight, the other factor, and the one part of that factor in which the index stands."""
-    pieces = body.args if body.op == "mul" else (body.args[0], 1 / body.args[1]) if body.op == "div" else (body,)
+    pieces = multiplicands(body)
     for place, curved in enumerate(pieces):
         moving = [arg for arg in curved.args if terms.moves(arg)]
         if curved.op not in ("idx", "add", "sum") and len(moving) == 1:

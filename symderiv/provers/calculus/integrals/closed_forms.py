@@ -18,7 +18,11 @@ from symderiv.provers.calculus.derivatives import slope
 from symderiv.provers.calculus.integrals.antiderivatives import antiderivative
 from symderiv.provers.calculus.integrals.classical import bose_integral, fourier_integral, inverse_gaussian_integral
 from symderiv.provers.calculus.integrals.euler import euler_integral
-from symderiv.provers.calculus.integrals.rewriting import in_standard_functions, with_exponentials
+from symderiv.provers.calculus.integrals.rewriting import (
+    in_standard_functions,
+    with_exponentials,
+    without_products_of_waves,
+)
 from symderiv.provers.calculus.integrals.substitutions import Integral, changes_of_variable, standardised
 from symderiv.provers.calculus.integrals.whole_line import normal_integral
 from symderiv.provers.calculus.kinks import KINKS, breakpoints, on_one_branch
@@ -163,6 +167,10 @@ def _definite(integral: Integral, line: Products, depth: int) -> Term:
         for table in _TO_ONE if standard.upper == ONE else _TO_INFINITY:
             with suppress(Beyond):
                 return plus(*(table(part, unit) for part in unit.split(standard.body)))
+    products = line.split(integral.body)
+    if len(products) == 1 and not depth and (linear := without_products_of_waves(products[0], line)) is not None:
+        with suppress(Beyond):
+            return _converging(Integral(linear, integral.lower, integral.upper), line, 1)
     try:
         return _by_symmetry(integral, line, depth) or _by_substitution(integral, line, depth)
     except Beyond:

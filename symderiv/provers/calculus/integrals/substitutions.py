@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from fractions import Fraction
 
 from symderiv.algebra.arithmetic import minus, power, times
 from symderiv.algebra.substitution import substitute
@@ -12,7 +13,8 @@ from symderiv.provers.evaluation.evaluator import infinity
 from symderiv.provers.identities.writing import written
 from symderiv.provers.scopes import replaced
 
-_SQUARE = sym("#square")
+_NEW = sym("#new")
+_HALF_TANGENTS: dict[Fraction | int, Term] = {-2: -OO, -1: -ONE, 0: ZERO, 1: ONE, 2: OO}
 
 
 @dataclass(frozen=True)
@@ -49,6 +51,7 @@ def changes_of_variable(integral: Integral, line: Products) -> Iterator[Integral
         yield from _exponential([node for node in inner if node.op == "exp" and line.moves(node)], integral, line)
     if any(node.op in ("sin", "cos") for node in moving):
         yield from _by_sine(integral, line)
+        yield from _by_half_angle(integral, line)
     if call("Phi_inv", line.variable) in moving:
         yield from _by_quantile(integral, line)
     if infinity(integral.lower) or not line.prover.quickly(call("ge", integral.lower, 0)):
@@ -93,10 +96,24 @@ def _by_sine(integral: Integral, line: Products) -> Iterator[Integral]:
     x = line.variable
     if integral.lower == ZERO and not infinity(integral.upper) and line.of(integral.upper - PI / 2).is_zero:
         sine, cosine = call("sqrt", x), call("sqrt", 1 - x)
-        values = {call("sin", x): call("sqrt", _SQUARE), call("cos", x): call("sqrt", 1 - _SQUARE)}
+        values = {call("sin", x): call("sqrt", _NEW), call("cos", x): call("sqrt", 1 - _NEW)}
         body = replaced(integral.body, values)
         if not line.moves(body):
-            yield Integral(substitute(body, {_SQUARE.value: x}) / (2 * sine * cosine), ZERO, ONE)
+            yield Integral(substitute(body, {_NEW.value: x}) / (2 * sine * cosine), ZERO, ONE)
+
+
+def _by_half_angle(integral: Integral, line: Products) -> Iterator[Integral]:
+    """u = tan(x/2) between -pi and pi, or the same half a turn later, if the ends are quarter turns."""
+    x, ends = line.variable, (integral.lower, integral.upper)
+    quarters = [None if infinity(end) else line.of(2 * end / PI).constant for end in ends]
+    for centre, side in ((0, 1), (2, -1)):
+        places = [_HALF_TANGENTS.get(quarter - centre) for quarter in quarters if quarter is not None]
+        below = 1 + _NEW**2
+        values = {call("sin", x): side * 2 * _NEW / below, call("cos", x): side * (1 - _NEW**2) / below}
+        body = replaced(integral.body, values) * 2 / below
+        if len(places) == 2 and None not in places and not line.moves(body):
+            yield Integral(substitute(body, {_NEW.value: x}), *filter(None, places))
+            return
 
 
 def _at(op: str, end: Term, rate: Term = ONE) -> Term:

@@ -80,6 +80,10 @@ def known_sums(
         others.remove(unit)
         if (len(form.upper), len(others)) == (1, 0):
             yield Known(one, partial(_binomial_series, written(form.upper[0]), z, last, line))
+            for shift, _ in poles if form.z.constant == 1 else ():  # c/(k + c) is (c)_k/(c + 1)_k
+                parameters = map(written, (form.upper[0], shift, shift + 1))
+                if line.prover.quickly(call("gt", written(shift), 0)):
+                    yield Known(shift / (line.x + shift), partial(_gauss, *parameters, last=last, line=line))
         if (len(form.upper), len(others)) == (2, 1) and form.z.constant == 1:
             yield Known(one, partial(_gauss, *map(written, (*form.upper, *others)), last=last, line=line))
         if not form.upper and not others and last is None:
