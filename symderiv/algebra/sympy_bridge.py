@@ -2,11 +2,13 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from fractions import Fraction
+from functools import lru_cache
 from typing import Any
 
 import sympy
 from sympy.core.function import AppliedUndef
 from sympy.core.symbol import Str
+from sympy.logic.boolalg import BooleanAtom
 
 from symderiv.algebra import functions
 from symderiv.algebra.context import Context, Sort, Variable
@@ -57,7 +59,7 @@ def from_sympy(expression: Any, *, rounded: bool = False) -> Term:
         expression = sympy.sympify(expression, strict=True)
     except sympy.SympifyError:
         raise InputError(f"a SymPy expression is needed, not {expression!r}") from None
-    if expression in (sympy.true, sympy.false):
+    if isinstance(expression, BooleanAtom):
         raise InputError(
             f"the relation has collapsed to {expression} before it could be checked; build it with Eq(a, b, "
             "evaluate=False), Lt(a, b, evaluate=False) and the like, not with ==, or give it as text"
@@ -65,6 +67,7 @@ def from_sympy(expression: Any, *, rounded: bool = False) -> Term:
     return _term(expression, rounded)
 
 
+@lru_cache(maxsize=1 << 12, typed=True)  # a derivation builds each formula from earlier ones
 def _term(node: Any, rounded: bool) -> Term:
     def of(*parts: Any) -> list[Term]:
         return [_term(part, rounded) for part in parts]
@@ -106,7 +109,7 @@ def _term(node: Any, rounded: bool) -> Term:
         return _one_sided(body, variable, point, str(node.args[3]))
     if head is sympy.Piecewise:
         return Term("piecewise", of(*(part for pair in node.args for part in pair)))
-    if node in (sympy.true, sympy.false):
+    if isinstance(node, BooleanAtom):
         return Term("and" if node else "or")
     if head is sympy.Inverse:
         return call("inverse", *of(node.args[0]))

@@ -1,8 +1,8 @@
 """Web Appendix 1: the score, the information and the power equation, from the conditional likelihood."""
 
-from sympy import Abs, Derivative, Eq, Rational, Subs, Sum, cosh, exp, log, sqrt
+from sympy import Abs, Derivative, Rational, Subs, Sum, cosh, exp, log, sqrt
 
-from exposure_error.paper.notation import d, h, j, n, sigma2, theta, z_alpha, z_beta
+from exposure_error.paper.notation import Eq, d, h, j, n, sigma2, theta, z_alpha, z_beta
 
 d.section(
     "Web Appendix 1: score, information and power",

@@ -1,6 +1,6 @@
 """Web Appendix 3: the bias of each lag's effect, by regression calibration."""
 
-from sympy import Determinant, Eq, Ne, Sum
+from sympy import Determinant, Sum
 
 from exposure_error.paper.fairness import (
     RATIO_OF_N,
@@ -31,7 +31,7 @@ from exposure_error.paper.lag_models import (
     x_now,
     xs,
 )
-from exposure_error.paper.notation import d, gamma1, j, r2_error, theta, thetas
+from exposure_error.paper.notation import Eq, Ne, d, gamma1, j, r2_error, theta, thetas
 from symderiv import Cov, E, Var
 
 d.section("Web Appendix 3: bias by regression calibration", "Each true lag is regressed on all measured lags and z.")

@@ -1,6 +1,6 @@
 """Web Appendix 4: residual confounding when the error is correlated with the exposure."""
 
-from sympy import Abs, Eq, Rational
+from sympy import Abs, Rational
 
 from exposure_error.paper.appendix_3_calibration import biased, eta_ll, printed_denominator, unrelated_error
 from exposure_error.paper.fairness import (
@@ -21,7 +21,7 @@ from exposure_error.paper.lag_models import (
     x_l,
     xs,
 )
-from exposure_error.paper.notation import d, gamma1, j, theta
+from exposure_error.paper.notation import Eq, d, gamma1, j, theta
 
 d.section("Web Appendix 4: residual confounding under differential error")
 error_slope = d.define(

@@ -1,9 +1,9 @@
 """Web Appendix 5: the calibration formula under any error model."""
 
-from sympy import Eq, Sum
+from sympy import Sum
 
 from exposure_error.paper.lag_models import other_lags, outcome, partial_cov, partial_var, rest, slope, x_l, xs
-from exposure_error.paper.notation import d, j, theta, thetas
+from exposure_error.paper.notation import Eq, d, j, theta, thetas
 
 d.section("Web Appendix 5: any error model")
 w_any = d.random("w_any", "exposure at lag l, measured with any kind of error", latex=r"\tilde x^{ep}_l")

@@ -1,10 +1,11 @@
 """Web Appendix 6: the standard error under multiplicative error."""
 
-from sympy import Eq, Rational, Sum
+from sympy import Rational, Sum
 
 from exposure_error.paper.appendix_1_information import all_sets, mean_variance, set_variance, sets
 from exposure_error.paper.fairness import CASES, HALF, MEAN, TENTH, VARIANCE, fixed
 from exposure_error.paper.notation import (
+    Eq,
     d,
     n,
     r2_ep,

@@ -1,6 +1,6 @@
 """Section 4.4.1 and Web Appendix 7: the variance of the signal by the delta method."""
 
-from sympy import Eq, Rational, exp, log, sqrt
+from sympy import Rational, exp, log, sqrt
 
 from exposure_error.paper.appendix_6_standard_error import gamma_m1
 from exposure_error.paper.fairness import (
@@ -9,7 +9,7 @@ from exposure_error.paper.fairness import (
     TENTH,
     fixed,
 )
-from exposure_error.paper.notation import d, mean_x
+from exposure_error.paper.notation import Eq, d, mean_x
 from exposure_error.paper.section_4_3_3_multiplicative import log_x as log_level
 from exposure_error.paper.section_4_3_3_multiplicative import v
 from symderiv import Cov, E, Normal, Var

@@ -1,7 +1,5 @@
 """Web Appendix 8: from the calibration coefficients to a formula in R² and the slope alone."""
 
-from sympy import Eq
-
 from exposure_error.paper.appendix_3_calibration import (
     denominator,
     eta_jl,
@@ -36,7 +34,7 @@ from exposure_error.paper.lag_models import (
     x_l,
     x_now,
 )
-from exposure_error.paper.notation import d, gamma1, r2_error
+from exposure_error.paper.notation import Eq, d, gamma1, r2_error
 from symderiv import Var
 
 d.section("Web Appendix 8: the calibration coefficients without validation data")

@@ -1,9 +1,9 @@
 """Web Appendix 9: the bias of a squared term."""
 
-from sympy import Eq, Expr
+from sympy import Expr
 
 from exposure_error.paper.lag_models import slope
-from exposure_error.paper.notation import d, gamma0, gamma1, r2_error, theta, var_x
+from exposure_error.paper.notation import Eq, d, gamma0, gamma1, r2_error, theta, var_x
 from exposure_error.paper.section_4_1_no_error import variance
 from exposure_error.paper.section_4_2_additive import bias_factor, u, uncorrelated, w, x
 from exposure_error.paper.section_4_2_inflation import rho2

@@ -1,12 +1,12 @@
 """Two settings for what follows: any number of lags and covariates, and a few lags of a stationary exposure."""
 
-from sympy import And, Eq, Expr, Rational, Sum
+from sympy import And, Expr, Rational, Sum
 
 from exposure_error.paper.fairness import (
     AUTOCORRELATIONS,
     RELIABILITIES,
 )
-from exposure_error.paper.notation import d, gamma0, gamma1, j, max_lag, r2_error, theta, thetas, var_x
+from exposure_error.paper.notation import Eq, d, gamma0, gamma1, j, max_lag, r2_error, theta, thetas, var_x
 from symderiv import Cov, Independent, Var
 
 d.section(

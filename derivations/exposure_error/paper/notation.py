@@ -1,8 +1,13 @@
 """The derivation, and the symbols that several sections share. Formulas show them in the order declared here."""
 
-from sympy import Ne
+from functools import partial
+
+import sympy
 
 from symderiv import Derivation, Phi_inv
+
+# Left to itself SymPy tries to decide each relation, which is slow, and is the provers' job.
+Eq, Ne = partial(sympy.Eq, evaluate=False), partial(sympy.Ne, evaluate=False)
 
 d = Derivation(
     "Sample size and bias approximations for continuous exposures measured with error",

@@ -1,11 +1,13 @@
 """Section 4.1.3: the cumulative effect of several lags."""
 
-from sympy import Eq, Ne, Rational, Sum, sqrt
+from sympy import Rational, Sum, sqrt
 
 from exposure_error.paper.appendix_1_information import information, mean_variance, sets
 from exposure_error.paper.fairness import HALF, RATIO_OF_N
 from exposure_error.paper.notation import (
     TEST,
+    Eq,
+    Ne,
     d,
     lag,
     max_lag,
@@ -79,7 +81,7 @@ AS_ONE_REGRESSOR = (
 )
 d.erratum(eq5, AS_ONE_REGRESSOR, severity="condition", hedged=True)
 d.erratum(eq6, AS_ONE_REGRESSOR, severity="condition", hedged=True)
-centred = after_centring.subs(CUMULATIVE)
+centred = after_centring(CUMULATIVE)
 d.approximation("eq5.conditional", *numbers_of_cases(CUMULATIVE), "As one regressor", given=[centred, Ne(theta_bar, 0)])
 d.approximation("eq6.conditional", *standard_errors(CUMULATIVE), "As one regressor", given=[centred])
 d.limit(

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from sympy import Abs, Eq, Expr, Or, Sum, sqrt
+from sympy import Abs, Expr, Or, Sum, sqrt
 
 from exposure_error.paper.appendix_1_information import (
     power_equation,
@@ -13,6 +13,7 @@ from exposure_error.paper.fairness import (
     RATIO_OF_N,
 )
 from exposure_error.paper.notation import (
+    Eq,
     alpha,
     an_effect,
     d,
@@ -92,8 +93,8 @@ adjusted_error = d.define(
     latex=r"SE(\hat\theta_l \mid z)",
 )
 with_set_dummies = Eq(r2, 1 - residual / (sigma2 + between))
-after_centring = Eq(r2, 1 - residual / sigma2)
-within_sets = d.assume("within_set_r2", after_centring, "R² is computed after centring within sets")
+within_set_r2 = 1 - residual / sigma2
+within_sets = d.assume("within_set_r2", Eq(r2, within_set_r2), "R² is computed after centring within sets")
 
 eq3 = d.approximation(
     "eq3",
@@ -143,13 +144,18 @@ d.approximation(
 )
 d.limit(
     "eq3.effect",
-    (eq4.subs(r2, with_set_dummies.rhs) / eq4.subs(r2, 1 - residual / sigma2)),
+    (eq4.subs(r2, with_set_dummies.rhs) / eq4.subs(r2, within_set_r2)),
     {between: 3 * sigma2},
     RATIO_OF_N + "if three quarters of the variance lie between sets",
     given=[sigma_xz**2 < sigma2 * sigma2_z, an_effect, z_alpha + z_beta > 0],
 )
 d.kernel("standard_error", eq3, equation="eq3")
 d.kernel("sample_size", eq4, equation="eq4")
+
+
+def after_centring(regressor: Mapping[Expr, Expr]) -> Expr:
+    """That another regressor's R² is the within-set one."""
+    return Eq(regressor[r2], within_set_r2.subs(regressor))
 
 
 def standard_errors(regressor: Mapping[Expr, Expr]) -> tuple[Expr, Expr]:

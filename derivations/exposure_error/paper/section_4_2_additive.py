@@ -1,6 +1,6 @@
 """Section 4.2: Berkson, classical and linear error that is independent of the exposure."""
 
-from sympy import And, Eq
+from sympy import And
 
 from exposure_error.paper.fairness import (
     AUTOCORRELATIONS,
@@ -33,6 +33,7 @@ from exposure_error.paper.lag_models import (
 )
 from exposure_error.paper.notation import (
     TEST,
+    Eq,
     an_effect,
     d,
     gamma0,
@@ -66,7 +67,7 @@ d.identity(
 )
 
 AREA = {sigma2: sigma2_g, r2: r2_g}
-centred = after_centring.subs(AREA)
+centred = after_centring(AREA)
 eq7 = d.approximation(
     "eq7",
     *numbers_of_cases(AREA),
@@ -163,7 +164,7 @@ eq10 = d.approximation(
     "eq10",
     *standard_errors(MEASURED),
     "Standard error under linear error",
-    given=[after_centring.subs(MEASURED)],
+    given=[after_centring(MEASURED)],
     label="Eq.10",
     latex="SE_{(10)}",
 )

@@ -1,7 +1,5 @@
 """Section 4.2, continued: the factors by which additive error raises the number of cases."""
 
-from sympy import Eq
-
 from exposure_error.paper.fairness import RATIO_OF_N
 from exposure_error.paper.lag_models import (
     b_l,
@@ -14,6 +12,7 @@ from exposure_error.paper.lag_models import (
     w_l,
 )
 from exposure_error.paper.notation import (
+    Eq,
     an_effect,
     d,
     gamma1,

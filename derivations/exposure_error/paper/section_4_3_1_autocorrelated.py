@@ -1,6 +1,6 @@
 """Section 4.3.1: linear-like, Berkson-like and compound error."""
 
-from sympy import Eq, Expr, Ne, Rational, Sum, sqrt
+from sympy import Expr, Rational, Sum, sqrt
 
 from exposure_error.paper.fairness import (
     CASES,
@@ -37,6 +37,8 @@ from exposure_error.paper.lag_models import (
 )
 from exposure_error.paper.notation import (
     TEST,
+    Eq,
+    Ne,
     an_effect,
     d,
     gamma1,
@@ -79,7 +81,7 @@ eq11 = d.approximation(
     "eq11",
     *numbers_of_cases({theta: theta_ll, **MEASURED}),
     "Number of cases under linear-like error",
-    given=[after_centring.subs(MEASURED), Ne(theta_ll, 0)],
+    given=[after_centring(MEASURED), Ne(theta_ll, 0)],
     label="Eq.11",
 )
 d.limit(
@@ -110,7 +112,7 @@ eq13 = d.approximation(
     "eq13",
     *numbers_of_cases(MEASURED_AVERAGE),
     "Number of cases for the cumulative effect under linear-like error",
-    given=[after_centring.subs(MEASURED_AVERAGE), Ne(theta_bar_ll, 0)],
+    given=[after_centring(MEASURED_AVERAGE), Ne(theta_bar_ll, 0)],
     label="Eq.13",
     note="The weighted average is fitted as one regressor, as Eq.5 needs.",
 )

@@ -1,9 +1,7 @@
 """Section 4.3.2: what makes an error differential."""
 
-from sympy import Eq
-
 from exposure_error.paper.lag_models import rest
-from exposure_error.paper.notation import d, theta
+from exposure_error.paper.notation import Eq, d, theta
 from exposure_error.paper.section_4_2_additive import x
 from exposure_error.paper.section_4_2_inflation import berkson, pure_berkson, var_berkson
 from symderiv import Cov

@@ -1,6 +1,6 @@
 """Section 4.3.3: the bias from multiplicative error."""
 
-from sympy import Eq, Ne, Rational, exp
+from sympy import Rational, exp
 
 from exposure_error.paper.fairness import (
     EFFECT,
@@ -10,7 +10,7 @@ from exposure_error.paper.fairness import (
     VARIANCE,
     fixed,
 )
-from exposure_error.paper.notation import d, mean_x, theta, var_x, z_alpha, z_beta
+from exposure_error.paper.notation import Eq, Ne, d, mean_x, theta, var_x, z_alpha, z_beta
 from exposure_error.paper.section_4_2_additive import eq7
 from symderiv import Cov, E, Independent, Normal, Var
 

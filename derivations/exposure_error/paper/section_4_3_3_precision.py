@@ -1,6 +1,6 @@
 """Section 4.3.3, continued: Eq.15-18, which rest on Web Appendix 6."""
 
-from sympy import Eq, Ne, Rational, Sum, oo, sqrt
+from sympy import Rational, Sum, oo, sqrt
 
 from exposure_error.paper.appendix_6_standard_error import (
     ERRORS,
@@ -23,6 +23,8 @@ from exposure_error.paper.appendix_6_standard_error import (
 from exposure_error.paper.fairness import CASES, EFFECT, HALF, RATIO_OF_N, TENTH, USUAL_TEST, VARIANCE, fixed
 from exposure_error.paper.notation import (
     TEST,
+    Eq,
+    Ne,
     d,
     lag,
     max_lag,

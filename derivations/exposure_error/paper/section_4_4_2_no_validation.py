@@ -1,6 +1,6 @@
 """Section 4.4.2: the bias from a published slope and R², without validation data."""
 
-from sympy import Abs, Eq, Rational, Sum
+from sympy import Abs, Rational, Sum
 
 from exposure_error.paper.appendix_3_calibration import eta_ll, theta_by_calibration, unrelated_error
 from exposure_error.paper.appendix_8_no_validation import cross_coefficient, either_sign, own_coefficient, partial_r2
@@ -31,7 +31,7 @@ from exposure_error.paper.lag_models import (
     x_l,
     xs,
 )
-from exposure_error.paper.notation import d, gamma1, j, r2_error, theta, thetas, var_u, var_x
+from exposure_error.paper.notation import Eq, d, gamma1, j, r2_error, theta, thetas, var_u, var_x
 from exposure_error.paper.section_4_2_additive import NO_ERROR
 
 d.section(

@@ -1,6 +1,6 @@
 """Sections 6 and 7: the application's figures, and the extensions to other regressions."""
 
-from sympy import Derivative, Eq, Rational, Subs, Sum, exp, log
+from sympy import Derivative, Rational, Subs, Sum, exp, log
 
 from exposure_error.paper.appendix_1_information import all_sets
 from exposure_error.paper.fairness import (
@@ -13,6 +13,7 @@ from exposure_error.paper.fairness import (
     fixed,
 )
 from exposure_error.paper.notation import (
+    Eq,
     an_effect,
     d,
     gamma1,

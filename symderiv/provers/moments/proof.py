@@ -120,7 +120,7 @@ def _as_relations(signs: dict[Term, bool]) -> list[Term]:
 
 
 def _in_one_case(relation: Term, algebra: Algebra, signs: dict[Term, bool], minors: tuple[int, ...]) -> str | None:
-    """Try with the facts on covariance matrices up to each size in turn. Sizes beyond 2 go with the thorough methods."""
+    """Try with the facts on covariance matrices up to each size in turn. Those beyond 2 get thorough methods."""
     prover, scalars, thorough = algebra.prover, Scalars(algebra.context), max(minors) > 2
     with suppress(Unsupported), prover.budget.at_most(_WORK_OF_ONE_ATTEMPT * (1 + 2 * thorough)):
         reduced = algebra.reduced(relation)

@@ -106,7 +106,7 @@ class Trial:
         yield from self._degenerate()
 
     def _degenerate(self) -> Iterator[tuple[Point, None]]:
-        """Points at which nothing varies, at which all vary together or in opposition, and at which one varies alone."""
+        """Points at which nothing varies, all vary together or in opposition, or one varies alone."""
         space, kinds = self.search.space, self._kinds()
         spreads = [name for name in space.scalars if kinds.get(name) in ("Var", "Cov")]
         together = [{name: 1 if kinds[name] == "Var" else sign for name in spreads} for sign in (1, -1)]

@@ -10,6 +10,8 @@ from typing import Any, Unpack
 import sympy
 from sympy.core.symbol import Str
 
+from symderiv.algebra.context import Variable
+from symderiv.algebra.domain import Domain
 from symderiv.algebra.functions import Defined, E, Var
 from symderiv.algebra.term import Term, call, sym
 from symderiv.derivation import questions as ask
@@ -72,8 +74,8 @@ class Derivation:
 
     def rounded(self, printed: str) -> Any:
         """A number known only by its printed digits: a symbol that ranges over all that rounds to them."""
-        lower, upper = rounding_interval(printed)
-        return self.symbol(f"rounded_{len(self._notation.variables)}", f"[{lower}, {upper}]", latex=printed)
+        domain = Domain(*rounding_interval(printed), lower_open=False, upper_open=False)
+        return self._notation.add(Variable(f"rounded_{len(self._notation.variables)}", domain, latex=printed), [])
 
     def section(self, title: str, text: str = "") -> None:
         """Start a section of the report."""

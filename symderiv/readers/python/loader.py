@@ -1,5 +1,6 @@
 """Running an author's Python file or package, and finding the derivation in it."""
 
+import gc
 import importlib
 import re
 import sys
@@ -73,14 +74,25 @@ def _is_authors(name: str, root: Path) -> bool:
     return name == "_derivation" or (own and top != "symderiv")
 
 
-def _document(run: Callable[[], ModuleType], place: str, name: str) -> Document:
-    from symderiv.readers.python.derivation import Derivation
-
+@contextmanager
+def _rarely_collecting() -> Iterator[None]:
+    """SymPy and a derivation make many objects that all stay, so collecting at the usual rate only costs time."""
+    usual = gc.get_threshold()
+    gc.set_threshold(200_000, *usual[1:])
     try:
-        with redirect_stdout(sys.stderr):  # an author's print must not spoil --json
+        yield
+    finally:
+        gc.set_threshold(*usual)
+
+
+def _document(run: Callable[[], ModuleType], place: str, name: str) -> Document:
+    try:
+        with _rarely_collecting(), redirect_stdout(sys.stderr):  # an author's print must not spoil --json
             module = run()
     except (Exception, SystemExit) as error:
         raise InputError(_explained(error, place)) from None
+    from symderiv.readers.python.derivation import Derivation
+
     found = {id(value): value for value in vars(module).values() if isinstance(value, Derivation)}
     if len(found) != 1:
         raise InputError(f"{place} must hold one Derivation, as in d = Derivation(title); it has {len(found)}")

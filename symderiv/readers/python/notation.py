@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from functools import lru_cache
 from typing import Any
 
 import sympy
@@ -11,7 +12,7 @@ from symderiv.algebra.sympy_bridge import from_sympy, to_sympy, with_assumptions
 from symderiv.algebra.term import LOGICAL, RELATIONS, Term, call
 from symderiv.algebra.well_formed import completed, quantified
 from symderiv.errors import InputError
-from symderiv.readers.python.ordering import in_reading_order
+from symderiv.readers.python.ordering import ReadingOrder
 from symderiv.readers.text.declarations import read_declarations
 
 SIGNS = {sign: op for op, sign in RELATIONS.items()}
@@ -20,19 +21,23 @@ SIGNS = {sign: op for op, sign in RELATIONS.items()}
 class Notation:
     def __init__(self) -> None:
         self.variables: dict[str, Variable] = {}
+        self.places: dict[str, int] = {}  # of each name, in the order of declaration
         self.indices: set[str] = set()
+        self._in_order = ReadingOrder(self.variables, self.places)
         self.facts: dict[str, list[Term]] = {}  # what a declaration says beyond a domain, such as Var(x) = var_x
 
     def declare(self, head: str, domain: str, meaning: str, latex: str) -> Any:
         """The SymPy symbol carries no assumption, so that SymPy decides nothing before the provers do."""
         read, bounds = read_declarations({head: domain})
         variable, *sizes = read.values()
+        self._require({size.name for size in sizes}.union(*(bound.free - {variable.name} for bound in bounds)))
+        return self.add(replace(variable, meaning=meaning, latex=latex), bounds)
+
+    def add(self, variable: Variable, facts: list[Term]) -> Any:
         name = variable.name
         if name in self.variables:
             raise InputError(f"the symbol {name} is declared twice")
-        self._require({size.name for size in sizes}.union(*(bound.free - {name} for bound in bounds)))
-        self.variables[name] = replace(variable, meaning=meaning, latex=latex)
-        self.facts[name] = bounds
+        self.variables[name], self.facts[name], self.places[name] = variable, facts, len(self.places)
         if variable.shape:
             return sympy.MatrixSymbol(name, *map(to_sympy, variable.shape))
         if variable.sort is Sort.FUNCTION:
@@ -42,9 +47,9 @@ class Notation:
     def term(self, expression: Any) -> Term:
         term = from_sympy(expression)
         self._require(term.free)
-        if any(symbol.is_real is not None for symbol in sympy.sympify(expression).atoms(sympy.Symbol)):
+        if _has_assumptions(sympy.sympify(expression)):
             list(with_assumptions(expression, self.variables))  # raises where SymPy assumed more than was declared
-        return in_reading_order(term, self.variables)
+        return self._in_order(term)
 
     def formula(self, expression: Any) -> Term:
         if (term := self.term(expression)).op in LOGICAL:
@@ -71,12 +76,12 @@ class Notation:
             names.update(new)
             relations += [fact for name in new for fact in self.facts[name]]
             terms += [size for name in new for size in self.variables[name].shape or ()]
-        variables = tuple(variable for name, variable in self.variables.items() if name in names)
+        variables = tuple(self.variables[name] for name in sorted(names, key=self.places.__getitem__))
         return completed(Term("and", terms), Context(variables, tuple(dict.fromkeys(relations))))
 
     def _mentioned(self, terms: list[Term]) -> list[str]:
         names = {node.value for node in Term("and", terms).walk() if node.op in ("sym", "idx", "apply")}
-        return [name for name in self.variables if name in names]
+        return sorted(names & self.places.keys(), key=self.places.__getitem__)
 
     def _listed(self, parts: Sequence[Any]) -> Term:
         signs = parts[1::2]
@@ -87,8 +92,13 @@ class Notation:
         return links[0] if len(links) == 1 else Term("and", links)
 
     def _require(self, names: Iterable[str]) -> None:
-        for name in sorted(set(names) - self.variables.keys()):
+        for name in sorted(name for name in names if name not in self.variables):
             raise InputError(f'{name} is not declared; make it with symbol("{name}", domain) on this derivation')
+
+
+@lru_cache(maxsize=1 << 12)
+def _has_assumptions(node: sympy.Basic) -> bool:
+    return node.is_real is not None if isinstance(node, sympy.Symbol) else any(map(_has_assumptions, node.args))
 
 
 def _conjuncts(relation: Term) -> list[Term]:

@@ -1,5 +1,6 @@
 """An author's order for the terms and factors that SymPy has sorted in its own way."""
 
+import math
 from collections.abc import Mapping
 
 from symderiv.algebra.context import Sort, Variable
@@ -9,27 +10,34 @@ from symderiv.algebra.term import MOMENTS, Term
 _FACTOR_CLASS = {"num": 0, "pi": 1, "sym": 2, "idx": 2, "named": 2, "add": 4, "sum": 5, "product": 5, "integral": 5}
 
 
-def in_reading_order(formula: Term, variables: Mapping[str, Variable]) -> Term:
+class ReadingOrder:
     """What is added comes before what is subtracted, and symbols come in the order of their declaration."""
-    places = {name: place for place, name in enumerate(variables)}
 
-    def declared(node: Term) -> list[int]:
-        return sorted(places.get(name, len(places)) for name in node.free)
+    def __init__(self, variables: Mapping[str, Variable], places: Mapping[str, int]) -> None:
+        self._variables, self._places = variables, places
+        self._done: dict[Term, Term] = {}
 
-    def summand(node: Term, counting: bool) -> tuple[object, ...]:
+    def __call__(self, formula: Term) -> Term:
+        if formula not in self._done:
+            self._done[formula] = self._sorted(formula.with_args(map(self, formula.args)))
+        return self._done[formula]
+
+    def _sorted(self, node: Term) -> Term:
+        if node.op == "add":
+            counting = all(name in self._variables and self._variables[name].domain.integer for name in node.free)
+            return node.with_args(sorted(node.args, key=lambda part: self._summand(part, counting)))
+        return node.with_args(sorted(node.args, key=self._factor)) if node.op == "mul" else node
+
+    def _declared(self, node: Term) -> list[float]:
+        return sorted(self._places.get(name, math.inf) for name in node.free)
+
+    def _summand(self, node: Term, counting: bool) -> tuple[object, ...]:
         subtracted = node.op == "neg" or (node.op == "num" and node.value < 0)
         constant_place = (not node.free) == counting  # 1 + x, but n + 1
-        return subtracted, constant_place, node.has(*MOMENTS, "sum"), declared(node)
+        return subtracted, constant_place, node.has(*MOMENTS, "sum"), self._declared(node)
 
-    def factor(node: Term) -> tuple[object, ...]:
+    def _factor(self, node: Term) -> tuple[object, ...]:
         base = node.args[0] if node.op == "pow" else node
-        random = base.op in ("sym", "idx") and base.value in variables and variables[base.value].sort is not Sort.SCALAR
-        return 6 if base.op == "matmul" else _FACTOR_CLASS.get(base.op, 3), random, declared(base)
-
-    def rule(node: Term) -> Term:
-        if node.op == "add":
-            counting = all(name in variables and variables[name].domain.integer for name in node.free)
-            return node.with_args(sorted(node.args, key=lambda part: summand(part, counting)))
-        return node.with_args(sorted(node.args, key=factor)) if node.op == "mul" else node
-
-    return formula.rewrite(rule)
+        variable = self._variables.get(base.value) if base.op in ("sym", "idx") else None
+        random = variable is not None and variable.sort is not Sort.SCALAR
+        return 6 if base.op == "matmul" else _FACTOR_CLASS.get(base.op, 3), random, self._declared(base)
