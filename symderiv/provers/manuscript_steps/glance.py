@@ -21,7 +21,8 @@ def glance(relation: Term, context: Context) -> Finding | None:
     search = Search(searched, prover)
     if failure := search.in_order(_POINTS, _EVALUATIONS):
         return Finding(Verdict.UNKNOWN, reason="has no value" if failure.undefined else "fails")
-    method = quick_proof(relation, prover, _WORK) or proof(relation, prover, _WORK)
+    # Where no point could be tried, the relation is as likely false as true, and is not worth a long attempt.
+    method = quick_proof(relation, prover, _WORK) or proof(relation, prover, _WORK if search.held else _WORK // 5)
     if method and (search.examples or not prover.context.givens or example(prover) is not None):
         return Finding(Verdict.PROVED, method)
     return None

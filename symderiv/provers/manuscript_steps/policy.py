@@ -22,7 +22,8 @@ def judge(step: ManuscriptStep, context: Context) -> Finding:
     attempt, plain = in_full(step, context), as_written(step, context)
     if plain is not None and plain.relation != attempt.relation and (proved := plain.proof()):
         return proved
-    seen = attempt.glance()
+    is_plainly_asked = step.strict and not (step.doubt or step.cited or step.above)  # a full inquiry follows anyway
+    seen = None if is_plainly_asked and not step.rounded else attempt.glance()
     if seen and seen.verdict is Verdict.PROVED:
         return seen
     premises = [premise for premise in (*step.cited, *step.above) if not in_full(step, context, premise).proof()]

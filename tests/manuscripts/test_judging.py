@@ -1,0 +1,117 @@
+"""What a step may use, and when it may be called wrong."""
+
+import pytest
+
+import symderiv
+from symderiv.errors import InputError
+
+LEANING = [
+    r"y_i - \mu = \beta x_i + \varepsilon_i",
+    r"\sum_{i=1}^n w_i = 1",
+    r"Q = \sum_{i=1}^n (x_i - \bar{x}) = 0",
+    r"Q = \sqrt{\sigma^2} = \sigma",
+    r"Q = \log(ab) = \log a + \log b",
+    r"Q = \sqrt{a^2 b^2 + a^2} = a \sqrt{b^2 + 1}",
+    r"\operatorname{Var}(X + Y) = \operatorname{Var}(X) + \operatorname{Var}(Y)",
+    r"Q = \sum_{i=1}^n x_i^2 = \sum_{i=1}^n x_i",
+    r"Q = p^2 + p(1-q) = p^2 + p^2",
+    r"Q = \frac{\sigma^2}{n} + \mu^2 \ge \mu^2",
+    r"\theta^2 = 1 - \theta",
+    r"\frac{a}{1-a} = \frac{1-a}{a^2+1}",
+    r"Q = x^T A y = y^T A x",
+    r"\frac{1}{3} = 0.33",
+]
+
+
+@pytest.mark.parametrize("row", LEANING)
+def test_without_comments_a_step_that_may_lean_on_the_prose_is_unknown(row, results):
+    assert results(row)[-1].verdict == "unknown"
+
+
+def test_the_missing_condition_is_offered_and_one_comment_makes_it_an_error(results):
+    assert results(r"\sqrt{x^2} = x")[0].condition == "x >= 0"
+    (strict,) = results(r"\sqrt{x^2} = x", "strict")
+    assert strict.verdict == "refuted" and strict.witness["x"] < 0
+
+
+def test_a_presumed_divisor_is_reported(results):
+    (result,) = results(r"\frac{x^2}{x} = x")
+    assert (result.verdict, result.condition) == ("proved", "x != 0")
+    assert results(r"\frac{x^2}{x} = x", "strict")[0].verdict == "undefined"
+
+
+def test_an_equation_in_the_prose_excuses_only_steps_with_its_symbols(written):
+    display = r"\[ Q = (a + b)^2 = a^2 + ab + b^2 \]"
+    assert symderiv.verify(written(f"As $ab = 0$, {display}")).passed
+    assert not symderiv.verify(written(f"As $c = 0$, {display}")).passed
+
+
+@pytest.mark.parametrize(
+    "rows, comments, verdicts",
+    [
+        (r"2x + 2 &= 6 \\ x &= 2", ["strict"], "assumed proved"),
+        (r"2x + 2 &= 6 \\ x &= 4", ["strict"], "assumed refuted"),
+        (r"x^2 + 0 &= 4 \\ x &= 2", ["strict"], "assumed refuted"),
+        (r"(a+b)^2 &= a^2 + ab + b^2 \\ \Rightarrow 2a &= a + a", ["strict"], "refuted proved"),
+        (r"2x &\overset{!}{=} 1", ["strict"], "assumed"),
+        (r"s^2 &= a^2 + 1 \\ s^4 - 1 &= a^4 + 2a^2", ["strict"], "defined proved"),
+        (r"s^2 &= a^2 + 1 \\ s + 0 &\ge 1", ["strict"], "defined unknown"),
+        (r"s^2 &= a^2 + 1 \\ s + 0 &\ge 1", ["let s > 0"], "defined proved"),
+        (r"a_{ii} &= 1 \\ 2a_{12} &= 2", ["strict"], "defined refuted"),
+        (r"b_n &= b_0 + n \\ 2b_0 &= b_n", ["strict"], "defined refuted"),
+        (r"f(a|b) + 0 = f(a,b)", ["function f"], "unknown"),
+        (r"\mathbf{A}\mathbf{B} = \mathbf{B}\mathbf{A}", ["strict"], "unknown"),
+        (r"AB = BA", ["matrix A, B n by n"], "refuted"),
+        (r"\Phi(1.96) = 0.975", ["strict"], "unknown"),
+        (r"\Phi(1.96) \approx 0.975", ["strict"], "proved"),
+        (r"\Phi(1.96) \approx 0.95", ["strict"], "refuted"),
+        (r"e^x \approx 1 + x", ["strict"], "unknown"),
+        (r"e^x \approx 1 + x", [r"approx x \to 0"], "proved"),
+        (r"e^x \approx 1 + 2x", [r"approx x \to 0"], "refuted"),
+        (r"e^x \approx 1 + x", ["let x in [0, 0.1]", "approx within 1%"], "proved"),
+        (r"e^x \approx 1 + x", ["let x in [0, 1]", "approx within 1%"], "refuted"),
+        (r"(\sum_{i=1}^n x_i)^2 = \sum_{i=1}^n x_i^2 + \sum_{i \ne j} x_i x_j", ["strict"], "proved"),
+        (r"r = 1/x", ["strict"], "undefined"),
+        (r"rx = 1", ["define r = 1/x", "assume x > 0"], "proved"),
+    ],
+)
+def test_verdicts(rows, comments, verdicts, results):
+    assert [result.verdict for result in results(rows, *comments)] == verdicts.split()
+
+
+def test_a_definition_uses_the_assumptions_of_its_block(written):
+    assert symderiv.verify(written("", "define r = 1/x", "assume x > 0")).counts == {"assumed": 1, "defined": 1}
+
+
+def test_a_name_declared_again_loses_its_definition(written):
+    text = "\\[ t = 2 \\]\n\\[ 2t = 4 \\]\n% symderiv: let t > 0\n\\[ 2t = 4 \\]"
+    assert [result.verdict for result in symderiv.verify(written(text, "let t > 0"))] == [
+        "defined",
+        "proved",
+        "refuted",
+    ]
+
+
+def test_contradictory_declarations_prove_nothing(written):
+    with pytest.raises(InputError, match="contradict"):
+        symderiv.verify(written(r"\[ 2x = 3 \]", "let x > 0", "assume x < 0"))
+
+
+@pytest.mark.parametrize(
+    "comment, words",
+    [
+        ("lett x > 0", "did you mean let"),
+        ("let x > 0 and y > 0", "one declaration a line"),
+        ("let x > 0, y > 0", "one range a line"),
+        ("let n > 0 sample size", "remark"),
+        ("let x = 1", "define or assume"),
+        ("define x = x + 1", "does not use"),
+        ("assume Cov(X_i, X_j) = 0", "equal indices"),
+        ("matrix A", "n by p"),
+        ("skip this", "nothing may follow"),
+        ("kernel y", "nothing defines"),
+    ],
+)
+def test_a_bad_comment_is_an_error_at_its_line(comment, words, written):
+    with pytest.raises(InputError, match=f"paper.tex:2: .*{words}"):
+        symderiv.verify(written("", "strict", comment))
