@@ -1,6 +1,6 @@
 """How well manuscripts are checked: pairs of wrong and right derivations, untouched pages of a book, and long files.
 
-    python benchmarks/manuscripts.py [FOLDER]     # FOLDER holds cases/ and book/; by default ../shared/manuscripts
+python benchmarks/manuscripts.py [FOLDER]     # FOLDER holds manuscripts/ and paper/; by default ../shared
 """
 
 import json
@@ -9,10 +9,13 @@ import sys
 import tempfile
 import time
 from collections import Counter
+from contextlib import suppress
 from pathlib import Path
 
 import symderiv
 from symderiv.derivation.verdict import FAILURES, Verdict
+from symderiv.errors import InputError
+from symderiv.readers.manuscript import read_manuscript
 
 SECTION = r"""
 \section{Part PART}
@@ -24,6 +27,13 @@ SECTION = r"""
 \end{align}
 """
 SECTIONS_A_PAGE = 3
+ENDLESS = {
+    "a macro loop": r"\def\a{\a x} \a",
+    "an input cycle": r"\input{endless}",
+    "1000 nested fractions": r"\[ 0 = " + r"\frac{1}{" * 1000 + "x" + "}" * 1000 + r" \]",
+}
+OFF = "<!-- symderiv: off -->\n"
+ROOT = Path(__file__).resolve().parents[1]
 
 
 def flagged_lines(path):
@@ -58,6 +68,30 @@ def book(folder):
     yield "Steps flagged, rightly or not", f"{share(len(flags), len(results))} {places}", "1% falsely"
 
 
+def paper(source, folder):
+    """Web Appendix 4 expands a variance and loses the 2 of its covariance."""
+    comments = (ROOT / "tests" / "manuscripts" / "paper-comments.md").read_text(encoding="utf-8")
+    text = source.read_text(encoding="utf-8").replace("$$\\eta^{*}_{l,l} =", comments + "$$\\eta^{*}_{l,l} =", 1)
+    path = folder / "paper.md"
+    path.write_text(OFF + text.replace("If the error is small so that", OFF + "If", 1), encoding="utf-8")
+    steps = [result for result in symderiv.verify(path) if result._claim.title]
+    found = ", ".join(f"{result._claim.title.lower()} {result.verdict}" for result in steps)
+    yield "The paper's chain in Web Appendix 4, with comments added", found, "step 5 refuted"
+
+
+def refusals(folder):
+    def seconds(text):
+        (folder / "endless.tex").write_text(text, encoding="utf-8")
+        start = time.perf_counter()
+        with suppress(InputError):
+            read_manuscript(folder / "endless.tex")
+        return time.perf_counter() - start
+
+    page = seconds("".join(SECTION.replace("PART", str(part)) for part in range(SECTIONS_A_PAGE * 100))) / 100
+    for name, text in ENDLESS.items():
+        yield f"Time to refuse {name}, over that to read a page", f"{seconds(text) / page:.1f}", "quick"
+
+
 def long_manuscripts(folder):
     seconds = {}
     for pages in (1, 25, 100):  # the first starts the workers
@@ -76,11 +110,17 @@ def share(part, whole):
 
 
 def main():
-    folder = Path(sys.argv[1]) if len(sys.argv) > 1 else Path(__file__).resolve().parents[2] / "shared" / "manuscripts"
+    shared = Path(sys.argv[1]) if len(sys.argv) > 1 else ROOT.parent / "shared"
     with tempfile.TemporaryDirectory() as scratch:
         os.environ["SYMDERIV_CACHE"] = scratch
         print("| Figure | Measured | Goal |\n|---|---|---|")
-        for rows in (pairs(folder / "cases"), book(folder / "book"), long_manuscripts(Path(scratch))):
+        for rows in (
+            pairs(shared / "manuscripts" / "cases"),
+            book(shared / "manuscripts" / "book"),
+            paper(shared / "paper" / "paper.md", Path(scratch)),
+            refusals(Path(scratch)),
+            long_manuscripts(Path(scratch)),
+        ):
             for row in rows:
                 print("| " + " | ".join(row) + " |", flush=True)
 

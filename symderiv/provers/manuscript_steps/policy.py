@@ -70,11 +70,9 @@ def _leaning(step: ManuscriptStep, failing: str) -> str:
 
 
 def _opens_stack(step: ManuscriptStep, context: Context) -> bool:
-    """Might the next row solve it? Not if that stands on its own, or leaves a rewriting for new symbols."""
+    """Might the next row solve it? Not if that stands on its own."""
     relation, below = step.relation, step.below
     if below is None or below.free.isdisjoint(relation.free):
-        return False
-    if relation.args[0].free == relation.args[1].free and not below.free <= relation.free:
         return False
     return not in_full(step, context, below).proof()
 

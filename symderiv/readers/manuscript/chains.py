@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from symderiv.readers.manuscript.tokens import CLOSING, OPENING, Token, split, with_depths
-from symderiv.readers.manuscript.vocabulary import ARROWS, OPERATORS, RELATION_SIGNS, is_prose
+from symderiv.readers.manuscript.vocabulary import ARROWS, OPERATORS, RELATION_SIGNS, TIMES, TIMES_AFTER_SUM, is_prose
 
 _CONDITION = re.compile(r"\W*(if|for|where|with|when|whenever|given|provided|assuming|since|because|as|s\.t|subject)\b")
 _CONSEQUENCE = re.compile(r"\W*(so|hence|thus|therefore|then|i\.e|or equivalently)\b")
@@ -165,6 +165,8 @@ class _Cutter:
             self._start("" if words else "row")
         elif starts_row or (spaced_only and (first in OPERATORS or not self.current.links)):
             self._extend([] if spaced_only else before)
+            if starts_row and first in TIMES and len(split(self.current.sides[-1][1:], "+", "-")) > 1:
+                piece = [piece[0].spelled(TIMES_AFTER_SUM), *piece[1:]]
         elif not self._begins_aside(marks, piece):
             self._extend(before)  # nothing is dropped, so the side will be unreadable
         elif self.current.opening != "condition" or first != "(":
@@ -219,7 +221,8 @@ class _Cutter:
         for place, (token, depth) in enumerate(with_depths(tokens)):
             side, text = chain.sides[-1], token.text
             last = side[-1].text if side else chain.links[-1].sign.text if chain.links else ""
-            if place == 0 and text == last != "-" and (text in OPERATORS or text in RELATION_SIGNS):
+            is_repeated = text == last != "-" or (text in TIMES and last in TIMES)
+            if place == 0 and is_repeated and (text in OPERATORS or text in RELATION_SIGNS):
                 continue  # repeated after the break of a row
             if text in RELATION_SIGNS and not depth:
                 chain.links.append(Link(token))

@@ -75,8 +75,10 @@ class Book:
 
     def _asked(self, claim: Claim, draft: Draft) -> Claim:
         try:
+            support = self._support(draft)
             try:
-                return self._bound(claim, draft, self._support(draft))
+                check_signs(_terms(draft), support)
+                return self._bound(claim, draft, support)
             except Unreadable as problem:  # it may still hold without what could not be bound
                 alone = Draft(draft.relation, draft.role, [Doubt(problem.reason, problem.comment), *draft.doubts])
                 return self._bound(claim, alone, Support())
@@ -96,11 +98,9 @@ class Book:
         self.settle(replace(claim, kind=Kind.ASSUMPTION), Verdict.ASSUMED, reason)
 
     def _support(self, draft: Draft) -> Support:
-        step = draft.relation.args[1] if draft.role is Role.DEFINITION else draft.relation
-        offered = relations([*draft.conditions, *draft.cited, *draft.above])
-        terms = [step, *offered, *filter(None, [draft.below])]
+        terms = _terms(draft)
         support = self.ledger.support(terms)
-        check_signs(terms, support)
+        support.doubts += self.ledger.ties(terms[0], support)
         return support
 
     def _bound(self, claim: Claim, draft: Draft, support: Support) -> Claim:
@@ -138,6 +138,12 @@ class Book:
             f"<!-- symderiv: {doubt.comment} -->" if is_markdown(Path(claim.file)) else f"% symderiv: {doubt.comment}"
         )
         return f"{doubt.reason}; to {'pass over it' if doubt.comment == 'skip' else 'settle it'}, add `{line}`"
+
+
+def _terms(draft: Draft) -> list[Term]:
+    """The step, and then all else whose symbols must be looked up."""
+    step = draft.relation.args[1] if draft.role is Role.DEFINITION else draft.relation
+    return [step, *relations([*draft.conditions, *draft.cited, *draft.above]), *filter(None, [draft.below])]
 
 
 def _distinct(items: Iterable[_Item]) -> tuple[_Item, ...]:

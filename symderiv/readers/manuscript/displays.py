@@ -21,6 +21,7 @@ from symderiv.readers.manuscript.vocabulary import SIGNS, UNCHECKED_SIGNS
 
 _EQUALITIES = ("eq", "equiv", "defines", "names")
 _SHORTEST_REWRITING = 5  # distinct parts on each side
+_TALLEST_STACK = 12
 _NO_REGIME = Doubt("no regime is declared for the approximation", r"approx x \to 0")
 
 
@@ -59,9 +60,8 @@ class Displays:
             row = self._row(chain)
             follows = chain.opening == "arrow" or (chain.opening == "row" and place > 0)
             above = self.previous if follows else None
-            after = chains[place + 1] if place + 1 < len(chains) else None
             for position in range(len(chain.links)):
-                self._link(row, position, above, after)
+                self._link(row, position, above, chains[place + 1 : place + _TALLEST_STACK])
             self._record(row)
             self.previous = row
 
@@ -97,7 +97,7 @@ class Displays:
                 self.book.assumed(claim, relation, "a side condition")
                 owner.conditions.append(Entry(claim.id, relation, left.doubts + right.doubts))
 
-    def _link(self, row: _Row, position: int, above: _Row | None, after: Chain | None) -> None:
+    def _link(self, row: _Row, position: int, above: _Row | None, later: list[Chain]) -> None:
         link, (left, right) = row.chain.links[position], row.sides[position : position + 2]
         claim = replace(self._blank(link, row.chain), title=f"Step {row.before + position + 1}")
         is_first = row.before + position == 0
@@ -124,11 +124,11 @@ class Displays:
         self._offer(draft, link, row, above, is_first)
         if is_first and solves and can_define(left, right, self.book) and draft.relation.op == "eq":
             draft.role = Role.SOLUTION
-        elif after is not None and _may_be_solved(row, position) and (above is None or not above.facts):
-            if after.opening == "arrow":
+        elif later and _may_be_solved(row, position) and (above is None or not above.facts):
+            if later[0].opening == "arrow":
                 draft.role = Role.HYPOTHESIS
-            elif after.opening == "row":
-                draft.below = self._opening_relation(after)
+            elif later[0].opening == "row":
+                draft.below = self._next_equation(draft.relation, later)
         self.book.ask(claim, draft)
         if draft.role is Role.SOLUTION:
             define(None, left, right, self.book, claim.id)
@@ -193,11 +193,14 @@ class Displays:
         }
         draft.leaning = next((sign for sign, shown in signs.items() if shown), "")
 
-    def _opening_relation(self, chain: Chain) -> Term | None:
-        if not chain.links:
+    def _next_equation(self, relation: Term, later: list[Chain]) -> Term | None:
+        """The row below, if the stack may solve the equation. Sides with the same symbols suggest an identity."""
+        rows = [read_sides(chain.sides, self.book.notation) for chain in later]
+        is_solved = any(_mentions(relation, side) for sides in rows for side in sides)
+        if not later[0].links or (relation.args[0].free == relation.args[1].free and not is_solved):
             return None
         try:
-            return self._draft(chain.links[0], *read_sides(chain.sides, self.book.notation)[:2]).relation
+            return self._draft(later[0].links[0], *rows[0][:2]).relation
         except Unreadable:
             return None
 

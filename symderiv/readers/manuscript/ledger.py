@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 
 from symderiv.algebra.term import Term
-from symderiv.derivation.manuscript_step import covers, is_even_power, variables_of_operators
+from symderiv.derivation.manuscript_step import covers, is_even_power, variables_of_operators, written_out
 from symderiv.readers.manuscript.notation import Doubt
 from symderiv.readers.manuscript.tokens import Unreadable
 
@@ -69,6 +69,20 @@ class Ledger:
         """The symbols, members and functions in the term, and in the definitions that it uses."""
         bodies = [entry.relation for entry in self.support([term]).definitions]
         return [node for part in (term, *bodies) for node in _quantities(part)]
+
+    def ties(self, step: Term, support: Support) -> Iterator[Doubt]:
+        """A derivative holds all other symbols fixed, which is in doubt where an equation ties them to its variable."""
+        for node in written_out(step, relations(support.definitions)).walk():
+            if node.op != "diff":
+                continue
+            body, variable = node.args
+            for entry in filter(None, [self.definition(variable), *support.assumptions]):
+                is_tie = entry.relation.op == "eq" and variable.value in entry.relation.free
+                if is_tie and (tied := sorted(entry.relation.free & body.free - variable.free)):
+                    reason = f"an equation ties {tied[0]} to {variable.value}, so it may vary in the derivative"
+                    if variable.value not in body.free:
+                        raise Unreadable(reason)
+                    yield Doubt(reason)
 
     def support(self, terms: Sequence[Term]) -> Support:
         """The definitions that the terms use, and the assumptions that are linked to them."""

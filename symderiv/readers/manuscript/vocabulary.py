@@ -28,7 +28,8 @@ RELATION_SIGNS = frozenset({*SIGNS, *UNCHECKED_SIGNS})
 ARROWS = frozenset({r"\Rightarrow", r"\Leftrightarrow"})
 BRACKETS = ("(", "[", r"\{")
 TRANSPOSES = (r"\top", r"\mathrm{T}", r"\mathrm{t}", r"\mathbf{T}")
-TIMES = frozenset({r"\cdot", r"\times", "*"})
+TIMES_AFTER_SUM = r"\times\ "  # it opens a row, and the row above ends in a sum
+TIMES = frozenset({r"\cdot", r"\times", "*", TIMES_AFTER_SUM})
 OPERATORS = frozenset({"+", "-", "/", r"\pm", r"\mp", *TIMES})
 
 FUNCTIONS = {

@@ -24,6 +24,7 @@ from symderiv.readers.manuscript.vocabulary import (
 if TYPE_CHECKING:
     from symderiv.readers.manuscript.formula.grammar import Parser
 
+_PRIMES = re.compile(r"\^\{(\\prime)+\}$")
 _CUSTOMARY = frozenset(r"f g h p q F G H L M P Q \ell \psi \phi \varphi \Psi \Lambda".split())
 
 
@@ -41,6 +42,8 @@ def named(parser: Parser) -> Term:
         raise Unreadable("a differential stands outside an integral or a derivative")
     if op := special_function(parser, name):
         return known_function(parser, op)
+    if parser.peek() == "(" and (op := special_function(parser, _PRIMES.sub("", name))) and op != "beta":
+        return _derived(known_function(parser, op), name.count(r"\prime"))
     if parser.peek() == "^" and not parser.notation.knows(name) and _power_of_function(parser, name):
         parser.take()
         parser.argument()
@@ -118,7 +121,7 @@ def _power_of_function(parser: Parser, name: str) -> bool:
 def _is_applied(parser: Parser, symbol: Term) -> bool:
     """Is the coming bracket the argument of the symbol, rather than its factor?"""
     name, notation, inner = symbol.value, parser.notation, parser.coming_bracket()
-    if name.replace(r"^{\prime}", "").replace(r"^{\prime\prime}", "") in notation.functions:
+    if _PRIMES.sub("", name) in notation.functions:
         return parser.peek() == "(" and not (
             has_sum(inner) and (notation.knows(name) or name in parser.reading.numbers)
         )
@@ -143,7 +146,7 @@ def _applied(parser: Parser, symbol: Term, start: int) -> Term:
     is_strange = (has_bar or len(split(inner, ";")) > 1) and symbol.value not in parser.notation.functions
     if is_density or is_strange or len(split(inner, *RELATION_SIGNS)) > 1:
         return opaque(parser, start, "probabilities and densities are not read")
-    name = re.sub(r"\^\{(\\prime)+\}$", "", symbol.value)
+    name = _PRIMES.sub("", symbol.value)
     name = name if name in parser.notation.functions else symbol.value
     try:
         bars = ("|",) if len(split(inner, "|")) == 2 else ()
@@ -156,14 +159,22 @@ def _applied(parser: Parser, symbol: Term, start: int) -> Term:
         spelled = name.replace("#", "i")
         parser.doubt(f"{spelled}(...) may be a function or a product", f"function {spelled}")
     primes = symbol.value.count(r"\prime") - name.count(r"\prime")
-    if has_bar:  # f(x | y) is not f(x, y)
+    if has_bar:
         name += "|" * len(split(split(inner, r"\mid", r"\|", "|")[0], ","))
+    if name not in parser.notation.functions if has_bar else name + "|" in parser.notation.functions:
+        parser.doubt(f"{symbol.value} with a bar and without may be one function or two")
     if not primes:
         return Term("apply", [*symbol.args, *arguments], name + CALLED)
     if len(arguments) != 1:
         raise Unreadable("a prime on a function of several arguments does not say which varies")
-    variable = arguments[0] if arguments[0].op == "sym" else fresh("t", {*arguments[0].free, *symbol.free})
-    value = Term("apply", [*symbol.args, variable], name + CALLED)
+    return _derived(Term("apply", [*symbol.args, *arguments], name + CALLED), primes)
+
+
+def _derived(value: Term, primes: int) -> Term:
+    """The derivative of a function with respect to its last argument."""
+    *indices, point = value.args
+    variable = point if point.op == "sym" else fresh("t", value.free)
+    value = value.with_args([*indices, variable])
     for _ in range(primes):
         value = call("diff", value, variable)
-    return value if variable == arguments[0] else call("at", value, variable, arguments[0])
+    return value if variable == point else call("at", value, variable, point)

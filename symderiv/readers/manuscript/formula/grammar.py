@@ -11,7 +11,7 @@ from symderiv.algebra.term import OO, RELATIONS, Term, call, num
 from symderiv.readers.manuscript.formula import calculus, calls, cases, series, symbols
 from symderiv.readers.manuscript.notation import Doubt, Notation
 from symderiv.readers.manuscript.tokens import DEEPEST_NESTING, Cursor, Token, Unreadable, spelling, split, with_depths
-from symderiv.readers.manuscript.vocabulary import ACCENTS, SIGNS, TIMES, is_digit, is_letter, is_prose
+from symderiv.readers.manuscript.vocabulary import ACCENTS, SIGNS, TIMES, TIMES_AFTER_SUM, is_digit, is_letter, is_prose
 
 _LONGEST_SIDE = 5000
 _LONGEST_NUMBER = 200
@@ -106,6 +106,8 @@ class Parser(Cursor):
     def product(self) -> Term:
         factors = [self.factor()]
         while not series.starts_afresh(self):
+            if self.peek() == TIMES_AFTER_SUM:
+                self.doubt("the factor that opens a row may multiply the whole row above, or its last term")
             if self.accept(*TIMES):
                 factors.append(-self.factor() if self.accept("-") else self.factor())
             elif self.accept("/"):
