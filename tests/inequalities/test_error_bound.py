@@ -71,6 +71,11 @@ def test_a_witness_stays_inside_an_open_domain():
     assert 0 < finding.witness[0][1].value < Fraction(1, 100)
 
 
+def test_an_error_with_no_taylor_series_is_bounded_as_an_inequality():
+    assert answer("sqrt(s) + s", "sqrt(s)", {"s": (0, "0.01")}, "0.1", "s").verdict == "proved"
+    assert answer("sqrt(s) + s", "sqrt(s)", {"s": (0, "0.01")}, "0.09", "s").verdict == "refuted"
+
+
 def test_a_pole_at_zero_is_not_removed():
     assert answer("s^2", "s", {"s": (0, 1)}, 100, "s").verdict == "refuted"
 

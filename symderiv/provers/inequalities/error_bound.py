@@ -92,6 +92,8 @@ def _on_box(question: ErrorBound, error: RelativeError, prover: Prover) -> tuple
         return Finding(Verdict.PROVED, _METHOD, derived=derived), found.place
     if failure := next(filter(None, (_failure(question, place) for place in places)), None):
         return replace(failure, derived=derived), found.place
+    if method := error.proof(question.within):
+        return Finding(Verdict.PROVED, method), found.place
     reason = (
         f"the largest error is at least {float(min(found.lower, 10**99)):.3g}, and could not be bounded closely enough"
     )

@@ -13,7 +13,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from symderiv.algebra.context import Context
-from symderiv.algebra.term import Term, call, sym
+from symderiv.algebra.term import BINDERS, ZERO, Term, call, sym
 from symderiv.provers.evaluation import holds_at
 from symderiv.provers.inequalities.cells import Cell, Place, cell_at, centre, halves, is_bounded, on_cell, widest
 from symderiv.provers.inequalities.enclosure import Enclosure, Estimate
@@ -21,11 +21,13 @@ from symderiv.provers.inequalities.interval import INFINITY, LINE, End, Interval
 from symderiv.provers.inequalities.polynomials import cleared, factored
 from symderiv.provers.inequalities.ranges import Ranges, conjuncts
 from symderiv.provers.inequalities.removable import NearZero
+from symderiv.provers.inequalities.special_values import put_in
 from symderiv.provers.logic import negation
 from symderiv.provers.prover import Prover
 
 _MOST_GRID_SIDES = 4
-_WORK_ON_DEFINEDNESS = 1500
+_NARROWEST = Fraction(1, 2**64)
+_WORK_ON_A_PROOF = 1500
 _Forms = Sequence[Enclosure | NearZero]
 
 
@@ -78,10 +80,21 @@ class RelativeError:
             _, _, forms, cell, estimate = heapq.heappop(heap)
             best = self._improved(best, centre(estimate.face, context))
             yield best._replace(upper=max(estimate.upper, Fraction(0)))
-            if (name := estimate.steepest or widest(cell, box, self._moving)) is None:
+            name = estimate.steepest or widest(cell, box, self._moving)
+            if name is None or cell[name].high - cell[name].low < _NARROWEST * min(box[name].high - box[name].low, 1):
                 return
             for half in filter(self._may_admit, halves(cell, name, context)):
                 heapq.heappush(heap, self._entry(half, forms, next(order)))
+
+    def proof(self, within: Fraction) -> str | None:
+        """A proof of the bound as an inequality, for an error that balls cannot enclose beside `small = 0`."""
+        divisors = (node.args[1] for node in self._error.walk() if node.op == "div")
+        is_singular = self._small and any(put_in(divisor, self._small, ZERO) == ZERO for divisor in divisors)
+        if is_singular and not self._error.has("piecewise", *BINDERS) and self._has_value(self.box):
+            with self.budget.at_most(_WORK_ON_A_PROOF):
+                sides = (call("le", sign * self._error, within) for sign in (1, -1))
+                return self._inside(self.box).proves(Term("and", sides))
+        return None
 
     def _entry(self, cell: Cell, forms: _Forms, order: int) -> tuple[End, int, _Forms, Cell, Estimate]:
         estimates = [form.greatest(cell) for form in forms]
@@ -97,10 +110,13 @@ class RelativeError:
         )
 
     def _has_value(self, box: Cell) -> bool:
-        inside = self._prover.afresh(on_cell(box, self._prover.context))
-        with self.budget.at_most(_WORK_ON_DEFINEDNESS):
-            return (inside.under(call("ne", sym(self._small), 0)) if self._small else inside).defined(self._error)
+        with self.budget.at_most(_WORK_ON_A_PROOF):
+            return self._inside(box).defined(self._error)
         return False
+
+    def _inside(self, box: Cell) -> Prover:
+        inside = self._prover.afresh(on_cell(box, self._prover.context))
+        return inside.under(call("ne", sym(self._small), 0)) if self._small else inside
 
     def _enclosures(self, error: Term) -> _Forms:
         prover, names = self._prover, frozenset(self.box)
