@@ -5,7 +5,7 @@ from functools import lru_cache
 
 from symderiv.algebra.arithmetic import minus, negative, over, plus, power, rational, times
 from symderiv.algebra.substitution import substitute
-from symderiv.algebra.term import FUNCTIONS, ONE, PI, ZERO, Term, call, sym
+from symderiv.algebra.term import FUNCTIONS, MOMENTS, ONE, PI, ZERO, Term, call, sym
 
 _OUTER: dict[str, Callable[[Term], Term]] = {
     "exp": lambda u: call("exp", u),
@@ -43,7 +43,7 @@ def derivative(term: Term, name: str) -> Term | None:
     It is the true derivative at each point where `term` has a value and `smoothness(term, name)` holds.
     """
     if name not in term.free:
-        return ZERO
+        return None if term.has(*MOMENTS) else ZERO  # a given such as Var(x) = v may make a moment move
     op, args = term.op, term.args
     if op == "sym":
         return ONE

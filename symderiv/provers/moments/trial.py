@@ -103,7 +103,18 @@ class Trial:
             pools = {name: _USUAL.get(kinds.get(name, ""), space.values(name)[: 3 + turn]) for name in space.scalars}
             values = {(name, ()): num(pick(pool, choose) if turn else pool[0]) for name, pool in pools.items()}
             yield space.completed(values, choose), None
+            if not turn and self._law.shape.sides == 4:
+                yield space.completed(dict(self._contrasts()), choose), None
         yield from self._degenerate()
+
+    def _contrasts(self) -> Iterator[tuple[Key, Term]]:
+        """Tables of 1 and -1 that are uncorrelated, though each is the product of two others."""
+        tables = {name: v for name, v in self._law.parameters.items() if name.value == "#value"}
+        members = list(dict.fromkeys(name.args[0] for name in tables))
+        for name, variable in tables.items():
+            sign = (-1) ** ((members.index(name.args[0]) + 1) & int(name.args[-1].value)).bit_count()
+            if variable.name in self.search.space.scalars and Fraction(sign) in variable.domain:
+                yield (variable.name, ()), num(sign)
 
     def _degenerate(self) -> Iterator[tuple[Point, None]]:
         """Points at which nothing varies, all vary together or in opposition, or one varies alone."""

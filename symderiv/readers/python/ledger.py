@@ -87,7 +87,7 @@ class Ledger:
             )
         self.conditions[id] = [*inherited, *self.read_conditions(options.get("given", ()))]
         written = [*([statement] if statement else []), *terms]
-        conditions = self._with_definitions(written, self.conditions[id])
+        conditions = self.with_definitions(written, self.conditions[id])
         givens = [condition.relation for condition in conditions if condition.relation]
         quantities = [node.value for node in Term("and", written + givens).walk() if node.op == "named"]
         uses = [*(condition.id for condition in conditions if condition.id), *quantities]
@@ -139,7 +139,7 @@ class Ledger:
         exact = isinstance(claim.question, Holds | Premise) or (claim.kind is Kind.CHAIN and claim.statement)
         return Condition(claim.id, claim.statement if exact else None)
 
-    def _with_definitions(self, terms: list[Term], conditions: list[Condition]) -> list[Condition]:
+    def with_definitions(self, terms: list[Term], conditions: list[Condition]) -> list[Condition]:
         """A defined quantity brings the conditions under which it was defined, unless something was put into it."""
         found = list(conditions)
         for node in Term("and", [*terms, *(item.relation for item in conditions if item.relation)]).walk():

@@ -3,9 +3,9 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from symderiv.algebra.term import Term, call, sym
+from symderiv.algebra.term import ONE, Term, call, sym
 from symderiv.derivation.claim import Claim, Kind
-from symderiv.derivation.questions import ErrorBound, ErrorOrder, Holds, Parts, Premise, Question
+from symderiv.derivation.questions import ErrorBound, ErrorOrder, HasValue, Holds, Parts, Premise, Question
 from symderiv.errors import InputError
 from symderiv.readers.python.ledger import Ledger, Options
 from symderiv.readers.python.notation import SIGNS, Notation
@@ -32,6 +32,12 @@ def add_chain(ledger: Ledger, id: str, start: Any, steps: Sequence[Any], title: 
         )
     whole = call(_overall(id, [step[0] for step in steps]), first, left)
     every = [condition for part in parts for condition in ledger.conditions[part.id]]
+    every = list(dict.fromkeys(ledger.with_definitions([part.statement for part in parts if part.statement], every)))
+    givens = {given for part in parts for given in part.context.givens}
+    if not any(givens <= set(part.context.givens) for part in parts):
+        # Each step is checked where its own givens hold, and those places need not meet.
+        why = "The givens of all steps can hold together"
+        parts.append(ledger.add(f"{id}.givens", Kind.DEFINITION, HasValue(ONE), None, why, {}, inherited=every))
     question = Parts(tuple(part.id for part in parts))
     return ledger.add(id, Kind.CHAIN, question, whole, title, options, formula=left, inherited=every)
 
