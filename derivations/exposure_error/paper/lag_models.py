@@ -1,5 +1,7 @@
 """Two settings for what follows: any number of lags and covariates, and a few lags of a stationary exposure."""
 
+from typing import TypeAlias
+
 from sympy import And, Expr, Rational, Sum
 
 from exposure_error.paper.fairness import (
@@ -22,7 +24,7 @@ xs = d.random("xs[j]", "true exposure at each other lag", latex="x")
 u_l = d.random("u_l", "linear or linear-like error at lag l", latex="u_l")
 rest = d.random("rest", "the part of the outcome that is not the exposure's effect", latex=r"\varepsilon")
 other_lags = (j, 1, max_lag)
-Regressors = Expr | list[Expr]
+Regressors: TypeAlias = Expr | list[Expr]
 
 
 def partial_var(a: Expr, adjusted: Regressors = others) -> Expr:

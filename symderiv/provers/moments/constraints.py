@@ -62,10 +62,10 @@ def _within_support(term: Term, context: Context) -> Iterator[Term]:
     # Only the domains: a given about the outcome may hold at this outcome alone.
     values, mean = Ranges.within(Context(context.variables)).of(term), moment("E", term)
     ends = [(values.low, "gt" if values.low_open else "ge"), (values.high, "lt" if values.high_open else "le")]
-    finite = [(end, op) for end, op in ends if abs(end) != float("inf")]
+    finite = [(end, op) for end, op in ends if not isinstance(end, float)]
     yield from (call(op, mean, end) for end, op in finite)
     if len(finite) == 2:
-        yield call("le", moment("Var", term), (mean - values.low) * (values.high - mean))
+        yield call("le", moment("Var", term), (mean - finite[0][0]) * (finite[1][0] - mean))
 
 
 def _of_written(node: Term, context: Context) -> Iterator[Term]:

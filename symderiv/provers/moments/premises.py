@@ -19,7 +19,7 @@ _MOST_BOUND = 3
 
 def unquantified(given: Term) -> tuple[Term, list[str]]:
     """The body under any `forall`s, and their indices."""
-    names = []
+    names: list[str] = []
     while given.op == "forall":
         given, names = given.args[0], [*names, given.args[1].value]
     return given, names

@@ -57,7 +57,7 @@ def _outside(node: Term, slot: int, rest: tuple[Monomial, ...], algebra: Algebra
         met, apart = [], of(body, algebra.within(inner))
     at = [{index.value: other} for other in met]
     exchanges = [minus(of(substitute(body, value), algebra), substitute(apart, value)) for value in at]
-    return plus(summed(apart, index, *node.args[2:], algebra), *exchanges)
+    return plus(summed(apart, index, node.args[2], node.args[3], algebra), *exchanges)
 
 
 def summed(body: Term, index: Term, lower: Term, upper: Term, algebra: Algebra) -> Term:

@@ -101,8 +101,8 @@ class Trial:
         space, choose, kinds = self.search.space, seeded(5), self._kinds()
         for turn in range(_POINTS):
             pools = {name: _USUAL.get(kinds.get(name, ""), space.values(name)[: 3 + turn]) for name in space.scalars}
-            values = {(name, ()): num(pick(pool, choose) if turn else pool[0]) for name, pool in pools.items()}
-            yield space.completed(values, choose), None
+            picked = {name: pick(pool, choose) if turn else pool[0] for name, pool in pools.items()}
+            yield space.completed({(name, ()): num(value) for name, value in picked.items()}, choose), None
             if not turn and self._law.shape.sides == 4:
                 yield space.completed(dict(self._contrasts()), choose), None
         yield from self._degenerate()

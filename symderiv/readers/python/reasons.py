@@ -1,6 +1,7 @@
 """Claims that give reasons: the steps of a chain, and the ways in which an approximation holds."""
 
 from collections.abc import Mapping, Sequence
+from fractions import Fraction
 from typing import Any
 
 from symderiv.algebra.term import ONE, Term, call, sym
@@ -71,9 +72,7 @@ def error_questions(
     if name and order is not None:
         asked["order"] = ErrorOrder(left, right, name, exact(order, "an order"), relative)
     if box is not None:
-        sides = [(_symbol_of(notation, key, relation), *(exact(end, "a box's end") for end in box[key])) for key in box]
-        if any(len(side) != 3 or side[1] > side[2] for side in sides):
-            raise InputError("a box gives each symbol its (lower, upper)")
+        sides = [(_symbol_of(notation, key, relation), *_ends(ends)) for key, ends in box.items()]
         asked["bound"] = ErrorBound(left, right, tuple(sides), exact(within, "within"), name)
     return asked
 
@@ -92,6 +91,13 @@ def add_approximation(
             ledger.add(f"{id}.{suffix}", Kind.APPROXIMATION, part, relation, why, {"given": options.get("given", ())})
         question = Parts(tuple(f"{id}.{suffix}" for suffix in asked))
     return ledger.add(id, Kind.APPROXIMATION, question, relation, title, options, formula=relation.args[1])
+
+
+def _ends(side: Any) -> tuple[Fraction, Fraction]:
+    ends = [exact(end, "a box's end") for end in side] if isinstance(side, list | tuple) else []
+    if len(ends) != 2 or ends[0] > ends[1]:
+        raise InputError("a box gives each symbol its (lower, upper)")
+    return ends[0], ends[1]
 
 
 def _symbol_of(notation: Notation, written: Any, relation: Term) -> str:
