@@ -7,6 +7,7 @@ from symderiv.algebra.term import call
 from symderiv.derivation.manuscript_step import ManuscriptStep, Role
 from symderiv.derivation.verdict import FAILURES, Finding, Verdict
 from symderiv.provers.manuscript_steps.attempts import Attempt, as_written, in_full, rewritten, with_premises
+from symderiv.provers.manuscript_steps.mends import with_mend
 from symderiv.provers.manuscript_steps.slips import is_slip, may_be_slip
 from symderiv.provers.mend import mended
 
@@ -47,7 +48,7 @@ def judge(step: ManuscriptStep, context: Context) -> Finding:
 
 def _weighed(step: ManuscriptStep, context: Context, attempt: Attempt, failure: Finding, may_fail: bool) -> Finding:
     """A failure stands unless the step is an equation to be solved, or may lean on the prose."""
-    finding = mended(attempt.relation, attempt.whole_context, failure)
+    finding = with_mend(attempt, failure)
     may_be_solved = step.role is Role.HYPOTHESIS or _opens_stack(step, context)
     if may_fail and ((step.strict and not may_be_solved) or is_slip(attempt, finding)):
         return finding

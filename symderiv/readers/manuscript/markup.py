@@ -9,7 +9,15 @@ import unicodedata
 from collections.abc import Sequence
 
 from symderiv.readers.manuscript.source.passages import REFERENCES
-from symderiv.readers.manuscript.tokens import DEEPEST_NESTING, Cursor, Token, Unreadable, spelling, wording
+from symderiv.readers.manuscript.tokens import (
+    DEEPEST_NESTING,
+    Cursor,
+    Token,
+    Unreadable,
+    spelling,
+    with_depths,
+    wording,
+)
 from symderiv.readers.manuscript.vocabulary import (
     ARROWS,
     GREEK,
@@ -47,7 +55,7 @@ _PAIRS = {(":", "="): r"\coloneqq", ("=", ":"): r"\eqqcolon", (r"\not", "="): r"
 
 
 def plain(tokens: Sequence[Token], depth: int = 0) -> list[Token]:
-    if depth > DEEPEST_NESTING:
+    if depth > DEEPEST_NESTING or (not depth and any(level > 2 * DEEPEST_NESTING for _, level in with_depths(tokens))):
         raise Unreadable(f"it is nested more than {DEEPEST_NESTING} levels deep")
     return _Cleaner(tokens, depth).cleaned()
 
