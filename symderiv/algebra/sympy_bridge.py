@@ -1,6 +1,6 @@
 """Terms from SymPy expressions, and back."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable
 from fractions import Fraction
 from functools import lru_cache
 from typing import Any
@@ -11,7 +11,7 @@ from sympy.core.symbol import Str
 from sympy.logic.boolalg import BooleanAtom
 
 from symderiv.algebra import functions
-from symderiv.algebra.context import Context, Sort, Variable
+from symderiv.algebra.context import Context
 from symderiv.algebra.domain import Domain
 from symderiv.algebra.substitution import substitute
 from symderiv.algebra.term import FUNCTIONS, MOMENTS, ONE, OO, PI, Term, call, fresh, num, sym
@@ -51,6 +51,8 @@ _SPELT: dict[Any, Callable[..., Term]] = {
     sympy.UnevaluatedExpr: lambda x: x,
 }
 _TYPED_DIGITS = 12
+_HIGHEST_MATRIX_POWER = 100
+FACTS = ("positive", "negative", "nonnegative", "nonpositive", "nonzero", "integer")
 
 
 def from_sympy(expression: Any, *, rounded: bool = False) -> Term:
@@ -80,7 +82,7 @@ def _term(node: Any, rounded: bool) -> Term:
     if node in _CONSTANTS:
         return _CONSTANTS[node]
     if isinstance(node, sympy.Symbol | sympy.MatrixSymbol | sympy.Idx):
-        return sym(_name(node))
+        return sym(name_of(node))
     if isinstance(node, sympy.Indexed):
         return Term("idx", of(*node.indices), node.base.name)
     if isinstance(node, AppliedUndef):
@@ -113,6 +115,9 @@ def _term(node: Any, rounded: bool) -> Term:
         return Term("and" if node else "or")
     if head is sympy.Inverse:
         return call("inverse", *of(node.args[0]))
+    if head is sympy.MatPow and node.exp.is_Integer and 0 < abs(node.exp) <= _HIGHEST_MATRIX_POWER:
+        factors = of(node.base if node.exp > 0 else sympy.Inverse(node.base)) * int(abs(node.exp))
+        return Term("matmul", factors) if factors[1:] else factors[0]
     if head is sympy.MatMul:
         scalar, matrices = node.as_coeff_matrices()
         product = Term("matmul", of(*matrices)) if len(matrices) > 1 else _term(matrices[0], rounded)
@@ -128,7 +133,7 @@ def _term(node: Any, rounded: bool) -> Term:
     raise InputError(f"symderiv has no real-valued meaning for {node} ({head.__name__})")
 
 
-def _name(symbol: Any) -> str:
+def name_of(symbol: Any) -> str:
     return f"{symbol.name}_{symbol.dummy_index}" if isinstance(symbol, sympy.Dummy) else symbol.name
 
 
@@ -175,39 +180,12 @@ def _product(factors: list[Term]) -> Term:
     return Term("mul", factors) if len(factors) > 1 else factors[0] if factors else ONE
 
 
-def with_assumptions(expression: Any, declared: Mapping[str, Variable]) -> Iterator[Variable]:
-    """Declarations for the symbols that carry SymPy assumptions. A declared domain may not be wider than those."""
-    seen: dict[str, Any] = {}
-    atoms = sympy.sympify(expression, strict=True).atoms(sympy.Symbol, sympy.MatrixSymbol)
-    for symbol in sorted(atoms, key=sympy.default_sort_key):
-        name = _name(symbol)
-        if seen.setdefault(name, symbol) != symbol:
-            raise InputError(f"two different SymPy symbols are named {name}")
-        if isinstance(symbol, sympy.MatrixSymbol):
-            yield Variable(name, sort=Sort.MATRIX, shape=(from_sympy(symbol.rows), from_sympy(symbol.cols)))
-            continue
-        for fact in ("even", "odd", "prime", "irrational", "noninteger", "imaginary", "infinite", "zero"):
-            if getattr(symbol, f"is_{fact}"):
-                raise InputError(f"{name} is assumed {fact}, which no domain of symderiv can say")
-        own = [fact for fact in _FACTS if getattr(symbol, f"is_{fact}")]
-        if name in declared:
-            if wider := [fact for fact in own if fact not in _facts(declared[name].domain)]:
-                raise InputError(
-                    f"SymPy's {name} is {wider[0]}, but its declared domain ({declared[name].domain}) is not"
-                )
-        elif own:
-            signs = [fact for fact in own if fact != "integer"]
-            yield Variable(name, Domain.parse(" ".join([*signs[:1], "integer" if "integer" in own else "real"])))
-
-
-_FACTS = ("positive", "negative", "nonnegative", "nonpositive", "nonzero", "integer")
-
-
-def _facts(domain: Domain) -> list[str]:
+def facts_of(domain: Domain) -> list[str]:
+    """The assumptions, in SymPy's words, that hold throughout a domain."""
     above, below = domain.lower is not None and domain.lower >= 0, domain.upper is not None and domain.upper <= 0
     nonzero = 0 not in domain
     holds = (above and nonzero, below and nonzero, above, below, nonzero, domain.integer)
-    return [fact for fact, true in zip(_FACTS, holds, strict=True) if true]
+    return [fact for fact, true in zip(FACTS, holds, strict=True) if true]
 
 
 def to_sympy(term: Term, context: Context | None = None) -> Any:
@@ -218,7 +196,7 @@ def to_sympy(term: Term, context: Context | None = None) -> Any:
     if op == "sym" and context and (shape := context[term.value].shape):
         return sympy.MatrixSymbol(term.value, *(to_sympy(size, context) for size in shape))
     if op in ("sym", "idx"):
-        facts = {} if context is None else dict.fromkeys(["real", *_facts(context[term.value].domain)], True)
+        facts = {} if context is None else dict.fromkeys(["real", *facts_of(context[term.value].domain)], True)
         if op == "sym":
             return sympy.Symbol(term.value, **facts)
         return sympy.IndexedBase(term.value, **facts)[tuple(to_sympy(index, context) for index in term.args)]

@@ -9,11 +9,14 @@ from symderiv.errors import InputError
 
 
 def limit_question(formula: Term, steps: Iterable[tuple[Term, Term]], expected: Term | None = None) -> Limit:
-    """Each step moves a symbol, or a `named` quantity, which then counts as a real symbol of its own."""
+    """Each step moves a symbol, or a `named` quantity, which then counts as a symbol of its own."""
     moves: list[tuple[str, Term]] = []
+    quantities = []
     for moving, point in steps:
         if moving.op == "named":
             symbol = fresh(re.sub(r"\W", "_", moving.value), formula.free | {name for name, _ in moves})
+            used = next((node for node in formula.walk() if (node.op, node.value) == ("named", moving.value)), moving)
+            quantities.append((symbol.value, used.unnamed()))
             formula, moving = with_symbol_for(formula, moving.value, symbol), symbol
         if moving.op != "sym":
             raise InputError(f"a limit moves a symbol or a defined quantity, not {moving}")
@@ -26,7 +29,7 @@ def limit_question(formula: Term, steps: Iterable[tuple[Term, Term]], expected: 
         moves.append((moving.value, point))
     if not moves:
         raise InputError("a limit needs a symbol and the point that it goes to")
-    return Limit(formula, tuple(moves), expected)
+    return Limit(formula, tuple(moves), expected, tuple(quantities))
 
 
 def with_symbol_for(formula: Term, id: str, symbol: Term) -> Term:

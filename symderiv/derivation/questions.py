@@ -49,6 +49,7 @@ class Limit(Question):
     term: Term
     steps: tuple[tuple[str, Term], ...]
     expected: Term | None = None
+    quantities: tuple[tuple[str, Term], ...] = ()  # the formula behind each moving symbol that stands for one
 
 
 @dataclass(frozen=True)

@@ -139,9 +139,8 @@ def _steps(results: Results) -> Iterator[Text]:
         yield Text.assemble(
             (f"{near_user(claim.file)}:{claim.line}: ", "dim"), _verdict(result.verdict), f": {reading}"
         )
-        if result.verdict is Verdict.UNKNOWN:
-            notes = (("reason", result.reason), ("holds if", result.condition), ("holds as", result.mend))
-            yield from (_field(label, text) for label, text in notes if text)
+        notes = (("reason", result.reason), ("holds if", result.condition), ("holds as", result.mend))
+        yield from (_field(label, text) for label, text in notes if text)
 
 
 def _overview(results: Results) -> Iterator[Text]:

@@ -60,9 +60,9 @@ def answer(question: ask.Question, context: Context) -> Finding:
         case ask.Attainable(relation):
             return strategy.attainable(relation, context)
         case ask.Limit():
-            from symderiv.provers.calculus.questions import answer_limit
+            from symderiv.provers.quantity_limits import answer_quantity_limit
 
-            return answer_limit(question, context)
+            return answer_quantity_limit(question, context)
         case ask.ErrorOrder():
             from symderiv.provers.calculus.questions import answer_error_order
 

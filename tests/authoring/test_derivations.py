@@ -104,3 +104,33 @@ def test_an_approximation_needs_a_reason(d):
 
 def test_the_example_holds(checkout):
     assert symderiv.verify(checkout / "derivations/examples/cluster_trial.py").passed
+
+
+def test_a_moving_quantity_stays_on_its_side(d):
+    x = d.symbol("x")
+    positive, either = d.define("positive", exp(x)), d.define("either", x + 1)
+    d.limit("pole", 1 / positive, {positive: 0}, equals=oo)
+    d.limit("jump", 1 / either, {either: 0}, equals=oo)
+    assert (verdicts(d)["pole"], verdicts(d)["jump"]) == ("proved", "unknown")
+
+
+def test_a_sympy_limit_may_not_come_from_outside_the_domain(d):
+    p = d.symbol("p", "(0, 1)")
+    with pytest.raises(InputError, match="outside the domain"):
+        d.identity("right", sympy.Limit(sympy.sqrt(1 - p), p, 1), 0)
+    d.identity("within", sympy.Limit(sympy.sqrt(1 - p), p, 1, "+-"), 0)
+    assert verdicts(d) == {"within": "proved"}
+
+
+def test_matrix_powers(d):
+    d.symbol("n", "integer >= 1")
+    h = d.symbol("H", "matrix n by n")
+    d.identity("cube", h**3, h, given=[[h * h, "=", h]])
+    d.identity("square", h**2, h)
+    assert verdicts(d) == {"cube": "proved", "square": "refuted"}
+
+
+def test_an_assumed_approximation_need_not_be_exact_anywhere(d):
+    p = d.symbol("p", "(0, 1)")
+    d.approximation("rare", p / (1 - p), p, assumed=True)
+    assert verdicts(d) == {"rare": "assumed"}

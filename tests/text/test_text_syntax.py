@@ -101,6 +101,17 @@ def test_sympy_relations_keep_their_assumptions():
         symderiv.check(sympy.Ge(x + 1 / x, 2), {"x": "real"})
 
 
+@pytest.mark.parametrize("fact", ["rational", "composite", "even", "algebraic", "imaginary", "extended_positive"])
+def test_no_sympy_assumption_is_dropped_in_silence(fact):
+    with pytest.raises(InputError, match="no domain can say"):
+        read_claim(sympy.Ne(sympy.Symbol("x", **{fact: True}) ** 2, 2, evaluate=False))
+
+
+def test_a_sympy_function_keeps_its_sign():
+    x, f = sympy.Symbol("x"), sympy.Function("f", positive=True)
+    assert symderiv.check(sympy.Gt(f(x) + x**2, 0, evaluate=False)).verdict == "proved"
+
+
 def test_a_relation_crosses_to_a_worker_unevaluated():
     tiny = sympy.log(1 + sympy.Rational(1, 10**30))
     assert symderiv.check(sympy.Gt(tiny, 0, evaluate=False)).verdict == "proved"

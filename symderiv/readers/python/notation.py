@@ -8,7 +8,8 @@ from typing import Any
 import sympy
 
 from symderiv.algebra.context import Context, Sort, Variable
-from symderiv.algebra.sympy_bridge import from_sympy, to_sympy, with_assumptions
+from symderiv.algebra.sympy_assumptions import assumed_variables
+from symderiv.algebra.sympy_bridge import from_sympy, to_sympy
 from symderiv.algebra.term import LOGICAL, RELATIONS, Term, call
 from symderiv.algebra.well_formed import completed, quantified
 from symderiv.errors import InputError
@@ -47,8 +48,8 @@ class Notation:
     def term(self, expression: Any) -> Term:
         term = from_sympy(expression)
         self._require(term.free)
-        if _has_assumptions(sympy.sympify(expression)):
-            list(with_assumptions(expression, self.variables))  # raises where SymPy assumed more than was declared
+        if term.has("limit", "apply") or _has_assumptions(sympy.sympify(expression)):
+            assumed_variables(expression, self.variables)  # raises where SymPy assumed more than was declared
         return self._in_order(term)
 
     def formula(self, expression: Any) -> Term:

@@ -45,12 +45,11 @@ def _read(source: Any, symbols: Mapping[str, str] | None, given: Any, *, rounded
 def _term(source: Any, declared: dict[str, Variable], givens: list[Term], rounded: bool) -> Term:
     if isinstance(source, str):
         return read_term(source, declared)
-    from symderiv.algebra.sympy_bridge import from_sympy, with_assumptions
+    from symderiv.algebra.sympy_assumptions import assumed_variables
+    from symderiv.algebra.sympy_bridge import from_sympy
 
     term = from_sympy(source, rounded=rounded)
-    # SymPy may already have used a symbol's own assumptions, so they hold beside any declared domain.
-    for variable in with_assumptions(source, declared):
-        declared[variable.name] = variable
+    declared |= assumed_variables(source, declared)  # SymPy may already have used them
     return term
 
 
