@@ -25,7 +25,7 @@ TIMEOUT = 10
 CERTIFICATE = {True: "proved", False: "refuted", "undefined": "undefined"}
 EVIDENCE = {True: "tested", False: "contradicted", "undefined": "contradicted"}
 WRONG = {True: {"refuted", "undefined", "contradicted"}, False: {"proved", "undefined"}, "undefined": {"proved"}}
-WARM_UP = [
+WARM_UP: list[dict[str, Any]] = [
     {"claim": claim, "symbols": {"t": "> 0"}, "given": []}
     for claim in ("log(1 + t^3) <= t^3", "limit(t/(t + 7), t, 0) = 1", "integral(t*exp(-3*t), t, 0, oo) = 1/9")
 ]
@@ -105,7 +105,8 @@ def row(title: str, name: str, claims: list[Claim], answers: list[tuple[str, flo
     wrong = sum(verdict in WRONG[truth] for truth, verdict in pairs)
     seconds = [taken for _, taken in answers]
     counts = f"{certified} ({certified / len(claims):.0%}) | {evidence} | {wrong}"
-    return f"| {title} ({len(claims)}) | {name} | {counts} | {1000 * statistics.median(seconds):.1f} | {sum(seconds):.1f} |"
+    times = f"{1000 * statistics.median(seconds):.1f} | {sum(seconds):.1f}"
+    return f"| {title} ({len(claims)}) | {name} | {counts} | {times} |"
 
 
 def main(paths: list[Path]) -> None:

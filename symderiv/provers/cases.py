@@ -38,7 +38,7 @@ def restatements(relation: Term, prover: Prover) -> Iterator[tuple[str, list[Cas
     if cases := _at_kink(relation, names, prover):
         yield "a kink apart", cases
     for name in (name for name in names if name in relation.free):
-        for value, rest in _special_values(name, context):
+        for value, rest in _special_values(name, relation, context):
             yield f"{name} = {value} apart", [_put(relation, context, name, num(value)), (relation, rest)]
 
 
@@ -97,17 +97,18 @@ def _finite_values(name: str, context: Context) -> list[Fraction]:
     return [Fraction(value) for value in range(int(domain.lower), int(domain.upper) + 1) if value in domain]
 
 
-def _special_values(name: str, context: Context) -> Iterator[tuple[Fraction, Context]]:
+def _special_values(name: str, relation: Term, context: Context) -> Iterator[tuple[Fraction, Context]]:
     """The closed ends of a domain, each with the context that is left without it."""
     variable = context[name]
     domain, step = variable.domain, int(variable.domain.integer)
-    if domain.lower is not None and not domain.lower_open and not (domain.integer and domain.lower > 1):
+    # A count that starts above 1 is special there only if the base of a power may vanish.
+    in_base = any(node.op == "pow" and name in node.args[0].free & node.args[1].free for node in relation.walk())
+    if domain.lower is not None and not domain.lower_open and (not domain.integer or domain.lower <= 1 or in_base):
         rest = replace(domain, lower=domain.lower + step, lower_open=not step)
         if domain.lower in domain and domain.lower != domain.upper:
             yield domain.lower, context.declaring(replace(variable, domain=rest))
-    if domain.upper is not None and not domain.upper_open and not step and domain.lower != domain.upper:
-        if domain.upper in domain:
-            yield domain.upper, context.declaring(replace(variable, domain=replace(domain, upper_open=True)))
+    if domain.upper is not None and domain.upper in domain and not step and domain.lower != domain.upper:
+        yield domain.upper, context.declaring(replace(variable, domain=replace(domain, upper_open=True)))
 
 
 def _branches(relation: Term, names: list[str], prover: Prover) -> list[Case]:

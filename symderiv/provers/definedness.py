@@ -10,6 +10,7 @@ from collections.abc import Iterator
 from symderiv.algebra.arithmetic import rational
 from symderiv.algebra.context import Sort, Variable
 from symderiv.algebra.derivative import derivative, smoothness
+from symderiv.algebra.shapes import may_be_matrix
 from symderiv.algebra.substitution import rename
 from symderiv.algebra.term import BINDERS, MATRIX_OPERATIONS, MOMENTS, PI, TRUE, Term, call, fresh
 from symderiv.provers.evaluation import NoValue, Undecided, value_at
@@ -90,6 +91,8 @@ def _doubt(node: Term, prover: Prover) -> Term | None:
         return None
     if op in ("eq", "ne", "lt", "le", "gt", "ge"):
         return _first(*((side, prover) for side in args if not _is_infinite(side, prover)))
+    if op in ("and", "or", "piecewise", "sum", "product", "integral") and _would_steer_a_limit(node):
+        return node
     if op in ("and", "or"):
         for part in args:
             if doubt := doubtful_part(part, prover):
@@ -115,6 +118,11 @@ def _doubt(node: Term, prover: Prover) -> Term | None:
     if op == "diff":
         return _unless(_differentiable(node, prover), node)
     return _first(*((arg, prover) for arg in args)) or _unless(_operation_applies(node, prover), node)
+
+
+def _would_steer_a_limit(node: Term) -> bool:
+    """A case or a range may bound a symbol. That must not narrow the approach of a limit over the same name."""
+    return any(part.op == "limit" and part.args[1].value in node.free for part in node.walk())
 
 
 def _first(*scoped: tuple[Term, Prover]) -> Term | None:
@@ -182,15 +190,19 @@ def _differentiable(node: Term, prover: Prover) -> bool:
 
 def _operation_applies(node: Term, prover: Prover) -> bool:
     op, args = node.op, node.args
+    if op in MOMENTS:
+        from symderiv.provers.moments import may_be_finite
+
+        return not _has_random_index(node, prover) and may_be_finite(node, prover.context)
     if op == "idx":
         return all(is_integer(index, prover) for index in args)
     if op in MATRIX_OPERATIONS:
         return op != "inverse" or _holds(call("ne", call("det", args[0]), 0), prover)
-    if op == "pow" and any(prover.context[name].sort is Sort.MATRIX for name in args[0].free) and _is_matrix(args[0]):
+    if op == "pow" and may_be_matrix(args[0], prover.context):
         exponent = rational(args[1])
         return exponent is not None and exponent.denominator == 1 and exponent >= 0
     if op == "pow" and rational(args[1]) is None:
-        return _power_applies(*args, prover)
+        return _power_applies(args[0], args[1], prover)
     if op == "binomial":
         return is_integer(args[1], prover) or all(_off_poles(part + 1, prover) for part in (args[0], args[0] - args[1]))
     if op in ("gamma", "factorial"):
@@ -202,10 +214,10 @@ def _operation_applies(node: Term, prover: Prover) -> bool:
     return all(_holds(condition, prover) for condition in conditions(node))
 
 
-def _is_matrix(term: Term) -> bool:
-    return term.op in ("sym", "matmul", "transpose", "inverse", "identity") or (
-        term.op in ("add", "neg", "mul", "div") and any(map(_is_matrix, term.args))
-    )
+def _has_random_index(moment: Term, prover: Prover) -> bool:
+    """What is known of each member's moments says nothing of those of a member that is chosen at random."""
+    indices = (index for node in moment.walk() if node.op == "idx" for index in node.args)
+    return any(prover.context[name].sort is Sort.RANDOM for index in indices for name in index.free)
 
 
 def _holds(condition: Term, prover: Prover) -> bool:

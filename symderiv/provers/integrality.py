@@ -1,4 +1,4 @@
-"""Whether a term that has a value is an integer throughout a context. Sound because the integers are closed under each rule."""
+"""Whether a term that has a value is always an integer. Sound because the integers are closed under each rule."""
 
 from itertools import product
 from math import prod

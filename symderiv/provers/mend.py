@@ -55,7 +55,7 @@ def _smallest_edit(relation: Term, edits: Iterator[Term], sample: Sample, prover
 
 
 def _plausible(relation: Term, edits: Iterator[Term], sample: Sample, prover: Prover) -> Iterator[Term]:
-    """The edits that survive the sample. One within a limit, integral or series needs a new closed form, so comes last."""
+    """The edits that survive the sample. One within a limit, integral or series needs a new closed form: it is last."""
     analytic, inner = {node for node in relation.walk() if is_analytic(node)}, []
     for edit in edits:
         if len(set(edit.args)) < 2:

@@ -128,7 +128,7 @@ class Prover:
     def remembered(self, question: Hashable, answer: Callable[[Prover], _Answer | None]) -> _Answer | None:
         """Ask `answer`, one level deeper, once for each question and context of a claim. None means failure.
 
-        A question that comes up again while it is being answered fails. A failure is tried again from a shallower level.
+        A question that comes up again while it is being answered fails. A shallower level retries a failure.
         """
         key, answers = (question, self.context), self.budget.answers
         known, depth = answers.get(key, (None, _DEEPEST))

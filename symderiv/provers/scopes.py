@@ -35,7 +35,7 @@ def within_range(node: Term, prover: Prover) -> tuple[Term, Term, Prover]:
 
 
 def cases(node: Term, prover: Prover) -> Iterator[tuple[Term, Prover, Term, Prover]]:
-    """Each value of a piecewise term with a prover for where it applies, and its condition with one for where that is asked."""
+    """Each value of a piecewise term and a prover for where it applies; its condition and one for where it is asked."""
     for value, condition in zip(node.args[::2], node.args[1::2], strict=True):
         yield value, prover.under(*conjuncts(condition)), condition, prover
         if condition == TRUE:

@@ -23,6 +23,9 @@ from symderiv.provers.search.proposals import solver_points
 _ALL_WORK = 30_000  # more than the stages together may spend, so that none starves a later one
 _NO_EXAMPLE = "no point that satisfies the givens was found"
 _FEWEST_TESTS = 5
+# With these, a claim that stays open ends as `tested` within the default time limit.
+_LONGEST_PROOF = 2600
+_LONG_SEARCH = 200_000
 _Stage = Callable[[], Finding | Failure | None]
 
 
@@ -67,7 +70,7 @@ class _Inquiry:
         self.relation, self.prover = relation, root_prover(context, _ALL_WORK)
         self.givens, self.searched = context.givens, relation
         with self.prover.budget.at_most(2500):
-            self.searched = reduce_analytic(relation, self.prover)
+            self.searched = self.prover.budget.attempt(reduce_analytic, relation, self.prover) or relation
         self.search = Search(self.searched, self.prover)
         self.satisfiable = False
         self.doubt: Term | None = relation  # a part that is not shown to have a value
@@ -105,7 +108,7 @@ class _Inquiry:
         yield lambda: self._proved(plain_proof(relation, prover, 150))
         yield lambda: search.in_order(300, 20_000)
         yield lambda: search.at_kinks(5000)
-        yield lambda: self._proved(proof(relation, prover, 2000))
+        yield self._by_long_proof
         if search.space.is_scalar:
             yield self._by_refuters
             yield from self._deep_search()
@@ -125,11 +128,17 @@ class _Inquiry:
             yield partial(self._where_solver_denies, Term("and", conditions(self.doubt)))
         yield lambda: search.at_length(40_000)
         yield lambda: search.downhill(80_000)
-        if search.held:
-            yield lambda: search.towards_failure(30_000) if search.fitter.plain else None
+        if search.held and search.fitter.plain:
+            yield lambda: search.towards_failure(30_000)
+        if search.held and search.meter.used < _LONG_SEARCH:
             yield lambda: search.in_order(1000, 80_000)
             yield lambda: by_hypothesis(search, 20_000)
         yield self._by_bisection
+
+    def _by_long_proof(self) -> Finding | None:
+        with self.prover.budget.at_most(_LONGEST_PROOF):
+            return self._proved(proof(self.relation, self.prover, 2000))
+        return None
 
     def _where_solver_denies(self, relation: Term) -> Failure | None:
         return self.search.among(solver_points([negation(relation)], self.search.space), 20_000)
@@ -150,7 +159,8 @@ class _Inquiry:
         search = self.search
         if self.doubt is not None and search.failure is not None and not search.failure.undefined:
             search.only_undefined = True
-            _ = search.in_order(40, 5000) or search.at_poles(15_000)
+            if search.in_order(40, 5000) is None:
+                search.at_poles(15_000)
         failure, search.failure, search.only_undefined = search.failure, None, False
         if failure is None:
             return None

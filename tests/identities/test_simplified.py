@@ -33,4 +33,4 @@ def test_fractions_and_factors_are_in_lowest_terms():
     term, context = read_formula("(2*v^2 - 2)/(v*s + s)^2", SYMBOLS)
     constant, parts = factors(term, Prover(context))
     assert (constant, {str(part): count for part, count in parts}) == (2, {"s": -2, "v - 1": 1, "v + 1": -1})
-    assert tuple(map(str, fraction(term, Prover(context)))) == ("2*v - 2", "s^2*v + s^2")
+    assert tuple(map(str, fraction(term, Prover(context)))) == ("2*v - 2", "s^2 + s^2*v")

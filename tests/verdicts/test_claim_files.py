@@ -1,4 +1,4 @@
-"""Every claim of tests/claims and of the shared samples: none may get a wrong verdict, and marked ones are certified."""
+"""The claims of tests/claims and of the shared samples: none gets a wrong verdict, and marked ones are certified."""
 
 import json
 from pathlib import Path

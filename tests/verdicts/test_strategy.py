@@ -125,6 +125,20 @@ def test_a_broken_method_costs_only_its_own_turn(monkeypatch, entry):
     assert "RecursionError" in undecided.reason
 
 
+@pytest.mark.parametrize(
+    ("claim", "symbols", "given"),
+    [
+        ("x <= 0 or limit(abs(x)/x, x, 0) = 1", {}, []),
+        ("piecewise(limit(abs(x)/x, x, 0), x > 0, 1) = 1", {}, []),
+        ("E(x[N]) = m", {"N": "random integer >= 1", "x[j]": "random"}, ["E(x[j]) = m"]),
+        ("E(x[N]) <= m", {"N": "random integer >= 1", "x[j]": "random"}, ["E(x[j]) <= m"]),
+        ("E(exp(x^2)) > 0", {"x": "random"}, ["normal(x)", "Var(x) = 1"]),
+    ],
+)
+def test_a_fact_is_not_used_outside_its_scope(claim, symbols, given):
+    assert finding(claim, symbols, given).verdict != "proved"
+
+
 def test_has_value():
     assert has_value(*read_formula("log(1 + x^2)/(2 + sin(x))")).verdict == "defined"
     assert has_value(*read_formula("1/(1 - r^2)", {"r": "[0, 1]"})).verdict == "undefined"

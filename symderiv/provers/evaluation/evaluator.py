@@ -62,7 +62,7 @@ class Evaluator:
                 raise OutOfReach
             known = self._known[term] = self._computed(term)
             if type(known) is fmpq:
-                self.effort.steps -= known.height_bits() >> 9  # long numbers are slow
+                self.effort.steps -= known.height_bits() >> 7  # long numbers are slow
         return known
 
     def integer(self, term: Term) -> int:
@@ -179,7 +179,8 @@ class Evaluator:
         return self.value(constant)
 
     def _applied(self, term: Term, operation: Callable[..., Number]) -> Number:
-        values, doubt = [], None
+        values = []
+        doubt: Undecided | None = None
         for argument in term.args:
             try:
                 values.append(self.value(argument))

@@ -44,7 +44,9 @@ def multiple(value: Ratio, other: Ratio) -> int | None:
     """The small k > 1, if any, for which value - k*other is constant."""
     if other.constant is not None:
         return None
-    return next((k for k in range(2, _HIGHEST_MULTIPLE + 1) if (value - other * k).constant is not None), None)
+    counts = range(2, _HIGHEST_MULTIPLE + 1)
+    possible = (k for k in counts if not other.is_polynomial or value.lead == k * other.lead)
+    return next((k for k in possible if (value - other * k).constant is not None), None)
 
 
 def factorial(form: Form, value: Ratio) -> Ratio:

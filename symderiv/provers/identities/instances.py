@@ -4,8 +4,9 @@ from collections.abc import Iterator
 from itertools import islice, product
 
 from symderiv.algebra.arithmetic import minus, rational
+from symderiv.algebra.context import Sort
 from symderiv.algebra.substitution import substitute
-from symderiv.algebra.term import Term
+from symderiv.algebra.term import MOMENTS, Term
 from symderiv.provers.integrality import is_integer
 from symderiv.provers.logic import negation
 from symderiv.provers.prover import Prover
@@ -39,7 +40,9 @@ def _instances(given: Term, term: Term, prover: Prover) -> Iterator[Term]:
     elif given.op == "forall":
         body, index = given.args
         for value in islice(dict.fromkeys(_matches(body, index, term)), _MOST_INSTANCES):
-            if is_integer(value, prover) and prover.defined(value):
+            # A moment at each fixed index says nothing of the moment at a random one: the winner's curse.
+            is_random = any(prover.context[name].sort is Sort.RANDOM for name in value.free)
+            if is_integer(value, prover) and prover.defined(value) and not (is_random and body.has(*MOMENTS)):
                 yield from _instances(substitute(body, {index.value: value}), term, prover)
     else:
         yield given

@@ -58,10 +58,13 @@ class Ring:
         self.polynomials = _polynomials(8)
         self.terms: dict[str, Term] = {}  # the values written so far, by key
         self._work = 0
+        self._numbers: dict[int | Fraction, Ratio] = {}
 
     def number(self, value: int | Fraction) -> Ratio:
-        constant = self.polynomials.constant
-        return Ratio(self, constant(fmpq(value.numerator, value.denominator)), constant(1))
+        if value not in self._numbers:
+            constant = self.polynomials.constant
+            self._numbers[value] = Ratio(self, constant(fmpq(value.numerator, value.denominator)), constant(1))
+        return self._numbers[value]
 
     def add_atom(self, atom: Atom) -> int:
         if len(self.atoms) == self.polynomials.nvars():
@@ -110,7 +113,10 @@ class Ring:
         return Ratio(self, top, bottom) if lead == 1 else Ratio(self, top / lead, bottom / lead)
 
     def _lowered(self, polynomial: Any, other: Any) -> tuple[Any, Any, bool]:
+        if polynomial.is_constant():
+            return polynomial, other, False
         degrees = polynomial.degrees()
+        self._work += 4 * len(degrees)
         for atom, (degree, value) in self.rules.items():
             if degrees[atom] >= degree:
                 high, low = divmod(polynomial, self.polynomials.gen(atom) ** degree)
@@ -121,21 +127,21 @@ class Ring:
 class Ratio:
     """An element of a ring's field. `==` is identity: use `same`."""
 
-    __slots__ = ("_bottom", "_top", "ring")
+    __slots__ = ("_bottom", "_polynomials", "_top", "ring")
 
     def __init__(self, ring: Ring, top: Any, bottom: Any) -> None:
-        self.ring, self._top, self._bottom = ring, top, bottom
+        self.ring, self._top, self._bottom, self._polynomials = ring, top, bottom, top.context()
 
     @property
     def top(self) -> Any:
-        if self._top.context() is not self.ring.polynomials:
-            self._top = self._top.project_to_context(self.ring.polynomials)
+        if self._polynomials is not self.ring.polynomials:
+            self._widen()
         return self._top
 
     @property
     def bottom(self) -> Any:
-        if self._bottom.context() is not self.ring.polynomials:
-            self._bottom = self._bottom.project_to_context(self.ring.polynomials)
+        if self._polynomials is not self.ring.polynomials:
+            self._widen()
         return self._bottom
 
     @property
@@ -195,8 +201,8 @@ class Ratio:
         return bool(self.ring.rules) and (self - other).is_zero
 
     def atoms(self) -> list[int]:
-        pairs = zip(self.top.degrees(), self.bottom.degrees(), strict=True)
-        return [atom for atom, (above, below) in enumerate(pairs) if above > 0 or below > 0]
+        parts = (part for part in (self._top, self._bottom) if not part.is_constant())
+        return sorted({atom for part in parts for atom, degree in enumerate(part.degrees()) if degree})
 
     def monomials(self) -> list[tuple[Fraction, Monomial]]:
         """The terms of the numerator."""
@@ -234,6 +240,11 @@ class Ratio:
             found += [(self._whole(part), side * int(count)) for part, count in parts]
         return constant, found
 
+    def _widen(self) -> None:
+        """Follow the ring, which has grown to hold more atoms."""
+        self._polynomials = wider = self.ring.polynomials
+        self._top, self._bottom = self._top.project_to_context(wider), self._bottom.project_to_context(wider)
+
     def _whole(self, polynomial: Any) -> Ratio:
         return Ratio(self.ring, polynomial, polynomial.context().constant(1))
 
@@ -242,6 +253,7 @@ class Ratio:
 
     def __add__(self, other: Ratio | int | Fraction) -> Ratio:
         ring, other = self.ring, self._coerced(other)
+        ring.spend(0)
         if self.bottom == other.bottom:
             return ring.quotient(self.top + other.top, self.bottom)
         common = self.bottom.gcd(other.bottom)
@@ -250,6 +262,8 @@ class Ratio:
 
     def __mul__(self, other: Ratio | int | Fraction) -> Ratio:
         ring, other = self.ring, self._coerced(other)
+        if self.is_polynomial and other.is_polynomial and not ring.rules:
+            return Ratio(ring, ring.times(self.top, other.top), self.bottom)
         return ring.quotient(ring.times(self.top, other.top), ring.times(self.bottom, other.bottom))
 
     def __truediv__(self, other: Ratio | int | Fraction) -> Ratio:

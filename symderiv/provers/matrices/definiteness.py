@@ -64,8 +64,8 @@ class Definiteness:
         scalars, factors = self._factors(matrix)
         if scalars:
             return all(self._shows("ge", scalar) for scalar in scalars) and self.is_semidefinite(_product(factors))
-        inner = self._between_mirrors(factors)
-        return inner is not None and (not inner or self.is_semidefinite(_product(inner)))
+        middle = self._between_mirrors(factors)
+        return middle is not None and (not middle or self.is_semidefinite(_product(middle)))
 
     @cached_property
     def _definite(self) -> list[Term]:
@@ -115,7 +115,7 @@ class Definiteness:
         if op not in ("mul", "matmul", "div", "neg"):
             return [], [matrix]
         scalars = [num(-1)] if op == "neg" else [1 / args[1]] if op == "div" else []
-        factors = []
+        factors: list[Term] = []
         for part in args[:1] if op == "div" else args:
             own = ([part], []) if self.shapes.of(part) == SCALAR else self._factors(part)
             if factors and own[1] and self.shapes.of(_product(factors)) == SCALAR:

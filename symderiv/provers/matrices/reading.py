@@ -120,7 +120,7 @@ class Reader:
             return self._inverse_of_sum(polynomial, size)
         ((word, coefficient),) = polynomial.items()
         self.alphabet.denominators.append(coefficient.numerator)
-        result = {(): coefficient**-1}
+        result: words.Polynomial = {(): coefficient**-1}
         # Square factors of an invertible product are invertible.
         for start, end in pairwise(self.alphabet.cuts(word, size)):
             result = words.multiplied(self._inverse_of_word(word[start:end], size), result)

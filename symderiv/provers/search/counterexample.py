@@ -153,10 +153,11 @@ class Search:
         return len(self._seen) > known
 
     def _outcome(self, point: Point, bits: int = PRECISIONS[0]) -> Outcome:
+        before = self.meter.used
         outcome = self.meter.glance(self.relation, point, bits)
         if outcome is not Outcome.UNSURE and not (outcome is Outcome.CLOSE and self.is_strict):
             return outcome
-        self.meter.used += PROVING
+        self.meter.used += PROVING + 6 * (self.meter.used - before)  # it is evaluated again, at each precision
         with self.prover.budget.at_most(100):
             try:
                 holds = truth_at(self.relation, point, self.prover, steps=self.meter.each)

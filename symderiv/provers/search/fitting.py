@@ -100,7 +100,7 @@ class Fitter:
 
 
 def _opened(given: Term) -> tuple[Term, list[str]]:
-    body, names = given, []
+    body, names = given, list[str]()
     while body.op == "forall":
         body, names = body.args[0], [*names, body.args[1].value]
     return body, names

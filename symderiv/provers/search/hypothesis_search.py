@@ -1,11 +1,13 @@
 """The last stage of the search. What Hypothesis draws varies with its version, so nothing before it depends on it."""
 
+from collections.abc import Iterator
 from fractions import Fraction
 from typing import Any
 
 from symderiv.algebra.domain import Domain
-from symderiv.algebra.term import num
+from symderiv.algebra.term import Term, num
 from symderiv.cache_folder import cache_folder
+from symderiv.provers.evaluation.point import Key
 from symderiv.provers.search.counterexample import Failure, Search
 from symderiv.provers.search.space import seeded
 
@@ -36,7 +38,7 @@ def by_hypothesis(search: Search, work: int) -> Failure | None:
 
     draw()
     choose = seeded(6)
-    admitted = (
+    admitted: Iterator[dict[Key, Term]] = (
         {
             (name, ()): num(value)
             for name, value in zip(space.scalars, values, strict=True)

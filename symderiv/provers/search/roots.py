@@ -42,7 +42,7 @@ _INVERSES: dict[str, Callable[[Term], list[Term]]] = {
     "erf": lambda y: [call("Phi_inv", folded((y + 1) / 2)) / call("sqrt", 2)],
     "erfc": lambda y: [call("Phi_inv", folded(1 - y / 2)) / call("sqrt", 2)],
     **{
-        function: (lambda y, inverse=inverse: [call(inverse, y)])  # type: ignore[misc]
+        function: (lambda y, inverse=inverse: [call(inverse, y)])
         for function, inverse in {
             "asin": "sin",
             "acos": "cos",

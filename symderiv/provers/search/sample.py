@@ -64,5 +64,5 @@ class Sample:
             return 0
         inside = [point for point in self.holding if self.meter.glance(condition, point) is Outcome.HOLDS]
         # A bound that leaves a symbol one value, such as n <= 1, is no repair.
-        pinned = len(condition.free) == 1 and len({point.values.get((*condition.free, ())) for point in inside}) < 2
+        pinned = len(condition.free) == 1 and len({point.values.get((min(condition.free), ())) for point in inside}) < 2
         return 0 if pinned and condition.op in ("le", "ge", "lt", "gt") else len(inside)

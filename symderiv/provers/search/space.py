@@ -68,7 +68,7 @@ class Space:
         return not domain.integer and holds_at(call("and", call("eq", value, value), *domain.conditions(value)), {})
 
     def points(self) -> Iterator[Point]:
-        """Drawn points, which are generic, in turn with an orderly walk from the simplest. Endless unless that walk is all."""
+        """Generic points in turn with an orderly walk from the simplest. Endless unless that walk is all."""
         walk, choose = self._walk(), seeded(0)
         if not self.families and not self.functions and len(self.scalars) < 2:
             yield from walk

@@ -45,7 +45,7 @@ def _one_way(series: Term, at: Evaluator, first: int, direction: int) -> arb:
             later = [count * step // 4 for step in (5, 6, 8, 12, 16, 32, 64, 256)]
             rests = [size * count for size in sizes[-12:]] + [abs(term(far) - neutral) * far for far in later]
             if all(rest < allowed for rest in rests):
-                error = 100 * sum(rests, _TOLERANCE**3 * allowed)
+                error = 100 * sum(rests, arb(_TOLERANCE**3 * allowed))
                 return totals[-1] + arb(0, (error * (abs(totals[-1]) if neutral else 1)).upper())
     far = [abs(term(count) - neutral) for count in _PROBES]
     if not all(later < earlier / 2 for earlier, later in pairwise([sizes[_ACCELERATED[-1]], *far])):
