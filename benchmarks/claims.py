@@ -20,7 +20,7 @@ from symderiv.algebra.term import Term
 from symderiv.readers.text import read_claim
 
 ROOT = Path(__file__).resolve().parents[1]
-SAMPLES = [*sorted((ROOT.parent / "shared" / "claims").glob("*.jsonl")), ROOT / "tests/claims/further_statistics.jsonl"]
+SAMPLES = [*sorted((ROOT.parent / "shared" / "claims").glob("*.jsonl")), *sorted(ROOT.glob("tests/claims/further_*"))]
 TIMEOUT = 10
 CERTIFICATE = {True: "proved", False: "refuted", "undefined": "undefined"}
 EVIDENCE = {True: "tested", False: "contradicted", "undefined": "contradicted"}

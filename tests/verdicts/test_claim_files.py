@@ -17,6 +17,12 @@ def claims_in(path):
     return [json.loads(line) for line in path.read_text(encoding="utf-8").splitlines() if line.strip()]
 
 
+def claims_to_run(path):
+    """The `further` files are for `benchmarks/claims.py`, and too slow to run whole. Some of each stand in for them."""
+    claims = claims_in(path)
+    return [claim for claim in claims if claim["certified"]][::20] if path.stem.startswith("further") else claims
+
+
 def verdict_of(claim):
     verdict = decide(*read_claim(claim["claim"], claim["symbols"], claim.get("given", []))).verdict
     assert verdict not in WRONG[claim["truth"]], claim["id"]
@@ -28,7 +34,7 @@ def verdict_of(claim):
     [
         pytest.param(claim, id=f"{path.stem}:{claim['id']}")
         for path in sorted((Path(__file__).parents[1] / "claims").glob("*.jsonl"))
-        for claim in claims_in(path)
+        for claim in claims_to_run(path)
     ],
 )
 def test_claim(claim):

@@ -7,7 +7,9 @@ import pytest
 from symderiv.algebra.arithmetic import rational
 from symderiv.errors import InputError
 from symderiv.provers import methods, strategy
+from symderiv.provers.proof import proof
 from symderiv.provers.prover import Toolkit
+from symderiv.provers.search.counterexample import Search
 from symderiv.provers.strategy import attainable, decide, has_value, premise
 from symderiv.readers.text import read_claim, read_formula
 
@@ -82,6 +84,13 @@ def test_a_long_vector_is_found_and_shrunk():
     assert set(values.values()) == {"0", "1"}
 
 
+def test_a_sum_is_searched_at_thousands_of_terms():
+    relation, context = read_claim("sum(1/j, j, 1, n) < 8", COUNT)
+    search = Search(relation, Prover(context))
+    assert search.in_order(10, 5000) is None
+    assert rational(search.at_length(40_000).point["n", ()]) >= 1674
+
+
 def test_sides_are_exact_when_short_and_else_told_apart():
     assert finding("x/3 = x/2", {"x": "[1, 2]"}).sides == ("1/3", "1/2")
     assert finding("pi = 3.14159265").sides == ("3.14159265359", "62831853/20000000")
@@ -136,7 +145,8 @@ def test_a_broken_method_costs_only_its_own_turn(monkeypatch, entry):
     ],
 )
 def test_a_fact_is_not_used_outside_its_scope(claim, symbols, given):
-    assert finding(claim, symbols, given).verdict != "proved"
+    relation, context = read_claim(claim, symbols, given)
+    assert proof(relation, methods.root_prover(context, 1000), 200) is None
 
 
 def test_has_value():
