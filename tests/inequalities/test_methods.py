@@ -86,6 +86,13 @@ def test_satisfiability(givens, has_point, has_none):
     assert (possible(context), impossible([], context)) == (has_point, has_none)
 
 
+def test_a_false_algebraic_condition_is_given_up_cheaply():
+    relation, context = read_claim("g^2*a + 2*g*c + b != 0", {"g": "> 0", "a": "> 0", "b": ">= 0"}, ["a*b >= c^2"])
+    prover = Prover(context, Budget(5000))
+    assert prover.proves(relation) is None
+    assert prover.budget.left > 4900
+
+
 def test_models_meet_polynomial_relations():
     relation, _ = read_claim("(x - 1000)^2 + (y + 7)^2 < 1/10^6")
     assert holds_at(relation, next(models([relation], Context())))

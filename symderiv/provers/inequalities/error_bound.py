@@ -28,7 +28,7 @@ _DIGITS = 3
 _NEGLIGIBLE = Fraction(1, 10**15)
 _FARTHEST = 1000  # the converse looks this many times as far as the box goes
 _WORK = 8000
-_CELLS_FOR_DIGITS = 400
+_CELLS_FOR_DIGITS = 250
 
 
 def answer_error_bound(question: ErrorBound, context: Context) -> Finding:

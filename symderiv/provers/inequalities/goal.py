@@ -8,12 +8,14 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from itertools import takewhile
 
 from symderiv.algebra.arithmetic import negative
 from symderiv.algebra.term import Term, call
 from symderiv.provers.identities.writing import size
 from symderiv.provers.inequalities.linear_form import linear_form
 from symderiv.provers.inequalities.ranges import Ranges
+from symderiv.provers.inequalities.real_arithmetic import is_hopeless
 from symderiv.provers.inequalities.samples import sampled_signs
 from symderiv.provers.prover import Prover
 
@@ -64,7 +66,8 @@ class Goal:
         if name is None and steps < self.steps:
             self.prover.budget.spend(1 + size(self.gap) // _NODES_A_UNIT)
             answers[key] = None, self.steps
-            name = next(filter(None, (rule(self) for rule in self.rules)), None)
+            rules = takewhile(lambda _: not is_hopeless(self.relation, self.prover), self.rules)
+            name = next(filter(None, (rule(self) for rule in rules)), None)
             answers[key] = name, self.steps
         return name
 

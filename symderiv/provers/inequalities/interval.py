@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from fractions import Fraction
+from itertools import product, starmap
 from typing import Any, NamedTuple
 
 from flint import arb, ctx, fmpq
@@ -65,7 +66,8 @@ class Interval(NamedTuple):
         return _short(Interval(low, high, self.low_open or other.low_open, self.high_open or other.high_open))
 
     def times(self, other: Interval) -> Interval:
-        corners = [_corner(a, b) for a in self._ends() for b in other._ends()]
+        pairs = zip if self.low >= 0 and other.low >= 0 else product
+        corners = list(starmap(_corner, pairs(self._ends(), other._ends())))
         low, low_open = min(corners)
         high, high_closed = max((value, not is_open) for value, is_open in corners)
         return _short(Interval(low, high, low_open, not high_closed, self.nonzero and other.nonzero))

@@ -9,7 +9,7 @@ from symderiv.derivation.verdict import Curve
 from symderiv.provers.inequalities.cells import Cell, Place, is_bounded
 from symderiv.provers.inequalities.decimals import last_place, rounded_down
 from symderiv.provers.inequalities.interval import INFINITY, End, Interval, closed, point
-from symderiv.provers.inequalities.worst_error import RelativeError
+from symderiv.provers.inequalities.worst_error import Bracket, RelativeError
 
 _DIGITS = 2
 _DOUBLINGS = 40
@@ -33,16 +33,15 @@ class Reach:
         for _ in range(_ATTEMPTS):
             if not distance:
                 break
-            found = None
-            with self._error.budget.at_most(_WORK_ON_AN_ATTEMPT):
-                brackets = self._error.brackets(self._up_to(distance))
-                found = next((each for each in brackets if not each.lower <= level < each.upper), None)
-            if found and found.upper <= level:
+            found = self._bracket(distance, level)
+            if found.upper <= level:
                 return distance
-            if found and found.place and found.lower > level:
+            if found.place and found.lower > level:
                 self._places.append(found.place)
                 self._sampled.clear()
                 distance = self._proposed(level, min(abs(found.place[self._small]), distance * Fraction(999, 1000)))
+            elif found.upper == INFINITY:  # no sample is large, so the enclosure itself fails beside a singular point
+                break
             else:
                 distance = rounded_down(distance * Fraction(3, 4), _DIGITS)
         return None
@@ -53,6 +52,15 @@ class Reach:
         values = [Fraction(side.low + (side.high - side.low) * k / _CURVE_POINTS) for k in range(_CURVE_POINTS + 1)]
         points = [(float(value), float(size)) for value in values if 0 <= (size := self._worst(value)) < 10**9]
         return Curve(self._small, "relative error", tuple(points))
+
+    def _bracket(self, distance: Fraction, level: Fraction) -> Bracket:
+        """The first that tells the error from the level, or the last that the work allows."""
+        found = Bracket()
+        with self._error.budget.at_most(_WORK_ON_AN_ATTEMPT):
+            for found in self._error.brackets(self._up_to(distance)):
+                if not found.lower <= level < found.upper:
+                    break
+        return found
 
     def _up_to(self, distance: Fraction) -> Cell:
         return {**self._error.box, self._small: self._side.meet(closed(-distance, distance))}

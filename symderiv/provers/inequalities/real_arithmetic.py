@@ -9,7 +9,7 @@ from symderiv.provers.inequalities.cells import are_plain
 from symderiv.provers.inequalities.definitions import is_algebraic
 from symderiv.provers.inequalities.facts import facts
 from symderiv.provers.inequalities.pair_facts import pair_facts
-from symderiv.provers.inequalities.ranges import conjuncts, is_scalar
+from symderiv.provers.inequalities.ranges import conjuncts, is_declared_integer, is_scalar
 from symderiv.provers.inequalities.solver import Problem
 from symderiv.provers.prover import Budget, Prover
 
@@ -20,8 +20,19 @@ THOROUGH_STEPS = 400_000
 def by_real_arithmetic(relation: Term, prover: Prover, steps: int = QUICK_STEPS) -> str | None:
     if relation.op not in (*RELATIONS, "and", "or", "not", "forall") or not is_scalar(relation, prover.context):
         return None
+    if is_hopeless(relation, prover):
+        return None
     problem = Problem([call("not", relation)], prover.context)
-    return refutation(problem, steps, prover.budget)
+    method = refutation(problem, steps, prover.budget)
+    exact = (is_algebraic(part) and not is_declared_integer(part, problem.context) for part in problem.parts)
+    if method is None and problem.model is not None and problem.is_whole and all(exact):
+        prover.budget.answers["hopeless", relation, prover.context] = True, 0
+    return method
+
+
+def is_hopeless(relation: Term, prover: Prover) -> bool:
+    """Has z3 solved the negation, with no part that it only bounds? That ends a search, and refutes nothing."""
+    return ("hopeless", relation, prover.context) in prover.budget.answers
 
 
 def by_longer_search(relation: Term, prover: Prover) -> str | None:

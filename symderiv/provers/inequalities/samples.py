@@ -12,6 +12,7 @@ from symderiv.algebra.term import Term
 from symderiv.provers.evaluation import NoValue, Point, Undecided
 from symderiv.provers.evaluation.evaluator import Effort, Evaluator
 from symderiv.provers.evaluation.operations import sign
+from symderiv.provers.identities.writing import size
 from symderiv.provers.inequalities.cells import Place, are_plain, is_bounded, whole_cell
 from symderiv.provers.inequalities.enclosure import ball_of
 from symderiv.provers.inequalities.interval import INFINITY, Interval, point
@@ -29,6 +30,9 @@ def sampled_signs(term: Term, prover: Prover) -> set[int]:
     if key not in answers:
         signs: set[int] = set()
         nodes = 0
+        if (drawn := ("places", term.free, prover.context)) not in answers:  # charged whether or not they are cached
+            answers[drawn] = True, 0
+            nodes = _TRIED * sum(map(size, prover.context.givens)) if len(term.free) > 1 else 0
         for place in _places(prover.context, term.free):
             evaluator = _evaluator(place)
             with suppress(NoValue, Undecided):

@@ -26,7 +26,7 @@ from symderiv.provers.logic import negation
 from symderiv.provers.prover import Prover
 
 _MOST_GRID_SIDES = 4
-_NARROWEST = Fraction(1, 2**64)
+_NARROWEST = Fraction(1, 2**48)
 _WORK_ON_A_PROOF = 1500
 _Forms = Sequence[Enclosure | NearZero]
 
