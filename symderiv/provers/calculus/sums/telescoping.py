@@ -11,6 +11,7 @@ from symderiv.provers.calculus.coefficients import Coefficients
 from symderiv.provers.calculus.products import Product, Products
 from symderiv.provers.evaluation.evaluator import is_series
 from symderiv.provers.identities.writing import written
+from symderiv.provers.inequalities.cells import are_plain
 from symderiv.provers.integrality import is_integer
 from symderiv.provers.prover import Prover
 from symderiv.provers.scopes import counting, unused
@@ -47,7 +48,7 @@ def by_induction(relation: Term, prover: Prover) -> str | None:
     ranges = [node for node in relation.walk() if node.op in ("sum", "product") and not is_series(node)]
     for node in ranges:
         for name in sorted(node.args[3].free & relation.free - node.args[0].free - node.args[2].free):
-            if prover.context[name].domain.integer and not prover.context[name].indices:
+            if prover.context[name].domain.integer and are_plain([name], prover.context):
                 for start in _starts(node, name, prover):
                     if _holds_from(relation, name, start, prover):
                         return f"induction on {name}"
