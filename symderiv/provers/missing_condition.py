@@ -1,7 +1,7 @@
 """The given that a claim lacks. It is offered only if some point satisfies it and the claim is proved under it."""
 
 from collections.abc import Iterator
-from itertools import combinations, islice
+from itertools import chain, combinations, islice
 
 from symderiv.algebra.arithmetic import rational
 from symderiv.algebra.context import Sort
@@ -36,8 +36,8 @@ def _guesses(relation: Term, sample: Sample, prover: Prover) -> Iterator[Term]:
         guesses = [*_for_values(relation, prover), *_on_symbols(relation, sample, prover)]
         shares = {guess: sample.share(guess) for guess in guesses if set(guess.args) != set(relation.args)}
         ranked = sorted(filter(shares.get, shares), key=lambda guess: (-shares[guess], len(list(guess.walk()))))
-        yield from ranked[:_ATTEMPTS]
-        yield from filter(sample.survives_under, islice(_on_members(relation, prover), _ATTEMPTS))
+        likely = chain(ranked[: 2 * _ATTEMPTS], islice(_on_members(relation, prover), _ATTEMPTS))
+        yield from islice(filter(sample.survives_under, likely), _ATTEMPTS + 1)
     elif sample.failing and sample.is_blind:
         guesses = [guess for guess in _off_witness(relation, sample) if not prover.quickly(negation(guess))]
         yield from guesses[: 2 * _ATTEMPTS]

@@ -8,7 +8,7 @@ from symderiv.algebra.arithmetic import rational
 from symderiv.errors import InputError
 from symderiv.provers import methods, strategy
 from symderiv.provers.proof import proof
-from symderiv.provers.prover import Toolkit
+from symderiv.provers.prover import Prover, Toolkit
 from symderiv.provers.search.counterexample import Search
 from symderiv.provers.strategy import attainable, decide, has_value, premise
 from symderiv.readers.text import read_claim, read_formula

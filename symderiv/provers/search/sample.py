@@ -6,6 +6,7 @@ from itertools import islice
 from symderiv.algebra.term import Term
 from symderiv.derivation.verdict import Witness
 from symderiv.provers.evaluation import Number, Point
+from symderiv.provers.logic import conjuncts
 from symderiv.provers.prover import Prover
 from symderiv.provers.search.fitting import Fitter
 from symderiv.provers.search.glance import Meter, Outcome, is_strict
@@ -55,7 +56,7 @@ class Sample:
 
     def survives_under(self, given: Term) -> bool:
         """Does the relation hold at a new sample, of points that satisfy one more given?"""
-        narrower = Sample(self.relation, self._prover.under(given), ())
+        narrower = Sample(self.relation, self._prover.under(*conjuncts(given)), ())
         return bool(narrower.holding) and not narrower.failing
 
     def share(self, condition: Term) -> int:
