@@ -22,7 +22,7 @@ def mathml(latex: str, display: bool = False) -> Markup:
 
 def _respelt(latex: str) -> str:
     """What the converter would space or place differently from TeX."""
-    return latex.replace(r"\!", "").replace(":=", "≔").replace(r"\lim_", r"\lim\limits_")
+    return latex.replace(r"\!", "").replace(":=", "≔").replace("=:", "≕").replace(r"\lim_", r"\lim\limits_")
 
 
 def _written(node: Element) -> str:
@@ -33,5 +33,5 @@ def _written(node: Element) -> str:
     if node.tag == "mi" and len(text) == 1 and "Α" <= text <= "Ω":  # TeX sets Greek capitals upright
         attributes["mathvariant"] = "normal"
     kept = "".join(f' {name}="{html.escape(value)}"' for name, value in attributes.items() if name in _KEPT_ATTRIBUTES)
-    tag = "mo" if text == "≔" else node.tag
+    tag = "mo" if text in ("≔", "≕") else node.tag
     return f"<{tag}{kept}>{html.escape(text)}{''.join(map(_written, node))}</{tag}>"

@@ -49,7 +49,8 @@ class ErratumEntry:
     found: Established
     printed: Entry
     correction: Entry | None
-    effect: str
+    ratio: str  # by which it puts a result off, if that was derived
+    effect: str  # what the ratio is of
 
 
 class Outline:
@@ -124,9 +125,9 @@ class Outline:
         return not (claim.kind is Kind.SIMULATION or is_effect(claim) or (whole and repeats and whole.statement))
 
     def _erratum(self, found: Established) -> ErratumEntry:
-        effect = f"{found.effect._claim.title}: {found.ratio:.3g}." if found.effect and found.ratio is not None else ""
         correction = self.entries[found.correction.id] if found.correction else None
-        return ErratumEntry(found, self.entries[found.printed.id], correction, effect)
+        effect = (f"{found.ratio:.3g}", found.effect._claim.title) if found.effect and found.ratio else ("", "")
+        return ErratumEntry(found, self.entries[found.printed.id], correction, *effect)
 
 
 def _method(claim: Claim, finding: Finding) -> str:

@@ -57,7 +57,7 @@ class Sentences:
                 if label.endswith("up to") and question.small:
                     yield [f"Within {label} ", Math(f"{latex.symbol(question.small)} = {_short(number)}"), "."]
                 else:
-                    yield [f"The {label} is {100 * number:.3g}%."]
+                    yield [f"The {label} is at most {100 * number:g}%."]
             elif is_effect(claim):
                 yield ["The ratio is ", Math(latex(value)) if number is None else decimal(f"{number:.4g}"), "."]
             elif label != "limit" or claim.expected in FAILURES or finding.verdict in FAILURES:
@@ -72,7 +72,7 @@ class Sentences:
         if len(finding.sides) != 2:
             return [*opening, " claim fails."]
         if isinstance(claim.question, ErrorBound):
-            return [*opening, " relative error is ", self._side(finding.sides[0]), "."]
+            return [*opening, f" relative error is {100 * float(finding.sides[0]):.4g}%."]
         return [*opening, " sides are ", self._side(finding.sides[0]), " and ", self._side(finding.sides[1]), "."]
 
     def mends(self, finding: Finding) -> list[Sentence]:
