@@ -7,7 +7,7 @@ import pytest
 
 from symderiv.algebra.context import Context
 from symderiv.provers.evaluation import holds_at
-from symderiv.provers.inequalities import TOOLKIT, impossible, models, possible, samples
+from symderiv.provers.inequalities import TOOLKIT, by_longer_search, impossible, models, possible, samples
 from symderiv.provers.prover import Budget, Prover
 from symderiv.readers.text import read_claim
 
@@ -91,6 +91,14 @@ def test_a_false_algebraic_condition_is_given_up_cheaply():
     prover = Prover(context, Budget(5000))
     assert prover.proves(relation) is None
     assert prover.budget.left > 4900
+
+
+def test_z3_is_not_left_to_sink_into_algebraic_numbers():
+    claim = "abs(1/sqrt(x + a) - 1/sqrt(x)) <= abs(a)/(3*(x - abs(a))^(3/2))"
+    relation, context = read_claim(claim, {}, ["x > 0", "abs(a) < x"])
+    prover = Prover(context, Budget(5000))
+    assert not any(method(relation, prover) for method in (*TOOLKIT.quick, by_longer_search))
+    assert not prover.budget.troubles
 
 
 def test_models_meet_polynomial_relations():

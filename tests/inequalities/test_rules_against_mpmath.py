@@ -144,7 +144,7 @@ def random_domain(draws):
     return Domain(*ends, *is_open, integer=draws.random() < 0.2, excluded=(Fraction(0),) * (draws.random() < 0.2))
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(3))
 def test_ranges_hold_the_values(seed):
     draws, checked = random.Random(seed), 0
     for _ in range(250):

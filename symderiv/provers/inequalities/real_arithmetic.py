@@ -27,6 +27,8 @@ def by_real_arithmetic(relation: Term, prover: Prover, steps: int = QUICK_STEPS)
     exact = (is_algebraic(part) and not is_declared_integer(part, problem.context) for part in problem.parts)
     if method is None and problem.model is not None and problem.is_whole and all(exact):
         prover.budget.answers["hopeless", relation, prover.context] = True, 0
+    if problem.is_bogged and any(part.op in ("sqrt", "pow") for part in problem.parts):
+        prover.budget.answers["bogged", relation, prover.context] = True, 0
     return method
 
 
@@ -36,7 +38,8 @@ def is_hopeless(relation: Term, prover: Prover) -> bool:
 
 
 def by_longer_search(relation: Term, prover: Prover) -> str | None:
-    return by_real_arithmetic(relation, prover, THOROUGH_STEPS)
+    is_bogged = ("bogged", relation, prover.context) in prover.budget.answers
+    return None if is_bogged else by_real_arithmetic(relation, prover, THOROUGH_STEPS)
 
 
 def impossible(relations: Iterable[Term], context: Context) -> bool:

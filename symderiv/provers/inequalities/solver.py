@@ -25,6 +25,10 @@ _MOST_INSTANCES = 30
 _TACTICS = ("simplify", "propagate-values", "solve-eqs", "tseitin-cnf", "nlsat")
 _MOST_CUTS = 6
 _STEPS_A_UNIT = 2000
+_FEWEST_UNITS = 15
+# Steps on algebraic numbers grow ever dearer. A search that spends its steps on few conflicts is caught in them.
+_FEWEST_CONFLICTS = 10
+_BACKSTOP_MS = 3000
 _ASSERTIONS_A_UNIT = 10
 
 
@@ -40,6 +44,7 @@ class Problem:
         self._assertions: dict[str, None] = {}
         self._described = 0
         self.model: Any = None
+        self.is_bogged = False  # did the last run use up its steps on hardly any conflicts?
         self.is_whole = True  # until a relation is left out
         stated = [self._positive(relation, True) for relation in conjuncts(*relations, *givens)]
         plain = [part for part in conjuncts(*valued, *relations, *givens) if part.op in RELATIONS]
@@ -87,12 +92,17 @@ class Problem:
         # A z3 context is slow to make, but its answers depend on its history: so each claim has its own.
         tactic, before = budget.answers.get("z3") or (z3.Then(*_TACTICS, ctx=z3.Context()), 0)
         solver = tactic.solver()
+        steps = min(steps, max(budget.left, _FEWEST_UNITS) * _STEPS_A_UNIT)
         solver.set("rlimit", steps)
+        solver.set("timeout", _BACKSTOP_MS)
         solver.from_string("".join([*self._script.declarations, *(f"(assert {text})" for text in self._assertions)]))
         answer = solver.check()
         self.model = solver.model() if answer == z3.sat else None
-        statistics = solver.statistics()
-        total = statistics.get_key_value("rlimit count") if "rlimit count" in statistics.keys() else before  # noqa: SIM118
+        counts = dict(iter(solver.statistics()))
+        total = counts.get("rlimit count", before)
+        self.is_bogged = answer == z3.unknown and counts.get("nlsat conflicts", 0) < _FEWEST_CONFLICTS
+        if answer == z3.unknown and total - before < steps and solver.reason_unknown() in ("timeout", "canceled"):
+            budget.trouble("z3 was stopped by the clock")
         budget.answers["z3"] = tactic, total
         budget.spend(
             3 + len(self._assertions) // _ASSERTIONS_A_UNIT + min(max(total - before, 0), steps) // _STEPS_A_UNIT
