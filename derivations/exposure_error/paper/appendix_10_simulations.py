@@ -58,6 +58,7 @@ generated = d.inequality(
 d.erratum(
     generated,
     "The logarithm of the exposure is presumably meant.",
+    title="With the logarithm, the exposure generated is of a possible size",
     corrected=[exp(Rational(6, 5) * log(level)), "<=", 1000],
     severity="slip",
 )

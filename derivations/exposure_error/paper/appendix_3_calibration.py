@@ -155,6 +155,7 @@ d.erratum(
     printed,
     "A residual is uncorrelated with its regressors, so the extra term is always 0. No result changes. It could "
     "differ from 0 if the calibration came from another population.",
+    title="A calibration residual has no slope on the measured exposure",
     corrected=[slope(residual_j, w_l), "=", 0],
     hedged=True,
 )
@@ -190,6 +191,7 @@ printed = d.identity(
 d.erratum(
     printed,
     "The text twice exchanges the indices, and the coefficients need not be symmetric. Its final formula is right.",
+    title="The biased effect of one of two lags",
     corrected=own_share + theta_j * slope(x_j, w_l, w_j),
     severity="slip",
 )

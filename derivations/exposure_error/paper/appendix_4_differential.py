@@ -78,7 +78,7 @@ d.identity(
     "wa4.chain.conditional", eta_ll, 1 / (gamma1 + a), "It is right for an unrelated error", given=[unrelated_error]
 )
 
-noise_sd = d.symbol("noise_sd", ">= 0", "partial SD of the error over that of the exposure", latex=r"\sqrt{\kappa}")
+noise_sd = d.symbol("noise_sd", ">= 0", "partial SD of the error over that of the exposure", latex=r"\tau")
 noise_correlation = d.symbol("noise_correlation", "(-1, 1)", "their partial correlation", latex=r"\rho_{u,x}")
 in_ratios = d.identity(
     "wa4.small.ratios",

@@ -28,6 +28,7 @@ divided = d.identity(
 d.erratum(
     divided,
     "The divisor is the factor itself. No formula uses the sentence.",
+    title="Dividing the measured exposure by the error's factor gives the signal",
     corrected=Eq(measured / factor, signal),
     severity="slip",
 )

@@ -43,6 +43,7 @@ printed = d.identity(
 d.erratum(
     printed,
     "Under normality that residual is a centred chi-square. The result needs the exposure and the error to be normal.",
+    title="The residual of the squared measured exposure is skewed",
     corrected=8 * variance**3,
     hedged=True,
 )
@@ -76,6 +77,7 @@ printed = d.approximation(
 d.erratum(
     printed,
     f"The other terms are nil only for centred variables. {CANCELS}",
+    title="The outcome's covariance with the measured square, for any mean",
     corrected=2 * gamma1**2 * curvature * var_x**2,
 )
 d.identity(

@@ -150,7 +150,12 @@ two_lags = d.identity(
     latex=r"\theta_l^{L,2}",
     given=[stationary, white],
 )
-two_lags_other = two_lags.subs({theta: theta_others, theta_others: theta}, simultaneous=True)
+two_lags_other = d.define(
+    "two_lags.other",
+    two_lags.subs({theta: theta_others, theta_others: theta}, simultaneous=True),
+    "The same for the other lag",
+    latex=r"\theta_j^{L,2}",
+)
 neighbours = [w_before, w_after]
 middle_lag = d.identity(
     "three_lags",

@@ -20,7 +20,6 @@ d = Derivation(
 
 gamma0 = d.symbol("gamma0", "real", "intercept of the error model", latex=r"\gamma_0")
 gamma1 = d.symbol("gamma1", "> 0", "slope of the error model (η₀ in the appendices)", latex=r"\gamma_1")
-r2_error = d.symbol("r2_error", "(0, 1]", "crude R² of measured on true exposure", latex=r"R^2_{x^{ep},x}")
 n = d.symbol("n", "> 0", "number of cases, which is that of matched sets", latex="n")
 theta = d.symbol("theta", "real", "log odds ratio per unit of exposure at lag l", latex=r"\theta_l")
 theta_bar = d.symbol("theta_bar", "real", "cumulative effect, the sum over all lags", latex=r"\bar\theta")
@@ -28,6 +27,7 @@ theta_ll = d.symbol("theta_ll", "real", "effect as biased by linear-like error",
 theta_bar_ll = d.symbol("theta_bar_ll", "real", "cumulative effect so biased", latex=r"\bar\theta^{LL}")
 theta_ml = d.symbol("theta_ml", "real", "effect as biased by multiplicative error", latex=r"\theta_l^{ML}")
 theta_bar_ml = d.symbol("theta_bar_ml", "real", "cumulative effect so biased", latex=r"\bar\theta^{ML}")
+r2_error = d.symbol("r2_error", "(0, 1]", "crude R² of measured on true exposure", latex=r"R^2_{x^{ep},x}")
 
 sigma2 = d.symbol("sigma2", "> 0", "mean within-set variance of the exposure", latex=r"\bar\sigma^2")
 sigma2_bar = d.symbol(

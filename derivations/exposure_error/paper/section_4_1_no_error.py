@@ -140,7 +140,7 @@ eq4 = d.approximation(
 )
 d.erratum(eq4, "As in Eq.3, R² must be the within-set one.", severity="condition")
 d.approximation(
-    "eq4.conditional", cases_needed, from_eq3.doit(), "With the within-set R²", given=[within_sets, an_effect]
+    "eq4.conditional", cases_needed, from_eq3.args[1], "With the within-set R²", given=[within_sets, an_effect]
 )
 d.limit(
     "eq3.effect",

@@ -162,6 +162,7 @@ averaged = d.identity(
 d.erratum(
     averaged,
     "The lags are missing, so that the printed average is the error at lag 0.",
+    title="As printed, the average is the error at lag 0",
     corrected=errors[0],
     severity="slip",
 )
@@ -185,6 +186,7 @@ d.erratum(
     vcf,
     "It tends to 0 as the error vanishes, where no correction is due. With the measured exposure's variance none is "
     "needed.",
+    title="The factor that would turn the signal's variance into the right one",
     corrected=observed / sigma2_ml,
     exactly=True,
 )

@@ -40,7 +40,9 @@ d.section(
     "the exact bias for two or three lags with white error.",
 )
 sign = d.symbol("sign", "{-1, 1}", "the sign chosen for ±", latex=r"(\pm 1)")
-unreliability = d.symbol("unreliability", "[0, 1)", "share of the measured variance that is error", latex="(1-R^2)")
+unreliability = d.symbol(
+    "unreliability", "[0, 1)", "share of the measured variance that is error, 1 − R²", latex=r"\nu"
+)
 BY_UNRELIABILITY = {r2_error: 1 - unreliability}
 BY_VARIANCES = {r2_error: gamma1**2 * var_x / (gamma1**2 * var_x + var_u)}
 UP_TO_A_FIFTH = {unreliability: (0, Rational(1, 5))}
@@ -107,6 +109,7 @@ printed = d.inequality(
 d.erratum(
     printed,
     "It does for the lag with the larger effect, but can fall short for the other.",
+    title="An upper bound for either of two lags",
     corrected=[
         two_lags,
         "<=",

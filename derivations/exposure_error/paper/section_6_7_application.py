@@ -56,6 +56,7 @@ d.erratum(
     fiftieth,
     "If all effects grow alike, the factor is 1/25. About 1/50 follows if four other weeks keep an effect of 0.01 "
     "and Eq.19 takes the minus sign, which the text does not say.",
+    title="Five times the effect needs a twenty-fifth of the cases",
     corrected=Rational(1, 25),
     exactly=True,
     severity="condition",
@@ -84,6 +85,7 @@ d.erratum(
     "Controls from the case's own population raise the expected information by the same factor, whatever the "
     "variances. The statement is true of a single realised set, or of controls that are not exchangeable with the "
     "case.",
+    title="A further control always adds expected information",
     corrected=[one_more, ">", expected],
     hedged=True,
 )
@@ -169,6 +171,7 @@ printed = d.approximation(
 linear = d.erratum(
     printed,
     "The variance must be the residual one.",
+    title="Subjects for linear regression, with the residual variance",
     corrected=eq4 * residual_variance,
     exactly=True,
     severity="condition",

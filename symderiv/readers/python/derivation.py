@@ -221,12 +221,14 @@ class Derivation:
         severity: str = "",
         hedged: bool = False,
         exactly: bool = False,
+        title: str = "",
         fails: Iterable[Any] = (),
     ) -> Any:
         """Expect a claim as printed to fail, and state what holds instead, which is returned.
 
         `corrected`, a right side or a relation, becomes `id.corrected`; `holds_if` alone becomes `id.conditional`.
         It is asked what the printed claim was, such as a bound on a box, unless it is to hold `exactly`, everywhere.
+        `title` is its own, for when the printed one says what is false.
         Severity is `error`, `condition` or `slip`. `fails` lists the suffixes of the parts that fail, if it has parts.
         """
         printed, conditional = self._ledger.cited(claim), holds_if not in ((), [])
@@ -234,7 +236,7 @@ class Derivation:
         errata.mark(self._ledger, printed, Erratum(severity, consequence, hedged), fails)
         if corrected is None and not conditional:
             return None
-        correction = errata.add_correction(self._ledger, printed, corrected, holds_if, exactly=exactly)
+        correction = errata.add_correction(self._ledger, printed, corrected, holds_if, title, exactly=exactly)
         right = self._quantities[printed.id].args[1] if corrected is None and printed.formula else corrected
         is_formula = correction.formula and not isinstance(right, list | tuple | sympy.Rel)
         return self._quantity(correction, right) if is_formula else correction

@@ -26,7 +26,7 @@ def mark(ledger: Ledger, claim: Claim, erratum: Erratum, failing_parts: Iterable
             ledger.claims[failing.id] = replace(failing, expected=verdict)
 
 
-def add_correction(ledger: Ledger, claim: Claim, corrected: Any, holds_if: Any, *, exactly: bool) -> Claim:
+def add_correction(ledger: Ledger, claim: Claim, corrected: Any, holds_if: Any, title: str, *, exactly: bool) -> Claim:
     """The claim again with `corrected` as its right side or its relation, and with further givens."""
     question = Holds(claim.statement) if claim.kind is Kind.CHAIN and claim.statement else claim.question
     if (relation := relation_of(question)) is None:
@@ -41,7 +41,7 @@ def add_correction(ledger: Ledger, claim: Claim, corrected: Any, holds_if: Any, 
         _kind(claim.kind, relation),
         restated(question, relation),
         relation,
-        f"{claim.title or claim.id}, {'with its condition' if corrected is None else suffix}",
+        title or f"{claim.title or claim.id}, {'with its condition' if corrected is None else suffix}",
         {"given": holds_if, "label": claim.label},
         formula=relation.args[1] if relation.op == "eq" else None,
         terms=_points(question),
