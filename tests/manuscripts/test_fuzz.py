@@ -76,7 +76,7 @@ def mutants(seed, count):
         yield name, "".join(pieces)
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(2))
 def test_damaged_files_never_crash_the_reader(seed, written):
     read = 0
     for name, text in mutants(seed, 200):

@@ -34,6 +34,11 @@ def test_the_missing_condition_is_offered_and_one_comment_makes_it_an_error(resu
     assert strict.verdict == "refuted" and strict.witness["x"] < 0
 
 
+def test_a_proof_names_what_it_took_for_constants(results):
+    (result,) = results("Var(X + b) = Var(X)", "random X")
+    assert (result.verdict, result.reason) == ("proved", "not random: b")
+
+
 def test_a_presumed_divisor_is_reported(results):
     (result,) = results(r"\frac{x^2}{x} = x")
     assert (result.verdict, result.condition) == ("proved", "x != 0")
@@ -78,6 +83,17 @@ def test_an_equation_in_the_prose_excuses_only_steps_with_its_symbols(written):
         (r"\frac{d}{dm} E[X] = 1", ["random X", "assume E[X] = m"], "unknown"),
         (r"2x + 2 &= x + 1 \\ &\quad \times 2", ["strict"], "unknown"),
         (r"\Phi'(x) = \phi(2x)", ["strict"], "refuted"),
+        (r"Var(X + Y) = Var(X)", ["random X"], "unknown"),
+        (r"Var(Y_1 - \bar{Y}) = Var(Y_1)", ["random Y_i"], "unknown"),
+        (r"\text{If } a > 1, \quad a^2 > a", ["strict"], "unknown unknown"),
+        (r"a^2 > 0 \text{ or } 2a = 0", ["strict"], "unknown unknown"),
+        (r"\int_0^1 pq\,dq = p/2", ["define q = 1 - p"], "unknown"),
+        (r"\int_0^1 y\,dx = y", ["assume y = 2x"], "unknown"),
+        (r"\int_0^1 x_t\,dt = x_t", ["let t > 0"], "unknown"),
+        (r"\frac{d}{dx}(uv) = 0", [], "unknown"),
+        (r"e^{i\pi} = -1", ["strict"], "unknown"),
+        (r"\sum_{i=1}^n x_i^2 = x^T x", ["matrix x n by 1"], "unknown"),
+        (r"x_i^2 \le \sum_{j=1}^n x_j^2", ["strict"], "proved"),
         (r"r = 1/x", ["strict"], "undefined"),
         (r"rx = 1", ["define r = 1/x", "assume x > 0"], "proved"),
     ],

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from symderiv.algebra.context import Context, Sort
-from symderiv.algebra.term import Term, call
+from symderiv.algebra.term import MOMENTS, Term, call
 from symderiv.derivation.manuscript_step import ManuscriptStep, variables_of_operators, written_out
 from symderiv.derivation.verdict import Finding, Verdict
 from symderiv.errors import InputError
@@ -51,7 +51,13 @@ class Attempt:
 
     def _proved(self, method: str) -> Finding:
         where = "where its formulas have values: " + ", ".join(map(str, self.presumed)) if self.presumed else ""
-        reason = "; ".join(filter(None, [self.using and f"using {self.using}", where]))
+        inside = {
+            name for node in self.relation.walk() if node.op in MOMENTS for name in node.free
+        } & self.relation.free
+        fixed = ", ".join(name for name in sorted(inside) if self.context[name].sort is Sort.SCALAR)
+        reason = "; ".join(
+            filter(None, [self.using and f"using {self.using}", where, fixed and f"not random: {fixed}"])
+        )
         condition = Term("and", self.presumed) if len(self.presumed) > 1 else next(iter(self.presumed), None)
         return Finding(Verdict.PROVED, method, reason, condition=condition)
 

@@ -7,6 +7,7 @@ from itertools import islice
 
 from symderiv.algebra.context import Context
 from symderiv.algebra.term import BINDERS, FUNCTIONS, MOMENTS, Term, call, num
+from symderiv.derivation.manuscript_step import ManuscriptStep, variables_of_operators, written_out
 from symderiv.derivation.verdict import Finding, Verdict
 from symderiv.provers.evaluation import holds_at
 from symderiv.provers.manuscript_steps.attempts import Attempt
@@ -33,6 +34,17 @@ def with_mend(attempt: Attempt, failure: Finding) -> Finding:
         edits = [edit] if edit and edit.args[0] == old else []
     wholes = (call("eq", left, put_back(edit.args[1])) for edit in edits)
     return replace(finding, mend=next((whole for whole in wholes if replace(attempt, relation=whole).proof()), None))
+
+
+def abbreviated(term: Term, step: ManuscriptStep) -> Term:
+    """With the symbols that the step uses put back for their formulas."""
+    heads = [head for head, _ in (definition.args for definition in step.definitions) if head.op == "sym"]
+    names = {written_out(head, step.definitions): head for head in heads if head.value in step.relation.free}
+
+    def visit(node: Term) -> Term:
+        return names[node] if node.args and node in names else node.with_args(map(visit, node.args))
+
+    return term if variables_of_operators(term) & Term("and", names).free else visit(term)
 
 
 def _edits_of_moments(part: Term, context: Context) -> Iterator[Term]:

@@ -7,7 +7,7 @@ from symderiv.algebra.term import call
 from symderiv.derivation.manuscript_step import ManuscriptStep, Role
 from symderiv.derivation.verdict import FAILURES, Finding, Verdict
 from symderiv.provers.manuscript_steps.attempts import Attempt, as_written, in_full, rewritten, with_premises
-from symderiv.provers.manuscript_steps.mends import with_mend
+from symderiv.provers.manuscript_steps.mends import abbreviated, with_mend
 from symderiv.provers.manuscript_steps.slips import is_slip, may_be_slip
 from symderiv.provers.mend import mended
 
@@ -51,7 +51,7 @@ def _weighed(step: ManuscriptStep, context: Context, attempt: Attempt, failure: 
     finding = with_mend(attempt, failure)
     may_be_solved = step.role is Role.HYPOTHESIS or _opens_stack(step, context)
     if may_fail and ((step.strict and not may_be_solved) or is_slip(attempt, finding)):
-        return finding
+        return replace(finding, mend=finding.mend and abbreviated(finding.mend, step))
     if step.role is Role.HYPOTHESIS or (step.strict and may_be_solved):
         return _STARTING_POINT
     return _unknown(finding, _leaning(step, "has no value" if finding.verdict is Verdict.UNDEFINED else "fails"))

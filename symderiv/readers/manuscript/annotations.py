@@ -174,7 +174,7 @@ class Annotations:
         if not ops and sides[0].term is not None and self.book.notation.counts(str(sides[0].term.value)):
             return []  # as in `for all i`
         if not ops or not set(ops) <= set(RELATIONS):
-            raise Unreadable("write an equation or an inequality")
+            raise Unreadable("write an equation or an inequality; for a distribution, `normal X` and its moments")
         pairs = zip(ops, sides, sides[1:], strict=False)
         return [Entry("", Term(op, filter(None, (a.term, b.term))), a.doubts + b.doubts) for op, a, b in pairs]
 

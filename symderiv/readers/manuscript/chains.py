@@ -1,17 +1,15 @@
 """A display cut into chains: sides, and the relation signs between them."""
 
 import re
-from collections.abc import Iterator
 from dataclasses import dataclass, field
 
-from symderiv.readers.manuscript.tokens import CLOSING, OPENING, Token, split, with_depths
+from symderiv.readers.manuscript.rows import ASIDES, SPACES, pieces, rows
+from symderiv.readers.manuscript.tokens import Token, split, with_depths
 from symderiv.readers.manuscript.vocabulary import ARROWS, OPERATORS, RELATION_SIGNS, TIMES, TIMES_AFTER_SUM, is_prose
 
 _CONDITION = re.compile(r"\W*(if|for|where|with|when|whenever|given|provided|assuming|since|because|as|s\.t|subject)\b")
 _CONSEQUENCE = re.compile(r"\W*(so|hence|thus|therefore|then|i\.e|or equivalently)\b")
-_PUNCTUATION = (",", ";", ".", ":")
-_SPACES = ("&", r"\quad")
-_ASIDES = (r"\label{", r"\tag{", r"\ref{", r"\note{", r"\intertext{")
+_HEDGE = re.compile(r"\b(or(?! equivalently)|unless|except|iff|only if)\b", re.I)
 
 
 @dataclass
@@ -21,6 +19,7 @@ class Link:
     note: str = ""  # what is written over the sign
     remark: str = ""  # prose on its row
     label: str = ""
+    hedged: bool = False  # its row offers alternatives, or opens with "if"
 
 
 @dataclass
@@ -41,7 +40,7 @@ def read_chains(tokens: list[Token], environment: str = "") -> list[Chain]:
             token.spelled("&") if token.text == r"\\" and not depth else token for token, depth in with_depths(tokens)
         ]
     cutter = _Cutter()
-    for row in _rows(tokens):
+    for row in rows(tokens):
         cutter.add_row(row)
     chains = [chain for chain in cutter.chains if chain.links or chain.sides[0]]
     for chain in chains:  # one label outside the rows, as around `split`, names them all
@@ -51,48 +50,8 @@ def read_chains(tokens: list[Token], environment: str = "") -> list[Chain]:
     return chains
 
 
-def _rows(tokens: list[Token]) -> Iterator[list[Token]]:
-    """A break within brackets is no end of a row, unless a bracket was left open and a new step begins."""
-    row: list[Token] = []
-    brackets: list[str] = []
-    for place, token in enumerate(tokens):
-        if token.text in CLOSING:
-            del brackets[-1:]
-        elif token.text in OPENING:
-            brackets.append(token.text)
-        within_table = r"\begin" in brackets or (brackets[-1:] == ["{"] and token.text == r"\\")
-        if token.text == r"\\" and not within_table:
-            coming = [later.text for later in tokens[place + 1 : place + 3] if later.text != "&"]
-            if not brackets or (coming and coming[0] in RELATION_SIGNS):
-                yield row
-                row, brackets = [], []
-        elif within_table or not brackets or token.text not in _SPACES:
-            row.append(token)
-    yield row
-
-
 def _has_sign(tokens: list[Token]) -> bool:
     return len(split(tokens, *RELATION_SIGNS)) > 1
-
-
-def _pieces(row: list[Token]) -> Iterator[tuple[list[Token], list[Token]]]:
-    """The stretches of mathematics in a row, each with the punctuation, spaces and prose before it."""
-    before: list[Token] = []
-    piece: list[Token] = []
-    for place, (token, depth) in enumerate(with_depths(row)):
-        text, last = token.text, piece[-1].text if piece else ""
-        decimal = text == "." and "".join(later.text for later in row[place + 1 : place + 2]).isdigit()
-        parts = (text in (*_PUNCTUATION, *_SPACES, *ARROWS, r"\forall") and not decimal) or is_prose(text)
-        if depth or not parts or last in ("_", "^", r"\begin"):
-            piece.append(token)
-        elif last not in OPERATORS and last not in RELATION_SIGNS and not last.startswith(_ASIDES):
-            if piece:
-                yield before, piece
-                before, piece = [], []
-            before.append(token)
-        elif text not in _SPACES:
-            piece.append(token)
-    yield before, piece
 
 
 class _Cutter:
@@ -102,7 +61,7 @@ class _Cutter:
         self.columns: dict[int, Chain] = {}  # the chain that a leading sign continues, in each column of an alignment
         self.current: Chain | None = None
         self.column = 0
-        self.row_has_sign = False
+        self.row_has_sign = self.hedged = False
         self.new_links: list[Link] = []
         self.remarks: list[str] = []
         self.cited: list[str] = []
@@ -111,8 +70,11 @@ class _Cutter:
         self.column, self.new_links, self.remarks, self.cited = 0, [], [], []
         labels, row = self._without_asides(row)
         self.row_has_sign = _has_sign(row)
+        words = [token.text[6:-1].lower() for token in row if is_prose(token.text)]
+        opens_with_if = bool(words) and is_prose(row[0].text) and _CONDITION.match(words[0])
+        self.hedged = bool(opens_with_if) or any(_HEDGE.search(word) for word in words)
         touched: list[Chain | None] = []
-        for place, (before, piece) in enumerate(_pieces(row)):
+        for place, (before, piece) in enumerate(pieces(row)):
             self.remarks += [token.text[6:-1] for token in before if is_prose(token.text)]
             if piece:
                 self._add_piece(before, piece, starts_row=not touched)
@@ -121,6 +83,7 @@ class _Cutter:
                 self._start("arrow")
         for link in self.new_links:
             link.cited += self.cited
+            link.hedged = self.hedged
             link.remark, link.label = " ".join(self.remarks), "".join(labels[:1])
         for chain in filter(None, touched or [self.current]):
             chain.labels += labels
@@ -132,8 +95,8 @@ class _Cutter:
         kept: list[Token] = []
         for token in row:
             kind, _, content = token.text[:-1].partition("{")
-            on_sign = bool(kept) and (kept[-1].text in RELATION_SIGNS or kept[-1].text.startswith(_ASIDES))
-            if not token.text.startswith(_ASIDES) or (on_sign and kind in (r"\ref", r"\note")):
+            on_sign = bool(kept) and (kept[-1].text in RELATION_SIGNS or kept[-1].text.startswith(ASIDES))
+            if not token.text.startswith(ASIDES) or (on_sign and kind in (r"\ref", r"\note")):
                 kept.append(token)
             elif kind in (r"\label", r"\tag"):
                 labels.append(content)
@@ -147,7 +110,7 @@ class _Cutter:
     def _add_piece(self, before: list[Token], piece: list[Token], *, starts_row: bool) -> None:
         marks = [token.text for token in before]
         words = " ".join(mark[6:-1].lower() for mark in marks if is_prose(mark))
-        first, spaced_only = piece[0].text, all(mark in _SPACES for mark in marks)
+        first, spaced_only = piece[0].text, all(mark in SPACES for mark in marks)
         if starts_row:
             self.current = self.columns.get(0)
         elif marks.count("&") > 1 and first in RELATION_SIGNS and self.column + 1 in self.columns:
@@ -201,7 +164,7 @@ class _Cutter:
                 return []
             self._start("condition")
             return inner
-        listed = self.current.opening == "condition" or _is_restriction(piece)
+        listed = self.current.opening == "condition" or (_is_restriction(piece) and not self.hedged)
         self.column += "&" in marks and not listed
         self._start("condition" if listed and self.current.links else "")
         return piece

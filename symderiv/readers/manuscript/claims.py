@@ -9,7 +9,7 @@ from typing import TypeVar
 from symderiv.algebra.context import Context
 from symderiv.algebra.term import Term
 from symderiv.derivation.claim import Claim, Kind
-from symderiv.derivation.manuscript_step import ManuscriptStep, Role
+from symderiv.derivation.manuscript_step import ManuscriptStep, Role, written_out
 from symderiv.derivation.questions import Settled
 from symderiv.derivation.verdict import Finding, Verdict
 from symderiv.readers.manuscript.binding import bind
@@ -131,7 +131,8 @@ class Book:
         )
         uses = _distinct(entry.id for entry in (*support.definitions, *support.assumptions, *offered))
         context = Context(bound.variables, _distinct((*givens, *bound.implied)))
-        return replace(claim, question=question, context=context, statement=relation, uses=uses)
+        formula = written_out(relation.args[1], bound.definitions) if draft.role is Role.DEFINITION else None
+        return replace(claim, question=question, context=context, statement=relation, uses=uses, formula=formula)
 
     def _advice(self, doubt: Doubt, claim: Claim) -> str:
         line = (

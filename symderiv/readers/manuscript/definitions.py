@@ -94,11 +94,13 @@ def define(
             claim, Draft(relation, Role.DEFINITION, [*body.doubts, *own], list(conditions))
         )
     if name == head.term:
-        book.ledger.define(Entry(source, relation, tuple(doubts)))
+        book.ledger.define(Entry(source, relation, tuple(doubts), claim is None))
     else:
         declared = book.notation.declaration(name)
         unsigned = declared is None or declared.domain.lower is None or declared.domain.lower < 0
-        book.ledger.define(Entry(source, call("eq", name, call("sqrt", body.term)), tuple(doubts), unsigned))
+        book.ledger.define(
+            Entry(source, call("eq", name, call("sqrt", body.term)), tuple(doubts), claim is None, unsigned)
+        )
 
 
 def generalised(entry: Entry, notation: Notation) -> Entry:

@@ -8,7 +8,6 @@ from symderiv.algebra.term import RELATIONS, ZERO, Term, call
 from symderiv.derivation.claim import Claim, Kind
 from symderiv.derivation.manuscript_step import Role
 from symderiv.derivation.verdict import Verdict
-from symderiv.readers.manuscript.approximations import in_regime, rounded, with_order
 from symderiv.readers.manuscript.chains import Chain, Link
 from symderiv.readers.manuscript.claims import Book, Draft
 from symderiv.readers.manuscript.comments import Regime
@@ -16,13 +15,13 @@ from symderiv.readers.manuscript.definitions import can_define, define, defined_
 from symderiv.readers.manuscript.ledger import Entry
 from symderiv.readers.manuscript.notation import Doubt
 from symderiv.readers.manuscript.sides import Side, read_sides
+from symderiv.readers.manuscript.signs import draft_of
 from symderiv.readers.manuscript.tokens import Unreadable
-from symderiv.readers.manuscript.vocabulary import SIGNS, UNCHECKED_SIGNS
+from symderiv.readers.manuscript.vocabulary import SIGNS
 
 _EQUALITIES = ("eq", "equiv", "defines", "names")
 _SHORTEST_REWRITING = 5  # distinct parts on each side
 _TALLEST_STACK = 12
-_NO_REGIME = Doubt("no regime is declared for the approximation", r"approx x \to 0")
 
 
 @dataclass
@@ -107,7 +106,7 @@ class Displays:
         if not (is_first and solves) and self._defined(claim, link, left, right, row, is_first):
             return
         try:
-            draft = self._draft(link, left, right)
+            draft = draft_of(link, left, right, self.setting.regime)
         except Unreadable as problem:
             self.book.give_up(claim, problem)
             row.facts.append(
@@ -147,28 +146,6 @@ class Displays:
                 return True
         return False
 
-    def _draft(self, link: Link, left: Side, right: Side) -> Draft:
-        sign, doubts = link.sign.text, [*left.doubts, *right.doubts]
-        if sign in UNCHECKED_SIGNS:
-            raise Unreadable(f"{sign} makes {UNCHECKED_SIGNS[sign]}, which is not checked")
-        if left.term is None or right.term is None:
-            raise Unreadable(*(left if left.term is None else right).doubts[0])
-        if link.note.strip(".") in ("d", "D", r"\mathcal{D}", r"\mathcal{L}", "p", "P"):
-            raise Unreadable("equality in distribution or in probability is not checked")
-        op = SIGNS[sign]
-        if op in ("approx", "eq") and (order := with_order(left.term, right.term)):
-            return Draft(order, doubts=doubts)
-        if link.note in ("?", "c", "+c", "+C"):
-            doubts.append(Doubt(f"the {link.note} over the sign may weaken it"))
-        nearly = rounded(left.term, right.term, right.text)
-        if op != "approx":
-            relation = call(op if op in RELATIONS else "eq", left.term, right.term)
-            return Draft(relation, doubts=doubts, rounded=nearly if relation.op == "eq" else None)
-        regime = self.setting.regime
-        if nearly and not regime:
-            return Draft(nearly, doubts=doubts + [_NO_REGIME] * bool(left.term.free))
-        return Draft(in_regime(left.term, right.term, regime or Regime()), doubts=doubts + [_NO_REGIME] * (not regime))
-
     def _offer(self, draft: Draft, link: Link, row: _Row, above: _Row | None, is_first: bool) -> None:
         """Add what the step may use, and note any sign that it uses more."""
         book = self.book
@@ -184,8 +161,9 @@ class Displays:
         draft.above = above.facts if above else []
         for offered in (draft.cited, draft.above):
             draft.doubts += [doubt for entry in offered if not entry.id for doubt in entry.doubts]
-        draft.cited = [entry for entry in draft.cited if entry.relation.free & _names(draft, book)]
-        draft.above = [entry for entry in draft.above if entry.relation.free & _names(draft, book)]
+        names = _names(draft, book) if draft.cited or draft.above else set()
+        draft.cited = [entry for entry in draft.cited if entry.relation.free & names]
+        draft.above = [entry for entry in draft.above if entry.relation.free & names]
         signs = {
             "it may state an equation, rather than rewrite a formula": is_first and _is_short(draft.relation),
             "it cites a reason": bool(link.cited or link.note or link.remark or self.setting.cited),
@@ -200,7 +178,7 @@ class Displays:
         if not later[0].links or (relation.args[0].free == relation.args[1].free and not is_solved):
             return None
         try:
-            return self._draft(later[0].links[0], *rows[0][:2]).relation
+            return draft_of(later[0].links[0], rows[0][0], rows[0][1], self.setting.regime).relation
         except Unreadable:
             return None
 

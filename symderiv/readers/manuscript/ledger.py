@@ -21,6 +21,7 @@ class Entry:
     id: str
     relation: Term
     doubts: tuple[Doubt, ...] = ()
+    solved: bool = False  # it is a value that was found for the symbol, rather than what the symbol means
     unsigned: bool = False  # it defines a square, as s = sqrt(...), and nothing says that s is not negative
 
 
@@ -71,18 +72,20 @@ class Ledger:
         return [node for part in (term, *bodies) for node in _quantities(part)]
 
     def ties(self, step: Term, support: Support) -> Iterator[Doubt]:
-        """A derivative holds all other symbols fixed, which is in doubt where an equation ties them to its variable."""
+        """Calculus holds all other symbols fixed, which is in doubt where an equation ties them to its variable."""
         for node in written_out(step, relations(support.definitions)).walk():
-            if node.op != "diff":
+            if node.op not in ("diff", "integral", "limit"):
                 continue
-            body, variable = node.args
+            body, variable = node.args[:2]
             for entry in filter(None, [self.definition(variable), *support.assumptions]):
                 is_tie = entry.relation.op == "eq" and variable.value in entry.relation.free
                 if is_tie and (tied := sorted(entry.relation.free & body.free - variable.free)):
-                    reason = f"an equation ties {tied[0]} to {variable.value}, so it may vary in the derivative"
-                    if variable.value not in body.free:
+                    reason = f"an equation ties {tied[0]} to {variable.value}, so it may vary with it"
+                    is_dependent = entry.relation.free <= body.free and entry.relation.args[0] == variable
+                    if variable.value not in body.free or (is_dependent and not entry.solved):
                         raise Unreadable(reason)
-                    yield Doubt(reason)
+                    if not entry.solved:
+                        yield Doubt(reason)
 
     def support(self, terms: Sequence[Term]) -> Support:
         """The definitions that the terms use, and the assumptions that are linked to them."""

@@ -48,7 +48,10 @@ _FONTS = {
     r"\mathds": r"\mathbb",
 }
 _LAYOUTS = frozenset("split aligned gathered alignedat array align alignat gather equation eqnarray multlined".split())
-_CONNECTIVES = frozenset("if for where with when and or so hence thus then since as otherwise else given".split())
+_CONNECTIVES = frozenset(
+    "if iff for where with when whenever while and but or so hence thus therefore then since because as otherwise else "
+    "given provided assuming unless except".split()
+)
 _PAIRS = {(":", "="): r"\coloneqq", ("=", ":"): r"\eqqcolon", (r"\not", "="): r"\ne", ("<", "="): r"\le"} | {
     (">", "="): r"\ge"
 }
@@ -173,7 +176,7 @@ class _Cleaner:
                 inner = [style.spelled(f"{font}{{{word}}}")]
             else:
                 inner = [t.spelled(f"{font}{{{t.text}}}") if _takes_font(t.text) else t for t in inner]
-        elif word in _CONNECTIVES:
+        elif word.lower() in _CONNECTIVES:
             inner = [style.spelled(rf"\text{{{word}}}")]
         elif re.fullmatch(r"[A-Za-z][A-Za-z0-9.-]*", word):
             inner = [style.spelled(rf"\mathrm{{{word}}}")]

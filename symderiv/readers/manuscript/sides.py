@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from itertools import pairwise
 
-from symderiv.algebra.term import Term
+from symderiv.algebra.term import ZERO, Term
 from symderiv.readers.manuscript.binding.matrices import observe
 from symderiv.readers.manuscript.formula.grammar import Reading, read_formula
 from symderiv.readers.manuscript.notation import Doubt, Notation
@@ -46,6 +46,8 @@ def _side(tokens: list[Token], reading: Reading) -> Side:
         _check_depth(term)
     except Unreadable as problem:
         return Side(None, (Doubt(problem.reason, problem.comment),))
+    if "i" in term.rewrite(lambda node: ZERO if node.op == "idx" else node).free and not reading.notation.knows("i"):
+        reading.doubts.append(Doubt("i may be the imaginary unit", "let i integer"))
     return Side(term, tuple(dict.fromkeys(reading.doubts)), spelling(tokens))
 
 

@@ -14,6 +14,8 @@ from symderiv.readers.manuscript.binding.scope import Scope
 from symderiv.readers.manuscript.notation import Doubt
 from symderiv.readers.manuscript.tokens import Unreadable
 
+_RANDOM_LOOKING = re.compile(r"[ABD-JLO-Zue](?![a-zA-Z])|\\(hat|bar|tilde|(var)?epsilon)")
+
 
 def declare_variables(scope: Scope) -> None:
     for node in scope.nodes():
@@ -22,15 +24,22 @@ def declare_variables(scope: Scope) -> None:
         if node.op == "idx" and len(node.args) != scope.variables[node.value].indices:
             raise Unreadable(f"{node.value} is used with different numbers of indices")
     _declare_counts(scope)
+    _confine_indices(scope)
     _declare_random(scope)
+    _doubt_entries(scope)
 
 
 def check_derivatives(scope: Scope) -> None:
     for node in written_out(scope.relations[0], scope.definitions).walk():
+        is_in_time = node.op in ("diff", "integral", "limit") and node.args[1] == sym("t")
+        for name in sorted(node.args[0].free) if is_in_time else ():
+            if name.endswith("_{t}"):
+                raise Unreadable(f"{name} may vary with t; write it as a function of t")
         if node.op == "diff" and (variable := node.args[1].value) not in node.args[0].free and node.args[0].free:
             name = min(node.args[0].free)
             doubt = Doubt(f"{name} may or may not depend on {variable}", f"define {name} = ...")
-            if node.args[0].op in ("sym", "idx", "apply") and scope.declaration(name) is None:
+            is_whole_side = not scope.notation.strict and node in scope.relations[0].args
+            if (is_whole_side or node.args[0].op in ("sym", "idx", "apply")) and scope.declaration(name) is None:
                 raise Unreadable(*doubt)
             if node.args[0].op in ("sym", "idx", "apply") or node.args[0].has("apply"):
                 scope.doubts.append(doubt)
@@ -84,6 +93,30 @@ def _declare_counts(scope: Scope) -> None:
                     _count(scope, name, 1)
 
 
+def _confine_indices(scope: Scope) -> None:
+    """An undeclared i in x_i lies in the range over which the step, or what it uses, sums x."""
+    series = [node for node in scope.nodes() if node.op in ("sum", "product")]
+    moving = {node.args[1].value for node in series} - scope.relations[0].free
+    for index in (sym(name) for name in "ijk" if name in scope.relations[0].free and not scope.declaration(name)):
+        places = _places(scope.relations[0], index)
+        ranges = {node.args[2:] for node in series if _places(node.args[0], node.args[1]) & places}
+        if len(ranges) == 1 and not any(end.has("oo") or end.free & (moving | index.free) for end in [*ranges][0]):
+            lower, upper = ranges.pop()
+            scope.implied += [call("le", lower, index), call("le", index, upper)]
+
+
+def _places(term: Term, index: Term) -> set[tuple[str, int]]:
+    return {(node.value, node.args.index(index)) for node in term.walk() if node.op == "idx" and index in node.args}
+
+
+def _doubt_entries(scope: Scope) -> None:
+    for name in scope.variables:
+        stem = re.sub(r"_\{[#,]+\}$", "", scope.original(name).value)
+        is_entry = stem != scope.original(name).value and not scope.declaration(name)
+        if is_entry and any(scope.notation.has_sort(whole, Sort.MATRIX) for whole in (stem, rf"\mathbf{{{stem}}}")):
+            scope.doubts.append(Doubt(f"the entries of {stem} are not tied to {stem} itself"))
+
+
 def _is_free(scope: Scope, name: str) -> bool:
     return any(name in relation.free for relation in scope.relations)
 
@@ -121,12 +154,13 @@ def _declare_random(scope: Scope) -> None:
 
 def _infer_random(scope: Scope, argument: Term, constants: set[str]) -> None:
     """What stands only within moments is taken as random, which covers its being constant."""
-    if scope.notation.strict and any(_is_random(scope, name) and scope.declaration(name) for name in argument.free):
-        return
+    has_declared = scope.notation.strict and any(_is_random(scope, n) and scope.declaration(n) for n in argument.free)
     for name in sorted(argument.free):
         if scope.variables[name].sort is not Sort.SCALAR or scope.declaration(name):
             continue
         seems_random = scope.original(name).value in scope.notation.seem_random or re.match(r"[U-Z](?!\w)|[U-Z]_", name)
+        if has_declared and (name in constants or not _RANDOM_LOOKING.match(name)):
+            continue  # beside a declared random variable, the b of Var(aX + b) is a number like any undeclared one
         if name not in constants or (seems_random and not scope.variables[name].domain.integer):
             scope.variables[name] = replace(scope.variables[name], sort=Sort.RANDOM)
             spelled = name.replace("#", "i")

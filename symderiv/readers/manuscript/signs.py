@@ -1,0 +1,37 @@
+"""What one relation sign claims of its two sides."""
+
+from symderiv.algebra.term import RELATIONS, call
+from symderiv.readers.manuscript.approximations import in_regime, rounded, with_order
+from symderiv.readers.manuscript.chains import Link
+from symderiv.readers.manuscript.claims import Draft
+from symderiv.readers.manuscript.comments import Regime
+from symderiv.readers.manuscript.notation import Doubt
+from symderiv.readers.manuscript.sides import Side
+from symderiv.readers.manuscript.tokens import Unreadable
+from symderiv.readers.manuscript.vocabulary import SIGNS, UNCHECKED_SIGNS
+
+_NO_REGIME = Doubt("no regime is declared for the approximation", r"approx x \to 0")
+
+
+def draft_of(link: Link, left: Side, right: Side, regime: Regime | None) -> Draft:
+    sign, doubts = link.sign.text, [*left.doubts, *right.doubts]
+    if sign in UNCHECKED_SIGNS:
+        raise Unreadable(f"{sign} makes {UNCHECKED_SIGNS[sign]}, which is not checked")
+    if left.term is None or right.term is None:
+        raise Unreadable(*(left if left.term is None else right).doubts[0])
+    if link.note.strip(".") in ("d", "D", r"\mathcal{D}", r"\mathcal{L}", "p", "P"):
+        raise Unreadable("equality in distribution or in probability is not checked")
+    op = SIGNS[sign]
+    if op in ("approx", "eq") and (order := with_order(left.term, right.term)):
+        return Draft(order, doubts=doubts)
+    if link.hedged:
+        doubts.append(Doubt("the words in its row may make it a condition or an alternative"))
+    if link.note in ("?", "c", "+c", "+C"):
+        doubts.append(Doubt(f"the {link.note} over the sign may weaken it"))
+    nearly = rounded(left.term, right.term, right.text)
+    if op != "approx":
+        relation = call(op if op in RELATIONS else "eq", left.term, right.term)
+        return Draft(relation, doubts=doubts, rounded=nearly if relation.op == "eq" else None)
+    if nearly and not regime:
+        return Draft(nearly, doubts=doubts + [_NO_REGIME] * bool(left.term.free))
+    return Draft(in_regime(left.term, right.term, regime or Regime()), doubts=doubts + [_NO_REGIME] * (not regime))
