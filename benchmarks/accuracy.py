@@ -86,8 +86,10 @@ def worst(function: Callable[..., Any], spec: KernelSpec, sample: list[tuple[Poi
 def well_conditioned(spec: KernelSpec, count: int, decades: float) -> list[tuple[Point, list[Any]]]:
     sample = []
     for point in log_uniform(spec, decades):
-        if condition_number(spec.formula, point) < WELL_CONDITIONED and (exact := true_value(spec.formula, point)):
-            sample.append((point, exact))
+        if (exact := true_value(spec.formula, point)) and condition_number(
+            spec.formula, point, exact
+        ) < WELL_CONDITIONED:
+            sample.append((point, exact.entries))
         if len(sample) == count:
             break
     return sample

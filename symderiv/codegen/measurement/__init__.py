@@ -41,11 +41,11 @@ def measured(function: Callable[..., Any], formula: Term, points: Iterable[Point
     results = []
     for point in points:
         if (exact := true_value(formula, point)) is not None:
-            results.append((max(ulps(value, exact) for value in _both_ways(function, point)), point))
+            results.append((max(ulps(value, exact.entries) for value in _both_ways(function, point)), point, exact))
         if len(results) == wanted:
             break
-    for error, point in sorted(results, key=lambda result: -result[0]):
-        if condition_number(formula, point) < WELL_CONDITIONED:
+    for error, point, exact in sorted(results, key=lambda result: -result[0]):
+        if condition_number(formula, point, exact) < WELL_CONDITIONED:
             return Accuracy(error, tuple(point.arguments.items()), len(results))
     return Accuracy(0.0, (), len(results))
 

@@ -3,9 +3,10 @@
 import math
 import operator
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from functools import cache, lru_cache, reduce
 from statistics import NormalDist
-from typing import Any
+from typing import Any, NamedTuple
 
 import mpmath
 
@@ -15,20 +16,23 @@ from symderiv.codegen.measurement.points import Key, Point
 _HUGE = 1e100  # mpmath fails on the error function of much more
 
 
-def true_value(formula: Term, point: Point) -> list[Any] | None:
-    """Its entries, row by row; None unless it has a real value well within the range of floats, and not 0."""
+class TrueValue(NamedTuple):
+    entries: list[Any]  # row by row
+    bits: int  # a precision that outlasts all cancellation in them
+
+
+def true_value(formula: Term, point: Point) -> TrueValue | None:
+    """None unless it has a real value well within the range of floats, and not 0."""
     bits = _precision(point)
-    try:
+    with suppress(ArithmeticError, ValueError):
         rough = _entries(formula, point, point.numbers, bits)
         for _ in range(3):
             bits *= 2
             fine = _entries(formula, point, point.numbers, bits)
             size = max(map(abs, fine))
-            if size and max(abs(a - b) for a, b in zip(rough, fine, strict=True)) < size * 1e-20:
-                return fine if 1e-290 < size < 1e300 else None
+            if max(abs(a - b) for a, b in zip(rough, fine, strict=True)) < size * 1e-20:
+                return TrueValue(fine, bits) if 1e-290 < size < 1e300 else None
             rough = fine
-    except (ArithmeticError, ValueError):
-        pass
     return None
 
 
@@ -39,13 +43,11 @@ def holds(given: Term, point: Point) -> bool:
         return False
 
 
-def condition_number(formula: Term, point: Point) -> float:
+def condition_number(formula: Term, point: Point, value: TrueValue) -> float:
     """The sum, over the inputs, of the relative change in the value for a relative change in that input."""
-    nudge, total = _precision(point), 0.0
-    bits = 3 * nudge
-    mp = _context(bits)
+    (exact, bits), total = value, 0.0
+    mp, nudge = _context(bits), bits // 2
     try:
-        exact = _entries(formula, point, point.numbers, bits)
         for key, number in point.numbers.items():
             if key[0] not in point.counts:
                 nudged = point.numbers | {key: number + mp.ldexp(number, -nudge)}

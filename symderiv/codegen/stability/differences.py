@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from fractions import Fraction
+from itertools import islice
 
 from symderiv.algebra.arithmetic import folded, minus, negative, over, plus, rational, times
 from symderiv.algebra.substitution import substitute
@@ -42,6 +43,15 @@ def less_one(term: Term) -> Term:
         parts.remove(ONE)
         return plus(*parts)
     return tidied(term, num(-1))
+
+
+def excesses(term: Term) -> Iterator[Term]:
+    """Ways to write term - 1, where the term or one of its summands may be close to 1."""
+    yield less_one(term)
+    parts = summands(term)
+    for place, part in enumerate(parts if ONE not in parts else ()):
+        others = [*parts[:place], *parts[place + 1 :]]
+        yield from (plus(change, *others) for change in islice(differences(part, ONE), 1, None))
 
 
 def _is_rational(term: Term) -> bool:

@@ -48,8 +48,10 @@ class Floats:
         self._values: dict[Term, Array] = {Term("sym", (), name): values for name, values in points.items()}
 
     def __call__(self, formula: Term) -> Array:
-        with np.errstate(all="ignore"), ctx.workprec(90):
-            return self._value(lowered(formula))
+        if formula not in self._values:
+            with np.errstate(all="ignore"), ctx.workprec(90):
+                self._values[formula] = self._value(lowered(formula))
+        return self._values[formula]
 
     def _value(self, node: Term) -> Array:
         if node not in self._values:

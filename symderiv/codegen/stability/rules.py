@@ -9,14 +9,16 @@ from symderiv.algebra.arithmetic import negative, plus, rational, times
 from symderiv.algebra.context import Context
 from symderiv.algebra.term import ONE, PI, Term, call, num
 from symderiv.codegen.primitives import SERIES, expansion, meaning
-from symderiv.codegen.stability.differences import difference, differences, evident, less_one, stirling_change
+from symderiv.codegen.stability.differences import difference, differences, evident, excesses, less_one, stirling_change
+from symderiv.codegen.stability.idioms import idioms
 from symderiv.codegen.stability.proofs import replaced
-from symderiv.codegen.stability.shapes import factored, multiplied, summands, tidied
+from symderiv.codegen.stability.shapes import factored, multiplied, size, summands, tidied
 from symderiv.provers.identities import simplified
 from symderiv.provers.prover import Budget, Prover
 
 _ARITHMETIC = ("add", "mul", "div")
 _MOST_SUMMANDS = 6
+_LARGEST_EXPANDED = 30
 
 
 class Proposal(NamedTuple):
@@ -26,8 +28,9 @@ class Proposal(NamedTuple):
     guards: tuple[Term, ...] = ()  # conditions without which it is not equal
 
 
-def proposals(node: Term, context: Context) -> Iterator[Proposal]:
-    for rule in _RULES:
+def proposals(node: Term, context: Context, *, cancels: bool) -> Iterator[Proposal]:
+    """The costliest rules only remove cancellation, so they wait until the node's arithmetic is seen to have some."""
+    for rule in (*_AGAINST_CANCELLATION * cancels, *_RULES):
         yield from rule(node)
     if node.op in _ARITHMETIC:
         yield Proposal("a factored fraction", tidied(node))
@@ -60,7 +63,8 @@ def _cancellation(node: Term) -> Iterator[Proposal]:
 
 def _near_one(node: Term) -> Iterator[Proposal]:
     if node.op == "log":
-        yield Proposal("log1p", call("log1p", less_one(node.args[0])), (call("gt", node.args[0], Fraction(1, 2)),))
+        for excess in excesses(node.args[0]):
+            yield Proposal("log1p", call("log1p", excess), (call("gt", node.args[0], Fraction(1, 2)),))
     if node.op == "log1p":
         yield Proposal(
             "a plain logarithm", call("log", tidied(ONE, node.args[0])), (call("lt", node.args[0], Fraction(-1, 2)),)
@@ -76,6 +80,14 @@ def _near_one(node: Term) -> Iterator[Proposal]:
         yield Proposal(
             "a quantile near the median", call("central_quantile", tidied(node.args[0], num(Fraction(-1, 2))))
         )
+
+
+def _angle_sums(node: Term) -> Iterator[Proposal]:
+    """Rounding a sum of angles may cost more than its sine can bear."""
+    if node.op in ("sin", "cos") and len(parts := summands(node.args[0])) == 2:
+        (sin_a, cos_a), (sin_b, cos_b) = ((call("sin", part), call("cos", part)) for part in parts)
+        new = sin_a * cos_b + cos_a * sin_b if node.op == "sin" else cos_a * cos_b - sin_a * sin_b
+        yield Proposal("the addition theorem", new)
 
 
 def _logarithms(node: Term) -> Iterator[Proposal]:
@@ -95,6 +107,9 @@ def _logarithms(node: Term) -> Iterator[Proposal]:
 
 def _logarithm(term: Term) -> Term:
     coefficient, factors = factored(term)
+    odd = [f for f, k in factors if k % 2 and f.op not in _LOGARITHMS]
+    if coefficient < 0 and odd:  # the sign goes to a factor that may be negative
+        coefficient, factors = -coefficient, [(negative(f) if f == odd[0] else f, k) for f, k in factors]
     parts = [times(k, _LOGARITHMS[f.op](*f.args) if f.op in _LOGARITHMS else call("log", f)) for f, k in factors]
     return evident(plus(*parts, call("log", coefficient)))
 
@@ -115,12 +130,16 @@ def _scaling(node: Term) -> Iterator[Proposal]:
         return
     inner = [part for part in _operands(node.args[0] if node.op == "log" else node) if part.free]
     changes = [{part: _RESCALED[part.op](part.args[0])} for part in inner if part.op in _RESCALED]
+    if len(changes) > 1:  # all at once
+        merged = {part: new for change in changes for part, new in change.items()}
+        changes.append({part: replaced(new, merged) for part, new in merged.items()})
     exponentials = [part for part in inner if part.op == "exp"][:4]
     for base in exponentials if len(exponentials) > 1 else ():
         changes.append({e: base * call("exp", difference(e.args[0], base.args[0])) for e in exponentials if e != base})
     for change in changes:
         new = replaced(node, change)
-        yield Proposal("rescaled tails", _logarithm(tidied(new.args[0])) if node.op == "log" else tidied(new))
+        new = _logarithm(tidied(new.args[0])) if node.op == "log" else tidied(new)
+        yield Proposal("rescaled tails", new.rewrite(lambda part: next(idioms(part), ("", part))[1]))
     if node.op in ("mul", "div"):
         yield Proposal("merged exponentials", _merged(node))
 
@@ -141,7 +160,7 @@ def _gamma_ratios(node: Term) -> Iterator[Proposal]:
 
 def _series(node: Term) -> Iterator[Proposal]:
     """Leading terms of Taylor series cancel exactly, and leave the remainders."""
-    if node.op not in _ARITHMETIC or not node.has("add") or node.has("remainder"):
+    if node.op not in _ARITHMETIC or not node.has("add") or node.has("remainder") or size(node) > _LARGEST_EXPANDED:
         return
     functions = [part for part in _operands(node) if part.op in (*SERIES, *_BY_SERIES) and part.free]
     if not 0 < len(functions) <= 4:
@@ -200,4 +219,5 @@ def _positive_form(term: Term) -> Term:
     return term.args[0] if term.op == "neg" else term
 
 
-_RULES = (_cancellation, _near_one, _logarithms, _scaling, _gamma_ratios, _series)
+_AGAINST_CANCELLATION = (_cancellation, _series)
+_RULES = (_near_one, _angle_sums, _logarithms, _scaling, _gamma_ratios)

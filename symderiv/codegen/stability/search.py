@@ -12,13 +12,14 @@ from symderiv.algebra.term import LOGICAL, TRUE, Term, call
 from symderiv.codegen.runtime.arguments import Array
 from symderiv.codegen.stability.proofs import guards_for, needs, replaced
 from symderiv.codegen.stability.rules import Proposal, proposals
-from symderiv.codegen.stability.shapes import size
+from symderiv.codegen.stability.shapes import size, summands
 from symderiv.codegen.stability.trial import Trial
 
 _GLANCE, _POINTS = 120, 720
 _WIDTH, _ROUNDS, _PATIENCE = 3, 8, 2
 _MOST_FORMS, _MOST_PROOFS = 900, 50
 _LOSS_AN_OPERATION = 0.5
+_ROUNDING_NOISE = 3
 _LARGEST = 250
 
 
@@ -62,7 +63,7 @@ def guarded(old: Term, new: Term, guards: tuple[Term, ...]) -> Term:
 class _Search:
     def __init__(self, trial: Trial, context: Context) -> None:
         self._trial, self._context = trial, context
-        self._proposals: dict[Term, list[Proposal]] = {}
+        self._proposals: dict[tuple[Term, bool], list[Proposal]] = {}
         self._proofs: dict[tuple[Term, Term, tuple[Term, ...]], tuple[Term, ...] | None] = {}
         self._forms_left = _MOST_FORMS
         self._seen: set[bytes] = set()
@@ -71,7 +72,7 @@ class _Search:
         best = self._form(start, ())
         beam, idle = [best], 0
         for _ in range(_ROUNDS):
-            if best.loss <= 1 or idle >= _PATIENCE:
+            if best.loss <= _ROUNDING_NOISE or idle >= _PATIENCE or not self._forms_left:
                 break
             candidates = sorted((c for form in beam for c in self._candidates(form)), key=lambda c: c.score)
             beam = list(self._proved(candidates))
@@ -86,13 +87,27 @@ class _Search:
     def _candidates(self, form: _Form) -> Iterator[_Candidate]:
         before = self._trial.losses(form.formula)
         for old in _parts(form.formula):
-            if old not in self._proposals:
-                found = {p.new: p for p in reversed(list(proposals(old, self._context))) if p.new != old}
-                self._proposals[old] = [p for p in reversed(found.values()) if size(p.new) <= _LARGEST]
-            for proposal in self._proposals[old]:
-                if self._forms_left > 0:
-                    self._forms_left -= 1
-                    yield from self._guarded(form, before, old, proposal)
+            # What suited the part before it was rewritten may yet be the better form in some regime.
+            sources = [old, *(rewrite.old for rewrite in form.rewrites if rewrite.new == old)]
+            for proposal in (p for source in sources for p in self._proposed(source, before > 0) if p.new != old):
+                if self._forms_left <= 0:
+                    return
+                self._forms_left -= 1
+                yield from self._guarded(form, before, old, proposal)
+
+    def _proposed(self, node: Term, lossy: Array) -> list[Proposal]:
+        if (key := (node, self._cancels(node, lossy))) not in self._proposals:
+            found = {p.new: p for p in reversed(list(proposals(node, self._context, cancels=key[1])))}
+            self._proposals[key] = [p for p in reversed(found.values()) if size(p.new) <= _LARGEST]
+        return self._proposals[key]
+
+    def _cancels(self, node: Term, lossy: Array) -> bool:
+        """Is one of its sums much smaller than a summand, or NaN, at a point where digits are lost?"""
+        floats = self._trial.floats
+        for total in (part for part in _parts(node) if part.op == "add"):
+            if any((lossy & ~(np.abs(floats(total)) >= np.abs(floats(part)) / 2)).any() for part in summands(total)):
+                return True
+        return False
 
     def _guarded(self, form: _Form, before: Array, old: Term, proposal: Proposal) -> Iterator[_Candidate]:
         """The proposal wherever it is valid; and only where it does better, if some condition marks that out."""
