@@ -91,6 +91,12 @@ def test_givens_cut_the_box():
     assert answer("1", "1 + a*b", box, "0.24", given=["a + b <= 1"]).verdict == "refuted"
 
 
+def test_the_converse_frees_a_side_that_a_given_ties_to_the_small_symbol():
+    finding = answer("1", "1 + x*y", {"x": (0, "0.01"), "y": (0, 1)}, "0.02", "x", given=["y <= x"])
+    assert finding.verdict == "proved"
+    assert figures(finding).get("1% up to", 0) <= 0.1  # at x = y = 0.101 the error is over 1%
+
+
 @pytest.mark.parametrize(("box", "small"), [({"s": (-2, -1)}, None), ({"s": (1, 2)}, "t")])
 def test_bad_boxes_are_refused(box, small):
     with pytest.raises(InputError):

@@ -96,11 +96,6 @@ def slope(term: Term, name: str, prover: Prover) -> Term | None:
     return _chain_rule(term, slopes, name, prover) if len(slopes) == len(args) else None
 
 
-def holds(relation: Term, prover: Prover) -> bool:
-    """A side condition: the cheap methods first."""
-    return prover.proves(relation) is not None
-
-
 def _is_tied(name: str, prover: Prover) -> bool:
     """Does a given make a moment or an arbitrary function move with the symbol?"""
     return any(name in given.free and given.has("E", "Var", "Cov", "apply") for given in prover.context.givens)
@@ -116,11 +111,11 @@ def _chain_rule(term: Term, slopes: list[Term], name: str, prover: Prover) -> Te
     kinks = dict.fromkeys(substitute(kink, back) for stand_in in stand_ins for kink in smoothness(shape, stand_in))
     if kinks and term.op == "pow" and name not in term.args[1].free and is_integer(term.args[1], prover):
         base, exponent = term.args
-        if not (holds(call("ge", exponent, 1), prover) or holds(call("ne", base, 0), prover)):
+        if not (prover.proves(call("ge", exponent, 1)) or prover.proves(call("ne", base, 0))):
             # The power 0 is constant, even at a base of 0.
             lowered = power(base, call("max", minus(exponent, 1), 0))
-            return times(exponent, lowered, slopes[0]) if holds(call("ge", exponent, 0), prover) else None
-    elif not all(holds(kink, prover) for kink in kinks):
+            return times(exponent, lowered, slopes[0]) if prover.proves(call("ge", exponent, 0)) else None
+    elif not all(prover.proves(kink) for kink in kinks):
         return None
     parts = []
     for stand_in, place in stand_ins.items():
@@ -139,7 +134,7 @@ def _of_finite_range(term: Term, name: str, prover: Prover) -> Term | None:
         return None
     if term.op == "sum":
         return call("sum", inner, index, lower, upper)
-    return term * call("sum", over(inner, body), index, lower, upper) if holds(call("ne", body, 0), inside) else None
+    return term * call("sum", over(inner, body), index, lower, upper) if inside.proves(call("ne", body, 0)) else None
 
 
 def _of_integral(term: Term, name: str, prover: Prover) -> Term | None:

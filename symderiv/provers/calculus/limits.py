@@ -16,6 +16,7 @@ from symderiv.provers.calculus.expansions.series import TooShort, Valueless
 from symderiv.provers.evaluation.evaluator import infinity
 from symderiv.provers.identities import simplified
 from symderiv.provers.identities.writing import written
+from symderiv.provers.inequalities.cells import sizes_a_matrix
 from symderiv.provers.prover import Prover
 
 # The period and phases of subsequences that tell an oscillation from a limit.
@@ -49,6 +50,9 @@ def proved_outcome(cases: Cases[Outcome] | None, prover: Prover) -> Term | None:
 def limit_cases(node: Term, prover: Prover) -> Cases[Outcome] | None:
     body, variable, point = node.args
     body, point = prover.reduce(body), prover.reduce(point)
+    steering = [given for given in prover.context.givens if variable.value in given.free]
+    if sizes_a_matrix(variable.value, Term("and", (body, *steering)), prover.context):
+        return None
     return by_cases(lambda there: _limit(body, variable.value, point, there), prover)
 
 

@@ -15,6 +15,7 @@ from symderiv.provers.calculus.orders import METHOD, by_expansion, leading_term,
 from symderiv.provers.evaluation.evaluator import infinity
 from symderiv.provers.identities import simplified
 from symderiv.provers.identities.normal_form import is_rational_zero
+from symderiv.provers.inequalities.cells import sizes_a_matrix
 from symderiv.provers.prover import Budget, OutOfWork, Prover
 from symderiv.provers.strategy import decide, has_value
 
@@ -90,6 +91,7 @@ def _step(value: Term, name: str, point: Term, prover: Prover) -> Cases[Outcome]
         there = substitute(prover.reduce(value), {name: point})
         givens = (substitute(given, {name: point}) for given in prover.context.givens if name in given.free)
         allowed = all(prover.defined(given) and prover.proves(given) for given in givens)
+        allowed = allowed and not sizes_a_matrix(name, there, prover.context)
         return [((), there)] if allowed and prover.defined(there) else None
     return limit_cases(call("limit", value, sym(name), point), prover)
 

@@ -4,6 +4,7 @@ from symderiv.algebra.arithmetic import power, rational, times
 from symderiv.algebra.substitution import substitute
 from symderiv.algebra.term import ONE, OO, ZERO, Term, call
 from symderiv.provers.identities import simplified
+from symderiv.provers.inequalities.cells import sizes_a_matrix
 from symderiv.provers.prover import Prover
 from symderiv.provers.scopes import between, counting, replaced, unused
 
@@ -34,6 +35,8 @@ def reduce_riemann_sum(node: Term, prover: Prover) -> Term | None:
     sums = [part for part in body.walk() if part.op == "sum" and n.value in part.args[3].free]
     domain = prover.context[n.value].domain
     if len(sums) != 1 or not domain.integer or domain.upper is not None or not _is_multiple(body, sums[0]):
+        return None
+    if sizes_a_matrix(n.value, body, prover.context):
         return None
     summand, index, lower, upper = sums[0].args
     if any(n.value in given.free for given in prover.context.givens) or index == n:

@@ -6,8 +6,8 @@ from symderiv.provers.inequalities.goal import Goal, by_quick_methods, joined
 from symderiv.provers.inequalities.known_bounds import by_known_bounds
 from symderiv.provers.inequalities.logarithms import by_logarithms, by_means, by_split_logarithms
 from symderiv.provers.inequalities.monotonicity import by_monotonicity
-from symderiv.provers.inequalities.ranges import is_scalar
-from symderiv.provers.inequalities.squaring import by_squares
+from symderiv.provers.inequalities.reading import is_scalar
+from symderiv.provers.inequalities.squaring import by_discriminant, by_squares
 from symderiv.provers.inequalities.subdivision import by_subdivision
 from symderiv.provers.inequalities.substitutions import by_common_part, by_quantile, by_ratio, in_plain_symbols
 from symderiv.provers.prover import Prover
@@ -61,6 +61,7 @@ _RULES = (
     by_logarithms,
     by_factors,
     by_squares,
+    by_discriminant,
     by_monotonicity,
     by_subdivision,
     by_ratio,

@@ -21,6 +21,11 @@ def are_plain(names: Iterable[str], context: Context) -> bool:
     return all(context[name].sort is Sort.SCALAR and not context[name].indices for name in names)
 
 
+def sizes_a_matrix(name: str, term: Term, context: Context) -> bool:
+    """Does the term depend on the symbol unseen, through the shape of a matrix? The symbol cannot then move alone."""
+    return any(name in side.free for other in term.free for side in context[other].shape or ())
+
+
 def whole_cell(names: Iterable[str], context: Context) -> Cell:
     """A cell that holds every point of the context."""
     ranges = Ranges.within(context)

@@ -4,7 +4,7 @@ The claim is about the points of the context that lie in the box. If the error i
 left out. A refutation is a point at which the claim as written was evaluated again.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from fractions import Fraction
 
@@ -16,7 +16,7 @@ from symderiv.errors import InputError
 from symderiv.provers.evaluation import NoValue, Undecided, holds_at, truth_at, value_at
 from symderiv.provers.inequalities.cells import Cell, Place, are_plain, centre, on_cell, whole_cell
 from symderiv.provers.inequalities.decimals import rounded_up
-from symderiv.provers.inequalities.interval import INFINITY, closed
+from symderiv.provers.inequalities.interval import INFINITY
 from symderiv.provers.inequalities.reach import Reach
 from symderiv.provers.inequalities.real_arithmetic import impossible
 from symderiv.provers.inequalities.worst_error import Bracket, RelativeError
@@ -45,7 +45,7 @@ def answer_error_bound(question: ErrorBound, context: Context) -> Finding:
         finding, peak = _on_box(question, RelativeError(error, box, question.small, prover), prover)
     if question.small is not None and finding.verdict is not Verdict.UNDEFINED:
         with prover.budget.at_most(2 * _WORK):
-            wide = RelativeError(error, _widened(box, question.small, context), question.small, prover)
+            wide = RelativeError(error, _widened(question, box, question.small, context), question.small, prover)
             reach = Reach(wide, question.small, [peak] if peak else [])
             distances = {label: found for label, level in _LEVELS.items() if (found := reach.within(level))}
             finding = replace(finding, derived=(*finding.derived, *((k, num(v)) for k, v in distances.items())))
@@ -59,21 +59,24 @@ def _linked(names: frozenset[str], context: Context) -> frozenset[str]:
     return names.union(*(given.free for given in context.givens if are_plain(given.free, context)))
 
 
+def _sides_of(box: Iterable[tuple[str, Fraction, Fraction]]) -> list[Term]:
+    return [call(op, sym(name), end) for name, *ends in box for op, end in zip(("ge", "le"), ends, strict=True)]
+
+
 def _box(question: ErrorBound, names: frozenset[str], context: Context) -> Cell:
-    sides = [
-        call(op, sym(name), end) for name, *ends in question.box for op, end in zip(("ge", "le"), ends, strict=True)
-    ]
+    sides = _sides_of(question.box)
     if impossible(sides, context):
         raise InputError("no point of the box meets the domains and the givens")
     return whole_cell(names, context.assuming(*sides))
 
 
-def _widened(box: Cell, small: str, context: Context) -> Cell:
+def _widened(question: ErrorBound, box: Cell, small: str, context: Context) -> Cell:
     """The box, with the small symbol going from 0 as far as its domain lets it, in the directions that the box has."""
     side = box[small]
     far = rounded_up(Fraction(side.magnitude().high), 1) * _FARTHEST
-    allowed = whole_cell([small], context)[small]
-    return {**box, small: allowed.meet(closed(-far if side.low < 0 else 0, far if side.high > 0 else 0))}
+    stretch = (small, -far if side.low < 0 else Fraction(0), far if side.high > 0 else Fraction(0))
+    # Drawn afresh, because a given may have narrowed another side by way of the small symbol's.
+    return whole_cell(box, context.assuming(*_sides_of([stretch, *(own for own in question.box if own[0] != small)])))
 
 
 def _on_box(question: ErrorBound, error: RelativeError, prover: Prover) -> tuple[Finding, Place | None]:

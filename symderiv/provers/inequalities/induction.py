@@ -10,10 +10,11 @@ from symderiv.algebra.domain import Domain
 from symderiv.algebra.substitution import substitute
 from symderiv.algebra.term import Term, call, num, sym
 from symderiv.provers.inequalities.analysis import by_analysis
-from symderiv.provers.inequalities.cells import are_plain
+from symderiv.provers.inequalities.cells import are_plain, sizes_a_matrix
 from symderiv.provers.inequalities.interval import INFINITY
 from symderiv.provers.inequalities.linear_form import collected, constant
-from symderiv.provers.inequalities.ranges import Ranges, is_scalar
+from symderiv.provers.inequalities.ranges import Ranges
+from symderiv.provers.inequalities.reading import is_scalar
 from symderiv.provers.inequalities.regions import Axis
 from symderiv.provers.inequalities.replacement import POINTWISE
 from symderiv.provers.inequalities.special_values import evaluated
@@ -37,7 +38,7 @@ def by_induction(relation: Term, prover: Prover) -> str | None:
 
 def _on(name: str, relation: Term, prover: Prover) -> bool:
     least = Ranges.within(prover.context).of(sym(name)).low
-    if least == -INFINITY:
+    if least == -INFINITY or sizes_a_matrix(name, Term("and", (relation, *prover.context.givens)), prover.context):
         return False
     rest = prover.afresh(Axis.of(name, prover.context).rest)
     for start in (least + head for head in _HEAD_STARTS):

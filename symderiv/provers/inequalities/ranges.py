@@ -6,12 +6,11 @@ Sound by interval arithmetic: a term's range holds its value at each point of th
 from __future__ import annotations
 
 from collections.abc import Iterator
-from contextlib import suppress
 from fractions import Fraction
 from functools import lru_cache, reduce
 
-from symderiv.algebra.context import Context, Sort, Variable
-from symderiv.algebra.domain import INTEGER, REAL, Domain
+from symderiv.algebra.context import Context, Variable
+from symderiv.algebra.domain import REAL, Domain
 from symderiv.algebra.substitution import substitute
 from symderiv.algebra.term import FUNCTIONS, NEGATED, ONE, RELATIONS, Term, call, fresh
 from symderiv.provers.inequalities.function_ranges import PI_RANGE, function_range, real_power
@@ -26,8 +25,8 @@ from symderiv.provers.inequalities.interval import (
     point,
 )
 from symderiv.provers.inequalities.linear_form import LinearForm, constant, linear_form
-from symderiv.provers.integrality import is_integer
-from symderiv.provers.prover import OutOfWork, Prover
+from symderiv.provers.inequalities.reading import conjuncts, is_declared_integer, is_scalar, opened
+from symderiv.provers.prover import Prover
 
 _AT_LEAST_ONE = Interval(Fraction(1), low_open=False)
 _Direction = frozenset[tuple[Term, Fraction]]
@@ -35,51 +34,6 @@ _Direction = frozenset[tuple[Term, Fraction]]
 
 def by_signs(relation: Term, prover: Prover) -> str | None:
     return "sign analysis" if Ranges.within(prover.context).shows(relation) else None
-
-
-def is_scalar(term: Term, context: Context) -> bool:
-    """Is it a real number, rather than a matrix, a set or a limit that may be infinite?"""
-    if term.op in ("sym", "idx"):
-        return context[term.value].sort not in (Sort.MATRIX, Sort.SET)
-    if term.op in ("matmul", "transpose", "inverse", "identity", "oo", "limit"):
-        return False
-    if term.op in ("sum", "product", "integral", "diff", "at", "E", "Var", "Cov"):
-        return is_scalar(term.args[0], context)
-    return term.op in ("trace", "det") or all(is_scalar(arg, context) for arg in term.args)
-
-
-def is_declared_integer(term: Term, context: Context) -> bool:
-    """Is it an integer by the declarations alone? The givens stay out, because reading them asks this."""
-    whole = (
-        any(context[name].domain.integer for name in term.free) or not term.free or term.has("floor", "ceil", "sign")
-    )
-    return whole and _is_integer(term, Context(context.variables))
-
-
-@lru_cache(maxsize=4096)
-def _is_integer(term: Term, context: Context) -> bool:
-    with suppress(OutOfWork):
-        return is_integer(term, Prover(context))
-    return False
-
-
-def opened(binder: Term, context: Context) -> tuple[Term, Term, Context]:
-    """The body of a sum, product or `forall`, its index under a fresh name, and the context within its bounds."""
-    body, bound, *ends = binder.args
-    index = fresh(bound.value, context.names | binder.free)
-    bounds = [call(op, index, end) for op, end in zip(("ge", "le"), ends, strict=False) if not end.has("oo")]
-    inside = context.declaring(Variable(index.value, INTEGER)).assuming(*bounds)
-    return substitute(body, {bound.value: index}), index, inside
-
-
-def conjuncts(*relations: Term) -> Iterator[Term]:
-    for relation in relations:
-        if relation.op == "and":
-            yield from conjuncts(*relation.args)
-        elif relation.op == "not" and relation.args[0].op in NEGATED:
-            yield Term(NEGATED[relation.args[0].op], relation.args[0].args)
-        else:
-            yield relation
 
 
 class Ranges:

@@ -9,7 +9,7 @@ from symderiv.provers.inequalities.cells import are_plain
 from symderiv.provers.inequalities.definitions import is_algebraic
 from symderiv.provers.inequalities.facts import facts
 from symderiv.provers.inequalities.pair_facts import pair_facts
-from symderiv.provers.inequalities.ranges import conjuncts, is_declared_integer, is_scalar
+from symderiv.provers.inequalities.reading import conjuncts, is_declared_integer, is_scalar
 from symderiv.provers.inequalities.solver import Problem
 from symderiv.provers.prover import Budget, Prover
 

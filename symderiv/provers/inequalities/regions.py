@@ -12,7 +12,7 @@ from symderiv.algebra.derivative import smoothness
 from symderiv.algebra.substitution import substitute
 from symderiv.algebra.term import BINDERS, Term, call, num, sym
 from symderiv.provers.inequalities.linear_form import as_term, linear_form
-from symderiv.provers.inequalities.ranges import conjuncts
+from symderiv.provers.inequalities.reading import conjuncts
 from symderiv.provers.prover import Prover
 
 _JUMPING = ("sign", "floor", "ceil", "piecewise")

@@ -11,7 +11,8 @@ from fractions import Fraction
 
 from symderiv.algebra.term import RELATIONS, Term, call
 from symderiv.provers.inequalities.linear_form import constant, linear_form
-from symderiv.provers.inequalities.ranges import Ranges, is_scalar
+from symderiv.provers.inequalities.ranges import Ranges
+from symderiv.provers.inequalities.reading import is_scalar
 
 HIGHEST_DEGREE = 40
 _SYMBOLS = {"eq": "=", "ne": "distinct", "lt": "<", "le": "<=", "gt": ">", "ge": ">="}

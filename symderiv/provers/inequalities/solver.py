@@ -17,7 +17,8 @@ from symderiv.algebra.substitution import substitute
 from symderiv.algebra.term import NEGATED, RELATIONS, TRUE, Term, call, fresh
 from symderiv.provers.inequalities.definitions import bounds, definition, implies
 from symderiv.provers.inequalities.linear_form import constant
-from symderiv.provers.inequalities.ranges import Ranges, conjuncts, is_declared_integer, is_scalar
+from symderiv.provers.inequalities.ranges import Ranges
+from symderiv.provers.inequalities.reading import conjuncts, is_declared_integer, is_scalar
 from symderiv.provers.inequalities.smt import Script, Untranslatable, requirements
 from symderiv.provers.prover import Budget
 

@@ -1,19 +1,50 @@
-"""Removing a square root. Sound because `a >= b` follows from `a >= 0` and `a^2 >= b^2`, as does the strict form."""
+"""Removing a square root, or a symbol in which the term is quadratic.
+
+Sound because `a >= b` follows from `a >= 0` and `a^2 >= b^2`, as does the strict form; and a quadratic with no sign
+change keeps the sign of its outer coefficients.
+"""
 
 from symderiv.algebra.arithmetic import power, times
-from symderiv.algebra.term import Term, call
+from symderiv.algebra.derivative import derivative
+from symderiv.algebra.substitution import substitute
+from symderiv.algebra.term import ZERO, Term, call
 from symderiv.provers.inequalities.goal import Goal, joined
 from symderiv.provers.inequalities.linear_form import constant
 from symderiv.provers.inequalities.polynomials import linear_in, tidy
-from symderiv.provers.inequalities.ranges import is_scalar
+from symderiv.provers.inequalities.reading import is_scalar
 from symderiv.provers.inequalities.replacement import POINTWISE
+from symderiv.provers.inequalities.smt import HIGHEST_DEGREE
 from symderiv.provers.prover import Prover
+
+_MANY_SYMBOLS = 4
 
 
 def by_squares(goal: Goal) -> str | None:
     square = None if goal.is_product else _squared(goal.gap, goal.prover)
     found = None if square is None else goal.to(square).proof()
     return found and joined("squaring", found)
+
+
+def by_discriminant(goal: Goal) -> str | None:
+    """For a polynomial in more symbols than z3 can take."""
+    gap, prover = goal.gap, goal.prover
+    if goal.steps < 1 or len(gap.free) < _MANY_SYMBOLS or not all(map(_is_polynomial, gap.walk())):
+        return None
+    for name in sorted(gap.free):
+        slope = derivative(gap, name) or ZERO
+        a = tidy((derivative(slope, name) or ZERO) / 2, prover)
+        if a != ZERO and name not in a.free:
+            b, c = (tidy(substitute(part, {name: ZERO}), prover) for part in (slope, gap))
+            if all(goal.to(outer, cost=1).proof() for outer in (a, c)):
+                found = goal.to(tidy(4 * a * c - b**2, prover), cost=1).proof()
+                return found and joined("discriminant", found)
+    return None
+
+
+def _is_polynomial(node: Term) -> bool:
+    if node.op == "pow":
+        return constant(node.args[1]) in range(HIGHEST_DEGREE)
+    return node.op in ("num", "sym", "add", "neg", "mul") or (node.op == "div" and not node.args[1].free)
 
 
 def by_squaring_sums(relation: Term, prover: Prover) -> str | None:

@@ -19,7 +19,8 @@ from symderiv.provers.inequalities.cells import Cell, cell_at, centre, halves, i
 from symderiv.provers.inequalities.enclosure import Enclosure
 from symderiv.provers.inequalities.goal import Goal, by_quick_methods, joined
 from symderiv.provers.inequalities.interval import INFINITY, LINE, Interval
-from symderiv.provers.inequalities.ranges import Ranges, conjuncts
+from symderiv.provers.inequalities.ranges import Ranges
+from symderiv.provers.inequalities.reading import conjuncts
 from symderiv.provers.inequalities.regions import Axis
 from symderiv.provers.inequalities.removable import Expansion
 from symderiv.provers.logic import negation

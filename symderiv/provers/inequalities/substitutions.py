@@ -8,7 +8,8 @@ from symderiv.provers.inequalities.cells import are_plain, on_cell
 from symderiv.provers.inequalities.goal import Goal, joined
 from symderiv.provers.inequalities.logarithms import logarithm
 from symderiv.provers.inequalities.polynomials import tidy
-from symderiv.provers.inequalities.ranges import Ranges, conjuncts, is_scalar
+from symderiv.provers.inequalities.ranges import Ranges
+from symderiv.provers.inequalities.reading import conjuncts, is_scalar
 from symderiv.provers.inequalities.regions import pinned, root
 from symderiv.provers.inequalities.replacement import POINTWISE, other_parts, replaced
 from symderiv.provers.inequalities.special_values import put_in

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from symderiv.algebra.term import ONE, Term, call, fresh
 from symderiv.provers.inequalities.definitions import implies
-from symderiv.provers.inequalities.ranges import conjuncts, is_scalar
+from symderiv.provers.inequalities.reading import conjuncts, is_scalar
 from symderiv.provers.inequalities.real_arithmetic import THOROUGH_STEPS, refutation
 from symderiv.provers.inequalities.replacement import other_parts
 from symderiv.provers.inequalities.solver import Problem

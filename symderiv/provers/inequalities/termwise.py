@@ -10,7 +10,7 @@ from symderiv.algebra.substitution import substitute
 from symderiv.algebra.term import ZERO, Term, call, fresh
 from symderiv.provers.inequalities.linear_form import collected, linear_form
 from symderiv.provers.inequalities.polynomials import linear_in
-from symderiv.provers.inequalities.ranges import is_scalar
+from symderiv.provers.inequalities.reading import is_scalar
 from symderiv.provers.inequalities.replacement import other_parts
 from symderiv.provers.prover import Prover
 

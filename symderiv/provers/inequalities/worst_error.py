@@ -19,7 +19,8 @@ from symderiv.provers.inequalities.cells import Cell, Place, cell_at, centre, ha
 from symderiv.provers.inequalities.enclosure import Enclosure, Estimate
 from symderiv.provers.inequalities.interval import INFINITY, LINE, End, Interval
 from symderiv.provers.inequalities.polynomials import cleared, factored
-from symderiv.provers.inequalities.ranges import Ranges, conjuncts
+from symderiv.provers.inequalities.ranges import Ranges
+from symderiv.provers.inequalities.reading import conjuncts
 from symderiv.provers.inequalities.removable import NearZero
 from symderiv.provers.inequalities.special_values import put_in
 from symderiv.provers.logic import negation
