@@ -110,7 +110,7 @@ def _doubt(node: Term, prover: Prover) -> Term | None:
     if op == "order":
         return None  # whatever proves an order shows that its sides have values near 0
     if is_analytic(node) or op == "at":
-        return _unless(_has_closed_form(node, prover), node)
+        return _unless(_exists(node, prover), node)
     if op in BINDERS:
         body, _, inner = within_range(node, prover)
         doubt = _first((args[2], prover), (args[3], prover))
@@ -146,14 +146,20 @@ def _is_infinite(side: Term, prover: Prover) -> bool:
     return bool(infinity(side) or (side.op == "limit" and infinity(reduce(side, prover))))
 
 
-def _has_closed_form(node: Term, prover: Prover) -> bool:
+def _exists(node: Term, prover: Prover) -> bool:
     found = proved_value(node, prover)
     if found is not None:
         return not infinity(found)
     reduced = reduce(node, prover)
     if reduced != node:
         return is_defined(reduced, Prover(prover.context, prover.budget, prover.depth + 1))
-    return node.op == "integral" and _continuous_on_range(node, prover)
+    if node.op == "integral" and _continuous_on_range(node, prover):
+        return True
+    from symderiv.provers.calculus.divergence import converges
+
+    with prover.budget.at_most(300):
+        return is_analytic(node) and converges(node, prover)
+    return False
 
 
 def _continuous_on_range(integral: Term, prover: Prover) -> bool:
@@ -185,7 +191,7 @@ def _differentiable(node: Term, prover: Prover) -> bool:
         and all(map(prover.proves, smoothness(body, name)))
     ):
         return True
-    return _has_closed_form(node, prover)
+    return _exists(node, prover)
 
 
 def _operation_applies(node: Term, prover: Prover) -> bool:

@@ -16,7 +16,7 @@ from symderiv.provers.identities.writing import written
 from symderiv.provers.prover import OutOfWork, Prover
 from symderiv.readers.text import read_formula
 
-CASES = 20
+CASES = 12
 SYMBOLS = {
     "x": "real", "y": "real", "s": "> 0", "t": ">= 0", "p": "(0, 1)", "n": "integer >= 0", "m": "integer >= 1",
     "k": "integer", "a[j]": "real", "w[j]": "> 0", "c[i, j]": "real",

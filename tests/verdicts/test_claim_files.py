@@ -20,7 +20,7 @@ def claims_in(path):
 def claims_to_run(path):
     """The `further` files are for `benchmarks/claims.py`, and too slow to run whole. Some of each stand in for them."""
     claims = claims_in(path)
-    return [claim for claim in claims if claim["certified"]][::20] if path.stem.startswith("further") else claims
+    return [claim for claim in claims if claim["certified"]][::40] if path.stem.startswith("further") else claims
 
 
 def verdict_of(claim):

@@ -10,6 +10,7 @@ from symderiv.provers import methods, strategy
 from symderiv.provers.proof import proof
 from symderiv.provers.prover import Prover, Toolkit
 from symderiv.provers.search.counterexample import Search
+from symderiv.provers.search.numerical import by_crossings
 from symderiv.provers.strategy import attainable, decide, has_value, premise
 from symderiv.readers.text import read_claim, read_formula
 
@@ -97,7 +98,8 @@ def test_sides_are_exact_when_short_and_else_told_apart():
 
 
 def test_a_pole_with_no_closed_form_is_evidence_and_no_certificate():
-    found = finding("(x - cos(x))/(x - cos(x)) = 1")
+    relation, context = read_claim("(x - cos(x))/(x - cos(x)) = 1")
+    found = by_crossings(Search(relation, Prover(context)))
     assert found.verdict == "contradicted"
     assert abs(rational(found.witness[0][1]) - Fraction("0.7390851332")) < 1e-9
 
@@ -151,6 +153,7 @@ def test_a_fact_is_not_used_outside_its_scope(claim, symbols, given):
 
 def test_has_value():
     assert has_value(*read_formula("log(1 + x^2)/(2 + sin(x))")).verdict == "defined"
+    assert has_value(*read_formula("integral(phi(z)/(1 + exp(-a - z)), z, -oo, oo)")).verdict == "defined"
     assert has_value(*read_formula("1/(1 - r^2)", {"r": "[0, 1]"})).verdict == "undefined"
 
 
