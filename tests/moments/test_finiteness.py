@@ -21,6 +21,11 @@ def test_growth(term, finite):
     assert may_be_finite(*read_formula(f"E({term})", SYMBOLS, GIVEN)) is finite
 
 
+def test_an_infinite_mean_gets_no_proof():
+    claim = read_claim("E(exp(x^2)) > 0", {"x": "random"}, ["normal(x)", "Var(x) = 1"])
+    assert decide(*claim).verdict != "proved"
+
+
 @pytest.mark.parametrize(
     ("claim", "wrong"), [("diff(Var(x), s) = 1", "refuted"), ("diff(Var(x) + s, s) = 1", "proved")]
 )

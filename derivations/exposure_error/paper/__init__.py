@@ -18,6 +18,7 @@ from exposure_error.paper import (  # noqa: F401
     section_4_3_3_multiplicative,
     appendix_6_standard_error,
     section_4_3_3_precision,
+    section_4_3_3_sample_size,
     appendix_7_delta_method,
     appendix_8_no_validation,
     section_4_4_2_no_validation,

@@ -14,6 +14,7 @@ from symderiv.algebra.term import MOMENTS, ONE, ZERO, Term
 from symderiv.provers.logic import any_instance
 from symderiv.provers.moments import conditional, projection
 from symderiv.provers.moments.factors import split_exponent, tidied
+from symderiv.provers.moments.integration import integrated
 from symderiv.provers.moments.normal import normal_mean
 from symderiv.provers.moments.polynomial import (
     Monomial,
@@ -26,9 +27,17 @@ from symderiv.provers.moments.polynomial import (
     single,
 )
 from symderiv.provers.moments.premises import Premises
-from symderiv.provers.moments.randomness import Unsupported, is_set, is_variable, moment, parts_of, variables
+from symderiv.provers.moments.randomness import (
+    Unsupported,
+    has_random_index,
+    is_set,
+    is_variable,
+    moment,
+    parts_of,
+    variables,
+)
 from symderiv.provers.moments.stated import stated_value
-from symderiv.provers.moments.sums import summands, summed, through_sum
+from symderiv.provers.moments.sums import summands, summed, through_product, through_sum
 from symderiv.provers.prover import Prover
 from symderiv.provers.scopes import within_range
 
@@ -138,6 +147,8 @@ class Algebra:
         return single(node)
 
     def _moment(self, node: Term) -> Term:
+        if has_random_index(node, self.context):
+            raise Unsupported
         terms, how, on = parts_of(node)
         sets = [v for term in terms for v in self._bare_sets(term)]
         if sets and (node.op != "Cov" or how == "condition" or len(sets) > 1 or sets[0] not in terms):
@@ -174,9 +185,10 @@ class Algebra:
             if len(monomial) == 1 and projection.regressors(monomial[0]):
                 return self.mean(monomial[0].args[0])
             found = through_sum((monomial,), self, Algebra.mean) or self._by_independence(monomial)
+            found = found or through_product(as_term(monomial), self)
             if found is None and (regular := conditional.by_tower_rule(monomial, self)) is not None:
                 return self.mean(regular)
-            return found or self._by_normality(monomial)
+            return found or self._by_normality(monomial) or integrated(as_term(monomial), self)
 
         return self._once(("mean", monomial), first_rule)
 

@@ -51,6 +51,7 @@ class Premises:
         about = list(about)
         names = {variable.value for variable in about}
         indices = list(dict.fromkeys(index for variable in about for index in variable.args))
+        indices = [index for index in indices if not variables(index, self.context)]
         for given in self.givens:
             body, bound = unquantified(given)
             if names <= body.free and body.has(*ops) and len(bound) <= _MOST_BOUND:
@@ -67,9 +68,16 @@ class Premises:
         if not set(left).isdisjoint(right):
             return False
         one_family = all(member.op == "idx" and member.value == left[0].value for member in both)
-        if one_family and left[0].value in self._families and all(self._differ(a, b) for a in left for b in right):
+        if (
+            one_family
+            and self.is_independent_family(left[0].value)
+            and all(self._differ(a, b) for a in left for b in right)
+        ):
             return True
         return self._declared("independent", both)
+
+    def is_independent_family(self, name: str) -> bool:
+        return name in self._families
 
     def normal(self, members: Iterable[Term]) -> bool:
         """Are these random variables jointly normal?"""

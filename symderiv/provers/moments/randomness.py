@@ -55,6 +55,11 @@ def speaks_of_chance(term: Term, context: Context) -> bool:
     return not term.free.isdisjoint(context.random_names)
 
 
+def has_random_index(term: Term, context: Context) -> bool:
+    """What is known of each `x[j]` says nothing of `x[N]`, where N may pick the largest."""
+    return any(node.op == "idx" and any(variables(index, context) for index in node.args) for node in term.walk())
+
+
 def almost_surely(context: Context) -> Context:
     """An author's context, with each given about the outcome restated as an event of probability 1.
 

@@ -10,7 +10,7 @@ from symderiv.algebra.domain import REAL, Domain
 from symderiv.algebra.substitution import substitute
 from symderiv.algebra.term import BINDERS, MOMENTS, Term, call, sym
 from symderiv.provers.moments.algebra import MOVING
-from symderiv.provers.moments.randomness import DECLARATIONS, Unsupported, is_set, parts_of
+from symderiv.provers.moments.randomness import DECLARATIONS, Unsupported, has_random_index, is_set, parts_of
 
 _NONNEGATIVE = Domain.parse(">= 0")
 
@@ -38,7 +38,7 @@ class Scalars:
 
     def _symbol(self, atom: Term, bound: frozenset[str]) -> Term:
         terms, _, _ = parts_of(atom)
-        if any(is_set(term, self._context) for term in terms):
+        if any(is_set(term, self._context) for term in terms) or has_random_index(atom, self._context):
             raise Unsupported
         pair = Term("Cov", (atom.args[0], *atom.args)) if atom.op == "Var" else atom
         pattern, indices = _pattern(pair, bound)

@@ -42,6 +42,17 @@ def through_sum(slots: tuple[Monomial, ...], algebra: Algebra, moment: Callable[
     return None
 
 
+def through_product(node: Term, algebra: Algebra) -> Term | None:
+    """The mean of a finite product whose factors each depend on their own member of one independent family."""
+    if node.op != "product" or is_series(node) or _has_random_length(node, algebra):
+        return None
+    body, index, inner = within_range(node, algebra.prover)
+    members = variables(body, inner.context)
+    if len(members) != 1 or members[0].args != (index,) or not algebra.premises.is_independent_family(members[0].value):
+        return None
+    return call("product", algebra.within(inner).mean(body), index, *node.args[2:])
+
+
 def _has_random_length(node: Term, algebra: Algebra) -> bool:
     return any(variables(bound, algebra.context) for bound in node.args[2:])
 
