@@ -4,7 +4,6 @@ import hashlib
 import linecache
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from functools import lru_cache
 from typing import Any
 
 from symderiv.algebra.derivative import without_derivatives
@@ -57,7 +56,6 @@ def accuracy(spec: KernelSpec, *, points: int = 80, target: str = "numpy") -> Ac
     return measured(_python_function(program).using(target=target), formula, valid, points // 4 if bounds else points)
 
 
-@lru_cache(maxsize=256)
 def _program(spec: KernelSpec) -> Program:
     with _naming(spec):
         return program_of(spec, stable_form(without_derivatives(spec.formula), spec.context))

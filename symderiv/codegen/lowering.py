@@ -4,7 +4,7 @@ import re
 from fractions import Fraction
 from functools import reduce
 
-from symderiv.algebra.arithmetic import rational
+from symderiv.algebra.arithmetic import rational, times
 from symderiv.algebra.context import Context
 from symderiv.algebra.term import FUNCTIONS, ONE, PI, RELATIONS, TRUE, Term, call, num, sym
 from symderiv.codegen.primitives import implementation
@@ -20,6 +20,7 @@ _UNCHANGED = frozenset(
 )
 _WORDS = {"oo": "an infinite bound", "apply": "an arbitrary function", "diff": "this derivative"}
 _SECTION = re.compile(r"^(\w*\d\w*\.)+(?=[A-Za-z])")  # of an id such as s3.set_mean
+_LARGEST_DENOMINATOR = 10**9
 _EQUALITY_TOLERANCE = Fraction(1, 10**9)
 
 
@@ -71,6 +72,9 @@ def _lowered(node: Term) -> Term:
         return args[1] + args[0]
     if op == "phi":
         return call("exp", -(args[0] ** 2) / 2) / call("sqrt", 2 * PI)
+    if op in ("floor", "ceil"):
+        above, below = _as_one_fraction(args[0])
+        return node if below == ONE else call(op, above / below)
     if op == "factorial":
         return call("gamma", args[0] + 1)
     if op in ("min", "max", "and", "or") and args:
@@ -88,6 +92,22 @@ def _lowered(node: Term) -> Term:
     if op not in _UNCHANGED:
         raise InputError(f"a kernel cannot compute {_WORDS.get(op, op)}; give a closed form for it")
     return node
+
+
+def _as_one_fraction(node: Term) -> tuple[Term, Term]:
+    """With whole coefficients, so that whole arguments are rounded once: 11*n/10 is 110 at 100, and 1.1*n is more."""
+    if node.op == "num" and node.value.denominator <= _LARGEST_DENOMINATOR:
+        return num(node.value.numerator), num(node.value.denominator)
+    if node.op not in ("add", "neg", "mul", "div", "pow") or (node.op == "pow" and node.args[1] != num(2)):
+        return node, ONE
+    aboves, belows = zip(*map(_as_one_fraction, node.args), strict=True)
+    if node.op == "div":
+        return times(aboves[0], belows[1]), times(belows[0], aboves[1])
+    if set(belows) == {ONE}:
+        return node, ONE
+    if node.op == "add":
+        aboves = tuple(times(above, *belows[:k], *belows[k + 1 :]) for k, above in enumerate(aboves))
+    return node.with_args(aboves), times(*belows, *belows[:1] * (node.op == "pow"))
 
 
 def _matrix_product(right: Term, left: Term) -> Term:
@@ -115,8 +135,20 @@ def _fixed_power(base: Term, exponent: Fraction) -> Term:
 
 
 def passing_missing(result: Term, names: list[str]) -> Term:
-    """The result, made NaN where one of these arguments is, if its own arithmetic might not see to that."""
-    carried: dict[Term, frozenset[str]] = {}
+    """The result, made NaN where one of these arguments or a member is, if its arithmetic might not see to that."""
+
+    def in_sums(node: Term) -> Term:
+        if node.op not in REDUCTIONS:
+            return node
+        body, index = node.args
+        members = [part for part in body.walk() if part.op == "idx" and part.args[-1] == index]
+        return node.with_args([_missing_with(body, members), index])
+
+    return _missing_with(result.rewrite(in_sums), list(map(sym, names)))
+
+
+def _missing_with(result: Term, inputs: list[Term]) -> Term:
+    carried: dict[Term, frozenset[Term]] = {}
 
     def visit(node: Term) -> Term:
         parts = [carried[arg] for arg in node.args]
@@ -125,11 +157,11 @@ def passing_missing(result: Term, names: list[str]) -> Term:
         elif node.op == "pow" and not any(arg.op == "num" and arg.value not in (0, 1) for arg in node.args):
             carried[node] = parts[0] & parts[1]
         else:
-            carried[node] = frozenset(names) if node == NAN else frozenset([node.value]).union(*parts)
+            carried[node] = frozenset(inputs) if node == NAN else frozenset([node] * (node in inputs)).union(*parts)
         return node
 
     result.rewrite(visit)
-    lost = [call("isnan", sym(name)) for name in names if name not in carried[result]]
+    lost = [call("isnan", value) for value in inputs if value not in carried[result]]
     return call("where", reduce(lambda a, b: call("or", a, b), lost), NAN, result) if lost else result
 
 

@@ -1,5 +1,8 @@
 """The search for a stable form, its proofs, and the measurement that reports what is still lost."""
 
+import math
+from fractions import Fraction
+
 import mpmath
 import pytest
 
@@ -65,3 +68,20 @@ def test_lost_digits_are_reported_with_an_input(monkeypatch):
 def test_an_ill_conditioned_tail_is_not_counted_as_a_loss():
     accuracy = kernels.accuracy(spec_of("2*(1 - Phi(abs(x)))"), points=120)
     assert accuracy.at and not accuracy.loses_digits
+
+
+def test_whole_numbers_are_not_rounded_across(kernel):
+    n = list(range(1, 400))
+    exact = [
+        math.ceil(k * Fraction(11, 10)) + math.ceil(k / Fraction(7, 10)) + k + math.floor(Fraction(k + 1, 10) ** 2)
+        for k in n
+    ]
+    assert kernel("ceil(n*1.1) + ceil(n/(1 - 0.3)) + floor(n/49*49) + floor((n/10 + 0.1)^2)")(n=n).tolist() == exact
+
+
+def test_a_probability_outlasts_the_overflow_of_its_factors(kernel):
+    symbols = {"n": "integer >= 0", "k": "integer", "p": "[0, 1]"}
+    found = kernel("binomial(n, k)*p^k*(1 - p)^(n - k)", symbols)(
+        n=[50_000, 4, 4, 4], k=[25_000, 2, 0, 5], p=[0.5, 0.5, 0, 0.5]
+    )
+    assert found == pytest.approx([float(mp.binomial(50_000, 25_000) / 2**50_000), 0.375, 1, 0], rel=1e-9)

@@ -92,3 +92,9 @@ def test_log_sum_exp_does_not_overflow(kernel):
     function = kernel("log(sum(exp(x[j]), j, 1, n))", X)
     assert function(x=[-2000, 1000, 1000]) == pytest.approx(1000 + math.log(2), rel=1e-15)
     assert function(x=[0, -50]) == pytest.approx(math.exp(-50), rel=1e-15, abs=0)
+
+
+def test_a_missing_member_is_not_lost_in_a_power(kernel):
+    function = kernel("sum(x[j]^t, j, 1, n)", X)
+    assert function(x=[2, 3], t=0) == 2
+    assert math.isnan(function(x=[2, np.nan], t=0))

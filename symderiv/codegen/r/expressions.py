@@ -27,7 +27,7 @@ class Expressions(InfixPrinter):
         "where": ".where({}, {}, {})",
         "and": "({} & {})",
         "or": "({} | {})",
-        "not": "(!({}))",
+        "not": ".not({})",
         "matmul": "(({}) %*% ({}))",
         "trace": "sum(diag({}))",
         "identity": "diag(nrow = {})",

@@ -33,7 +33,11 @@
 
 # ---- Functions that R lacks ----
 
+# As in IEEE arithmetic, a comparison with NaN is false. A kernel passes a missing argument on by other means.
+.not <- function(test) is.na(test) | !test
+
 .where <- function(test, yes, no) {
+  test <- !.not(test)
   sizes <- c(length(test), length(yes), length(no))
   ifelse(if (length(test) == 1) rep_len(test, if (min(sizes)) max(sizes) else 0) else test, yes, no)
 }

@@ -1,6 +1,7 @@
 """The form in which a formula is computed: proved equal to the one written, and chosen to keep the most digits."""
 
 from dataclasses import dataclass, replace
+from functools import lru_cache, reduce
 
 from symderiv.algebra.context import Context, Variable
 from symderiv.algebra.domain import INTEGER, POSITIVE, REAL
@@ -8,6 +9,7 @@ from symderiv.algebra.term import MATRIX_OPERATIONS, Term, call, sym
 from symderiv.codegen.lowering import lowered
 from symderiv.codegen.stability.idioms import idioms
 from symderiv.codegen.stability.moments import Moments
+from symderiv.codegen.stability.overflow import fallbacks
 from symderiv.codegen.stability.proofs import guards_for, replaced
 from symderiv.codegen.stability.search import Rewrite, searched
 from symderiv.provers.inequalities import Ranges
@@ -20,12 +22,15 @@ class StableForm:
     rewrites: tuple[str, ...] = ()
 
     def rewritten(self, rewrite: Rewrite) -> "StableForm":
+        if rewrite.old not in self.formula.walk():
+            return self
         change = {rewrite.old: rewrite.new}
         names = tuple((replaced(part, change), name) for part, name in self.names)
         techniques = dict.fromkeys([*self.rewrites, *rewrite.technique.split("; ")])
         return StableForm(replaced(self.formula, change), names, tuple(techniques))
 
 
+@lru_cache(maxsize=256)
 def stable_form(formula: Term, context: Context) -> StableForm:
     names = tuple((node.unnamed(), node.value) for node in formula.walk() if node.op == "named")
     form = StableForm(formula.unnamed(), names)
@@ -33,8 +38,7 @@ def stable_form(formula: Term, context: Context) -> StableForm:
     if form.formula.has(*MATRIX_OPERATIONS) or any(context[name].shape for name in formula.free):
         return form
     givens = tuple(given.unnamed() for given in context.givens if not given.has("eq", "forall", "sum", "product"))
-    for rewrite in _rewrites(form.formula, replace(context, givens=givens)):
-        form = form.rewritten(rewrite)
+    form = reduce(StableForm.rewritten, _rewrites(form.formula, replace(context, givens=givens)), form)
     labels = {part: name for part, name in reversed(form.names) if part.args}
     return replace(form, formula=_labelled(form.formula, labels))
 
@@ -89,7 +93,8 @@ def _of_arithmetic(term: Term, context: Context) -> list[Rewrite]:
     own = Context(
         tuple(context[name] for name in sorted(term.free)), tuple(g for g in context.givens if g.free <= term.free)
     )
-    return [*rewrites, *searched(term, start, own)]
+    found = searched(term, start, own)
+    return [*rewrites, *found, *fallbacks(start, found, context)]
 
 
 def _outermost(term: Term, ops: tuple[str, ...]) -> list[Term]:

@@ -70,9 +70,9 @@ def _near_one(node: Term) -> Iterator[Proposal]:
             "a plain logarithm", call("log", tidied(ONE, node.args[0])), (call("lt", node.args[0], Fraction(-1, 2)),)
         )
     if node.op == "pow" and node.args[0].args and abs(rational(node.args[1]) or Fraction(9)) > 4:
-        logarithm = call("log1p", less_one(node.args[0]))
-        near = call("lt", call("abs", logarithm.args[0]), Fraction(1, 2))
-        yield Proposal("a power through log1p", call("exp", times(node.args[1], logarithm)), (near,))
+        excess = less_one(node.args[0])
+        near = call("lt", call("abs", excess), Fraction(1, 2))
+        yield Proposal("a power through log1p", call("exp", times(node.args[1], call("log1p", excess))), (near,))
     if node.op == "acos":
         yield Proposal("a half angle", 2 * call("asin", call("sqrt", negative(less_one(node.args[0])) / 2)))
     if node.op == "Phi_inv":
@@ -92,9 +92,9 @@ def _angle_sums(node: Term) -> Iterator[Proposal]:
 
 def _logarithms(node: Term) -> Iterator[Proposal]:
     if node.op == "log":
-        yield Proposal("a sum of logarithms", _logarithm(node.args[0]))
+        yield Proposal("a sum of logarithms", logarithm(node.args[0]))
     if node.op in ("mul", "div") and any(factor.op in _GROWING for factor, _ in factored(node)[1]):
-        yield Proposal("a product through logarithms", call("exp", _logarithm(node)))
+        yield Proposal("a product through logarithms", call("exp", logarithm(node)))
     if node.op in ("log", "log1p"):
         parts = summands(node.args[0]) + [ONE] * (node.op == "log1p")
         for place, part in enumerate(parts if 1 < len(parts) <= _MOST_SUMMANDS else ()):
@@ -102,10 +102,10 @@ def _logarithms(node: Term) -> Iterator[Proposal]:
                 others = [*parts[:place], *parts[place + 1 :]]
                 ratios = plus(*(_merged(other / part) for other in others))
                 hints = (call("lt", call("abs", ratios), 1),)
-                yield Proposal("log-sum-exp", _logarithm(part) + call("log1p", ratios), hints)
+                yield Proposal("log-sum-exp", logarithm(part) + call("log1p", ratios), hints)
 
 
-def _logarithm(term: Term) -> Term:
+def logarithm(term: Term) -> Term:
     coefficient, factors = factored(term)
     odd = [f for f, k in factors if k % 2 and f.op not in _LOGARITHMS]
     if coefficient < 0 and odd:  # the sign goes to a factor that may be negative
@@ -138,7 +138,7 @@ def _scaling(node: Term) -> Iterator[Proposal]:
         changes.append({e: base * call("exp", difference(e.args[0], base.args[0])) for e in exponentials if e != base})
     for change in changes:
         new = replaced(node, change)
-        new = _logarithm(tidied(new.args[0])) if node.op == "log" else tidied(new)
+        new = logarithm(tidied(new.args[0])) if node.op == "log" else tidied(new)
         yield Proposal("rescaled tails", new.rewrite(lambda part: next(idioms(part), ("", part))[1]))
     if node.op in ("mul", "div"):
         yield Proposal("merged exponentials", _merged(node))
