@@ -37,6 +37,7 @@ READ = [
     (r"E(a+b)", "E*(a + b)", "let E > 0"),
     (r"f(x+y)", "f(x + y)", "function f"),
     (r"\mathbb{E}[X]^2 + V(X \mid Y)", "E(X)^2 + Var(X | Y)", "random X, Y"),
+    (r"\mathbb{E}X^2 - (\mathbb{E}X)^2", "E(X^2) - E(X)^2", "random X"),
     (r"\operatorname{tr}(A'A)", "trace(transpose(A)*A)", "matrix A n by p"),
 ]
 DOUBTED = [
@@ -61,6 +62,7 @@ REFUSED = [
     (r"\sum_{i=1}^n a_i + b_i", "after its sum"),
     (r"{a+b} c", "braces do not print"),
     (r"1 - {a+b}", "braces do not print"),
+    (r"\mathbb{E}X\,Y", "needs brackets"),
     (r"x^23", "needs braces"),
     (r"E(X-a)^2", "may cover what follows"),
     (r"x_1 + \dots + x_n", "dots"),

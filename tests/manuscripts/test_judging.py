@@ -16,6 +16,8 @@ LEANING = [
     r"Q = \sum_{i=1}^n x_i^2 = \sum_{i=1}^n x_i",
     r"Q = p^2 + p(1-q) = p^2 + p^2",
     r"Q = \frac{\sigma^2}{n} + \mu^2 \ge \mu^2",
+    r"Q = (I - P)(I - P) = I - P",
+    r"Q = \sum_{i=1}^n \hat{y}_i y_i + y_1 = \sum_{i=1}^n \hat{y}_i^2 + y_1",
     r"\theta^2 = 1 - \theta",
     r"\frac{a}{1-a} = \frac{1-a}{a^2+1}",
     r"Q = x^T A y = y^T A x",
@@ -37,6 +39,11 @@ def test_the_missing_condition_is_offered_and_one_comment_makes_it_an_error(resu
 def test_a_proof_names_what_it_took_for_constants(results):
     (result,) = results("Var(X + b) = Var(X)", "random X")
     assert (result.verdict, result.reason) == ("proved", "not random: b")
+
+
+def test_a_definition_says_what_its_declared_range_presumes(results):
+    (result,) = results("v = x - 1", "let v > 0")
+    assert (result.verdict, result.condition) == ("defined", "x - 1 > 0")
 
 
 def test_a_presumed_divisor_is_reported(results):
@@ -94,6 +101,12 @@ def test_an_equation_in_the_prose_excuses_only_steps_with_its_symbols(written):
         (r"e^{i\pi} = -1", ["strict"], "unknown"),
         (r"\sum_{i=1}^n x_i^2 = x^T x", ["matrix x n by 1"], "unknown"),
         (r"x_i^2 \le \sum_{j=1}^n x_j^2", ["strict"], "proved"),
+        (r"x^2 + 1 \le 2x \quad \text{with equality when } x = 1", ["strict"], "unknown unknown"),
+        (r"x^2 - 1 = 0 \quad \text{if and only if } x = 1", ["strict"], "unknown unknown"),
+        (r"H_0: x - 1 = 0", ["strict"], "unknown"),
+        (r"x - 1 \stackrel{\text{set}}{=} 0", ["strict"], "assumed"),
+        (r"x(x - 2) &= x^2 - \\ &- 2x", ["strict"], "proved"),
+        (r"v = -x^2 - 1", ["let v > 0"], "refuted"),
         (r"r = 1/x", ["strict"], "undefined"),
         (r"rx = 1", ["define r = 1/x", "assume x > 0"], "proved"),
     ],

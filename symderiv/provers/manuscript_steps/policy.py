@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from symderiv.algebra.context import Context
-from symderiv.algebra.term import call
+from symderiv.algebra.term import Term, call
 from symderiv.derivation.manuscript_step import ManuscriptStep, Role
 from symderiv.derivation.verdict import FAILURES, Finding, Verdict
 from symderiv.provers.manuscript_steps.attempts import Attempt, as_written, in_full, rewritten, with_premises
@@ -12,6 +12,7 @@ from symderiv.provers.manuscript_steps.slips import is_slip, may_be_slip
 from symderiv.provers.mend import mended
 
 _STRICT = "to judge it on declarations alone, add a `symderiv:` comment"
+_HAS_VALUE = "has a value throughout"
 _STARTING_POINT = Finding(
     Verdict.ASSUMED, reason="it is no identity, so it is taken as the equation that the rest starts from"
 )
@@ -91,13 +92,28 @@ def _definition(step: ManuscriptStep, context: Context) -> Finding:
     attempt = in_full(step, context, call("eq", body, body))
     finding = attempt.proof() or _finding(attempt, step)
     if finding.verdict is Verdict.PROVED:
-        return Finding(Verdict.DEFINED, "has a value throughout", condition=finding.condition)
+        return _within_range(step, attempt) or Finding(Verdict.DEFINED, _HAS_VALUE, condition=finding.condition)
     if finding.verdict not in FAILURES:
         return finding
     finding = replace(mended(attempt.relation, attempt.whole_context, finding), mend=None)
     if step.strict and not step.doubt:
         return finding
     return _unknown(finding, step.doubt or f"it has no value at some values of its symbols; {_STRICT}")
+
+
+def _within_range(step: ManuscriptStep, attempt: Attempt) -> Finding | None:
+    """Later steps use the range that is declared for a defined symbol, so say where its formula may leave that."""
+    head, body = step.relation.args[0], attempt.relation.args[0]
+    needs = attempt.context[head.value].domain.conditions(body) if head.op == "sym" else ()
+    inside = needs[0] if len(needs) == 1 else Term("and", needs)
+    if not needs or step.doubt or not attempt.is_scalar or replace(attempt, relation=inside).proof():
+        return None
+    if replace(attempt, context=attempt.context.assuming(*needs)).finding_if_satisfiable() is None:
+        failure = replace(attempt, relation=inside).finding()
+        return replace(failure, reason=f"its formula never lies in the range declared for {head}")
+    return Finding(
+        Verdict.DEFINED, _HAS_VALUE, f"the range declared for {head} restricts its formula", condition=inside
+    )
 
 
 def _unknown(finding: Finding, reason: str) -> Finding:

@@ -15,17 +15,22 @@ def may_be_slip(relation: Term) -> bool:
     """Is it plain arithmetic, or an equation with the same symbols on both sides?"""
     if not relation.free:
         return all(node.op in _ARITHMETIC and _is_whole(node) for side in relation.args for node in side.walk())
+    counts = {name for node in relation.walk() if node.op in ("sum", "product") for name in node.args[3].free}
+    if any(name[0].isupper() for name in relation.free - counts):  # it may be a matrix, with P P = P
+        return False
     return relation.op == "eq" and relation.args[0].free == relation.args[1].free and not relation.has(*MOMENTS)
 
 
 def is_slip(attempt: Attempt, finding: Finding) -> bool:
-    """A small edit must make it an identity, and it must fail for positive values too."""
+    """A small edit of its right side must make it an identity, and it must fail for positive values too."""
     relation, context = attempt.relation, attempt.whole_context
     if finding.verdict is not Verdict.REFUTED or not may_be_slip(relation):
         return False
     if not relation.free:
         return True
-    if finding.mend is None or (finding.mend.has("abs") and not relation.has("abs")) or _has_room(finding.condition):
+    if finding.mend is None or finding.mend.args[0] != relation.args[0]:
+        return False
+    if (finding.mend.has("abs") and not relation.has("abs")) or _has_room(finding.condition):
         return False
     positive = replace(attempt, context=context.assuming(*_positive(relation, context))).finding_if_satisfiable()
     return positive is not None and positive.verdict is Verdict.REFUTED

@@ -9,7 +9,7 @@ from symderiv.readers.manuscript.vocabulary import ARROWS, OPERATORS, RELATION_S
 
 _CONDITION = re.compile(r"\W*(if|for|where|with|when|whenever|given|provided|assuming|since|because|as|s\.t|subject)\b")
 _CONSEQUENCE = re.compile(r"\W*(so|hence|thus|therefore|then|i\.e|or equivalently)\b")
-_HEDGE = re.compile(r"\b(or(?! equivalently)|unless|except|iff|only if)\b", re.I)
+_HEDGE = re.compile(r"\b(or(?! equivalently)|unless|except|iff|only if|equality|even|large|small)\b", re.I)
 
 
 @dataclass
@@ -19,7 +19,7 @@ class Link:
     note: str = ""  # what is written over the sign
     remark: str = ""  # prose on its row
     label: str = ""
-    hedged: bool = False  # its row offers alternatives, or opens with "if"
+    hedged: bool = False  # words or a name in its row qualify it, as "or", "unless" and "H_0:" do
 
 
 @dataclass
@@ -72,7 +72,8 @@ class _Cutter:
         self.row_has_sign = _has_sign(row)
         words = [token.text[6:-1].lower() for token in row if is_prose(token.text)]
         opens_with_if = bool(words) and is_prose(row[0].text) and _CONDITION.match(words[0])
-        self.hedged = bool(opens_with_if) or any(_HEDGE.search(word) for word in words)
+        is_named = len(split(row, ":")) > 1  # as a hypothesis is
+        self.hedged = bool(opens_with_if) or is_named or any(_HEDGE.search(word) for word in words)
         touched: list[Chain | None] = []
         for place, (before, piece) in enumerate(pieces(row)):
             self.remarks += [token.text[6:-1] for token in before if is_prose(token.text)]
@@ -122,6 +123,8 @@ class _Cutter:
             self._start("")
         elif first in RELATION_SIGNS:
             pass
+        elif _HEDGE.search(words):
+            self._start("")
         elif r"\forall" in marks or _CONDITION.match(words):
             self._start("condition")
         elif starts_row and not self._continues(marks, piece):
@@ -184,7 +187,7 @@ class _Cutter:
         for place, (token, depth) in enumerate(with_depths(tokens)):
             side, text = chain.sides[-1], token.text
             last = side[-1].text if side else chain.links[-1].sign.text if chain.links else ""
-            is_repeated = text == last != "-" or (text in TIMES and last in TIMES)
+            is_repeated = text == last or (text in TIMES and last in TIMES)
             if place == 0 and is_repeated and (text in OPERATORS or text in RELATION_SIGNS):
                 continue  # repeated after the break of a row
             if text in RELATION_SIGNS and not depth:

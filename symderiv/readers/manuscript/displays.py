@@ -21,6 +21,7 @@ from symderiv.readers.manuscript.vocabulary import SIGNS
 
 _EQUALITIES = ("eq", "equiv", "defines", "names")
 _SHORTEST_REWRITING = 5  # distinct parts on each side
+_SET_EQUAL = ("!", "set")
 _TALLEST_STACK = 12
 
 
@@ -103,7 +104,8 @@ class Displays:
         solves = above is not None and any(_mentions(fact.relation, left) for fact in above.facts)
         if link.sign.text == r"\sim" and left.term is not None and left.term.op in ("sym", "idx"):
             self.book.notation.seem_random.add(left.term.value)
-        if not (is_first and solves) and self._defined(claim, link, left, right, row, is_first):
+        may_define = not (is_first and solves) and not link.hedged and link.note not in ("?", *_SET_EQUAL)
+        if may_define and self._defined(claim, link, left, right, row, is_first):
             return
         try:
             draft = draft_of(link, left, right, self.setting.regime)
@@ -115,13 +117,13 @@ class Displays:
             return
         fact = Entry(claim.id, draft.relation, tuple(draft.doubts))
         row.facts.append(fact)
-        if self.setting.assumed or link.note == "!" or (is_first and is_recurrence(left, right, self.book)):
+        if self.setting.assumed or link.note in _SET_EQUAL or (is_first and is_recurrence(left, right, self.book)):
             self.book.assumed(claim, draft.relation)
-            if link.note != "!":
+            if link.note not in _SET_EQUAL:
                 self.book.ledger.assume(generalised(fact, self.book.notation))
             return
         self._offer(draft, link, row, above, is_first)
-        if is_first and solves and can_define(left, right, self.book) and draft.relation.op == "eq":
+        if is_first and solves and not link.hedged and can_define(left, right, self.book) and draft.relation.op == "eq":
             draft.role = Role.SOLUTION
         elif later and _may_be_solved(row, position) and (above is None or not above.facts):
             if later[0].opening == "arrow":
@@ -199,7 +201,7 @@ class Displays:
 
 
 def _is_equation(chain: Chain) -> bool:
-    return all(SIGNS.get(link.sign.text) in _EQUALITIES for link in chain.links)
+    return all(SIGNS.get(link.sign.text) in _EQUALITIES and not link.hedged for link in chain.links)
 
 
 def _may_be_solved(row: _Row, position: int) -> bool:

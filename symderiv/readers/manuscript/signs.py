@@ -25,7 +25,7 @@ def draft_of(link: Link, left: Side, right: Side, regime: Regime | None) -> Draf
     if op in ("approx", "eq") and (order := with_order(left.term, right.term)):
         return Draft(order, doubts=doubts)
     if link.hedged:
-        doubts.append(Doubt("the words in its row may make it a condition or an alternative"))
+        doubts.append(Doubt("its row may state it as a hypothesis, a condition or an alternative"))
     if link.note in ("?", "c", "+c", "+C"):
         doubts.append(Doubt(f"the {link.note} over the sign may weaken it"))
     nearly = rounded(left.term, right.term, right.text)

@@ -8,7 +8,7 @@ from symderiv.algebra.context import Sort
 from symderiv.algebra.term import Term, call
 from symderiv.readers.manuscript.formula import calls
 from symderiv.readers.manuscript.tokens import Token, Unreadable, spelling, split
-from symderiv.readers.manuscript.vocabulary import BRACKETS, MOMENTS, upright
+from symderiv.readers.manuscript.vocabulary import BRACKETS, MOMENTS, is_letter, upright
 
 if TYPE_CHECKING:
     from symderiv.readers.manuscript.formula.grammar import Parser
@@ -26,7 +26,10 @@ def moment(parser: Parser) -> Term | None:
             power = parser.argument()
     if not word or parser.peek() not in BRACKETS:
         if len(word) > 1 or (word and upright(parser.tokens[start].text) and parser.at_factor()):
-            raise Unreadable(f"the argument of {word} needs brackets")
+            argument = parser.factor() if is_letter(parser.peek()) and MOMENTS[word] not in ("Cov", "Corr") else None
+            if argument is None or power or parser.peek() not in ("", "+", "-"):
+                raise Unreadable(f"the argument of {word} needs brackets")
+            return _built(MOMENTS[word], [argument], [], label or None)
         parser.at = start
         return None
     is_round, inner = parser.peek() == "(", parser.bracketed()
