@@ -78,8 +78,9 @@ def peers_on_cells(symbols: list[Any], formula: Any, values: list[Any], grid: bo
     large = np.broadcast(*values).size > 1000
     contestants = {"JAX": by_jax(sympy.lambdify(symbols, formula, "jax", cse=True), values)}
     if not formula.has(sympy.erf, sympy.erfc, sympy.erfinv, sympy.erfcinv):
-        named = {symbol.name: value for symbol, value in zip(symbols, values, strict=True)}
-        contestants["numexpr"] = partial(numexpr.evaluate, str(formula), named)
+        names = {symbol: sympy.Symbol(f"{symbol}_") for symbol in symbols}  # `sign` is one of its functions
+        named = dict(zip(map(str, names.values()), values, strict=True))
+        contestants["numexpr"] = partial(numexpr.evaluate, str(formula.xreplace(names)), named)
         plain = sympy.lambdify(symbols, formula, "numpy")  # one expression, which numba fuses into one loop
         if grid:  # its parallel array expressions do not broadcast
             compiled = numba.vectorize([numba.float64(*[numba.float64] * len(values))], target="parallel")(plain)

@@ -61,7 +61,7 @@ def about(argument: Argument) -> str:
 
 def _span(axis: Axis) -> str:
     offset = f" {'-' if axis.offset < 0 else '+'} {abs(axis.offset)}" if axis.offset else ""
-    return f"from {axis.first} to {axis.count + offset if axis.count else axis.offset}"
+    return f"from {axis.first} to {axis.counter + offset if axis.counter else axis.offset}"
 
 
 def notes(program: Program) -> dict[str, tuple[str, ...]]:

@@ -23,7 +23,7 @@ def draw(domain: Domain, span: int, random: Random) -> float:
 
 
 def _near_an_anchor(domain: Domain, span: int, random: Random) -> float:
-    anchor = float(random.choice([0, *(end for end in (domain.lower, domain.upper) if end is not None)]))
+    anchor = random.choice([0.0, *(float(end) for end in (domain.lower, domain.upper) if end is not None)])
     size = random.choice((-1, 1)) * (1 + random.random())
     if domain.lower is not None and domain.upper is not None:
         return anchor + float(domain.upper - domain.lower) * math.ldexp(size, random.randint(-span, -1))

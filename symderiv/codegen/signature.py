@@ -28,7 +28,7 @@ class Argument:
 def arguments_of(formula: Term, context: Context) -> tuple[Argument, ...]:
     """In the order of their declarations. A declared symbol that only a given uses is no argument."""
     axes = {name: _axes(formula, context[name]) for name in sorted(formula.free)}
-    counts = {axis.count for own in axes.values() for axis in own if axis.count}
+    counts = {axis.counter for own in axes.values() for axis in own if axis.counter}
     names = dict.fromkeys([*(variable.name for variable in context.variables), *sorted(formula.free | counts)])
     in_givens = frozenset().union(*(given.free for given in context.givens))
     wanted = [name for name in names if name in axes or name in counts or name not in in_givens]
@@ -49,7 +49,7 @@ def _axes(formula: Term, variable: Variable) -> tuple[Axis, ...]:
     for place in range(len(uses[0][0].args) if uses else 0):
         ends = ([_extreme(use.args[place], ranges, sign) for use, ranges in uses] for sign in (-1, 1))
         axes.append(_axis(variable.name, *ends))
-    if any(_is_family(formula, axis.count) for place, axis in enumerate(axes) if (place, len(axes)) != (1, 2)):
+    if any(_is_family(formula, axis.counter) for place, axis in enumerate(axes) if (place, len(axes)) != (1, 2)):
         raise InputError(f"only the second of two indices of {variable.name} may run to a bound that is itself indexed")
     return tuple(axes)
 

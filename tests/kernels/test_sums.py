@@ -85,11 +85,11 @@ def test_a_plain_argument_keeps_its_labels(target):
     ["sum(x[j]^2, j, 1, n)/n - (sum(x[j], j, 1, n)/n)^2", "sum((x[j] - sum(x[i], i, 1, n)/n)^2, j, 1, n)/n"],
 )
 def test_a_variance_is_centred(kernel, text):
-    assert kernel(text, X)(x=1e15 + np.array([0, 1, 3])) == pytest.approx(14 / 9, rel=1e-15)
+    assert kernel(text, {"n": "integer"})(x=1e15 + np.array([0, 1, 3])) == pytest.approx(14 / 9, rel=1e-15)
 
 
 def test_log_sum_exp_does_not_overflow(kernel):
-    function = kernel("log(sum(exp(x[j]), j, 1, n))", X)
+    function = kernel("log(sum(exp(x[j]), j, 1, n))", {"n": "integer"})
     assert function(x=[-2000, 1000, 1000]) == pytest.approx(1000 + math.log(2), rel=1e-15)
     assert function(x=[0, -50]) == pytest.approx(math.exp(-50), rel=1e-15, abs=0)
 
@@ -98,3 +98,13 @@ def test_a_missing_member_is_not_lost_in_a_power(kernel):
     function = kernel("sum(x[j]^t, j, 1, n)", X)
     assert function(x=[2, 3], t=0) == 2
     assert math.isnan(function(x=[2, np.nan], t=0))
+
+
+def test_a_formula_that_has_a_value_without_data_keeps_it(kernel):
+    function = kernel("log(1 + sum(exp(x[j]), j, 1, n)) + sum(x[j], j, 1, n)", {"n": "integer"})
+    assert function(x=[]) == 0
+
+
+def test_a_binomial_distribution_sums_to_one(kernel):
+    function = kernel("sum(binomial(n, k)*p^k*(1 - p)^(n - k), k, 0, n)", {"n": "integer >= 0", "p": "[0, 1]"})
+    assert function(n=[0, 7, 3000], p=0.3) == pytest.approx([1, 1, 1], rel=1e-10)

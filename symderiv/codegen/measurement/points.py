@@ -49,7 +49,8 @@ def _places(axes: tuple[Axis, ...], point: Point) -> list[tuple[int, ...]]:
     places: list[tuple[int, ...]] = [()]
     for axis in axes:
         counts = {
-            place: point.numbers.get((axis.count, place), point.numbers.get((axis.count, ()), 0)) for place in places
+            place: point.numbers.get((axis.counter, place), point.numbers.get((axis.counter, ()), 0))
+            for place in places
         }
         places = [(*place, i) for place in places for i in range(axis.first, int(counts[place]) + axis.offset + 1)]
     return places

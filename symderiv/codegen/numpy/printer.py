@@ -130,7 +130,7 @@ def _declaration(argument: Argument) -> str:
     if not argument.axes:
         return domain
     axes = [
-        f"Axis({axis.first}, {quoted(axis.count)}{f', {axis.offset}' * bool(axis.offset)})" for axis in argument.axes
+        f"Axis({axis.first}, {quoted(axis.counter)}{f', {axis.offset}' * bool(axis.offset)})" for axis in argument.axes
     ]
     return f"{'Matrix' if argument.variable.shape else 'Family'}({domain}, ({', '.join(axes)}{',' * (len(axes) == 1)}))"
 

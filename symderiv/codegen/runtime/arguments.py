@@ -61,10 +61,10 @@ class Domain(NamedTuple):
 
 
 class Axis(NamedTuple):
-    """An index that runs from `first` to `count + offset`, where `count` names another argument, or is 0."""
+    """An index that runs from `first` to `counter + offset`, where `counter` names another argument, or is 0."""
 
     first: int
-    count: str = ""
+    counter: str = ""
     offset: int = 0
 
 

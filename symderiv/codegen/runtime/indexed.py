@@ -35,7 +35,7 @@ class Indexed:
         if not self.definition.has_matrices:
             return with_labels(lambda *bare: self._cells(layout, plain, bare), [given[name] for name in plain])
         result = self._cells(layout, plain, tuple(given[name] for name in plain))
-        vectors = [name for name, d in declarations.items() if isinstance(d, Matrix) and not d.axes[1].count]
+        vectors = [name for name, d in declarations.items() if isinstance(d, Matrix) and not d.axes[1].counter]
         columns = vectors and all(np.shape(given[name])[1:] == (1,) for name in vectors)
         return result[:, np.newaxis] if columns and np.ndim(result) == 1 and not plain else result
 

@@ -54,7 +54,7 @@ class Layout:
 
     def _read(self, name: str, declaration: Family | Matrix) -> Members:
         axes, value = declaration.axes, unlabelled(self._given[name])
-        if len(axes) == 2 and isinstance(self._declarations.get(axes[1].count), Family):
+        if len(axes) == 2 and isinstance(self._declarations.get(axes[1].counter), Family):
             return self._rows(name, value, axes)
         values = as_numbers(name, value)
         if isinstance(declaration, Matrix) and values.ndim < 2:
@@ -67,7 +67,7 @@ class Layout:
 
     def _rows(self, name: str, value: Any, axes: tuple[Axis, ...]) -> Members:
         """From a table of equal rows, a list of rows, or one flat array that the counting family divides."""
-        counter, excess = axes[1].count, axes[1].offset + 1 - axes[1].first
+        counter, excess = axes[1].counter, axes[1].offset + 1 - axes[1].first
         if isinstance(value, list | tuple) and value and all(np.ndim(row) == 1 for row in value):
             values, lengths = as_numbers(name, np.concatenate(value)), np.array([len(row) for row in value])
         elif (values := as_numbers(name, value)).ndim == 2:
@@ -90,16 +90,16 @@ class Layout:
 
     def _count(self, name: str, axis: Axis, length: int) -> None:
         count = length + axis.first - 1 - axis.offset
-        if not axis.count:
+        if not axis.counter:
             if count:
                 raise ValueError(f"{name} must have {length - count} entries along an axis, but has {length}")
             return
-        stated = self._given[axis.count]
+        stated = self._given[axis.counter]
         if stated is not None and np.any(np.asarray(stated) != count):
-            raise ValueError(f"{axis.count} is {stated}, but the size of {name} makes it {count}")
-        known, source = self.counts.setdefault(axis.count, count), self._sources.setdefault(axis.count, name)
+            raise ValueError(f"{axis.counter} is {stated}, but the size of {name} makes it {count}")
+        known, source = self.counts.setdefault(axis.counter, count), self._sources.setdefault(axis.counter, name)
         if known != count:
-            raise ValueError(f"the size of {source} makes {axis.count} {known}, but that of {name} makes it {count}")
+            raise ValueError(f"the size of {source} makes {axis.counter} {known}, but that of {name} makes it {count}")
 
 
 def _whole(name: str, sizes: Array) -> Array:

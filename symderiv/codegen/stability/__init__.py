@@ -7,10 +7,11 @@ from symderiv.algebra.context import Context, Variable
 from symderiv.algebra.domain import INTEGER, POSITIVE, REAL
 from symderiv.algebra.term import MATRIX_OPERATIONS, Term, call, sym
 from symderiv.codegen.lowering import lowered
+from symderiv.codegen.signature import arguments_of
 from symderiv.codegen.stability.idioms import idioms
 from symderiv.codegen.stability.moments import Moments
 from symderiv.codegen.stability.overflow import fallbacks
-from symderiv.codegen.stability.proofs import guards_for, replaced
+from symderiv.codegen.stability.proofs import guards_for, needs_terms, replaced
 from symderiv.codegen.stability.search import Rewrite, searched
 from symderiv.provers.inequalities import Ranges
 
@@ -38,9 +39,17 @@ def stable_form(formula: Term, context: Context) -> StableForm:
     if form.formula.has(*MATRIX_OPERATIONS) or any(context[name].shape for name in formula.free):
         return form
     givens = tuple(given.unnamed() for given in context.givens if not given.has("eq", "forall", "sum", "product"))
-    form = reduce(StableForm.rewritten, _rewrites(form.formula, replace(context, givens=givens)), form)
+    context = replace(context, givens=(*givens, *_least_counts(form.formula, context)))
+    form = reduce(StableForm.rewritten, _rewrites(form.formula, context), form)
     labels = {part: name for part, name in reversed(form.names) if part.args}
     return replace(form, formula=_labelled(form.formula, labels))
+
+
+def _least_counts(formula: Term, context: Context) -> list[Term]:
+    """A count that follows from the size of the data is no less than empty data would make it."""
+    axes = [axis for argument in arguments_of(formula, context) for axis in argument.axes if axis.counter]
+    plain = dict.fromkeys(axis for axis in axes if not context[axis.counter].indices)
+    return [call("ge", sym(axis.counter), axis.first - 1 - axis.offset) for axis in plain]
 
 
 def _labelled(term: Term, labels: dict[Term, str]) -> Term:
@@ -56,7 +65,8 @@ def _rewrites(term: Term, context: Context) -> list[Rewrite]:
     if not binders and not term.has("idx"):
         return _of_arithmetic(term, context)
     techniques: list[str] = []
-    moments = Moments(term, context)
+    filled = [total for total in binders if total.op == "sum" and needs_terms(term, total, context)]
+    moments = Moments(term, context.assuming(*dict.fromkeys(call("ge", t.args[3], t.args[2]) for t in filled)))
     combined = moments.finished()
     if moments.techniques:
         return [Rewrite("; ".join(moments.techniques), term, combined)]

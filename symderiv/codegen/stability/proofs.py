@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 
 from symderiv.algebra.arithmetic import rational
 from symderiv.algebra.context import Context
-from symderiv.algebra.term import Term, call, sym
+from symderiv.algebra.term import NEGATED, ZERO, Term, call, sym
 from symderiv.codegen.primitives import meaning, requirements
 from symderiv.provers.definedness import conditions
 from symderiv.provers.prover import Budget, Prover
@@ -52,6 +52,17 @@ def is_identity(old: Term, new: Term, context: Context) -> bool:
     """Where the old part has a value throughout the context: has the new one the same?"""
     relation = call("eq", meaning(old), meaning(new)).unnamed()
     return attempt(lambda prover: prover.defined(relation) and prover.proves(relation), context, 4 * _WORK)
+
+
+def needs_terms(term: Term, total: Term, context: Context) -> bool:
+    """Is it proved that the term has no value where this sum within it is empty?"""
+    ends = total.args[2:]
+    emptied = replaced(term, {node: ZERO for node in term.walk() if node.op == "sum" and node.args[2:] == ends})
+    if emptied.has("sum", "product"):  # what another sum's body needs, it needs only if that sum has terms
+        return False
+    failures = [call(NEGATED[fact.op], *fact.args) for fact in _facts(emptied) if fact.op in NEGATED]
+    scope = context.assuming(call("le", ends[1], ends[0] - 1))
+    return attempt(lambda prover: any(map(prover.proves, failures)), scope)
 
 
 def _plain_terms(terms: list[Term]) -> Callable[[Term], Term]:

@@ -37,7 +37,7 @@ class Reduction:
         step = f"compensated(result, {term}, &lost)" if reduction.op == "total" else f"v_{reduction.op}(result, {term})"
         rows = [f"const rows rows{k} = rows_of(&family{k}, place[0], last);" for k in self._by_rows]
         body = [
-            *(f"const vec {self._labels[node]} = all(numbers[{place}]);" for place, node in enumerate(self.numbers)),
+            *(self._number(node, place) for place, node in enumerate(self.numbers)),
             *(f"const family family{place} = families[{place}];" for place in range(len(self.families))),
             *(f"SCRATCH({room});" for room in self._rooms),
             f"vec result = {neutral}, lost = {{0}}, place;",
@@ -54,6 +54,11 @@ class Reduction:
         ]
         parameters = "double first, double last, const double *numbers, const family *families, double *out"
         return [f"int {name}({parameters}) {{", *indented(body), "}", ""]
+
+    def _number(self, node: Node, place: int) -> str:
+        if node.op in CONDITIONS:
+            return f"const mask {self._labels[node]} = all(numbers[{place}]) != 0;"
+        return f"const vec {self._labels[node]} = all(numbers[{place}]);"
 
     def _steps(self, root: Node, running: frozenset[Node], names: dict[Node, str]) -> list[str]:
         """All that the root needs, that is not yet named, and that the running indices determine."""
