@@ -140,6 +140,8 @@ class LatexPrinter:
                         sides[side ^ place].extend(one for one in found if one != ONE)
                 else:
                     sides[side].append(factor)
+        if below and above == [ONE] and sides[0][1:]:  # the 1 of a reciprocal, now among other factors
+            del sides[0][0]
         return sides
 
     def _fraction(self, above: list[Term], below: list[Term]) -> Piece:

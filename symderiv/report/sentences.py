@@ -48,7 +48,7 @@ class Sentences:
             yield [f"Claimed: the {'relative ' * question.relative}error is ", Math(f"O({scale})"), "."]
         if isinstance(question, ErrorBound):
             box: list[Sentence] = [[_between(low, latex.symbol(name), high)] for name, low, high in question.box]
-            yield [f"Claimed: it is within {float(100 * question.within):g}% for ", *_joined(box), "."]
+            yield [f"Claimed: it is within {_percent(float(question.within))} for ", *_joined(box), "."]
         if isinstance(question, Simulated) and (predicted := approximately(question.predicted)) is not None:
             yield ["The formula gives ", decimal(f"{predicted:.4g}"), "."]
         for label, value in finding.derived:
@@ -57,7 +57,7 @@ class Sentences:
                 if label.endswith("up to") and question.small:
                     yield [f"Within {label} ", Math(f"{latex.symbol(question.small)} = {_short(number)}"), "."]
                 else:
-                    yield [f"The {label} is at most {100 * number:g}%."]
+                    yield [f"The {label} is at most {_percent(number)}."]
             elif is_effect(claim):
                 yield ["The ratio is ", Math(latex(value)) if number is None else decimal(f"{number:.4g}"), "."]
             elif label != "limit" or claim.expected in FAILURES or finding.verdict in FAILURES:
@@ -72,7 +72,7 @@ class Sentences:
         if len(finding.sides) != 2:
             return [*opening, " claim fails."]
         if isinstance(claim.question, ErrorBound):
-            return [*opening, f" relative error is {100 * float(finding.sides[0]):.4g}%."]
+            return [*opening, f" relative error is {_percent(float(finding.sides[0]))}."]
         return [*opening, " sides are ", self._side(finding.sides[0]), " and ", self._side(finding.sides[1]), "."]
 
     def mends(self, finding: Finding) -> list[Sentence]:
@@ -114,6 +114,10 @@ def _joined(items: list[Sentence]) -> Sentence:
 
 def _between(low: Fraction, symbol: str, high: Fraction) -> Math:
     return Math(f"{symbol} = {_short(low)}" if low == high else rf"{_short(low)} \le {symbol} \le {_short(high)}")
+
+
+def _percent(share: float) -> str:
+    return f"{100 * share:,.0f}%" if 100 <= share < 1e9 else f"{100 * share:.4g}%"
 
 
 def _short(value: Fraction | float) -> Math:

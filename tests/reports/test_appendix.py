@@ -92,4 +92,5 @@ def test_formulas_read_as_an_author_writes_them():
     d = Derivation("Order")
     r, n, z = d.symbol("R"), d.symbol("n"), d.symbol("z")
     d.define("scaled", z / d.define("unexplained", (1 - r**2) / n))
-    assert r"\frac{z \, n}{1 - R^{2}}" in d._repr_markdown_()
+    d.define("inverted", 1 / d.define("share", z / (z + 1)))
+    assert r"\frac{z \, n}{1 - R^{2}}" in d._repr_markdown_() and r"$$\frac{1 + z}{z}$$" in d._repr_markdown_()
