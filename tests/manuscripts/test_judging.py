@@ -18,6 +18,7 @@ LEANING = [
     r"Q = \frac{\sigma^2}{n} + \mu^2 \ge \mu^2",
     r"Q = (I - P)(I - P) = I - P",
     r"Q = \sum_{i=1}^n \hat{y}_i y_i + y_1 = \sum_{i=1}^n \hat{y}_i^2 + y_1",
+    r"c = a - m \\ Q = \frac{d}{dm} (y - m - c)^2 = -2 (y - m - c)",
     r"\theta^2 = 1 - \theta",
     r"\frac{a}{1-a} = \frac{1-a}{a^2+1}",
     r"Q = x^T A y = y^T A x",
@@ -44,6 +45,13 @@ def test_a_proof_names_what_it_took_for_constants(results):
 def test_a_definition_says_what_its_declared_range_presumes(results):
     (result,) = results("v = x - 1", "let v > 0")
     assert (result.verdict, result.condition) == ("defined", "x - 1 > 0")
+
+
+def test_a_condition_stays_with_its_equation(written):
+    text = r"""\[ |x| = x \text{ for } x > 0 \label{a} \] \[ x + 1 \overset{\eqref{a}}{>} 0 \]
+    \[ y = x \text{ for } x > 0 \] \[ 2y = 2x \]"""
+    verdicts = [result.verdict for result in symderiv.verify(written(text, "strict"))]
+    assert verdicts == "assumed proved refuted assumed defined unknown".split()
 
 
 def test_a_presumed_divisor_is_reported(results):
@@ -107,6 +115,11 @@ def test_an_equation_in_the_prose_excuses_only_steps_with_its_symbols(written):
         (r"x - 1 \stackrel{\text{set}}{=} 0", ["strict"], "assumed"),
         (r"x(x - 2) &= x^2 - \\ &- 2x", ["strict"], "proved"),
         (r"v = -x^2 - 1", ["let v > 0"], "refuted"),
+        (r"(x+1)^2 &= x^2 + 1 \\ &= 1 && \text{at } x = 0", ["strict"], "assumed unknown proved"),
+        (r"\frac{1}{3} \approx 0.34", ["strict"], "refuted"),
+        (r"-\frac{2}{3} \approx -0.66", ["strict"], "proved"),
+        (r"-\frac{2}{3} \approx -0.67", [], "proved"),
+        (r"\frac{\partial}{\partial b} m_i^2 = 0", ["assume m_i = b x_i"], "unknown"),
         (r"r = 1/x", ["strict"], "undefined"),
         (r"rx = 1", ["define r = 1/x", "assume x > 0"], "proved"),
     ],

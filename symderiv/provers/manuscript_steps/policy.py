@@ -40,7 +40,9 @@ def judge(step: ManuscriptStep, context: Context) -> Finding:
         return _definition(step, context)
     if step.rounded and in_full(step, context, step.rounded).proof():
         return Finding(Verdict.UNKNOWN, reason=r"it holds to the digits printed; to have that proved, write \approx")
-    may_fail = not step.doubt and (step.strict or (not step.leaning and not premises and may_be_slip(attempt.relation)))
+    # Without declarations, an earlier equation may not be the definition that it was taken for.
+    is_bare = plain is not None and may_be_slip(plain.relation) and may_be_slip(attempt.relation)
+    may_fail = not step.doubt and (step.strict or (is_bare and not step.leaning and not premises))
     if not may_fail and (seen or step.doubt or not attempt.is_scalar):
         return _excused(step, attempt, seen)
     finding = (attempt.finding_if_satisfiable() if premises else None) or _finding(in_full(step, context), step)
@@ -111,9 +113,7 @@ def _within_range(step: ManuscriptStep, attempt: Attempt) -> Finding | None:
     if replace(attempt, context=attempt.context.assuming(*needs)).finding_if_satisfiable() is None:
         failure = replace(attempt, relation=inside).finding()
         return replace(failure, reason=f"its formula never lies in the range declared for {head}")
-    return Finding(
-        Verdict.DEFINED, _HAS_VALUE, f"the range declared for {head} restricts its formula", condition=inside
-    )
+    return Finding(Verdict.DEFINED, _HAS_VALUE, f"the range of {head} restricts its formula", condition=inside)
 
 
 def _unknown(finding: Finding, reason: str) -> Finding:

@@ -32,11 +32,11 @@ def in_regime(exact: Term, approximate: Term, regime: Regime) -> Term:
 
 def rounded(exact: Term, printed: Term, spelled: str) -> Term | None:
     """That a decimal is the exact value, rounded or cut off."""
-    if not (decimal := re.fullmatch(r"-?\d*\.(\d+)(\\%)?", spelled)):
+    if not (decimal := re.fullmatch(r"(-?)\d*\.(\d+)(\\%)?", spelled)):
         return None
-    return call(
-        "lt", call("abs", exact - printed), num(Fraction(1, 10 ** len(decimal[1]) * (100 if decimal[2] else 1)))
-    )
+    unit = Fraction(1, 10 ** len(decimal[2]) * (100 if decimal[3] else 1))
+    excess = printed - exact if decimal[1] else exact - printed
+    return Term("and", [call("ge", excess, -num(unit / 2)), call("lt", excess, unit)])
 
 
 def with_order(left: Term, right: Term) -> Term | None:

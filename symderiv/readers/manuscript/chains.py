@@ -7,9 +7,11 @@ from symderiv.readers.manuscript.rows import ASIDES, SPACES, pieces, rows
 from symderiv.readers.manuscript.tokens import Token, split, with_depths
 from symderiv.readers.manuscript.vocabulary import ARROWS, OPERATORS, RELATION_SIGNS, TIMES, TIMES_AFTER_SUM, is_prose
 
-_CONDITION = re.compile(r"\W*(if|for|where|with|when|whenever|given|provided|assuming|since|because|as|s\.t|subject)\b")
+_CONDITION = re.compile(
+    r"\W*(if|at|for|where|with|when|whenever|given|provided|assuming|since|because|as|s\.t|subject)\b"
+)
 _CONSEQUENCE = re.compile(r"\W*(so|hence|thus|therefore|then|i\.e|or equivalently)\b")
-_HEDGE = re.compile(r"\b(or(?! equivalently)|unless|except|iff|only if|equality|even|large|small)\b", re.I)
+_HEDGE = re.compile(r"\b(or(?! equivalently)|unless|except|iff|only if|equality|tight|even|large|small)\b", re.I)
 
 
 @dataclass
@@ -31,6 +33,7 @@ class Chain:
     opening: str = ""  # "row" or "arrow" if it may follow from the chain before; "condition" after "for", "where", ...
     conditions: list["Chain"] = field(default_factory=list)
     labels: list[str] = field(default_factory=list)
+    since: int = 0  # for a condition, the first link of the row on which it stands
 
 
 def read_chains(tokens: list[Token], environment: str = "") -> list[Chain]:
@@ -165,7 +168,7 @@ class _Cutter:
             inner = [token for token in piece[1:-1] if not is_prose(token.text)]
             if not _has_sign(inner):
                 return []
-            self._start("condition")
+            self._start("" if self.hedged else "condition")
             return inner
         listed = self.current.opening == "condition" or (_is_restriction(piece) and not self.hedged)
         self.column += "&" in marks and not listed
@@ -176,6 +179,7 @@ class _Cutter:
         owner = self.columns.get(self.column)
         self.current = Chain(opening=opening)
         if opening == "condition" and owner is not None and owner.links:
+            self.current.since = len(owner.links) - len(self.new_links) if self.new_links else 0
             owner.conditions.append(self.current)
         else:
             self.chains.append(self.current)

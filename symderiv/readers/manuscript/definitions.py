@@ -93,7 +93,9 @@ def define(
         (book.ask_later if patient else book.ask)(
             claim, Draft(relation, Role.DEFINITION, [*body.doubts, *own], list(conditions))
         )
-    if name == head.term:
+    if conditions and book.notation.strict and name.op == "sym":  # elsewhere it may have another value
+        book.ledger.define(Entry(source, call("eq", name), tuple(doubts[::-1])))
+    elif name == head.term:
         book.ledger.define(Entry(source, relation, tuple(doubts), claim is None))
     else:
         declared = book.notation.declaration(name)

@@ -43,6 +43,7 @@ class _Row:
     chain: Chain
     sides: list[Side]
     conditions: list[Entry] = field(default_factory=list)
+    since: dict[str, int] = field(default_factory=dict)  # the first link of each special case, such as "if x = 0"
     doubts: list[Doubt] = field(default_factory=list)
     facts: list[Entry] = field(default_factory=list)  # its relations, but for definitions
     before: int = 0  # the steps of the chain in earlier displays
@@ -96,6 +97,7 @@ class Displays:
                 relation = call(op if op in RELATIONS else "eq", left.term, right.term)
                 self.book.assumed(claim, relation, "a side condition")
                 owner.conditions.append(Entry(claim.id, relation, left.doubts + right.doubts))
+                owner.since[claim.id] = chain.since if relation.op == "eq" else 0
 
     def _link(self, row: _Row, position: int, above: _Row | None, later: list[Chain]) -> None:
         link, (left, right) = row.chain.links[position], row.sides[position : position + 2]
@@ -122,6 +124,9 @@ class Displays:
             if link.note not in _SET_EQUAL:
                 self.book.ledger.assume(generalised(fact, self.book.notation))
             return
+        draft.conditions = [entry for entry in row.conditions if row.since[entry.id] <= position]
+        if draft.conditions != row.conditions:
+            draft.doubts.append(Doubt("the condition on a later row may hold for this one too", "assume ..."))
         self._offer(draft, link, row, above, is_first)
         if is_first and solves and not link.hedged and can_define(left, right, self.book) and draft.relation.op == "eq":
             draft.role = Role.SOLUTION
@@ -151,7 +156,7 @@ class Displays:
     def _offer(self, draft: Draft, link: Link, row: _Row, above: _Row | None, is_first: bool) -> None:
         """Add what the step may use, and note any sign that it uses more."""
         book = self.book
-        draft.conditions, draft.doubts = row.conditions, draft.doubts + row.doubts
+        draft.doubts += row.doubts
         tags = [link.note] if link.note in book.ledger.labelled else []
         for label in (*link.cited, *tags, *(() if book.notation.strict else self.setting.cited)):
             if label in book.ledger.labelled:
@@ -187,6 +192,8 @@ class Displays:
     def _record(self, row: _Row) -> None:
         """Keep the chain under its labels. Without declarations, its symbol now stands for its last side."""
         entries = [*row.facts, *self._ends(row)]
+        if exceptions := [call("not", condition.relation) for condition in row.conditions]:
+            entries = [replace(entry, relation=Term("or", [*exceptions, entry.relation])) for entry in entries]
         for label in dict.fromkeys(row.chain.labels):
             self.book.ledger.labelled.setdefault(label, []).extend(entries)
         first, last = row.sides[0], row.sides[-1]

@@ -78,7 +78,8 @@ class Ledger:
                 continue
             body, variable = node.args[:2]
             for entry in filter(None, [self.definition(variable), *support.assumptions]):
-                is_tie = entry.relation.op == "eq" and variable.value in entry.relation.free
+                inner = next(part for part in entry.relation.walk() if part.op != "forall")
+                is_tie = inner.op == "eq" and variable.value in entry.relation.free
                 if is_tie and (tied := sorted(entry.relation.free & body.free - variable.free)):
                     reason = f"an equation ties {tied[0]} to {variable.value}, so it may vary with it"
                     is_dependent = entry.relation.free <= body.free and entry.relation.args[0] == variable

@@ -49,8 +49,8 @@ _FONTS = {
 }
 _LAYOUTS = frozenset("split aligned gathered alignedat array align alignat gather equation eqnarray multlined".split())
 _CONNECTIVES = frozenset(
-    "if iff for where with when whenever while and but or so hence thus therefore then since because as otherwise else "
-    "given provided assuming unless except".split()
+    "if iff at for where with when whenever while and but or so hence thus therefore then since because as otherwise "
+    "else given provided assuming unless except".split()
 )
 _PAIRS = {(":", "="): r"\coloneqq", ("=", ":"): r"\eqqcolon", (r"\not", "="): r"\ne", ("<", "="): r"\le"} | {
     (">", "="): r"\ge"
