@@ -1,10 +1,13 @@
 """The functions that SymPy lacks: the standard normal's, moments, and defined quantities. None evaluates itself."""
 
+from functools import lru_cache
 from typing import Any
 
 import sympy
 from sympy.core.symbol import Str
 from sympy.logic.boolalg import Boolean
+
+from symderiv.errors import InputError
 
 
 class phi(sympy.Function):
@@ -90,6 +93,12 @@ class Independent(Boolean):
     """The random terms are mutually independent."""
 
 
+@lru_cache(maxsize=1 << 12)
+def _binders(node: sympy.Basic) -> tuple[sympy.Basic, ...]:
+    own = (node,) if isinstance(node, sympy.Sum | sympy.Product | sympy.Integral) else ()
+    return own + tuple(binder for arg in node.args for binder in _binders(arg))
+
+
 class Defined(sympy.Expr):
     """A formula that keeps its name. `subs` and `diff` reach inside, and `doit()` writes it out."""
 
@@ -105,6 +114,15 @@ class Defined(sympy.Expr):
 
     def doit(self, **hints: Any) -> sympy.Expr:
         return self.args[1].replace(lambda node: isinstance(node, Defined), lambda node: node.args[1])
+
+    def _eval_subs(self, old: sympy.Basic, new: sympy.Basic) -> None:
+        """SymPy would let a sum or an integral capture a symbol of what is put in."""
+        for binder in _binders(self.args[1]):
+            if (captured := new.free_symbols & set(binder.variables)) and binder.function.has(old):
+                name = min(map(str, captured))
+                raise InputError(
+                    f"{name} is bound within {self.id}, so it cannot be put in for {old}; use another name"
+                )
 
     def _eval_derivative(self, symbol: sympy.Symbol) -> sympy.Expr:
         return self.args[1].diff(symbol)

@@ -64,7 +64,8 @@ class Ledger:
         return self.claims[id]
 
     def read_conditions(self, given: Any) -> list[Condition]:
-        return [self._condition(item) for item in (given if isinstance(given, list | tuple) else [given])]
+        items = given if isinstance(given, list | tuple) else [given]
+        return list(dict.fromkeys(condition for item in items for condition in self._conditions(item)))
 
     def add(
         self,
@@ -131,13 +132,17 @@ class Ledger:
             return weakest(self._settled(self.claims[id]) for id in claim.question.ids)
         return claim.expected or Verdict.PROVED
 
-    def _condition(self, item: Any) -> Condition:
+    def _conditions(self, item: Any) -> list[Condition]:
         if not isinstance(item, Claim | Defined | str):
-            return Condition(None, self.notation.given(item))
+            return [Condition(None, self.notation.given(item))]
         claim = self.cited(item)
+        if isinstance(claim.question, Premise):
+            return [Condition(claim.id, claim.statement)]
         # A limit or an error bound is not an equation, so citing it records the debt and assumes nothing.
-        exact = isinstance(claim.question, Holds | Premise) or (claim.kind is Kind.CHAIN and claim.statement)
-        return Condition(claim.id, claim.statement if exact else None)
+        if not (isinstance(claim.question, Holds) or (claim.kind is Kind.CHAIN and claim.statement)):
+            return [Condition(claim.id, None)]
+        # A result was shown only under its own conditions, so they come with it.
+        return [Condition(claim.id, claim.statement), *self.conditions[claim.id]]
 
     def with_definitions(self, terms: list[Term], conditions: list[Condition]) -> list[Condition]:
         """A defined quantity brings the conditions under which it was defined, unless something was put into it."""
