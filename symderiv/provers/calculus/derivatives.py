@@ -103,7 +103,8 @@ def _is_tied(name: str, prover: Prover) -> bool:
 
 def _chain_rule(term: Term, slopes: list[Term], name: str, prover: Prover) -> Term | None:
     taken = names_in(term)
-    stand_ins = {fresh(f"u{place}", taken).value: place for place, arg in enumerate(term.args) if name in arg.free}
+    moving = [place for place, arg in enumerate(term.args) if name in arg.free or arg.has("E", "Var", "Cov")]
+    stand_ins = {fresh(f"u{place}", taken).value: place for place in moving}
     outer = list(term.args)
     for stand_in, place in stand_ins.items():
         outer[place] = sym(stand_in)
