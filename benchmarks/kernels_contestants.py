@@ -72,11 +72,13 @@ def ours(name: str, threads: int) -> dict[str, Any]:
 
 
 def peers_on_cells(symbols: list[Any], formula: Any, values: list[Any], grid: bool) -> Contestants:
+    import jax.scipy.special
     import numba
     import numexpr
 
+    special = {name: getattr(jax.scipy.special, name) for name in ("erf", "erfc", "erfinv")}
     large = np.broadcast(*values).size > 1000
-    contestants = {"JAX": by_jax(sympy.lambdify(symbols, formula, "jax", cse=True), values)}
+    contestants = {"JAX": by_jax(sympy.lambdify(symbols, formula, [special, "jax"], cse=True), values)}
     if not formula.has(sympy.erf, sympy.erfc, sympy.erfinv, sympy.erfcinv):
         names = {symbol: sympy.Symbol(f"{symbol}_") for symbol in symbols}  # `sign` is one of its functions
         named = dict(zip(map(str, names.values()), values, strict=True))

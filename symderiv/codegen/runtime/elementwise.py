@@ -20,7 +20,7 @@ from .python_code import as_function
 from .threads import share
 from .wide_range import evaluated
 
-_FEW_CELLS = 1 << 15  # up to here, planning costs more than it saves
+_FEW_CELLS = 1 << 16  # up to here, planning costs more than it saves
 _CELLS_A_THREAD = 1 << 17
 
 
@@ -54,7 +54,7 @@ class Elementwise:
 
             lines = [f"_result = _shortcut({listed})", "if _result is not None:"]
             lines += [f"    _check_all(*_map(_asarray, ({listed},)))"] * bool(self._givens) + ["    return _result"]
-            namespace = {"_shortcut": shortcut(self.c_source, _FEW_CELLS), "_map": map, "_asarray": np.asarray}
+            namespace = {"_shortcut": shortcut(self.c_source, 2 * _CELLS_A_THREAD), "_map": map, "_asarray": np.asarray}
             return lines, namespace | {"_check_all": self._check}
         plain = [f"_type({name}) is _ndarray and {name}.dtype is _FLOAT" for name in names]
         sized = f"() != {' == '.join(f'{name}.shape' for name in names)} and {names[0]}.size <= {_FEW_CELLS}"
@@ -118,7 +118,7 @@ class Elementwise:
                 given.check({node: part(arguments[node], block) for node in given.arguments})
 
     def _carefully(self, arguments: dict[Node, Array], out: Array) -> None:
-        for block in blocks(out.shape, _FEW_CELLS // 2):
+        for block in blocks(out.shape, _FEW_CELLS // 4):
             parts = {node: part(values, block) for node, values in arguments.items()}
             self._check(*parts.values())
             out[block] = evaluated(self.definition.result, parts)
