@@ -93,6 +93,8 @@ def _doubt(node: Term, prover: Prover) -> Term | None:
         return _first(*((side, prover) for side in args if not _is_infinite(side, prover)))
     if op in ("and", "or", "piecewise", "sum", "product", "integral") and _would_steer_a_limit(node):
         return node
+    if op in ("sum", "product", "integral") and args[0].has(*MOMENTS) and _is_random(args[2:], prover):
+        return node  # rewriting would put a bound into the moment, where it would be averaged over
     if op in ("and", "or"):
         for part in args:
             if doubt := doubtful_part(part, prover):
@@ -222,8 +224,11 @@ def _operation_applies(node: Term, prover: Prover) -> bool:
 
 def _has_random_index(moment: Term, prover: Prover) -> bool:
     """What is known of each member's moments says nothing of those of a member that is chosen at random."""
-    indices = (index for node in moment.walk() if node.op == "idx" for index in node.args)
-    return any(prover.context[name].sort is Sort.RANDOM for index in indices for name in index.free)
+    return any(_is_random(node.args, prover) for node in moment.walk() if node.op == "idx")
+
+
+def _is_random(terms: tuple[Term, ...], prover: Prover) -> bool:
+    return any(prover.context[name].sort is Sort.RANDOM for term in terms for name in term.free)
 
 
 def _holds(condition: Term, prover: Prover) -> bool:

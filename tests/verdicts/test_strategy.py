@@ -143,6 +143,7 @@ def test_a_broken_method_costs_only_its_own_turn(monkeypatch, entry):
         ("piecewise(limit(abs(x)/x, x, 0), x > 0, 1) = 1", {}, []),
         ("E(x[N]) = m", {"N": "random integer >= 1", "x[j]": "random"}, ["E(x[j]) = m"]),
         ("E(x[N]) <= m", {"N": "random integer >= 1", "x[j]": "random"}, ["E(x[j]) <= m"]),
+        ("sum(Var(j), j, N, N) = Var(N)", {"N": "random integer >= 1"}, []),
         ("E(exp(x^2)) > 0", {"x": "random"}, ["normal(x)", "Var(x) = 1"]),
     ],
 )
