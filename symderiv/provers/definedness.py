@@ -8,7 +8,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from symderiv.algebra.arithmetic import rational
-from symderiv.algebra.context import Sort, Variable
+from symderiv.algebra.context import Variable
 from symderiv.algebra.derivative import derivative, smoothness
 from symderiv.algebra.shapes import may_be_matrix
 from symderiv.algebra.substitution import rename
@@ -17,6 +17,7 @@ from symderiv.provers.evaluation import NoValue, Undecided, value_at
 from symderiv.provers.evaluation.evaluator import infinity
 from symderiv.provers.integrality import is_integer
 from symderiv.provers.logic import any_instance, conjuncts, negation
+from symderiv.provers.name_clashes import has_clash
 from symderiv.provers.prover import Prover
 from symderiv.provers.reduction import is_analytic, proved_value, reduce
 from symderiv.provers.scopes import cases, within_range
@@ -91,10 +92,8 @@ def _doubt(node: Term, prover: Prover) -> Term | None:
         return None
     if op in ("eq", "ne", "lt", "le", "gt", "ge"):
         return _first(*((side, prover) for side in args if not _is_infinite(side, prover)))
-    if op in ("and", "or", "piecewise", "sum", "product", "integral") and _would_steer_a_limit(node):
+    if has_clash(node, prover.context):
         return node
-    if op in ("sum", "product", "integral") and args[0].has(*MOMENTS) and _is_random(args[2:], prover):
-        return node  # rewriting would put a bound into the moment, where it would be averaged over
     if op in ("and", "or"):
         for part in args:
             if doubt := doubtful_part(part, prover):
@@ -120,11 +119,6 @@ def _doubt(node: Term, prover: Prover) -> Term | None:
     if op == "diff":
         return _unless(_differentiable(node, prover), node)
     return _first(*((arg, prover) for arg in args)) or _unless(_operation_applies(node, prover), node)
-
-
-def _would_steer_a_limit(node: Term) -> bool:
-    """A case or a range may bound a symbol. That must not narrow the approach of a limit over the same name."""
-    return any(part.op == "limit" and part.args[1].value in node.free for part in node.walk())
 
 
 def _first(*scoped: tuple[Term, Prover]) -> Term | None:
@@ -201,7 +195,7 @@ def _operation_applies(node: Term, prover: Prover) -> bool:
     if op in MOMENTS:
         from symderiv.provers.moments import may_be_finite
 
-        return not _has_random_index(node, prover) and may_be_finite(node, prover.context)
+        return may_be_finite(node, prover.context)
     if op == "idx":
         return all(is_integer(index, prover) for index in args)
     if op in MATRIX_OPERATIONS:
@@ -220,15 +214,6 @@ def _operation_applies(node: Term, prover: Prover) -> bool:
     if op == "tan" and (args[0].op == "atan" or prover.quickly(call("lt", call("abs", args[0]), PI / 2))):
         return True
     return all(_holds(condition, prover) for condition in conditions(node))
-
-
-def _has_random_index(moment: Term, prover: Prover) -> bool:
-    """What is known of each member's moments says nothing of those of a member that is chosen at random."""
-    return any(_is_random(node.args, prover) for node in moment.walk() if node.op == "idx")
-
-
-def _is_random(terms: tuple[Term, ...], prover: Prover) -> bool:
-    return any(prover.context[name].sort is Sort.RANDOM for term in terms for name in term.free)
 
 
 def _holds(condition: Term, prover: Prover) -> bool:
