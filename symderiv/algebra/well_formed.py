@@ -46,6 +46,10 @@ def _check(node: Term, free: Set[str], context: Context) -> None:
     if node.op in MOMENTS and not any(context[name].sort in (Sort.RANDOM, Sort.SET) for name in node.free):
         for name in sorted(name for name in node.free & free if name not in context):
             raise InputError(f'nothing in {node} is random; declare "{name}": "random", or "real" if it is a constant')
+    if node.op in ("diff", "sum", "product"):
+        for name in sorted(node.args[0].free):
+            if any(node.args[1].value in size.free for size in context[name].shape or ()):
+                raise InputError(f"{node.args[1]} is a size of the matrix {name}, so it cannot vary in {node}")
     if node.op == "order":
         variable = context[node.args[2].value]
         domain = variable.domain

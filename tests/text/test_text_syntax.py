@@ -86,6 +86,12 @@ def test_bad_domains_name_the_symbol(domain):
         read_claim("x > 0", {"x": domain})
 
 
+@pytest.mark.parametrize("claim", ["diff(n*trace(A), n) = trace(A)", "sum(trace(A), n, 1, 2) = 2*trace(A)"])
+def test_a_matrix_size_cannot_vary(claim):
+    with pytest.raises(InputError, match="size of the matrix A"):
+        read_claim(claim, {"A": "matrix n by n"})
+
+
 def test_givens_that_nothing_satisfies_prove_nothing():
     with pytest.raises(InputError):
         symderiv.check("x = 7", {"x": "> 0"}, given=["x < 0"])
