@@ -64,7 +64,7 @@
 .shifted_probability <- function(p, shift) {
   z <- stats::qnorm(p)
   u <- z + shift
-  .where(z < -2 & u < -1.5, p * (.mills(-u) / .mills(-z)) * exp(-shift * (z + shift / 2)), stats::pnorm(u))
+  .where(pmax(z, u) < -1.5, p * (.mills(-u) / .mills(-z)) * exp(-shift * (z + shift / 2)), stats::pnorm(u))
 }
 
 .cbrt <- function(x) {

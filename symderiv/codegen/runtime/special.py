@@ -65,7 +65,7 @@ def shifted_probability(p: Any, shift: Any) -> Any:
     z = ndtri(p)
     u = z + shift
     tail = p * (mills_ratio(-u) / mills_ratio(-z)) * np.exp(-(shift * (z + shift / 2)))
-    return np.where(np.logical_and(z < -2, u < -1.5), tail, ndtr(u))
+    return np.where(np.logical_and(z < -1.5, u < -1.5), tail, ndtr(u))
 
 
 def _recordable(op: str) -> Callable[..., Any]:
