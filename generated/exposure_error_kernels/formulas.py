@@ -14,7 +14,7 @@ from ._runtime import Axis, Domain, Family, Matrix, Values, kernel, special, sum
     "set_size": Family(Domain("an integer >= 1", at_least=1, integer=True), (Axis(1, "sets"),)),
     "sets": Domain("an integer >= 1", at_least=1, integer=True),
 })
-def mean_within_set_variance(*, x: Values, set_size: Any = None, sets: Any = None) -> Values:
+def mean_within_set_variance(*, x: Any, set_size: Any = None, sets: Any = None) -> Values:
     """Mean within-set variance.
 
         sum(sum((x[h, j] - sum(x[h, j], j, 1, set_size[h])/set_size[h])^2, j, 1,
@@ -28,14 +28,20 @@ def mean_within_set_variance(*, x: Values, set_size: Any = None, sets: Any = Non
         sets: Number of matched sets in a sample. Must be an integer >= 1. If left out, it follows from
             the shape of the data.
 
+    Computed in a form that is proved equal, and keeps more digits:
+        - centred moments
+
     Defined by the claim s41.sigmabar.
     """
     h = sums.index(1, sets)
     set_size_h = set_size[h]
-    h_1 = sums.index(1, set_size_h, within=h)
-    x_hh = x[h, h_1]
-    power = (x_hh - sums.total(x_hh, over=h_1) / set_size_h)**2
-    return sums.total(sums.total(power, over=h_1) / set_size_h, over=h) / sets
+    j = sums.index(1, set_size_h, within=h)
+    x_hj = x[h, j]
+    set_mean = sums.total(x_hj, over=j) / set_size_h
+    difference = x_hj - set_mean
+    difference_1 = difference - sums.total(difference, over=j) / set_size_h
+    total = sums.total(sums.total(difference_1**2, over=j) / set_size_h, over=h)
+    return total / sets
 
 
 @kernel({
@@ -44,7 +50,7 @@ def mean_within_set_variance(*, x: Values, set_size: Any = None, sets: Any = Non
     "set_size": Family(Domain("an integer >= 1", at_least=1, integer=True), (Axis(1, "sets"),)),
     "sets": Domain("an integer >= 1", at_least=1, integer=True),
 })
-def log_likelihood(*, theta: Values, x: Values, set_size: Any = None, sets: Any = None) -> Values:
+def log_likelihood(*, theta: Values, x: Any, set_size: Any = None, sets: Any = None) -> Values:
     """Conditional log-likelihood.
 
         sum(theta*x[h, 1] - log(sum(exp(theta*x[h, j]), j, 1, set_size[h])), h, 1, sets)
@@ -58,12 +64,23 @@ def log_likelihood(*, theta: Values, x: Values, set_size: Any = None, sets: Any 
         sets: Number of matched sets in a sample. Must be an integer >= 1. If left out, it follows from
             the shape of the data.
 
+    Computed in a form that is proved equal, and keeps more digits:
+        - members measured from the heaviest
+        - log1p
+
     Defined by the claim wa1.likelihood.
     """
     h = sums.index(1, sets)
-    h_1 = sums.index(1, set_size[h], within=h)
-    value = np.log(sums.total(np.exp(theta * x[h, h_1]), over=h_1))
-    return sums.total(theta * x[h, 1] - value, over=h)
+    direction = np.where(theta < 0, -1, 1)
+    j = sums.index(1, set_size[h], within=h)
+    x_hj = x[h, j]
+    heaviest = direction * sums.largest(direction * x_hj, over=j)
+    weight = np.exp(theta * (x_hj - heaviest))
+    whole = np.floor(weight)
+    total = sums.total(weight - whole, over=j)
+    logarithm = np.log1p(total + (sums.total(whole, over=j) - 1))
+    difference = theta * (x[h, 1] - heaviest) - logarithm
+    return sums.total(difference, over=h)
 
 
 @kernel({
@@ -72,7 +89,7 @@ def log_likelihood(*, theta: Values, x: Values, set_size: Any = None, sets: Any 
     "set_size": Family(Domain("an integer >= 1", at_least=1, integer=True), (Axis(1, "sets"),)),
     "sets": Domain("an integer >= 1", at_least=1, integer=True),
 })
-def score(*, theta: Values, x: Values, set_size: Any = None, sets: Any = None) -> Values:
+def score(*, theta: Values, x: Any, set_size: Any = None, sets: Any = None) -> Values:
     """Score.
 
         sum(x[h, 1] - sum(x[h, j]*exp(theta*x[h, j]), j, 1, set_size[h])/sum(exp(theta*x[h, j]), j, 1,
@@ -87,14 +104,20 @@ def score(*, theta: Values, x: Values, set_size: Any = None, sets: Any = None) -
         sets: Number of matched sets in a sample. Must be an integer >= 1. If left out, it follows from
             the shape of the data.
 
+    Computed in a form that is proved equal, and keeps more digits:
+        - members measured from the heaviest
+
     Defined by the claim wa1.score.
     """
     h = sums.index(1, sets)
-    h_1 = sums.index(1, set_size[h], within=h)
-    x_hh = x[h, h_1]
-    weight = np.exp(theta * x_hh)
-    ratio = sums.total(x_hh * weight, over=h_1) / sums.total(weight, over=h_1)
-    return sums.total(x[h, 1] - ratio, over=h)
+    direction = np.where(theta < 0, -1, 1)
+    j = sums.index(1, set_size[h], within=h)
+    x_hj = x[h, j]
+    heaviest = direction * sums.largest(direction * x_hj, over=j)
+    difference = x_hj - heaviest
+    weight = np.exp(theta * difference)
+    ratio = sums.total(difference * weight, over=j) / sums.total(weight, over=j)
+    return sums.total(x[h, 1] - heaviest - ratio, over=h)
 
 
 @kernel({
@@ -103,7 +126,7 @@ def score(*, theta: Values, x: Values, set_size: Any = None, sets: Any = None) -
     "set_size": Family(Domain("an integer >= 1", at_least=1, integer=True), (Axis(1, "sets"),)),
     "sets": Domain("an integer >= 1", at_least=1, integer=True),
 })
-def information(*, theta: Values, x: Values, set_size: Any = None, sets: Any = None) -> Values:
+def information(*, theta: Values, x: Any, set_size: Any = None, sets: Any = None) -> Values:
     """Fisher information.
 
         sum(sum(x[h, j]^2*exp(theta*x[h, j]), j, 1, set_size[h])/sum(exp(theta*x[h, j]), j, 1,
@@ -119,16 +142,23 @@ def information(*, theta: Values, x: Values, set_size: Any = None, sets: Any = N
         sets: Number of matched sets in a sample. Must be an integer >= 1. If left out, it follows from
             the shape of the data.
 
+    Computed in a form that is proved equal, and keeps more digits:
+        - members measured from the heaviest
+        - centred moments
+
     Defined by the claim wa1.info.
     """
     h = sums.index(1, sets)
-    h_1 = sums.index(1, set_size[h], within=h)
-    x_hh = x[h, h_1]
-    weight = np.exp(theta * x_hh)
-    total = sums.total(weight, over=h_1)
-    ratio = sums.total(x_hh**2 * weight, over=h_1) / total
-    ratio_1 = sums.total(x_hh * weight, over=h_1)**2 / total**2
-    return sums.total(ratio - ratio_1, over=h)
+    j = sums.index(1, set_size[h], within=h)
+    x_hj = x[h, j]
+    direction = np.where(theta < 0, -1, 1)
+    heaviest = direction * sums.largest(direction * x_hj, over=j)
+    difference = x_hj - heaviest
+    weight = np.exp(theta * difference)
+    total = sums.total(weight, over=j)
+    mean = sums.total(difference * weight, over=j) / total
+    total_1 = sums.total((difference - mean)**2 * weight, over=j)
+    return sums.total(total_1 / total, over=h)
 
 
 @kernel({
@@ -184,11 +214,14 @@ def sample_size_unadjusted(*, theta: Values, sigma2: Values, alpha: Values, powe
           dropped
         - small_effect: The effect is small, so that the information is that of the null hypothesis
 
+    Computed in a form that is proved equal, and keeps more digits:
+        - the other normal tail
+        - quantile_difference(p, q) is Phi_inv(p) - Phi_inv(q)
+
     Defined by the claim eq2.
     """
-    z_alpha = special.ndtri(1 - alpha / sides)
-    z_beta = special.ndtri(power)
-    return (z_alpha + z_beta)**2 / (theta**2 * sigma2)
+    square = special.quantile_difference(power, alpha / sides)**2
+    return square / (theta**2 * sigma2)
 
 
 @kernel({
@@ -274,12 +307,14 @@ def sample_size(*, theta: Values, sigma2: Values, r2: Values, alpha: Values, pow
           among the covariates, the variance between sets is taken out twice.
         - eq4 (erratum): As in Eq.3, R² must be the within-set one.
 
+    Computed in a form that is proved equal, and keeps more digits:
+        - the other normal tail
+        - quantile_difference(p, q) is Phi_inv(p) - Phi_inv(q)
+
     Defined by the claim eq4.
     """
-    z_alpha = special.ndtri(1 - alpha / sides)
-    z_beta = special.ndtri(power)
     product = theta**2 * sigma2 * (1 - r2)
-    return (z_alpha + z_beta)**2 / product
+    return special.quantile_difference(power, alpha / sides)**2 / product
 
 
 @kernel({
@@ -308,11 +343,14 @@ def power(*, n: Values, theta: Values, sigma2: Values, r2: Values, alpha: Values
         - eq3 (erratum): R² must be the within-set one, here and in Eq.4–18. With the sets' dummies
           among the covariates, the variance between sets is taken out twice.
 
+    Computed in a form that is proved equal, and keeps more digits:
+        - the other normal tail
+        - shifted_probability(p, d) is Phi(Phi_inv(p) + d)
+
     Defined by the claim power.
     """
-    eq1 = 1 / np.sqrt(n * sigma2 * (1 - r2))
-    z_alpha = special.ndtri(1 - alpha / sides)
-    return special.ndtr(np.abs(theta) / eq1 - z_alpha)
+    eq3 = 1 / np.sqrt(n * sigma2 * (1 - r2))
+    return special.shifted_probability(alpha / sides, np.abs(theta) / eq3)
 
 
 @kernel({
@@ -341,12 +379,14 @@ def detectable_effect(*, n: Values, sigma2: Values, r2: Values, alpha: Values, p
         - eq3 (erratum): R² must be the within-set one, here and in Eq.4–18. With the sets' dummies
           among the covariates, the variance between sets is taken out twice.
 
+    Computed in a form that is proved equal, and keeps more digits:
+        - the other normal tail
+        - quantile_difference(p, q) is Phi_inv(p) - Phi_inv(q)
+
     Defined by the claim detectable_effect.
     """
-    eq1 = 1 / np.sqrt(n * sigma2 * (1 - r2))
-    z_alpha = special.ndtri(1 - alpha / sides)
-    z_beta = special.ndtri(power)
-    return eq1 * (z_alpha + z_beta)
+    eq3 = 1 / np.sqrt(n * sigma2 * (1 - r2))
+    return eq3 * special.quantile_difference(power, alpha / sides)
 
 
 @kernel(
@@ -396,12 +436,14 @@ def sample_size_cumulative(
         - eq5 (erratum): It holds if the weighted average is fitted as one regressor, with weights fixed
           in advance. For the sum of freely fitted lags it is a lower bound.
 
+    Computed in a form that is proved equal, and keeps more digits:
+        - the other normal tail
+        - quantile_difference(p, q) is Phi_inv(p) - Phi_inv(q)
+
     Defined by the claim eq5.
     """
-    z_alpha = special.ndtri(1 - alpha / sides)
-    z_beta = special.ndtri(power)
     product = theta**2 * sigma2 * (1 - r2)
-    return (z_alpha + z_beta)**2 / product
+    return special.quantile_difference(power, alpha / sides)**2 / product
 
 
 @kernel({
@@ -436,7 +478,7 @@ def standard_error_cumulative(*, n: Values, sigma2: Values, r2: Values) -> Value
     "variance": Family(Domain(">= 0", at_least=0), (Axis(1, "subpopulations"),)),
     "subpopulations": Domain("an integer >= 1", at_least=1, integer=True),
 })
-def weighted_variance(*, cases: Values, variance: Values, subpopulations: Any = None) -> Values:
+def weighted_variance(*, cases: Any, variance: Any, subpopulations: Any = None) -> Values:
     """Variance weighted by the expected cases.
 
         sum(cases[k]*variance[k], k, 1, subpopulations)/sum(cases[k], k, 1, subpopulations)
@@ -509,12 +551,14 @@ def sample_size_berkson(
           among the covariates, the variance between sets is taken out twice.
         - eq4 (erratum): As in Eq.3, R² must be the within-set one.
 
+    Computed in a form that is proved equal, and keeps more digits:
+        - the other normal tail
+        - quantile_difference(p, q) is Phi_inv(p) - Phi_inv(q)
+
     Defined by the claim eq7.
     """
-    z_alpha = special.ndtri(1 - alpha / sides)
-    z_beta = special.ndtri(power)
     product = theta**2 * sigma2 * (1 - r2)
-    return (z_alpha + z_beta)**2 / product
+    return special.quantile_difference(power, alpha / sides)**2 / product
 
 
 @kernel({
@@ -614,14 +658,20 @@ def sample_size_linear_error(
         - eq3 (erratum): R² must be the within-set one, here and in Eq.4–18. With the sets' dummies
           among the covariates, the variance between sets is taken out twice.
         - eq4 (erratum): As in Eq.3, R² must be the within-set one.
+        - stationary: The exposure and the error on one day, and what is new in each on adjacent days,
+          are independent
         - uncorrelated_error: The error is uncorrelated with the true exposure
+        - eq9 (erratum): With section 4.2's bias factor it gives too few cases when lags are correlated.
+          Use Web Appendix 3's.
+
+    Computed in a form that is proved equal, and keeps more digits:
+        - the other normal tail
+        - quantile_difference(p, q) is Phi_inv(p) - Phi_inv(q)
 
     Defined by the claim eq9.
     """
-    z_alpha = special.ndtri(1 - alpha / sides)
-    z_beta = special.ndtri(power)
     product = bias_factor**2 * theta**2 * sigma2 * (1 - r2)
-    return (z_alpha + z_beta)**2 / product
+    return special.quantile_difference(power, alpha / sides)**2 / product
 
 
 @kernel({
@@ -716,6 +766,35 @@ def inflation_berkson(*, var_x: Values, var_berkson: Values) -> Values:
     return 1 + var_berkson / var_x
 
 
+@kernel({
+    "cov_ww": Matrix(Domain("real"), (Axis(1, "lags"), Axis(1, "lags"))),
+    "cov_wx": Matrix(Domain("real"), (Axis(1, "lags"), Axis(1, "lags"))),
+    "theta": Matrix(Domain("real"), (Axis(1, "lags"), Axis(1, "", 1))),
+    "lags": Domain("an integer >= 1", at_least=1, integer=True),
+})
+def lagged_bias(*, cov_ww: Any, cov_wx: Any, theta: Any, lags: Any = None) -> Values:
+    """Biased effects of all lags, from the normal equations.
+
+        inverse(cov_ww)*cov_wx*theta
+
+    Args:
+        cov_ww: Covariance matrix of the measured lags. A matrix, lags by lags.
+        cov_wx: Covariances of measured with true lags. A matrix, lags by lags.
+        theta: Effects of all lags. A matrix, lags by 1.
+        lags: Number of lags in the model. Must be an integer >= 1. If left out, it follows from the
+            shape of the data.
+
+    Assumed, and not checked:
+        - det(cov_ww) != 0
+
+    Defined by the claim lagged_bias.
+    """
+    value = cov_wx @ theta
+    solution = np.linalg.solve(cov_ww, value)
+    solution_1 = np.linalg.solve(cov_ww, value - cov_ww @ solution)
+    return np.ravel(solution + solution_1)
+
+
 @kernel(
     {
         "theta": Domain("real"),
@@ -761,12 +840,14 @@ def sample_size_linear_like(
           among the covariates, the variance between sets is taken out twice.
         - eq4 (erratum): As in Eq.3, R² must be the within-set one.
 
+    Computed in a form that is proved equal, and keeps more digits:
+        - the other normal tail
+        - quantile_difference(p, q) is Phi_inv(p) - Phi_inv(q)
+
     Defined by the claim eq11.
     """
-    z_alpha = special.ndtri(1 - alpha / sides)
-    z_beta = special.ndtri(power)
     product = theta**2 * sigma2 * (1 - r2)
-    return (z_alpha + z_beta)**2 / product
+    return special.quantile_difference(power, alpha / sides)**2 / product
 
 
 @kernel({
@@ -838,15 +919,15 @@ def sample_size_linear_like_cumulative(
         - eq3 (erratum): R² must be the within-set one, here and in Eq.4–18. With the sets' dummies
           among the covariates, the variance between sets is taken out twice.
         - eq4 (erratum): As in Eq.3, R² must be the within-set one.
-        - eq5 (erratum): It holds if the weighted average is fitted as one regressor, with weights fixed
-          in advance. For the sum of freely fitted lags it is a lower bound.
+
+    Computed in a form that is proved equal, and keeps more digits:
+        - the other normal tail
+        - quantile_difference(p, q) is Phi_inv(p) - Phi_inv(q)
 
     Defined by the claim eq13.
     """
-    z_alpha = special.ndtri(1 - alpha / sides)
-    z_beta = special.ndtri(power)
     product = theta**2 * sigma2 * (1 - r2)
-    return (z_alpha + z_beta)**2 / product
+    return special.quantile_difference(power, alpha / sides)**2 / product
 
 
 @kernel({
@@ -868,8 +949,6 @@ def standard_error_linear_like_cumulative(*, n: Values, sigma2: Values, r2: Valu
         - small_effect: The effect is small, so that the information is that of the null hypothesis
         - eq3 (erratum): R² must be the within-set one, here and in Eq.4–18. With the sets' dummies
           among the covariates, the variance between sets is taken out twice.
-        - eq6 (erratum): It holds if the weighted average is fitted as one regressor, with weights fixed
-          in advance. For the sum of freely fitted lags it is a lower bound.
 
     Defined by the claim eq14.corrected.
     """
@@ -881,7 +960,7 @@ def standard_error_linear_like_cumulative(*, n: Values, sigma2: Values, r2: Valu
     "varrho": Domain("real"),
 })
 def theta_berkson_like(*, theta: Values, varrho: Values) -> Values:
-    """Effect as biased by Berkson-like error.
+    """Effect as biased by Berkson-like error, with one lag.
 
         theta*(1 + varrho)
 
@@ -889,7 +968,10 @@ def theta_berkson_like(*, theta: Values, varrho: Values) -> Values:
         theta: Log odds ratio per unit of exposure at lag l. Must be real.
         varrho: Slope of the Berkson-like error on the area's exposure. Must be real.
 
-    Defined by the claim theta_BL.
+    Rests on:
+        - berkson_like: The Berkson-like error has a slope on the area's exposure
+
+    Defined by the claim theta_BL.one_lag.
     """
     return theta * (1 + varrho)
 
@@ -900,7 +982,7 @@ def theta_berkson_like(*, theta: Values, varrho: Values) -> Values:
     "bias_factor": Domain("real"),
 })
 def theta_compound(*, theta: Values, varrho: Values, bias_factor: Values) -> Values:
-    """Effect as biased by compound error.
+    """Effect as biased by compound error, with one lag.
 
         bias_factor*(theta*(1 + varrho))
 
@@ -911,11 +993,12 @@ def theta_compound(*, theta: Values, varrho: Values, bias_factor: Values) -> Val
 
     Rests on:
         - uncorrelated_error: The error is uncorrelated with the true exposure
+        - berkson_like: The Berkson-like error has a slope on the area's exposure
 
-    Defined by the claim theta_CE.
+    Defined by the claim theta_CE.one_lag.
     """
-    theta_BL = theta * (1 + varrho)
-    return bias_factor * theta_BL
+    theta_BL_one_lag = theta * (1 + varrho)
+    return bias_factor * theta_BL_one_lag
 
 
 @kernel({
@@ -961,11 +1044,14 @@ def theta_multiplicative_classical(*, theta: Values, var_x: Values, mean_x: Valu
         - independent_log_error: The error is independent of the exposure
         - normal_log_error: The error is normal on the log scale
 
+    Computed in a form that is proved equal, and keeps more digits:
+        - expm1
+
     Defined by the claim theta_MC.corrected.
     """
-    weight = np.exp(var_log_error)
-    term = var_x * weight + mean_x**2 * (weight - 1)
-    return theta * var_x * np.exp(-(var_log_error / 2)) / term
+    product = theta * var_x * np.exp(-(var_log_error / 2))
+    product_1 = mean_x**2 * np.expm1(var_log_error)
+    return product / (var_x * np.exp(var_log_error) + product_1)
 
 
 @kernel({
@@ -981,7 +1067,7 @@ def theta_multiplicative_classical_printed(
     mean_x: Values,
     var_log_error: Values,
 ) -> Values:
-    """Effect as biased by multiplicative classical error, to first order in V(u).
+    """Effect as biased by multiplicative classical error.
 
         theta*var_x/(var_x*(1 + var_log_error) + mean_x^2*var_log_error)
 
@@ -1020,9 +1106,12 @@ def multiplicative_noise_variance(*, mean_square: Values, var_log_error: Values)
         - independent_log_error: The error is independent of the exposure
         - normal_log_error: The error is normal on the log scale
 
+    Computed in a form that is proved equal, and keeps more digits:
+        - expm1
+
     Defined by the claim s442.mult.noise.
     """
-    return mean_square * (1 - np.exp(-var_log_error))
+    return mean_square * -np.expm1(-var_log_error)
 
 
 @kernel({
@@ -1039,10 +1128,12 @@ def lognormal_variance(*, var_log_error: Values) -> Values:
     Rests on:
         - normal_log_error: The error is normal on the log scale
 
+    Computed in a form that is proved equal, and keeps more digits:
+        - expm1
+
     Defined by the claim s442.mult.factor.
     """
-    weight = np.exp(var_log_error)
-    return weight * (weight - 1)
+    return np.exp(var_log_error) * np.expm1(var_log_error)
 
 
 @kernel(
@@ -1120,7 +1211,7 @@ def standard_error_multiplicative_cumulative_printed(
     r2: Values,
     sigma2_error: Values,
 ) -> Values:
-    """Standard error of the cumulative effect (Eq.16).
+    """Standard error of the cumulative effect under multiplicative error (Eq.16).
 
         sqrt((theta^2/sigma2_error + 1/sigma2)/(n*(1 - r2)))
 
@@ -1221,14 +1312,16 @@ def sample_size_multiplicative_printed(
           measured exposure's variance none is needed.
         - eq17 (erratum): It inherits the faults of Eq.15. Use Eq.11, with the biased effect.
 
+    Computed in a form that is proved equal, and keeps more digits:
+        - the other normal tail
+        - quantile_difference(p, q) is Phi_inv(p) - Phi_inv(q)
+
     Defined by the claim eq17.
     """
-    z_alpha = special.ndtri(1 - alpha / sides)
-    z_beta = special.ndtri(power)
-    power_1 = theta**2
-    vcf_derivation = 1 / (1 + power_1 * sigma2 / sigma2_error)
-    product = power_1 * vcf_derivation * sigma2 * (1 - r2)
-    return (z_alpha + z_beta)**2 / product
+    square = theta**2
+    vcf = 1 / (1 + square * sigma2 / sigma2_error)
+    product = square * vcf * sigma2 * (1 - r2)
+    return special.quantile_difference(power, alpha / sides)**2 / product
 
 
 @kernel(
@@ -1260,7 +1353,7 @@ def sample_size_multiplicative_cumulative_printed(
     power: Values,
     sides: Values,
 ) -> Values:
-    """Number of cases for the cumulative effect (Eq.18).
+    """Number of cases for the cumulative effect under multiplicative error (Eq.18).
 
         (Phi_inv(1 - alpha/sides) + Phi_inv(power))^2/(theta^2*(1/(1 +
             theta^2*sigma2/sigma2_error))*sigma2*(1 - r2))
@@ -1301,14 +1394,16 @@ def sample_size_multiplicative_cumulative_printed(
         - eq17 (erratum): It inherits the faults of Eq.15. Use Eq.11, with the biased effect.
         - eq18 (erratum): It inherits the faults of Eq.16. Use Eq.13, with the biased effect.
 
+    Computed in a form that is proved equal, and keeps more digits:
+        - the other normal tail
+        - quantile_difference(p, q) is Phi_inv(p) - Phi_inv(q)
+
     Defined by the claim eq18.
     """
-    z_alpha = special.ndtri(1 - alpha / sides)
-    z_beta = special.ndtri(power)
-    power_1 = theta**2
-    vcf_derivation = 1 / (1 + power_1 * sigma2 / sigma2_error)
-    product = power_1 * vcf_derivation * sigma2 * (1 - r2)
-    return (z_alpha + z_beta)**2 / product
+    square = theta**2
+    vcf = 1 / (1 + square * sigma2 / sigma2_error)
+    product = square * vcf * sigma2 * (1 - r2)
+    return special.quantile_difference(power, alpha / sides)**2 / product
 
 
 @kernel({
@@ -1363,7 +1458,7 @@ def theta_with_leakage(
 ) -> Values:
     """Biased effect, with leakage from the other lags (Eq.19).
 
-        r2_error*(theta_others*sign*(1 - r2_error) + theta)/gamma1
+        r2_error*(theta + theta_others*sign*(1 - r2_error))/gamma1
 
     Args:
         theta: Log odds ratio per unit of exposure at lag l. Must be real.
@@ -1372,9 +1467,27 @@ def theta_with_leakage(
         r2_error: Crude R² of measured on true exposure. Must be in (0, 1].
         sign: The sign chosen for ±. Must be one of {-1, 1}.
 
+    Rests on:
+        - full_rank: The other regressors do not determine the measured exposure
+        - true_varies: The other regressors do not determine the true exposure
+        - surrogate: The measurement tells of the outcome only through the true exposure
+        - stationary: The exposure and the error on one day, and what is new in each on adjacent days,
+          are independent
+        - unrelated_error: Given the other regressors, error and exposure are uncorrelated
+        - no_cross_error: Given the other regressors, the error is uncorrelated with other lags
+        - crude_is_partial: The crude R² is the partial one
+        - covariance_is_variance: The partial covariance of two lags is the variance of a calibration
+          residual
+        - equal_residuals: Calibration residuals have one variance at all lags
+        - wa8.minus: The leakage may as well have the opposite sign, by analogy with over-adjusted time
+          series
+        - eq19 (erratum): It is offered as a rough guide, and is one. Its error is of the same order, 1
+          − R², as the leakage that it corrects for. With a covariance matrix in hand, use the exact
+          bias.
+
     Defined by the claim eq19.
     """
-    product = r2_error * (theta_others * sign * (1 - r2_error) + theta)
+    product = r2_error * (theta + theta_others * sign * (1 - r2_error))
     return product / gamma1
 
 
@@ -1386,16 +1499,42 @@ def theta_with_leakage(
 def theta_without_leakage(*, theta: Values, gamma1: Values, r2_error: Values) -> Values:
     """Biased effect, without leakage (Eq.20).
 
-        r2_error*theta/gamma1
+        theta*r2_error/gamma1
 
     Args:
         theta: Log odds ratio per unit of exposure at lag l. Must be real.
         gamma1: Slope of the error model (η₀ in the appendices). Must be > 0.
         r2_error: Crude R² of measured on true exposure. Must be in (0, 1].
 
+    Rests on:
+        - full_rank: The other regressors do not determine the measured exposure
+        - true_varies: The other regressors do not determine the true exposure
+        - stationary: The exposure and the error on one day, and what is new in each on adjacent days,
+          are independent
+        - unrelated_error: Given the other regressors, error and exposure are uncorrelated
+        - crude_is_partial: The crude R² is the partial one
+        - eq20 (erratum): It is exact for a single regressor. With correlated lags in the model it needs
+          the partial R², even if they have no effect. The paper advises lowering R² when in doubt.
+
     Defined by the claim eq20.
     """
-    return r2_error * theta / gamma1
+    return theta * r2_error / gamma1
+
+
+@kernel({
+    "variance": Domain("> 0", above=0),
+})
+def squared_term_variance(*, variance: Values) -> Values:
+    """Residual variance of a normal square.
+
+        2*variance^2
+
+    Args:
+        variance: Variance of the exposure in the source population. Must be > 0.
+
+    Defined by the claim wa9.denominator.
+    """
+    return 2 * variance**2
 
 
 @kernel({
@@ -1411,51 +1550,12 @@ def quadratic_bias_factor(*, r2_error: Values, gamma1: Values) -> Values:
         r2_error: Crude R² of measured on true exposure. Must be in (0, 1].
         gamma1: Slope of the error model (η₀ in the appendices). Must be > 0.
 
-    Defined by the claim quadratic_bias_factor.
+    Rests on:
+        - uncorrelated_error: The error is uncorrelated with the true exposure
+
+    Defined by the claim wa9.last.
     """
     return r2_error**2 / gamma1**2
-
-
-@kernel({
-    "variance": Domain("> 0", above=0),
-})
-def squared_term_variance(*, variance: Values) -> Values:
-    """Residual variance of a normal square.
-
-        2*variance^2
-
-    Args:
-        variance: Variance of the exposure in the source population. Must be > 0.
-
-    Defined by the claim wa9.square.
-    """
-    return 2 * variance**2
-
-
-@kernel({
-    "cov_ww": Matrix(Domain("real"), (Axis(1, "lags"), Axis(1, "lags"))),
-    "cov_wx": Matrix(Domain("real"), (Axis(1, "lags"), Axis(1, "lags"))),
-    "theta": Matrix(Domain("real"), (Axis(1, "lags"), Axis(1, "", 1))),
-    "lags": Domain("an integer >= 1", at_least=1, integer=True),
-})
-def lagged_bias(*, cov_ww: Values, cov_wx: Values, theta: Values, lags: Any = None) -> Values:
-    """Biased effects of all lags.
-
-        inverse(cov_ww)*cov_wx*theta
-
-    Args:
-        cov_ww: Covariance matrix of the measured lags. A matrix, lags by lags.
-        cov_wx: Covariances of measured with true lags. A matrix, lags by lags.
-        theta: Effects of all lags. A matrix, lags by 1.
-        lags: Number of lags in the model. Must be an integer >= 1. If left out, it follows from the
-            shape of the data.
-
-    Assumed, and not checked:
-        - det(cov_ww) != 0
-
-    Defined by the claim lagged_bias.
-    """
-    return np.ravel(np.linalg.solve(cov_ww, cov_wx @ theta))
 
 
 @kernel(
@@ -1507,13 +1607,15 @@ def sample_size_logistic(
           among the covariates, the variance between sets is taken out twice.
         - eq4 (erratum): As in Eq.3, R² must be the within-set one.
 
+    Computed in a form that is proved equal, and keeps more digits:
+        - the other normal tail
+        - quantile_difference(p, q) is Phi_inv(p) - Phi_inv(q)
+
     Defined by the claim s7.logistic.corrected.
     """
-    z_alpha = special.ndtri(1 - alpha / sides)
-    z_beta = special.ndtri(power)
     product = theta**2 * sigma2 * (1 - r2)
-    eq2 = (z_alpha + z_beta)**2 / product
-    return eq2 / (incidence * (1 - incidence))
+    eq4 = special.quantile_difference(power, alpha / sides)**2 / product
+    return eq4 / (incidence * (1 - incidence))
 
 
 @kernel(
@@ -1540,7 +1642,7 @@ def sample_size_linear(
     sides: Values,
     residual_variance: Values,
 ) -> Values:
-    """Subjects for linear regression, with the outcome's variance, corrected.
+    """Subjects for linear regression, with the residual variance.
 
         (Phi_inv(1 - alpha/sides) + Phi_inv(power))^2/(theta^2*sigma2*(1 - r2))*residual_variance
 
@@ -1564,10 +1666,12 @@ def sample_size_linear(
           among the covariates, the variance between sets is taken out twice.
         - eq4 (erratum): As in Eq.3, R² must be the within-set one.
 
+    Computed in a form that is proved equal, and keeps more digits:
+        - the other normal tail
+        - quantile_difference(p, q) is Phi_inv(p) - Phi_inv(q)
+
     Defined by the claim s7.linear.corrected.
     """
-    z_alpha = special.ndtri(1 - alpha / sides)
-    z_beta = special.ndtri(power)
     product = theta**2 * sigma2 * (1 - r2)
-    eq2 = (z_alpha + z_beta)**2 / product
-    return eq2 * residual_variance
+    eq4 = special.quantile_difference(power, alpha / sides)**2 / product
+    return eq4 * residual_variance

@@ -43,9 +43,10 @@ class Domain(NamedTuple):
         least, most = self.ends
         if self.among:
             return sum(np.count_nonzero(values == value) for value in self.among) == values.size
+        few = values.size <= 1 << 13  # `argmin` starts sooner, and `min` runs faster
         return (
-            (least == -math.inf or float(np.minimum.reduce(values, None)) >= least)
-            and (most == math.inf or float(np.maximum.reduce(values, None)) <= most)
+            (least == -math.inf or (values.item(values.argmin()) if few else float(values.min())) >= least)
+            and (most == math.inf or (values.item(values.argmax()) if few else float(values.max())) <= most)
             and not any((values == value).any() for value in self.excluded)
             and (not self.integer or values.dtype.kind != "f" or bool((values == np.floor(values)).all()))
         )
@@ -61,10 +62,10 @@ class Domain(NamedTuple):
 
 
 class Axis(NamedTuple):
-    """An index that runs from `first` to `count + offset`, where `count` names another argument, or is 0."""
+    """An index that runs from `first` to `counter + offset`, where `counter` names another argument, or is 0."""
 
     first: int
-    count: str = ""
+    counter: str = ""
     offset: int = 0
 
 
@@ -101,8 +102,10 @@ def as_numbers(name: str, value: Any) -> Array:
 
 
 def common_shape(arrays: dict[str, Array]) -> tuple[int, ...]:
+    if len(shapes := {array.shape for array in arrays.values()} - {()}) <= 1:
+        return shapes.pop() if shapes else ()
     try:
         return np.broadcast_shapes(*(array.shape for array in arrays.values()))
     except ValueError:
-        shapes = ", ".join(f"{name} has shape {array.shape}" for name, array in arrays.items() if array.ndim)
-        raise ValueError(f"the arguments do not broadcast together: {shapes}") from None
+        listed = ", ".join(f"{name} has shape {array.shape}" for name, array in arrays.items() if array.ndim)
+        raise ValueError(f"the arguments do not broadcast together: {listed}") from None

@@ -14,7 +14,7 @@ def blocks(shape: tuple[int, ...], size: int) -> list[Block]:
     if not shape:
         return [()]
     cut = next(axis for axis in range(len(shape)) if math.prod(shape[axis + 1 :]) <= size)
-    step = size // math.prod(shape[cut + 1 :])
+    step = math.ceil(shape[cut] / math.ceil(shape[cut] / (size // math.prod(shape[cut + 1 :]))))  # of even sizes
     leading = ([slice(place, place + 1) for place in range(length)] for length in shape[:cut])
     return list(product(*leading, [slice(start, start + step) for start in range(0, shape[cut], step)]))
 

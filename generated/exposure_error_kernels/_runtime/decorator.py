@@ -64,6 +64,7 @@ def _prepared(function: Any, definition: Definition, options: Options) -> Any:
 
     entry = entry_point(definition, options)
     function.__globals__.update(entry.__globals__)
+    function.__dict__.update(entry.__dict__)
     function.__kwdefaults__ = entry.__kwdefaults__
     function.__code__ = entry.__code__
     return function
@@ -82,6 +83,7 @@ def _with_preliminaries(function: Any, definition: Definition) -> Any:
             raise TypeError(f"{function.__qualname__}() got one argument under two spellings: {', '.join(arguments)}")
         return function(**respelt)
 
+    outer.__dict__.update(function.__dict__)
     return outer
 
 

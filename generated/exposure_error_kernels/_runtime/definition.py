@@ -8,6 +8,8 @@ from collections.abc import Callable, Mapping
 from functools import cached_property
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from .arguments import Declaration, Domain, Matrix
 from .graph import Node, as_node
 
@@ -59,7 +61,8 @@ class Definition:
 
     @cached_property
     def result(self) -> Node:
-        return as_node(self.call(self.formula, self.arguments))
+        with np.errstate(all="ignore"):  # constants are computed on the spot, in branches not taken too
+            return as_node(self.call(self.formula, self.arguments))
 
     @cached_property
     def conditions(self) -> dict[str, Node]:

@@ -3,8 +3,8 @@
 
 import contextvars
 import math
-from collections.abc import Callable, Iterator
-from functools import cached_property, partial
+from collections.abc import Iterator, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -12,17 +12,17 @@ import numpy as np
 from .arguments import Array, Domain, as_numbers, common_shape, domain_of
 from .blocks import Block, blocks, part
 from .definition import Definition, Options
+from .givens import Given
 from .graph import Node, in_order
 from .labels import with_labels
 from .numpy_loop import NumpyLoop
 from .plan import Plan
-from .python_code import PythonCode, defined
+from .python_code import as_function
 from .threads import share
 from .wide_range import evaluated
 
-_FEW_CELLS = 1 << 15  # up to here, planning costs more than it saves
+_FEW_CELLS = 1 << 16  # up to here, planning costs more than it saves
 _CELLS_A_THREAD = 1 << 17
-_FLOAT = np.dtype(float)
 
 
 class Elementwise:
@@ -30,50 +30,48 @@ class Elementwise:
         self.definition, self.options = definition, options
         declared = {definition.arguments[name]: domain_of(d) for name, d in definition.declarations.items()}
         self._domains = {node: d for node, d in declared.items() if options.checks and d != Domain(d.text)}
-        self._conditions = definition.conditions if options.checks else {}
+        self._givens = [Given(definition, text) for text in definition.givens if options.checks]
         self._nodes = list(declared)
         # NumPy keeps its error settings in a context variable, and entering a context is quicker than `errstate`.
         self._watchful = contextvars.Context()
         self._watchful.run(np.seterr, all="ignore", over="raise", under="raise")
         self._watchful.run(np.setbufsize, 512)
+        self._formula = as_function(definition.result, self._nodes)
         self._loop: Any = NumpyLoop
+        if options.target == "c":
+            from .c.elementwise import CLoop, source
+            from .c.printer import refuse_what_is_missing
 
-    def entry(self) -> Callable[..., Any]:
-        if self.options.target == "numpy":
-            return self._with_shortcut()
-        from .c.elementwise import CLoop, with_shortcut
+            refuse_what_is_missing(definition.formula.__name__, definition.result)
+            self._loop, self.c_source = CLoop, source(definition.result, self._nodes, self._domains)
 
-        self._loop = CLoop
-        return with_shortcut(self.definition, self._domains, self._labelled, usable=not self._conditions)
-
-    def _with_shortcut(self) -> Callable[..., Any]:
-        """Small float arrays of one shape go straight to the formula."""
-        names = [f"_{place}" for place in range(len(self._nodes))]
+    def shortcut(self, names: Sequence[str]) -> tuple[list[str], dict[str, Any]]:
+        """Code that takes small float arrays of one shape straight to the formula, and the names that it needs."""
         listed = ", ".join(names)
+        if not any(node.op == "argument" for node in in_order([self.definition.result])):
+            return [], {}
+        if self.options.target == "c":
+            from .c.elementwise import shortcut
+
+            lines = [f"_result = _shortcut({listed})", "if _result is not None:"]
+            lines += [f"    _check_all(*_map(_asarray, ({listed},)))"] * bool(self._givens) + ["    return _result"]
+            namespace = {"_shortcut": shortcut(self.c_source, 2 * _CELLS_A_THREAD), "_map": map, "_asarray": np.asarray}
+            return lines, namespace | {"_check_all": self._check}
         plain = [f"_type({name}) is _ndarray and {name}.dtype is _FLOAT" for name in names]
-        sized = f"() != {' == '.join(f'{name}.shape' for name in names)} and _0.size <= {_FEW_CELLS}"
-        checks = [f"    _check({listed})"] if self._domains or self._conditions else []
-        body = [f"if {' and '.join([*plain, sized])}:", *checks, "    try:"]
-        body += [f"        return _copy().run(_formula, {listed})", "    except FloatingPointError:", "        pass"]
-        namespace = {"_type": type, "_ndarray": np.ndarray, "_FLOAT": _FLOAT, "_copy": self._watchful.copy}
-        namespace |= {"_formula": self._formula, "_check": self._check, "_general": self._labelled}
-        usable = any(node.op == "argument" for node in in_order([self.definition.result]))
-        return defined("shortcut", listed, [*(body if usable else []), f"return _general({listed})"], namespace)
+        sized = f"() != {' == '.join(f'{name}.shape' for name in names)} and {names[0]}.size <= {_FEW_CELLS}"
+        checks = [f"    _check_all({listed})"] if self._domains or self._givens else []
+        lines = [f"if {' and '.join([*plain, sized])}:", *checks, "    try:"]
+        lines += [f"        return _copy().run(_formula, {listed})", "    except _FAILURES:", "        pass"]
+        namespace = {"_ndarray": np.ndarray, "_FLOAT": np.dtype(float), "_copy": self._watchful.copy}
+        return lines, namespace | {"_formula": self._formula, "_check_all": self._check}
 
-    @cached_property
-    def _formula(self) -> Callable[..., Any]:
-        names = {node: f"_{place}" for place, node in enumerate(self._nodes)}
-        code = PythonCode([self.definition.result], names, arrays=True)
-        result = code.results[0] + ("" if self.definition.result.operands else ".copy()")
-        return defined("formula", ", ".join(names.values()), [*code.lines, f"return {result}"], code.namespace)
+    def compute(self, *values: Any) -> Any:
+        return with_labels(self._on_bare_values, values)
 
-    def _labelled(self, *values: Any) -> Any:
-        return with_labels(self._compute, values)
-
-    def _compute(self, *values: Any) -> Any:
+    def _on_bare_values(self, *values: Any) -> Any:
         named = {node.value: as_numbers(node.value, value) for node, value in zip(self._nodes, values, strict=True)}
         shape, arrays = common_shape(named), list(named.values())
-        if math.prod(shape) <= (_FEW_CELLS if self._loop is NumpyLoop else 1):
+        if math.prod(shape) <= _FEW_CELLS:
             return self._at_once(arrays, shape)
         flat = all(array.size == 1 or (array.shape == shape and array.flags.c_contiguous) for array in arrays)
         out = np.empty(math.prod(shape) if flat else shape)
@@ -95,48 +93,43 @@ class Elementwise:
         try:
             plan = Plan(self.definition.result, arguments, out.shape)
         except FloatingPointError:
-            for block in blocks(out.shape, _FEW_CELLS):
-                self._carefully(arguments, block, out)
+            self._carefully(arguments, out)
             return
         for node, domain in self._domains.items():
             if node not in plan.large:
                 domain.check(node.value, arguments[node])
+        large = [given for given in self._givens if not plan.is_small([arguments[node] for node in given.arguments])]
+        for given in self._givens:
+            if given not in large:
+                given.check(arguments)
         threads = min(self.options.thread_count(), out.size // _CELLS_A_THREAD)
-        work = partial(self._run, plan, arguments, out)
-        share(lambda own: self._watchful.copy().run(work, own), blocks(out.shape, self._loop.block_size), threads)
+        work = partial(self._run, plan, large, arguments, out)
+        share(lambda own: self._watchful.copy().run(work, own), blocks(out.shape, self._loop.block_size(plan)), threads)
 
-    def _run(self, plan: Plan, arguments: dict[Node, Array], out: Array, own: Iterator[Block]) -> None:
+    def _run(
+        self, plan: Plan, givens: list[Given], arguments: dict[Node, Array], out: Array, own: Iterator[Block]
+    ) -> None:
         loop = self._loop(plan, {node: domain for node, domain in self._domains.items() if node in plan.large})
         for block in own:
             try:
                 loop([part(values, block) for values in plan.inputs.values()], out[block])
             except FloatingPointError:
-                self._carefully(arguments, block, out)
-            if self._conditions:
-                self._check_givens({node: part(values, block) for node, values in arguments.items()})
+                self._carefully({node: part(values, block) for node, values in arguments.items()}, out[block])
+            for given in givens:
+                given.check({node: part(arguments[node], block) for node in given.arguments})
 
-    def _carefully(self, arguments: dict[Node, Array], block: Block, out: Array) -> None:
-        parts = {node: part(values, block) for node, values in arguments.items()}
-        self._check(*parts.values())
-        out[block] = evaluated(self.definition.result, parts)
+    def _carefully(self, arguments: dict[Node, Array], out: Array) -> None:
+        for block in blocks(out.shape, _FEW_CELLS // 4):
+            parts = {node: part(values, block) for node, values in arguments.items()}
+            self._check(*parts.values())
+            out[block] = evaluated(self.definition.result, parts)
 
     def _check(self, *arrays: Array) -> None:
         arguments = dict(zip(self._nodes, arrays, strict=True))
         for node, domain in self._domains.items():
             domain.check(node.value, arguments[node])
-        self._check_givens(arguments)
-
-    def _check_givens(self, arguments: dict[Node, Array]) -> None:
-        for text, condition in self._conditions.items():
-            if evaluated(condition, arguments, float).all():
-                continue
-            # The second opinion is for a side that left the range of floats.
-            holds = np.logical_or(evaluated(condition, arguments, float), evaluated(condition, arguments))
-            used = [node for node in in_order([condition]) if node in arguments]
-            fails, *cells = np.broadcast_arrays(~holds, *(arguments[node] for node in used))
-            fails = fails & ~np.isnan(cells).any(axis=0)
-            if fails.any():
-                raise self.definition.broken(text, {n.value: c[fails][0] for n, c in zip(used, cells, strict=True)})
+        for given in self._givens:
+            given.check(arguments)
 
 
 def _with_axes(array: Array, count: int) -> Array:

@@ -16,21 +16,26 @@ def entry_point(definition: Definition, options: Options) -> Any:
     if definition.is_elementwise:
         from .elementwise import Elementwise
 
-        body, namespace = _on_numbers(definition, options)
-        namespace["_general"] = Elementwise(definition, options).entry()
+        engine: Any = Elementwise(definition, options)
+        (body, namespace), (lines, needed) = _on_numbers(definition, options), engine.shortcut(names)
+        body, namespace = body + lines, namespace | needed
     else:
         from .indexed import Indexed
 
-        body, namespace = [], {"_general": Indexed(definition, options).compute}
+        engine, body, namespace = Indexed(definition, options), [], {}
+    namespace["_general"] = engine.compute
     signature = ", ".join(["*", *(f"{name}=None" if name in defaults else name for name in names)]) if names else ""
-    return defined(definition.formula.__name__, signature, [*body, f"return _general({', '.join(names)})"], namespace)
+    entry = defined(definition.formula.__name__, signature, [*body, f"return _general({', '.join(names)})"], namespace)
+    if options.target == "c":
+        entry.source = engine.c_source
+    return entry
 
 
 def _on_numbers(definition: Definition, options: Options) -> tuple[list[str], dict[str, Any]]:
     names = {definition.arguments[name]: parameter for parameter, name in definition.symbols.items()}
     conditions = list(definition.conditions.values()) if options.checks else []
     code = PythonCode([definition.result, *conditions], names, arrays=False)
-    tests = [f"_type({name}) in _NUMBERS" for name in names.values()]
+    tests = [f"(_type({name}) is _float or _type({name}) is _int)" for name in names.values()]
     for parameter, name in definition.symbols.items():
         tests += _within(parameter, domain_of(definition.declarations[name]))
     accepted = ["(1e-280 < _result < 1e280 or -1e280 < _result < -1e-280)", *code.results[1:]]
@@ -44,17 +49,22 @@ def _on_numbers(definition: Definition, options: Options) -> tuple[list[str], di
         "    except _FAILURES:",
         "        pass",
     ]
-    return body, code.namespace | {"_type": type, "_NUMBERS": {float, int}, "_FAILURES": (ArithmeticError, ValueError)}
+    return body, code.namespace | {
+        "_type": type,
+        "_float": float,
+        "_int": int,
+        "_FAILURES": (ArithmeticError, ValueError),
+    }
 
 
 def _within(name: str, domain: Domain) -> list[str]:
     """Tests that a number is in its domain, and of a safe size."""
     if domain.among:
-        return [f"{name} in {domain.among}"]
+        return [f"({' or '.join(f'{name} == {float(value)}' for value in domain.among)})"]
     least, most = domain.ends
     spans = [
         (max(least, low), min(most, high)) for low, high in ((_SMALLEST, _LARGEST), (-_LARGEST, -_SMALLEST), (0, 0))
     ]
-    inside = " or ".join(f"{low} <= {name} <= {high}" for low, high in spans if low <= high)
+    inside = " or ".join(f"{low} <= {name} and {name} <= {high}" for low, high in spans if low <= high)
     whole = [f"{name} % 1 == 0"] if domain.integer else []
     return [f"({inside or False})", *whole, *(f"{name} != {value}" for value in domain.excluded)]

@@ -16,23 +16,27 @@ from .summation import Summation
 class Indexed:
     def __init__(self, definition: Definition, options: Options) -> None:
         self.definition, self.options = definition, options
-        self._summation = Summation
+        self._summation: Any = Summation
         if options.target == "c":
-            from .c.summation import compiled_summation
+            from .c.summation import CompiledSums
 
-            self._summation = compiled_summation(definition)
+            self._summation = CompiledSums(definition)
+
+    @property
+    def c_source(self) -> str:
+        return self._summation.source
 
     def compute(self, *values: Any) -> Any:
         declarations = self.definition.declarations
         given = dict(zip(declarations, values, strict=True))
         layout = Layout(declarations, given)
-        self._check({name: members.values for name, members in layout.data.items()})
+        self._check({name: m.values if m.constant is None else m.values.flat[:1] for name, m in layout.data.items()})
         self._check({name: np.array(count) for name, count in layout.counts.items()})
         plain = [name for name, d in declarations.items() if isinstance(d, Domain) and name not in layout.counts]
         if not self.definition.has_matrices:
             return with_labels(lambda *bare: self._cells(layout, plain, bare), [given[name] for name in plain])
         result = self._cells(layout, plain, tuple(given[name] for name in plain))
-        vectors = [name for name, d in declarations.items() if isinstance(d, Matrix) and not d.axes[1].count]
+        vectors = [name for name, d in declarations.items() if isinstance(d, Matrix) and not d.axes[1].counter]
         columns = vectors and all(np.shape(given[name])[1:] == (1,) for name in vectors)
         return result[:, np.newaxis] if columns and np.ndim(result) == 1 and not plain else result
 

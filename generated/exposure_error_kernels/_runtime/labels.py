@@ -8,9 +8,13 @@ from typing import Any
 
 import numpy as np
 
+_BARE = frozenset({np.ndarray, np.float64, float, int, list})
+
 
 def with_labels(compute: Callable[..., Any], values: Sequence[Any]) -> Any:
     """Call `compute` on the bare values, matched by label, and label what it returns."""
+    if _BARE.issuperset(map(type, values)):
+        return compute(*values)
     if any(_is(value, "xarray", "DataArray") for value in values):
         apply = sys.modules["xarray"].apply_ufunc
         return apply(compute, *values, join="inner", dask="parallelized", output_dtypes=[float], keep_attrs=False)

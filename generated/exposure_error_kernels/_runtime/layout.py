@@ -23,6 +23,11 @@ class Members:
         assert self.lengths is not None
         return np.cumsum(self.lengths) - self.lengths
 
+    @cached_property
+    def constant(self) -> float | None:
+        """The one value of a family that repeats it, as the sizes of a table's rows do."""
+        return float(self.values.flat[0]) if self.values.size and not any(self.values.strides) else None
+
     def at(self, indices: list[Any]) -> Any:
         """An index beyond its axis belongs to a term that is left out, so any member will do for it."""
         places = [np.asarray(index, np.intp) - first for index, first in zip(indices, self.firsts, strict=True)]
@@ -42,15 +47,15 @@ class Layout:
         self.counts: dict[str, int] = {}
         self.data: dict[str, Members] = {}
         arrays = {name: d for name, d in declarations.items() if not isinstance(d, Domain) and given[name] is not None}
-        for name, declaration in sorted(arrays.items(), key=lambda item: len(item[1].axes)):
-            self.data[name] = self._read(name, declaration)
+        for name in sorted(arrays, key=lambda name: len(arrays[name].axes)):
+            self.data[name] = self._read(name, arrays[name])
         for name, declaration in declarations.items():
             if not isinstance(declaration, Domain) and name not in self.data:
                 raise TypeError(f"{name} must be an array of real numbers, but got None")
 
     def _read(self, name: str, declaration: Family | Matrix) -> Members:
         axes, value = declaration.axes, unlabelled(self._given[name])
-        if len(axes) == 2 and isinstance(self._declarations.get(axes[1].count), Family):
+        if len(axes) == 2 and isinstance(self._declarations.get(axes[1].counter), Family):
             return self._rows(name, value, axes)
         values = as_numbers(name, value)
         if isinstance(declaration, Matrix) and values.ndim < 2:
@@ -63,7 +68,7 @@ class Layout:
 
     def _rows(self, name: str, value: Any, axes: tuple[Axis, ...]) -> Members:
         """From a table of equal rows, a list of rows, or one flat array that the counting family divides."""
-        counter, excess = axes[1].count, axes[1].offset + 1 - axes[1].first
+        counter, excess = axes[1].counter, axes[1].offset + 1 - axes[1].first
         if isinstance(value, list | tuple) and value and all(np.ndim(row) == 1 for row in value):
             values, lengths = as_numbers(name, np.concatenate(value)), np.array([len(row) for row in value])
         elif (values := as_numbers(name, value)).ndim == 2:
@@ -73,31 +78,29 @@ class Layout:
         else:
             raise ValueError(f"{name} must be a table, a list of rows, or a flat array that comes with {counter}")
         if counter not in self.data:
-            sizes = lengths - excess if excess else lengths
-            self.data[counter] = Members(sizes, axes[:1])
+            self.data[counter] = Members(lengths - excess if excess else lengths, axes[:1])
         elif not np.array_equal(self.data[counter].values + excess, lengths):
             raise ValueError(f"{counter} does not match the lengths of the rows of {name}")
         self._count(name, axes[0], len(lengths))
-        if values.ndim == 2:
-            return Members(values, axes)
-        if lengths.sum() != values.size:
+        if values.ndim == 1 and lengths.sum() != values.size:
             raise ValueError(f"{name} has {values.size} values, but {counter} calls for {lengths.sum()}")
-        if lengths.size and lengths.min() == lengths.max():
-            return Members(values.reshape(len(lengths), lengths[0]), axes)
-        return Members(values, axes, lengths)
+        if not lengths.size or (values.ndim == 1 and lengths.min() < lengths.max()):
+            return Members(values, axes, lengths if values.ndim == 1 else None)
+        self.data[counter] = Members(np.broadcast_to(lengths[0] - excess, len(lengths)), axes[:1])
+        return Members(values.reshape(len(lengths), lengths[0]), axes)
 
     def _count(self, name: str, axis: Axis, length: int) -> None:
         count = length + axis.first - 1 - axis.offset
-        if not axis.count:
+        if not axis.counter:
             if count:
                 raise ValueError(f"{name} must have {length - count} entries along an axis, but has {length}")
             return
-        stated = self._given[axis.count]
+        stated = self._given[axis.counter]
         if stated is not None and np.any(np.asarray(stated) != count):
-            raise ValueError(f"{axis.count} is {stated}, but the size of {name} makes it {count}")
-        known, source = self.counts.setdefault(axis.count, count), self._sources.setdefault(axis.count, name)
+            raise ValueError(f"{axis.counter} is {stated}, but the size of {name} makes it {count}")
+        known, source = self.counts.setdefault(axis.counter, count), self._sources.setdefault(axis.counter, name)
         if known != count:
-            raise ValueError(f"the size of {source} makes {axis.count} {known}, but that of {name} makes it {count}")
+            raise ValueError(f"the size of {source} makes {axis.counter} {known}, but that of {name} makes it {count}")
 
 
 def _whole(name: str, sizes: Array) -> Array:

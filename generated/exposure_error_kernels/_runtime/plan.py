@@ -13,11 +13,12 @@ from functools import reduce
 import numpy as np
 
 from .arguments import Array
-from .graph import Node, as_node, in_order, record
+from .graph import CONDITIONS, Node, as_node, in_order, record
 from .special import implementation
 
 _LARGEST_TABLE = 1 << 18
-_LONGEST_ROW = 1 << 14
+_SHORT_ROW, _LONGEST_ROW = 1 << 9, 1 << 14
+_JUMPS = CONDITIONS | {"floor", "ceil", "sign"}
 
 Factor = tuple[Node, bool]  # True where it divides
 
@@ -26,12 +27,14 @@ class Plan:
     """`result` is a formula in the `inputs`. Along the axes from `row_axis` on, each is constant or a whole row."""
 
     def __init__(self, result: Node, arguments: Mapping[Node, Array], shape: tuple[int, ...]) -> None:
-        self._shape = shape
+        self.shape = shape
         self._limit = min(math.prod(shape) // 4, _LARGEST_TABLE)
-        self.row_axis = next((a for a in range(len(shape)) if math.prod(shape[a:]) <= _LONGEST_ROW), len(shape) - 1)
+        self.row_axis = _row_axis(shape)
         self._known = {node: np.asarray(value, float) for node, value in arguments.items() if value.size <= self._limit}
         nodes = in_order([result])
         self._uses = Counter(operand for node in nodes for operand in node.operands)
+        # Regrouping changes the last digit, and a jump would turn that into a whole unit, as in ceil(7*n/10).
+        self._as_written = set(in_order(node for node in nodes if node.op in _JUMPS))
         self._factors: dict[Node, list[Factor]] = {}
         self._finished: dict[Node, Node] = {}
         for node in nodes:
@@ -41,15 +44,18 @@ class Plan:
         self.large = {node: value for node, value in arguments.items() if node not in self._known}
         self.inputs = self.large | tables
 
+    def is_small(self, arrays: list[Array]) -> bool:
+        return math.prod(np.broadcast_shapes(*{array.shape for array in arrays})) <= self._limit
+
     def _as_factors(self, node: Node) -> list[Factor]:
         if node.op == "constant":
             self._known[node] = np.array(node.value)
         if not node.operands:
             return [(node, False)]
-        if node.op in ("multiply", "divide"):
+        if node.op in ("multiply", "divide") and node not in self._as_written:
             left, right = map(self._opened, node.operands)
             return left + [(factor, divides != (node.op == "divide")) for factor, divides in right]
-        if node.op in ("sqrt", "square"):
+        if node.op in ("sqrt", "square") and node not in self._as_written:
             factors = self._grouped(self._opened(node.operands[0]))
             if all(f in self._known and (node.op == "square" or (self._known[f] >= 0).all()) for f, _ in factors):
                 return [(self._applied(node.op, factor), divides) for factor, divides in factors]
@@ -71,9 +77,9 @@ class Plan:
         """Multiply out the known factors that are constant along a row, and those that are the same in all rows."""
         known = sorted((f for f in factors if f[0] in self._known), key=lambda f: self._known[f[0]].size)
         rest = [factor for factor in factors if factor[0] not in self._known]
-        if len(known) < 2:
+        if not any(divides for _, divides in known) and len(known) < 2:
             return factors
-        if self._is_small([factor for factor, _ in known]):
+        if self.is_small([self._known[factor] for factor, _ in known]):
             return [(self._multiplied(known), False), *rest]
         groups: dict[object, list[Factor]] = {}
         for factor in known:
@@ -91,12 +97,10 @@ class Plan:
         return self._applied("divide", *sides) if below else sides[0]
 
     def _applied(self, op: str, *operands: Node) -> Node:
-        if all(operand in self._known for operand in operands) and self._is_small(list(operands)):
-            return self._table(np.asarray(implementation(op)(*(self._known[operand] for operand in operands))))
+        tables = [self._known[operand] for operand in operands if operand in self._known]
+        if len(tables) == len(operands) and self.is_small(tables):
+            return self._table(np.asarray(implementation(op)(*tables)))
         return record(op, *operands)
-
-    def _is_small(self, nodes: list[Node]) -> bool:
-        return math.prod(np.broadcast_shapes(*(self._known[node].shape for node in nodes))) <= self._limit
 
     def _table(self, values: Array) -> Node:
         node = as_node(math.nan)
@@ -105,7 +109,15 @@ class Plan:
 
     def _in_rows(self, table: Array) -> Array:
         """Written out along whole rows, so that inner loops are long."""
-        shape = table.shape[: self.row_axis] + self._shape[self.row_axis :]
-        if math.prod(table.shape[self.row_axis :]) == 1 or math.prod(shape) > _LARGEST_TABLE:
+        shape = table.shape[: self.row_axis] + self.shape[self.row_axis :]
+        if math.prod(table.shape[self.row_axis :]) == 1 or math.prod(shape) > 2 * _LARGEST_TABLE:
             return table
         return np.ascontiguousarray(np.broadcast_to(table, shape))
+
+
+def _row_axis(shape: tuple[int, ...]) -> int:
+    """Rows are just long enough to pay for starting a loop, so that tables written out along them stay small."""
+    axis = len(shape) - 1
+    while axis and math.prod(shape[axis:]) < _SHORT_ROW and math.prod(shape[axis - 1 :]) <= _LONGEST_ROW:
+        axis -= 1
+    return axis

@@ -8,10 +8,11 @@ from typing import Any
 
 import numpy as np
 
+from .branches import on_chosen_cells, with_branches
 from .graph import Node, in_order
 from .special import implementation
 
-_OPERATORS = {
+_ON_NUMBERS = {
     "add": "({} + {})",
     "subtract": "({} - {})",
     "multiply": "({} * {})",
@@ -23,16 +24,13 @@ _OPERATORS = {
     "greater_equal": "({} >= {})",
     "equal": "({} == {})",
     "not_equal": "({} != {})",
-}
-_ON_NUMBERS = {
-    **_OPERATORS,
     "square": "((_base := {}) * _base)",
     "where": "({1} if {0} else {2})",
     "logical_and": "({} and {})",
     "logical_or": "({} or {})",
     "logical_not": "(not {})",
 }
-_MATH_NAMES = {"power": "pow", "absolute": "fabs", "ndtr": "", "gamma": ""}
+_MATH_NAMES = {"power": "pow", "absolute": "fabs"}
 _LONGEST_LINE = 200  # Python's parser limits how deeply brackets nest
 
 
@@ -43,6 +41,7 @@ class PythonCode:
         self.lines: list[str] = []
         self.namespace: dict[str, Any] = {}
         self._arrays = arrays
+        roots = [with_branches(root, names) for root in roots]
         nodes, texts = in_order(roots, names), dict(names)
         uses = Counter([*roots, *(operand for node in nodes for operand in node.operands)])
         for node in nodes:
@@ -58,14 +57,30 @@ class PythonCode:
             if not self._arrays and math.isfinite(node.value):
                 return repr(node.value)
             # NumPy would convert a float anew at every call.
-            self.namespace[name := f"_constant{len(self.namespace)}"] = (np.array if self._arrays else float)(
-                node.value
-            )
+            name = f"_constant{len(self.namespace)}"
+            self.namespace[name] = np.array(node.value) if self._arrays else node.value
             return name
+        if node.op == "branch":
+            function = as_function(node.value.result, node.value.inputs, arrays=self._arrays)
+            name = f"_branch{len(self.namespace)}"
+            self.namespace[name] = on_chosen_cells(function) if self._arrays else function
+            if self._arrays:
+                return f"{name}({', '.join(operands)})"
+            return f"({name}({', '.join(operands[2:])}) if {operands[0]} else {operands[1]})"
         if not self._arrays and node.op in _ON_NUMBERS:
             return _ON_NUMBERS[node.op].format(*operands)
         self.namespace[f"_{node.op}"] = implementation(node.op) if self._arrays else _on_numbers(node.op)
         return f"_{node.op}({', '.join(operands)})"
+
+
+def as_function(result: Node, inputs: Sequence[Node], *, arrays: bool = True) -> Callable[..., Any]:
+    """A function of the inputs' values. It never returns one of those arrays itself."""
+    names = {node: f"_{place}" for place, node in enumerate(inputs)}
+    code = PythonCode([result], names, arrays=arrays)
+    copy = ".copy()" * (arrays and (result.op == "where" or not result.operands))
+    return defined(
+        "formula", ", ".join(names.values()), [*code.lines, f"return {code.results[0]}{copy}"], code.namespace
+    )
 
 
 def _on_numbers(op: str) -> Callable[..., Any]:

@@ -17,17 +17,13 @@ from .special import implementation
 from .threads import share
 
 _TERMS_A_TASK = 1 << 16
-_CELLS_A_BLOCK = 40_000
-_REDUCERS: dict[str, tuple[Any, float]] = {
-    "total": (np.add, 0.0),
-    "product": (np.multiply, 1.0),
-    "largest": (np.maximum, -np.inf),
-}
+_CELLS_A_BLOCK = 60_000
+_REDUCERS = {"total": np.add, "product": np.multiply, "largest": np.maximum}
+NEUTRAL = {"total": 0.0, "product": 1.0, "largest": -np.inf}
 
 
 def reduced(op: str, values: Any, **options: Any) -> Any:
-    function, neutral = _REDUCERS[op]
-    return function.reduce(values, initial=neutral, **options)
+    return _REDUCERS[op].reduce(values, initial=NEUTRAL[op], **options)
 
 
 class Summation:
@@ -66,6 +62,7 @@ class Summation:
 
         def work(own: Iterator[int]) -> None:
             with np.errstate(all="ignore"):
+                np.setbufsize(512)  # so that rows are not copied in order to broadcast; `errstate` restores it
                 for task in own:
                     parts[task] = self.partial_result(node, terms[task * _TERMS_A_TASK : (task + 1) * _TERMS_A_TASK])
 
@@ -94,7 +91,9 @@ class Summation:
         values = self.known | {index: places}
         last_use = {operand: node for node in steps for operand in node.operands if operand.indices - {index}}
         for node in steps:
-            if node.op == "member" and node.operands[0] is index and isinstance(lanes, range):
+            if node.op == "member" and (constant := self.data[node.value].constant) is not None:
+                values[node] = np.full((1,) * max(np.ndim(values[place]) for place in node.operands), constant)
+            elif node.op == "member" and node.operands[0] is index and isinstance(lanes, range):
                 values[node] = self._neighbours(node, lanes, values)
             else:
                 values[node] = self._step(node, values)
@@ -112,11 +111,12 @@ class Summation:
         if members.lengths is None and rows.ndim == 2 and rows.size:
             columns = values[node.operands[1]]
             if np.shape(columns)[-1:] in ((), (1,)):
-                chosen = (np.ravel(columns).astype(np.intp) - members.firsts[1]).clip(0, rows.shape[1] - 1)
-                whole = np.array_equal(chosen, np.arange(rows.shape[1]))
-                return np.ascontiguousarray(rows.T if whole else rows.T[chosen], float).reshape(
-                    *np.shape(columns)[:-1], -1
-                )
+                chosen = columns.ravel() - members.firsts[1]
+                if chosen.size == 1:
+                    rows = rows[:, min(max(int(chosen[0]), 0), rows.shape[1] - 1)]
+                elif not np.array_equal(chosen, np.arange(rows.shape[1])):
+                    rows = rows.take(chosen.astype(np.intp), axis=1, mode="clip")
+                return np.asarray(rows.T, float, order="C").reshape(*columns.shape[:-1], len(lanes))
         return self._step(node, values)
 
     def _step(self, node: Node, values: dict[Node, Any]) -> Any:
@@ -126,13 +126,13 @@ class Summation:
         if node.op == "member":
             return np.asarray(self.data[node.value].at(operands), float)
         if node.op == "index":
-            return np.arange(np.min(operands[0]), np.max(operands[1]) + 1).reshape(-1, *[1] * node.value)
+            return np.arange(operands[0].min(), operands[1].max() + 1).reshape(-1, *[1] * node.value)
         if node.op not in REDUCTIONS:
             return implementation(node.op)(*operands)
         terms, places = operands
         lower, upper = (values[bound] for bound in node.operands[1].operands)
-        if np.ptp(lower) or np.ptp(upper):
-            terms = np.where((lower <= places) & (places <= upper), terms, _REDUCERS[node.op][1])
-        elif node.operands[1] not in node.operands[0].indices:
+        if any(end.size > 1 and np.ptp(end) for end in (lower, upper)):
+            terms = np.where((lower <= places) & (places <= upper), terms, NEUTRAL[node.op])
+        elif terms.ndim < places.ndim or terms.shape[-places.ndim] != len(places):  # the terms are all the same
             terms = terms * np.ones_like(places)
         return reduced(node.op, terms, axis=-places.ndim)
