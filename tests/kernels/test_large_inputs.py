@@ -103,3 +103,10 @@ def test_the_callers_error_settings_are_neither_felt_nor_changed(target):
             found = function(x=np.resize([-1.0, 2.0], cells), y=np.zeros(cells))
             assert np.isnan(found[0]) and found[1] == np.inf
         assert set(np.geterr().values()) == {"raise"}
+
+
+@needs_long_double
+def test_a_gamma_function_may_leave_the_range_of_floats(target):
+    ratio = symderiv.kernel("gamma(a)/gamma(b)", target=target)
+    assert ratio(a=-200.5, b=-199.5) == pytest.approx(-1 / 200.5, rel=1e-11)
+    assert ratio(a=np.array([-200.5, 5]), b=np.array([-199.5, 4])) == pytest.approx([-1 / 200.5, 4], rel=1e-11)

@@ -29,7 +29,7 @@ def spec_of(text, symbols=None):
         ("log(Phi(x))", lambda x: mp.log(mp.ncdf(x)), [-50, 0, 2.5]),
         ("log(1 + exp(x))", lambda x: mp.log1p(mp.exp(x)), [-40, 0, 800]),
         ("log(exp(x) - 1)", lambda x: mp.log(mp.expm1(x)), [1e-20, 800]),
-        ("log(cosh(x))", lambda x: mp.log(mp.cosh(x)), [1e-10, -800]),
+        ("log(cosh(x))", lambda x: mp.log(mp.cosh(x)), [1e-10, -800, 1e9]),
         ("(exp(x) - exp(-x))/(exp(x) + exp(-x))", mp.tanh, [-1e8, 1e-20, 1e8]),
         ("1 - (1 - x)^1000", lambda x: 1 - (1 - x) ** 1000, [1e-20, 0.5, 1]),
         ("(exp(x) - 1 - x)/x^2", lambda x: (mp.expm1(x) - x) / x**2, [-30, 1e-12, 2]),

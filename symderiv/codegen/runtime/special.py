@@ -23,11 +23,23 @@ def implementation(op: str) -> Any:
     """The function that carries out an operation on arrays."""
     if hasattr(np, op):
         return getattr(np, op)
-    if op == "mills_ratio":
-        return _mills_ratio
+    if op in _OWN:
+        return _OWN[op]
     from scipy import special
 
-    return _binomial if op == "binomial" else getattr(special, op)
+    return getattr(special, op)
+
+
+def _gamma(x: Any) -> Any:
+    """SciPy's leaves the range of doubles in silence. This one signals it as NumPy does, and takes `long double`."""
+    from scipy.special import gamma, gammaln, gammasgn
+
+    double = np.asarray(x, float)
+    value, far = gamma(double), (double < -170) | (double > 171.6)
+    if not far.any():
+        return value
+    size = np.exp(np.asarray(np.where(far, gammaln(double), 0), np.result_type(x, float)))
+    return np.where(far, gammasgn(double) * size, value)
 
 
 def _binomial(top: Any, bottom: Any) -> Any:
@@ -66,6 +78,9 @@ def shifted_probability(p: Any, shift: Any) -> Any:
     u = z + shift
     tail = p * (mills_ratio(-u) / mills_ratio(-z)) * np.exp(-(shift * (z + shift / 2)))
     return np.where(np.logical_and(z < -1.5, u < -1.5), tail, ndtr(u))
+
+
+_OWN = {"binomial": _binomial, "gamma": _gamma, "mills_ratio": _mills_ratio}
 
 
 def _recordable(op: str) -> Callable[..., Any]:

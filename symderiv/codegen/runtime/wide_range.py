@@ -34,7 +34,7 @@ def _steps(result: Node, arguments: Mapping[Node, Any], kind: type) -> dict[Node
         operands = [values[operand] for operand in node.operands]
         if node.op == "constant":
             values[node] = np.asarray(node.value, kind)
-        elif hasattr(np, node.op):
+        elif hasattr(np, node.op) or node.op == "gamma":
             values[node] = implementation(node.op)(*operands)
         else:  # SciPy's functions know doubles only
             values[node] = np.asarray(implementation(node.op)(*(np.asarray(x, float) for x in operands)), kind)

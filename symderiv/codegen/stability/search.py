@@ -114,7 +114,7 @@ class _Search:
         floats = self._trial.floats
         guards = (*proposal.guards, *(need for need in needs(old, proposal.new) if not floats(need).all()))
         changed = replaced(form.formula, {old: guarded(old, proposal.new, guards)})
-        if floats(changed).tobytes() in self._seen:
+        if floats(changed).tobytes() == floats(form.formula).tobytes():
             return
         after = self._trial.losses(changed)
         cost = _LOSS_AN_OPERATION * size(changed)
