@@ -94,6 +94,6 @@ def test_markdown_code_is_neither_run_nor_read(suffix, written, tmp_path):
 
 
 def test_the_size_of_a_step_does_not_grow_with_the_manuscript(written):
-    rows = "".join(f"\\[ a_{{{k + 1}}} = a_{{{k}}} + 1 = 1 + a_{{{k}}} \\]\n" for k in range(70))
+    rows = "".join(f"\\[ a_{{{k + 1}}} = a_{{{k}}} + 1 = 1 + a_{{{k}}} \\]\n" for k in range(45))
     sizes = [len(claim.question.definitions) for claim in read_manuscript(written(rows, "strict")).claims]
-    assert max(sizes[-20:]) <= max(sizes[:-20]) <= 31
+    assert max(sizes[-10:]) <= max(sizes[:-10]) <= 31

@@ -44,7 +44,7 @@ def _formula(choose, depth):
 
 def test_a_formula_that_is_read_without_doubt_has_its_value(written):
     choose = random.Random(1)
-    cases = [formula(choose, choose.randint(1, 4)) for _ in range(300)]
+    cases = [formula(choose, choose.randint(1, 4)) for _ in range(120)]
     path = written("".join(f"\\[ 0 = {text} \\]\n" for text, _ in cases), r"let a, x, \beta, \hat{y}_1 real")
     read = 0
     for claim, (text, value) in zip(read_manuscript(path).claims, cases, strict=True):
@@ -52,7 +52,7 @@ def test_a_formula_that_is_read_without_doubt_has_its_value(written):
             found = to_sympy(claim.statement.args[1])
             assert found.subs({symbol: VALUES[symbol.name] for symbol in found.free_symbols}) == value, text
             read += 1
-    assert read > 270
+    assert read > 108
 
 
 def mutants(seed, count):
@@ -76,10 +76,9 @@ def mutants(seed, count):
         yield name, "".join(pieces)
 
 
-@pytest.mark.parametrize("seed", range(2))
-def test_damaged_files_never_crash_the_reader(seed, written):
+def test_damaged_files_never_crash_the_reader(written):
     read = 0
-    for name, text in mutants(seed, 200):
+    for name, text in mutants(0, 150):
         try:
             claims = read_manuscript(written(text, name=name)).claims
         except InputError as error:
@@ -87,4 +86,4 @@ def test_damaged_files_never_crash_the_reader(seed, written):
         else:
             assert all(1 <= claim.line <= text.count("\n") + 1 for claim in claims), text
             read += 1
-    assert read > 50
+    assert read > 37

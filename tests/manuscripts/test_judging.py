@@ -120,12 +120,50 @@ def test_an_equation_in_the_prose_excuses_only_steps_with_its_symbols(written):
         (r"-\frac{2}{3} \approx -0.66", ["strict"], "proved"),
         (r"-\frac{2}{3} \approx -0.67", [], "proved"),
         (r"\frac{\partial}{\partial b} m_i^2 = 0", ["assume m_i = b x_i"], "unknown"),
+        (r"\sum_{i=1}^n x_i > 0", ["let x_n > 0", "let n integer >= 1"], "unknown"),
+        (r"x_1 + x_n > 0", ["let x_n > 0", "let n integer >= 1"], "unknown"),
+        (r"2x_n > 0", ["let x_n > 0", "let n integer >= 1"], "proved"),
+        (r"x_1 + x_n > 0", ["let x_i > 0", "let n integer >= 1"], "proved"),
+        (r"Var(\hat\beta X) = \hat\beta^2 Var(X)", ["random X"], "unknown"),
+        (r"Var(\hat\beta X) = \hat\beta^2 Var(X)", ["random X", r"let \hat\beta real"], "proved"),
+        (r"|x| = \begin{cases} x & x \ge 0 \\ -x & x \le 1 \end{cases}", ["strict"], "unknown"),
+        (r"|x| = \begin{cases} x & x \ge 0 \\ -x & x \le 0 \end{cases}", ["strict"], "proved"),
+        (r"y = \begin{cases} 1 & x \ge 0 \\ 2 & x \le 1 \end{cases}", ["strict"], "unknown"),
+        (r"y = \begin{cases} 1 & x \ge 0 \\ 2 & x < 0 \end{cases}", ["strict"], "defined"),
+        (r"x^2 > 0, \quad x^2 + x > 0", ["strict"], "unknown unknown"),
+        (r"x^2 > x, \quad x > 1", ["strict"], "assumed proved"),
+        (r"\sqrt{x^2} = x \quad \text{since } x \ge 0", ["let x real"], "unknown unknown"),
+        (r"\sqrt{x^2} = x \quad (\text{because } x \ge 0)", ["let x real"], "unknown unknown"),
+        (r"\sqrt{x^2} = x \quad \text{since } x \ge 0", ["let x > 0"], "proved proved"),
+        (r"\sqrt{x^2} = -x \quad \text{since } x \ge 0", ["let x > 0"], "proved refuted"),
+        (r"\sum_{i=1}^n y = ny", ["assume y = i^2"], "unknown"),
+        (r"n &= x/2 \\ \sin(\pi n) &= 0", ["let n integer"], "defined unknown"),
+        (r"n &= 2k + 1 \\ \sin(\pi n) &= 0", ["let n, k integer"], "defined proved"),
+        (r"n &= 2k + 1 \\ 2n &= 4k + 1", ["let n, k integer"], "defined refuted"),
+        (r"e^x \approx \frac{1}{1+x}", [r"approx x \to 0"], "unknown"),
+        (r"e^x \approx \frac{1}{1+x}", [r"approx x \to 0 order 1"], "proved"),
+        (r"e^x \approx \frac{1}{1-x}", [r"approx x \to 0"], "proved"),
+        (r"e^x \approx (1+3x)^2", [r"approx x \to 0"], "refuted"),
+        (r"e^x \approx (1+x/2)^2", [r"approx x \to 0"], "unknown"),
+        (r"x = 2 \Leftrightarrow x^2 = 4", ["let x real"], "assumed unknown"),
+        (r"x = 2 \Leftrightarrow x^2 = 4", ["let x > 0"], "assumed proved"),
+        (r"2x + 2 &= 6 \\ \iff x &= 2", ["strict"], "assumed proved"),
+        (r"z_{1-\alpha} + z_\alpha = 0", ["strict"], "unknown"),
+        (r"x^+ - x^- = x", ["strict"], "unknown"),
+        (r"1000\,\mathrm{mg} = 1\,\mathrm{g}", ["strict"], "unknown"),
+        (r"2\,\text{weeks} = 14\,\text{days}", ["strict"], "unknown"),
+        (r"\frac{25}{50} \times 100 = 50\%", ["strict"], "unknown"),
         (r"r = 1/x", ["strict"], "undefined"),
         (r"rx = 1", ["define r = 1/x", "assume x > 0"], "proved"),
     ],
 )
 def test_verdicts(rows, comments, verdicts, results):
     assert [result.verdict for result in results(rows, *comments)] == verdicts.split()
+
+
+def test_an_approximation_is_shown_as_written_with_what_was_checked(written, command):
+    shown = command("verify", written(r"\[ \sin x \approx \tan x \]", r"approx x \to 0")).out
+    assert "proved: sin(x) ~ tan(x)" in shown and "only the ratio" in shown
 
 
 def test_a_definition_uses_the_assumptions_of_its_block(written):

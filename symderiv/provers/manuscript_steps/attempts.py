@@ -49,6 +49,11 @@ class Attempt:
         found = self.glance()
         return found if found and found.verdict is Verdict.PROVED else None
 
+    def holds(self) -> bool:
+        """Is it proved, by a full inquiry if a short one says nothing?"""
+        found = self.glance() or self.finding_if_satisfiable()
+        return found is not None and found.verdict is Verdict.PROVED
+
     def _proved(self, method: str) -> Finding:
         where = "where its formulas have values: " + ", ".join(map(str, self.presumed)) if self.presumed else ""
         inside = {

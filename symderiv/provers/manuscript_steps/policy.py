@@ -8,6 +8,7 @@ from symderiv.derivation.manuscript_step import ManuscriptStep, Role
 from symderiv.derivation.verdict import FAILURES, Finding, Verdict
 from symderiv.provers.manuscript_steps.attempts import Attempt, as_written, in_full, rewritten, with_premises
 from symderiv.provers.manuscript_steps.mends import abbreviated, with_mend
+from symderiv.provers.manuscript_steps.reservations import RESERVATIONS
 from symderiv.provers.manuscript_steps.slips import is_slip, may_be_slip
 from symderiv.provers.mend import mended
 
@@ -19,6 +20,13 @@ _STARTING_POINT = Finding(
 
 
 def judge(step: ManuscriptStep, context: Context) -> Finding:
+    finding = _as_read(step, context)
+    for reservation in RESERVATIONS:
+        finding = reservation(step, context, finding)
+    return finding
+
+
+def _as_read(step: ManuscriptStep, context: Context) -> Finding:
     if step.role is Role.DEFINITION:
         return _definition(step, context)
     attempt, plain = in_full(step, context), as_written(step, context)
@@ -107,6 +115,8 @@ def _within_range(step: ManuscriptStep, attempt: Attempt) -> Finding | None:
     """Later steps use the range that is declared for a defined symbol, so say where its formula may leave that."""
     head, body = step.relation.args[0], attempt.relation.args[0]
     needs = attempt.context[head.value].domain.conditions(body) if head.op == "sym" else ()
+    if head.op == "sym" and attempt.context[head.value].domain.integer:
+        needs = (*needs, call("eq", call("floor", body), body))
     inside = needs[0] if len(needs) == 1 else Term("and", needs)
     if not needs or step.doubt or not attempt.is_scalar or replace(attempt, relation=inside).proof():
         return None

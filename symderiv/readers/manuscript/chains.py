@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass, field
 
+from symderiv.readers.manuscript.restrictions import bounds_symbol, restricts
 from symderiv.readers.manuscript.rows import ASIDES, SPACES, pieces, rows
 from symderiv.readers.manuscript.tokens import Token, split, with_depths
 from symderiv.readers.manuscript.vocabulary import ARROWS, OPERATORS, RELATION_SIGNS, TIMES, TIMES_AFTER_SUM, is_prose
@@ -10,6 +11,7 @@ from symderiv.readers.manuscript.vocabulary import ARROWS, OPERATORS, RELATION_S
 _CONDITION = re.compile(
     r"\W*(if|at|for|where|with|when|whenever|given|provided|assuming|since|because|as|s\.t|subject)\b"
 )
+_REASON = re.compile(r"\W*(since|because|as(?! long))\b")
 _CONSEQUENCE = re.compile(r"\W*(so|hence|thus|therefore|then|i\.e|or equivalently)\b")
 _HEDGE = re.compile(r"\b(or(?! equivalently)|unless|except|iff|only if|equality|tight|even|large|small)\b", re.I)
 
@@ -34,6 +36,8 @@ class Chain:
     conditions: list["Chain"] = field(default_factory=list)
     labels: list[str] = field(default_factory=list)
     since: int = 0  # for a condition, the first link of the row on which it stands
+    asserted: bool = False  # it is a condition that "since" or "because" gives as a fact
+    reversible: bool = False  # its arrow points both ways
 
 
 def read_chains(tokens: list[Token], environment: str = "") -> list[Chain]:
@@ -84,7 +88,7 @@ class _Cutter:
                 self._add_piece(before, piece, starts_row=not touched)
                 touched.append(self.columns.get(self.column))
             elif place == 0 and any(token.text in ARROWS for token in before):
-                self._start("arrow")
+                self._start("arrow").reversible = any(token.text == r"\Leftrightarrow" for token in before)
         for link in self.new_links:
             link.cited += self.cited
             link.hedged = self.hedged
@@ -121,7 +125,7 @@ class _Cutter:
             self.column += 1
             self.current = self.columns[self.column]
         if ARROWS.intersection(marks) or _CONSEQUENCE.match(words):
-            self._start("arrow")
+            self._start("arrow").reversible = r"\Leftrightarrow" in marks
         elif self.current is None:
             self._start("")
         elif first in RELATION_SIGNS:
@@ -129,7 +133,7 @@ class _Cutter:
         elif _HEDGE.search(words):
             self._start("")
         elif r"\forall" in marks or _CONDITION.match(words):
-            self._start("condition")
+            self._start("condition").asserted = bool(_REASON.match(words))
         elif starts_row and not self._continues(marks, piece):
             self._start("" if words else "row")
         elif starts_row or (spaced_only and (first in OPERATORS or not self.current.links)):
@@ -168,14 +172,19 @@ class _Cutter:
             inner = [token for token in piece[1:-1] if not is_prose(token.text)]
             if not _has_sign(inner):
                 return []
-            self._start("" if self.hedged else "condition")
+            is_reason = any(is_prose(token.text) and _REASON.match(token.text[6:].lower()) for token in piece)
+            self._start("" if self.hedged else "condition").asserted = is_reason
             return inner
-        listed = self.current.opening == "condition" or (_is_restriction(piece) and not self.hedged)
+        is_restriction, asserted = restricts(piece), self.current.asserted
+        follows_inequality = any(link.sign.text in ("<", ">", r"\le", r"\ge", r"\ne") for link in self.current.links)
+        if is_restriction and follows_inequality and self.current.opening != "condition" and not bounds_symbol(piece):
+            self.hedged = True  # it may be a second claim as well as a condition
+        listed = self.current.opening == "condition" or (is_restriction and not self.hedged)
         self.column += "&" in marks and not listed
-        self._start("condition" if listed and self.current.links else "")
+        self._start("condition" if listed and self.current.links else "").asserted = asserted
         return piece
 
-    def _start(self, opening: str) -> None:
+    def _start(self, opening: str) -> Chain:
         owner = self.columns.get(self.column)
         self.current = Chain(opening=opening)
         if opening == "condition" and owner is not None and owner.links:
@@ -184,6 +193,7 @@ class _Cutter:
         else:
             self.chains.append(self.current)
             self.columns[self.column] = self.current
+        return self.current
 
     def _extend(self, tokens: list[Token]) -> None:
         chain = self.current
@@ -204,12 +214,3 @@ class _Cutter:
                 chain.links[-1].note = text[6:-1]
             else:
                 side.append(token)
-
-
-def _is_restriction(piece: list[Token]) -> bool:
-    """Is it like `x > 0`, `0 < p < 1` or `i = 1`, which restrict the statement before them?"""
-    sides = split(piece, *RELATION_SIGNS)
-    texts = [token.text for token in piece]
-    if "=" in texts:
-        return len(texts) == 3 and texts[0] in "ijklt" and texts[2] in "01"
-    return len(sides) > 1 and r"\sim" not in texts and r"\approx" not in texts and min(map(len, sides)) <= 3

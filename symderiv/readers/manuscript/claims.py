@@ -34,6 +34,9 @@ class Draft:
     below: Term | None = None
     rounded: Term | None = None
     leaning: str = ""
+    asserted: list[Term] = field(default_factory=list)
+    converse: list[Term] = field(default_factory=list)
+    approximation: Term | None = None
 
 
 @dataclass
@@ -81,6 +84,7 @@ class Book:
                 return self._bound(claim, draft, support)
             except Unreadable as problem:  # it may still hold without what could not be bound
                 alone = Draft(draft.relation, draft.role, [Doubt(problem.reason, problem.comment), *draft.doubts])
+                alone.converse, alone.approximation = draft.converse, draft.approximation
                 return self._bound(claim, alone, Support())
         except Unreadable as problem:
             return self._unread(claim, problem)
@@ -111,10 +115,14 @@ class Book:
             relations(draft.above),
             [draft.below] if draft.below else [],
             [draft.rounded] if draft.rounded else [],
+            draft.asserted,
+            draft.converse,
+            [draft.approximation] if draft.approximation else [],
         )
         bound = bind([term for group in groups for term in group], relations(support.definitions), self.notation)
         terms = iter(bound.relations)
-        (relation,), givens, cited, above, below, rounded = (tuple(next(terms) for _ in group) for group in groups)
+        parts = (tuple(next(terms) for _ in group) for group in groups)
+        (relation,), givens, cited, above, below, rounded, asserted, converse, sides = parts
         offered = [*draft.conditions, *draft.cited, *draft.above]
         doubts = [*draft.doubts, *bound.doubts, *support.doubts, *(doubt for one in offered for doubt in one.doubts)]
         question = ManuscriptStep(
@@ -128,11 +136,15 @@ class Book:
             rounded[0] if rounded else None,
             self._advice(doubts[0], claim) if doubts else "",
             "" if self.notation.strict else draft.leaning,
+            asserted,
+            converse,
+            sides[0] if sides else None,
         )
         uses = _distinct(entry.id for entry in (*support.definitions, *support.assumptions, *offered))
         context = Context(bound.variables, _distinct((*givens, *bound.implied)))
         formula = written_out(relation.args[1], bound.definitions) if draft.role is Role.DEFINITION else None
-        return replace(claim, question=question, context=context, statement=relation, uses=uses, formula=formula)
+        shown = question.approximation or relation
+        return replace(claim, question=question, context=context, statement=shown, uses=uses, formula=formula)
 
     def _advice(self, doubt: Doubt, claim: Claim) -> str:
         line = (
@@ -144,7 +156,8 @@ class Book:
 def _terms(draft: Draft) -> list[Term]:
     """The step, and then all else whose symbols must be looked up."""
     step = draft.relation.args[1] if draft.role is Role.DEFINITION else draft.relation
-    return [step, *relations([*draft.conditions, *draft.cited, *draft.above]), *filter(None, [draft.below])]
+    offered = relations([*draft.conditions, *draft.cited, *draft.above])
+    return [step, *offered, *filter(None, [draft.below]), *draft.asserted, *draft.converse]
 
 
 def _distinct(items: Iterable[_Item]) -> tuple[_Item, ...]:

@@ -23,6 +23,7 @@ _EQUALITIES = ("eq", "equiv", "defines", "names")
 _SHORTEST_REWRITING = 5  # distinct parts on each side
 _SET_EQUAL = ("!", "set")
 _TALLEST_STACK = 12
+_UNDECLARED_REASON = Doubt("it is given as a reason, and may rest on the prose", "assume ...")
 
 
 @dataclass
@@ -44,6 +45,7 @@ class _Row:
     sides: list[Side]
     conditions: list[Entry] = field(default_factory=list)
     since: dict[str, int] = field(default_factory=dict)  # the first link of each special case, such as "if x = 0"
+    asserted: list[Term] = field(default_factory=list)
     doubts: list[Doubt] = field(default_factory=list)
     facts: list[Entry] = field(default_factory=list)  # its relations, but for definitions
     before: int = 0  # the steps of the chain in earlier displays
@@ -87,14 +89,20 @@ class Displays:
         sides = read_sides(chain.sides, self.book.notation)
         for link, left, right in zip(chain.links, sides, sides[1:], strict=False):
             claim, op = self._blank(link, owner.chain), SIGNS.get(link.sign.text, "")
+            is_reason = chain.asserted and self.book.notation.strict
             if not (left.term and right.term and (op in RELATIONS or op == "defines")):
                 self.book.settle(replace(claim, kind=Kind.ASSUMPTION), Verdict.ASSUMED, "a side condition, not read")
                 if not (left.term and self.book.notation.counts(left.term.value)):
                     owner.doubts.append(Doubt("a side condition could not be read", "assume ..."))
-            elif op in _EQUALITIES and right.term.free and can_define(left, right, self.book):
+                continue
+            relation = call(op if op in RELATIONS else "eq", left.term, right.term)
+            may_define = op in _EQUALITIES and not (is_reason and self.book.notation.declaration(left.term))
+            if may_define and right.term.free and can_define(left, right, self.book):
                 define(claim, left, right, self.book)
+            elif is_reason:
+                self.book.ask(claim, Draft(relation, doubts=[_UNDECLARED_REASON]))
+                owner.asserted.append(relation)
             else:
-                relation = call(op if op in RELATIONS else "eq", left.term, right.term)
                 self.book.assumed(claim, relation, "a side condition")
                 owner.conditions.append(Entry(claim.id, relation, left.doubts + right.doubts))
                 owner.since[claim.id] = chain.since if relation.op == "eq" else 0
@@ -107,6 +115,8 @@ class Displays:
         if link.sign.text == r"\sim" and left.term is not None and left.term.op in ("sym", "idx"):
             self.book.notation.seem_random.add(left.term.value)
         may_define = not (is_first and solves) and not link.hedged and link.note not in ("?", *_SET_EQUAL)
+        if later and later[0].reversible and above is None and link.sign.text == "=" and len(row.sides) == 2:
+            may_define = False  # as a definition it would hold in both directions
         if may_define and self._defined(claim, link, left, right, row, is_first):
             return
         try:
@@ -128,6 +138,8 @@ class Displays:
         if draft.conditions != row.conditions:
             draft.doubts.append(Doubt("the condition on a later row may hold for this one too", "assume ..."))
         self._offer(draft, link, row, above, is_first)
+        if above is not None and row.chain.reversible and position == 0:
+            draft.converse = _as_written(above)
         if is_first and solves and not link.hedged and can_define(left, right, self.book) and draft.relation.op == "eq":
             draft.role = Role.SOLUTION
         elif later and _may_be_solved(row, position) and (above is None or not above.facts):
@@ -157,6 +169,7 @@ class Displays:
         """Add what the step may use, and note any sign that it uses more."""
         book = self.book
         draft.doubts += row.doubts
+        draft.asserted = row.asserted
         tags = [link.note] if link.note in book.ledger.labelled else []
         for label in (*link.cited, *tags, *(() if book.notation.strict else self.setting.cited)):
             if label in book.ledger.labelled:
@@ -209,6 +222,12 @@ class Displays:
 
 def _is_equation(chain: Chain) -> bool:
     return all(SIGNS.get(link.sign.text) in _EQUALITIES and not link.hedged for link in chain.links)
+
+
+def _as_written(row: _Row) -> list[Term]:
+    """Its relations; or one that never holds, if some are definitions or could not be read."""
+    facts = [fact.relation for fact in row.facts if fact.id]
+    return facts if len(facts) == len(row.chain.links) else [call("ne", ZERO, ZERO)]
 
 
 def _may_be_solved(row: _Row, position: int) -> bool:

@@ -74,6 +74,8 @@ class Ledger:
     def ties(self, step: Term, support: Support) -> Iterator[Doubt]:
         """Calculus holds all other symbols fixed, which is in doubt where an equation ties them to its variable."""
         for node in written_out(step, relations(support.definitions)).walk():
+            if node.op in ("sum", "product"):
+                _check_summand(node, support.assumptions)
             if node.op not in ("diff", "integral", "limit"):
                 continue
             body, variable = node.args[:2]
@@ -146,6 +148,16 @@ def check_signs(terms: Sequence[Term], support: Support) -> None:
             if not is_even_power(node) and any(covers(head, arg) for arg in node.args):
                 name = head.value.replace("#", "i")
                 raise Unreadable(f"{name} is defined through its square, so its sign is not known", f"let {name} > 0")
+
+
+def _check_summand(series: Term, assumptions: Sequence[Entry]) -> None:
+    """A plain symbol is the same in every term, unless an assumption ties it to the index."""
+    body, index = series.args[:2]
+    plain = {node.value for node in body.walk() if node.op == "sym"} & body.free - index.free
+    for relation in relations(assumptions):
+        if relation.op == "eq" and index.free <= relation.free and (tied := sorted(plain & relation.free)):
+            reason = f"an equation ties {tied[0]} to {index.value}, so it may vary from term to term"
+            raise Unreadable(reason, f"define {tied[0]} = ...")
 
 
 def _quantities(term: Term) -> Iterator[Term]:

@@ -28,10 +28,14 @@ def draft_of(link: Link, left: Side, right: Side, regime: Regime | None) -> Draf
         doubts.append(Doubt("its row may state it as a hypothesis, a condition or an alternative"))
     if link.note in ("?", "c", "+c", "+C"):
         doubts.append(Doubt(f"the {link.note} over the sign may weaken it"))
+    if right.text.endswith(r"\%") and "100" in left.text:
+        doubts.append(Doubt("the percent sign may name the unit of a side that was multiplied by 100"))
     nearly = rounded(left.term, right.term, right.text)
     if op != "approx":
         relation = call(op if op in RELATIONS else "eq", left.term, right.term)
         return Draft(relation, doubts=doubts, rounded=nearly if relation.op == "eq" else None)
     if nearly and not regime:
         return Draft(nearly, doubts=doubts + [_NO_REGIME] * bool(left.term.free))
-    return Draft(in_regime(left.term, right.term, regime or Regime()), doubts=doubts + [_NO_REGIME] * (not regime))
+    relation, sides = in_regime(left.term, right.term, regime or Regime()), call("eq", left.term, right.term)
+    is_limit = relation.op == "eq" and relation != sides
+    return Draft(relation, doubts=doubts + [_NO_REGIME] * (not regime), approximation=sides if is_limit else None)

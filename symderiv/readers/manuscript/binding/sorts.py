@@ -10,11 +10,13 @@ from symderiv.algebra.domain import REAL, Domain
 from symderiv.algebra.term import MOMENTS, Term, call, sym
 from symderiv.algebra.well_formed import quantified
 from symderiv.derivation.manuscript_step import variables_of_operators, written_out
+from symderiv.readers.manuscript.binding.members import spelled
 from symderiv.readers.manuscript.binding.scope import Scope
-from symderiv.readers.manuscript.notation import Doubt
+from symderiv.readers.manuscript.notation import Declaration, Doubt
 from symderiv.readers.manuscript.tokens import Unreadable
 
 _RANDOM_LOOKING = re.compile(r"[ABD-JLO-Zue](?![a-zA-Z])|\\(hat|bar|tilde|(var)?epsilon)")
+_STATISTIC = re.compile(r"[U-Z](?![a-zA-Z])|\\(hat|bar|tilde|(var)?epsilon)")  # even where it stands outside a moment
 
 
 def declare_variables(scope: Scope) -> None:
@@ -26,7 +28,6 @@ def declare_variables(scope: Scope) -> None:
     _declare_counts(scope)
     _confine_indices(scope)
     _declare_random(scope)
-    _doubt_entries(scope)
 
 
 def check_derivatives(scope: Scope) -> None:
@@ -49,6 +50,8 @@ def _variable(scope: Scope, node: Term) -> Variable:
     name = node.value
     if node.op == "sym":
         found = scope.declaration(name)
+        if found and name in scope.members and found.head != scope.members[name] and _fixed_indices(scope, found):
+            found = replace(found, domain=REAL)
         return Variable(name, found.domain, found.sort, 0, found.shape) if found else Variable(name)
     declarations = list(scope.notation.declared.get(name, {}).values())
     if node.op == "apply":
@@ -57,13 +60,29 @@ def _variable(scope: Scope, node: Term) -> Variable:
     for found in declarations:
         if found.sort is not Sort.SCALAR:
             variable = replace(variable, sort=found.sort, shape=found.shape)
-        if all(index.op == "sym" for index in found.head.args):
+        fixed = _fixed_indices(scope, found)
+        if not fixed and all(index.op == "sym" for index in found.head.args):
             variable = replace(variable, domain=found.domain)
         else:
-            scope.implied += [quantified(condition, set()) for condition in found.domain.conditions(found.head)]
+            scope.implied += [quantified(condition, fixed) for condition in found.domain.conditions(found.head)]
             if found.domain.integer:
-                scope.implied.append(quantified(call("eq", call("floor", found.head), found.head), set()))
+                scope.implied.append(quantified(call("eq", call("floor", found.head), found.head), fixed))
     return variable
+
+
+def _fixed_indices(scope: Scope, found: Declaration) -> set[str]:
+    """The n of `let x_n > 0`, if it is a number in its own right. The range may then be that of one member alone."""
+    notation = scope.notation
+    bounds = {name for node in scope.nodes() if node.op in ("sum", "product") for name in node.args[3].free}
+    letters = {name for index in found.head.args for name in index.free} - {"i", "j"}
+    counters = {name for term in scope.relations for name in variables_of_operators(term) - term.free}
+    fixed = {name for name in letters - counters if name in bounds or notation.knows(name)}
+    if found.domain == REAL or not fixed:
+        return set()
+    family = found.head.value.replace("#", "i", 1).replace("#", "j")
+    reason = f"the range of {spelled(found.head)} may be that of one member or of all, as {min(fixed)} is a number"
+    scope.doubts.append(Doubt(reason, f"let {family} {found.domain}"))
+    return fixed
 
 
 def _declare_counts(scope: Scope) -> None:
@@ -109,14 +128,6 @@ def _places(term: Term, index: Term) -> set[tuple[str, int]]:
     return {(node.value, node.args.index(index)) for node in term.walk() if node.op == "idx" and index in node.args}
 
 
-def _doubt_entries(scope: Scope) -> None:
-    for name in scope.variables:
-        stem = re.sub(r"_\{[#,]+\}$", "", scope.original(name).value)
-        is_entry = stem != scope.original(name).value and not scope.declaration(name)
-        if is_entry and any(scope.notation.has_sort(whole, Sort.MATRIX) for whole in (stem, rf"\mathbf{{{stem}}}")):
-            scope.doubts.append(Doubt(f"the entries of {stem} are not tied to {stem} itself"))
-
-
 def _is_free(scope: Scope, name: str) -> bool:
     return any(name in relation.free for relation in scope.relations)
 
@@ -159,12 +170,13 @@ def _infer_random(scope: Scope, argument: Term, constants: set[str]) -> None:
         if scope.variables[name].sort is not Sort.SCALAR or scope.declaration(name):
             continue
         seems_random = scope.original(name).value in scope.notation.seem_random or re.match(r"[U-Z](?!\w)|[U-Z]_", name)
-        if has_declared and (name in constants or not _RANDOM_LOOKING.match(name)):
+        is_statistic = scope.notation.strict and _STATISTIC.match(name)
+        if has_declared and not is_statistic and (name in constants or not _RANDOM_LOOKING.match(name)):
             continue  # beside a declared random variable, the b of Var(aX + b) is a number like any undeclared one
-        if name not in constants or (seems_random and not scope.variables[name].domain.integer):
+        if name not in constants or ((seems_random or is_statistic) and not scope.variables[name].domain.integer):
             scope.variables[name] = replace(scope.variables[name], sort=Sort.RANDOM)
-            spelled = name.replace("#", "i")
-            scope.doubts.append(Doubt(f"{spelled} may be random or constant", f"random {spelled}"))
+            shown = name.replace("#", "i")
+            scope.doubts.append(Doubt(f"{shown} may be random or constant", f"random {shown}"))
 
 
 def _is_random(scope: Scope, name: str) -> bool:

@@ -17,6 +17,7 @@ from symderiv.readers.manuscript.vocabulary import (
     BRACKETS,
     FUNCTIONS,
     RELATION_SIGNS,
+    is_digit,
     is_letter,
     upright,
 )
@@ -26,10 +27,11 @@ if TYPE_CHECKING:
 
 _PRIMES = re.compile(r"\^\{(\\prime)+\}$")
 _CUSTOMARY = frozenset(r"f g h p q F G H L M P Q \ell \psi \phi \varphi \Psi \Lambda".split())
+_UNITS = frozenset("g kg mg ng m km cm mm nm s ms h hr d yr L l dL dl mL ml mol mmol K J kJ kcal W Hz Pa mmHg".split())
 
 
 def named(parser: Parser) -> Term:
-    start = parser.at
+    start, before = parser.at, parser.peek(-1)
     if upright(parser.peek()) in FUNCTIONS and not parser.notation.is_own(parser.peek()):
         return known_function(parser, FUNCTIONS[upright(parser.take().text)])
     if (moment := moments.moment(parser)) is not None:
@@ -54,16 +56,18 @@ def named(parser: Parser) -> Term:
     if upright(name).startswith("arg") or upright(name) in ("sup", "inf"):
         raise Unreadable("optimisation over a set is not read")
     if not parser.notation.knows(name):
-        _doubt_number(parser, name)
+        _doubt_number(parser, name, before)
     parser.reading.numbers.add(name)
     return constant(parser, symbol) or symbol
 
 
-def _doubt_number(parser: Parser, name: str) -> None:
+def _doubt_number(parser: Parser, name: str, before: str) -> None:
     if name in ("E", "d", r"\Delta") and (is_letter(parser.peek()) or parser.peek() in ACCENTS):
         parser.doubt(f"{name} may be a number, or may act on the symbol after it", f"let {name} real")
     elif upright(name).startswith("const"):
         parser.doubt("the constant may stand for a different number on each side")
+    elif upright(name) in _UNITS or (upright(name) not in ("", "e") and is_digit(before)):
+        parser.doubt(f"{upright(name)} may be a unit or a number", f"let {name} real")
 
 
 def angled(parser: Parser) -> Term:
