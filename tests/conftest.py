@@ -12,6 +12,11 @@ from symderiv.cli import main
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 
 
+def pytest_collection_modifyitems(items):
+    """The test that verifies the whole paper is by far the longest, so it starts first."""
+    items.sort(key=lambda item: item.path.name != "test_generated.py")
+
+
 @pytest.fixture(scope="session")
 def shared():
     if not SHARED.is_dir():

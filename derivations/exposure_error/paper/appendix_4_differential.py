@@ -138,4 +138,4 @@ d.erratum(
     holds_if=[rho_u <= rho_x],
     hedged=True,
 )
-d.identity("wa4.conclusion.alike", leakage.subs(rho_u, rho_x), 0, "With equal autocorrelations nothing leaks")
+d.identity("wa4.conclusion.alike", leakage, 0, "With equal autocorrelations nothing leaks", given=[Eq(rho_u, rho_x)])
