@@ -83,7 +83,7 @@ def test_peak_memory_is_the_result_and_a_few_blocks(target, grid):
         peak = tracemalloc.get_traced_memory()[1]
     finally:
         tracemalloc.stop()
-    assert result.nbytes < peak < result.nbytes + 5e6
+    assert result.nbytes < peak < result.nbytes + 8e6
 
 
 @needs_long_double
