@@ -51,7 +51,7 @@ def speed_ups(case: Case, rounds: int, clock: Callable[[], float]) -> dict[str, 
 def row(title: str, results: list[dict[str, float]]) -> str:
     means = {name: geometric_mean(result[name] for result in results) for name in results[0]}
     seconds = means[BASELINE]
-    cells = [f"{seconds * 1e3:.3g} ms" if seconds > 1e-4 else f"{seconds * 1e6:.3g} µs"]
+    cells = [f"{seconds * 1e3:.1f} ms" if seconds > 1e-4 else f"{seconds * 1e6:.3g} µs"]
     cells += [f"{means[name]:.2f}" if name in means else "-" for name in COLUMNS]
     return f"| {title} | {' | '.join(cells)} |"
 
