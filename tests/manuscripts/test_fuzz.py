@@ -5,8 +5,6 @@ import re
 from fractions import Fraction
 from pathlib import Path
 
-import pytest
-
 from symderiv.algebra.sympy_bridge import to_sympy
 from symderiv.errors import InputError
 from symderiv.readers.manuscript import read_manuscript

@@ -122,6 +122,7 @@ def test_an_equation_in_the_prose_excuses_only_steps_with_its_symbols(written):
         (r"\frac{\partial}{\partial b} m_i^2 = 0", ["assume m_i = b x_i"], "unknown"),
         (r"\sum_{i=1}^n x_i > 0", ["let x_n > 0", "let n integer >= 1"], "unknown"),
         (r"x_1 + x_n > 0", ["let x_n > 0", "let n integer >= 1"], "unknown"),
+        (r"x_i + y_i \le \sum_{j=1}^n x_j + \sum_{j=1}^m y_j", ["let x_i, y_i > 0"], "unknown"),
         (r"2x_n > 0", ["let x_n > 0", "let n integer >= 1"], "proved"),
         (r"x_1 + x_n > 0", ["let x_i > 0", "let n integer >= 1"], "proved"),
         (r"Var(\hat\beta X) = \hat\beta^2 Var(X)", ["random X"], "unknown"),

@@ -33,7 +33,8 @@ def test_wrong_twin_is_flagged_at_the_edit(name, written):
 
 def test_shared_pairs(shared):
     folder = shared / "manuscripts" / "cases"
-    for name, truth in json.loads((folder / "expected.json").read_text(encoding="utf-8")).items():
+    expected = json.loads((folder / "expected.json").read_text(encoding="utf-8"))
+    for name, truth in sorted(expected.items())[::4]:  # benchmarks/manuscripts.py takes them all
         assert set() < flagged(folder / f"{name}.wrong.tex") <= set(truth["wrong_lines"]), name
         right = symderiv.verify(folder / f"{name}.right.tex")
         assert right.passed and right.counts["proved"] == truth["steps"], name

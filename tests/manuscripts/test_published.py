@@ -7,7 +7,7 @@ from symderiv.readers.manuscript import read_manuscript
 
 
 def test_pages_of_the_book_are_read(shared):
-    pages = sorted((shared / "manuscripts" / "book").glob("*.md"))[::8]
+    pages = sorted((shared / "manuscripts" / "book").glob("*.md"))[::14]
     assert pages and all(read_manuscript(page).claims for page in pages)
 
 

@@ -122,6 +122,9 @@ def _confine_indices(scope: Scope) -> None:
         if len(ranges) == 1 and not any(end.has("oo") or end.free & (moving | index.free) for end in [*ranges][0]):
             lower, upper = ranges.pop()
             scope.implied += [call("le", lower, index), call("le", index, upper)]
+        elif len(ranges) > 1:
+            reason = f"{index.value} may lie in any of the ranges over which its families are summed"
+            scope.doubts.append(Doubt(reason, f"assume 1 <= {index.value} <= ..."))
 
 
 def _places(term: Term, index: Term) -> set[tuple[str, int]]:
