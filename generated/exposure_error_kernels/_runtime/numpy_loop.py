@@ -40,8 +40,8 @@ class NumpyLoop:
 
     @staticmethod
     def block_size(plan: Plan) -> int:
-        """Large arguments share the cache with the buffers."""
-        return 1 << 15 if plan.large else 1 << 16
+        """Smaller blocks would keep threads waiting for the interpreter. Large arguments share the cache."""
+        return 1 << 16 if plan.large else 1 << 17
 
     def __call__(self, inputs: list[Array], out: Array) -> None:
         """Raises FloatingPointError if a step leaves the range of floats."""

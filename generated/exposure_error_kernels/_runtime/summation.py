@@ -17,7 +17,7 @@ from .special import implementation
 from .threads import share
 
 _TERMS_A_TASK = 1 << 16
-_CELLS_A_BLOCK = 60_000
+_CELLS_A_BLOCK = 120_000
 _REDUCERS = {"total": np.add, "product": np.multiply, "largest": np.maximum}
 NEUTRAL = {"total": 0.0, "product": 1.0, "largest": -np.inf}
 
