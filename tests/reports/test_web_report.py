@@ -33,7 +33,8 @@ def test_the_papers_report_fits_the_window(browser, checkout, width):
     browser.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", metrics)
     browser.get((checkout / "generated/exposure_error/report.html").as_uri())
     assert browser.execute_script("return document.documentElement.scrollWidth") <= width
-    assert browser.find_element("css selector", "mfrac").size["height"] > 20
+    above, below = (part.rect for part in browser.find_elements("css selector", "mfrac > *")[:2])
+    assert above["y"] + above["height"] <= below["y"]  # the browser has typeset a fraction
     assert browser.get_log("browser") == []
 
 
