@@ -1,5 +1,6 @@
 """The `symderiv` command."""
 
+import atexit
 import gc
 import sys
 
@@ -11,6 +12,7 @@ def main() -> None:
     from symderiv.cli.commands import app
 
     gc.set_threshold(100_000)  # loading a long derivation makes many objects and little garbage
+    atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):
         stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
     try:

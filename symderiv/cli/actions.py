@@ -13,10 +13,12 @@ from symderiv.cli.console import progress, show
 from symderiv.derivation.document import Document
 from symderiv.derivation.result import Result, Results
 from symderiv.derivation.verdict import Verdict
+from symderiv.readers.python.loader import read_module
 from symderiv.readers.targets import read_target
 from symderiv.report import explanation, json_format, terminal
 from symderiv.report.pdf import find_pdflatex
 from symderiv.verification import mutation
+from symderiv.verification.paper_cache import cached_paper
 from symderiv.verification.run import Settings, verify_document
 
 
@@ -32,7 +34,8 @@ class Run:
     cache: bool = True
 
     def document(self) -> Document:
-        return read_target(self.target, include_from=self.include_from)
+        read_paper = cached_paper if self.cache else read_module
+        return read_target(self.target, include_from=self.include_from, read_paper=read_paper)
 
     def settings(self, advance: Callable[[int, int], None]) -> Settings:
         return replace(checking.settings(self.timeout, cache=self.cache), progress=advance)

@@ -1,7 +1,7 @@
 """What a command's TARGET names, read into a document."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from difflib import get_close_matches
 from importlib.metadata import entry_points
 from pathlib import Path
@@ -15,7 +15,12 @@ from symderiv.readers.python.loader import read_module, read_python
 PAPERS, DEFAULT = "symderiv.papers", "symderiv.default_paper"
 
 
-def read_target(target: Any, *, include_from: Iterable[str | os.PathLike[str]] = ()) -> Document:
+def read_target(
+    target: Any,
+    *,
+    include_from: Iterable[str | os.PathLike[str]] = (),
+    read_paper: Callable[[str, str], Document] = read_module,
+) -> Document:
     """A `Derivation`, an installed paper's name, a Python file or package, or a manuscript."""
     if target is None:
         target = min(entry_points(group=DEFAULT).names, default="")
@@ -27,7 +32,7 @@ def read_target(target: Any, *, include_from: Iterable[str | os.PathLike[str]] =
         return target._document()
     papers = {point.name: point.module for point in entry_points(group=PAPERS)}
     if isinstance(target, str) and target in papers:
-        return read_module(papers[target], target)
+        return read_paper(papers[target], target)
     path = Path(target)
     try:
         if path.is_dir() or (path.suffix.lower() == ".py" and path.exists()):

@@ -15,6 +15,7 @@ from symderiv.derivation.questions import Simulated
 from symderiv.derivation.verdict import Finding
 from symderiv.verification.answers import Task
 from symderiv.verification.footprint import stamp
+from symderiv.verification.packed_run import PackedRun
 from symderiv.verification.worker import Reply
 
 _LIBRARIES = ("sympy", "mpmath", "python-flint", "z3-solver", "hypothesis")
@@ -30,29 +31,36 @@ def engine_digest() -> str:
     return digest.hexdigest()[:24]
 
 
+def store(path: Path, content: object) -> None:
+    """Whole or not at all."""
+    with suppress(OSError):
+        path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
+        with tempfile.NamedTemporaryFile(dir=path.parent, delete=False) as file:
+            pickle.dump(content, file)
+        os.replace(file.name, path)
+
+
 class FindingCache:
     """A cache that cannot be read or written is as good as an empty one."""
 
     def __init__(self) -> None:
         self._folder = cache_folder() / "verdicts" / engine_digest()
+        self._stamp = cache(stamp)  # simulations share most of their files
 
     def get(self, task: Task, pickled: bytes) -> Finding | None:
         with suppress(Exception):
             finding, stamps = pickle.loads(self._file(task, pickled).read_bytes())
-            if isinstance(finding, Finding) and all(stamp(kept[0]) == kept for kept in stamps):
+            if isinstance(finding, Finding) and all(self._stamp(kept[0]) == kept for kept in stamps):
                 return finding
         return None
 
     def put(self, task: Task, pickled: bytes, reply: Reply) -> None:
         if reply.finding is None or reply.finding.interrupted:
             return
-        with suppress(OSError):
-            self._folder.mkdir(mode=0o700, parents=True, exist_ok=True)
-            with tempfile.NamedTemporaryFile(dir=self._folder, delete=False) as file:
-                pickle.dump((reply.finding, reply.stamps), file)
-            os.replace(file.name, self._file(task, pickled))
+        store(self._file(task, pickled), (reply.finding, reply.stamps))
 
     def _file(self, task: Task, pickled: bytes) -> Path:
         # A repr is the same for equal tasks, which a pickle need not be; but only a pickle holds a function's code.
-        text = pickled if isinstance(task.question, Simulated) else repr(task).encode()
+        run = task.question.run if isinstance(task.question, Simulated) else None
+        text = repr(task).encode() if run is None or isinstance(run, PackedRun) else pickled
         return self._folder / hashlib.sha256(text).hexdigest()

@@ -1,3 +1,8 @@
+import json
+import os
+import subprocess
+import sys
+
 import pytest
 
 import symderiv
@@ -73,3 +78,24 @@ def test_a_simulation_runs_again_when_its_module_changes(sent, derivation_file, 
     assert symderiv.verify(file)["mean"].verdict == "tested"
     (tmp_path / "simulator.py").write_text("def run(seed):\n    return 2, 0.01\n")
     assert symderiv.verify(file)["mean"].verdict == "contradicted"
+
+
+def test_an_installed_paper_is_read_again_after_any_change(derivation_file, tmp_path):
+    (tmp_path / "mine-1.dist-info").mkdir()
+    (tmp_path / "mine-1.dist-info/METADATA").write_text("Name: mine\nVersion: 1\n")
+    (tmp_path / "mine-1.dist-info/entry_points.txt").write_text("[symderiv.papers]\ninstalled = mine\n")
+    source = "import os\nprint('running')\nd.define('{}' + open('id.txt').read() + os.environ['SUFFIX'], x)"
+
+    def listed(suffix="c"):
+        words = [sys.executable, "-B", "-m", "symderiv", "list", "installed", "--json"]
+        ran = subprocess.run(words, cwd=tmp_path, env=os.environ | {"SUFFIX": suffix}, capture_output=True, text=True)
+        return json.loads(ran.stdout)["claims"][0]["id"], "running" in ran.stderr
+
+    derivation_file(source.format("a"))
+    (tmp_path / "id.txt").write_text("b")
+    assert [listed(), listed()] == [("abc", True), ("abc", False)]
+    derivation_file(source.format("A"))
+    assert listed() == ("Abc", True)
+    (tmp_path / "id.txt").write_text("B")
+    assert listed() == ("ABc", True)
+    assert listed("C") == ("ABC", True)

@@ -81,7 +81,7 @@ class Notation:
         return completed(Term("and", terms), Context(variables, tuple(dict.fromkeys(relations))))
 
     def _mentioned(self, terms: list[Term]) -> list[str]:
-        names = {node.value for node in Term("and", terms).walk() if node.op in ("sym", "idx", "apply")}
+        names = frozenset().union(*map(_names, terms))
         return sorted(names & self.places.keys(), key=self.places.__getitem__)
 
     def _listed(self, parts: Sequence[Any]) -> Term:
@@ -100,6 +100,12 @@ class Notation:
 @lru_cache(maxsize=1 << 12)
 def _has_assumptions(node: sympy.Basic) -> bool:
     return node.is_real is not None if isinstance(node, sympy.Symbol) else any(map(_has_assumptions, node.args))
+
+
+@lru_cache(maxsize=1 << 14)
+def _names(term: Term) -> frozenset[str]:
+    """Those that are bound too."""
+    return frozenset([term.value] * (term.op in ("sym", "idx", "apply"))).union(*map(_names, term.args))
 
 
 def _conjuncts(relation: Term) -> list[Term]:
