@@ -73,11 +73,24 @@ def _alterable(claim: Claim, finding: Finding) -> Question | None:
 
 
 def _assumptions(claim: Claim, results: Results) -> dict[str, set[Term]]:
-    """The givens of the claim that come from each named assumption; one with no name goes by its text."""
+    """The givens of the claim that come from each named assumption; one with no name goes by its text.
+
+    One that a cited result brought with it is left out: that result is taken as true, and would hide the need for it.
+    """
     givens = [given.unnamed() for given in claim.context.givens]
     named = {}
     for cited in (results._document.by_id[id] for id in claim.uses):
         if is_premise(cited) and cited.statement and (held := set(cited.statement.unnamed().walk()) & set(givens)):
             named[cited.id] = held
     stated = [given.unnamed() for given in claim.stated]
-    return named | {str(given): {given} for given in stated if given in givens}
+    lemmas = [cited for cited in map(results._document.by_id.__getitem__, claim.uses) if _is_lemma(cited, givens)]
+    lent = {given.unnamed() for lemma in lemmas for given in lemma.context.givens}
+    found = named | {str(given): {given} for given in stated if given in givens}
+    return {name: relations for name, relations in found.items() if not relations & lent}
+
+
+def _is_lemma(cited: Claim, givens: list[Term]) -> bool:
+    if is_premise(cited) or cited.statement is None:
+        return False
+    relation = cited.statement.unnamed()
+    return any(part in givens for part in (relation.args if relation.op == "and" else [relation]))

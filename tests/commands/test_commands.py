@@ -103,6 +103,14 @@ def test_mutate_finds_slack_claims_and_spare_assumptions(command, derivation_fil
     assert (slack["broken_by"], slack["unneeded"]) == (None, ["y > 1"])
 
 
+def test_mutate_does_not_call_spare_what_a_cited_result_needs(command, derivation_file):
+    file = derivation_file("""
+        root = d.identity("root", sqrt(y**2), y, given=[d.assume("sign", y > 0)])
+        d.identity("sum", sqrt(y**2) + y, 2 * y, given=[root])
+    """)
+    assert [found["unneeded"] for found in command("verify", file, "--mutate", "--json").json["mutations"]] == [[], []]
+
+
 @pytest.mark.parametrize("name", ["first.py", "first.tex"])
 def test_what_new_writes_verifies(command, name):
     assert command("new", name).code == 0
