@@ -21,7 +21,6 @@ _SIGNS = {sign: op for op, sign in RELATIONS.items()} | {
     "==": "eq", "≠": "ne", "≤": "le", "⩽": "le", "≥": "ge", "⩾": "ge",
 }  # fmt: skip
 _CONSTANTS = {"pi": PI, "π": PI, "oo": OO, "∞": OO}
-RESERVED = frozenset({*_CONSTANTS, "and", "or"})
 _ALIASES = {
     "ln": "log", "√": "sqrt", "Φ": "Phi", "φ": "phi", "ϕ": "phi", "Γ": "gamma", "Gamma": "gamma", "Abs": "abs",
     "arcsin": "asin", "arccos": "acos", "arctan": "atan", "arctanh": "atanh", "prod": "product",

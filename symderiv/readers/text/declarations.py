@@ -7,9 +7,8 @@ from symderiv.algebra.context import Sort, Variable
 from symderiv.algebra.domain import INTEGER, REAL, Domain
 from symderiv.algebra.term import OO, Term, call, sym
 from symderiv.errors import InputError
-from symderiv.readers.text.builder import RESERVED, read_term
+from symderiv.readers.text.builder import read_term
 
-_PLAIN_HEAD = re.compile(r"([A-Za-z]\w*)(?:\[([a-z](?:, [a-z])*)\])?", re.ASCII)
 _SORT = re.compile(r"\s*(random|set|function)\b,?(.*)", re.S)
 _MATRIX = re.compile(r"\s*matrix\s+(.+?)\s+by\s+(.+)")
 _INTERVAL = re.compile(r"([\[(])([^,]+),([^,]+)([\])])")
@@ -24,7 +23,7 @@ def read_declarations(symbols: Mapping[str, str]) -> tuple[dict[str, Variable], 
     givens: list[Term] = []
     for key, text in symbols.items():
         try:
-            head = _head(str(key))
+            head = read_term(str(key), {})
             if head.op not in ("sym", "idx") or any(index.op != "sym" for index in head.args):
                 raise InputError("declare a name, such as x, or a family, such as x[j]")
             if head.value in variables:
@@ -40,18 +39,10 @@ def read_declarations(symbols: Mapping[str, str]) -> tuple[dict[str, Variable], 
     return variables, givens
 
 
-def _head(key: str) -> Term:
-    """Plain names need no grammar, which is slow to build."""
-    plain = _PLAIN_HEAD.fullmatch(key)
-    if not plain or not RESERVED.isdisjoint(re.findall(r"\w+", key)):
-        return read_term(key, {})
-    return Term("idx", map(sym, plain[2].split(", ")), plain[1]) if plain[2] else sym(key)
-
-
 def _variable(head: Term, text: str, givens: list[Term]) -> Variable:
     sort = Sort.SCALAR
     if isinstance(text, str) and (shape := _MATRIX.fullmatch(text)):
-        sizes = _head(shape[1]), _head(shape[2])
+        sizes = read_term(shape[1], {}), read_term(shape[2], {})
         return Variable(head.value, sort=Sort.MATRIX, indices=len(head.args), shape=sizes)
     if isinstance(text, str) and (worded := _SORT.fullmatch(text)):
         sort, text = Sort(worded[1]), worded[2].strip() or "real"
