@@ -203,6 +203,13 @@ def call(op: str, *args: Operand) -> Term:
     return Term(op, map(term, args))
 
 
+def conjuncts(relation: Term) -> tuple[Term, ...]:
+    """The parts of a conjunction, however it is nested; any other relation is its own one part."""
+    if relation.op != "and":
+        return (relation,)
+    return tuple(part for arg in relation.args for part in conjuncts(arg))
+
+
 def fresh(stem: str, taken: Iterable[str]) -> Term:
     """A symbol named like `stem` whose name is not taken."""
     used, name, count = set(taken), stem, 0

@@ -12,11 +12,11 @@ from symderiv.algebra.context import Variable
 from symderiv.algebra.derivative import derivative, smoothness
 from symderiv.algebra.shapes import may_be_matrix
 from symderiv.algebra.substitution import rename
-from symderiv.algebra.term import BINDERS, MATRIX_OPERATIONS, MOMENTS, PI, TRUE, Term, call, fresh
+from symderiv.algebra.term import BINDERS, MATRIX_OPERATIONS, MOMENTS, PI, TRUE, Term, call, conjuncts, fresh
 from symderiv.provers.evaluation import NoValue, Undecided, value_at
 from symderiv.provers.evaluation.evaluator import infinity
 from symderiv.provers.integrality import is_integer
-from symderiv.provers.logic import any_instance, conjuncts, negation
+from symderiv.provers.logic import any_instance, negation
 from symderiv.provers.name_clashes import has_clash
 from symderiv.provers.prover import Prover
 from symderiv.provers.reduction import is_analytic, proved_value, reduce

@@ -6,7 +6,7 @@ Sound because each step replaces a relation by ones that imply it throughout the
 from symderiv.algebra.context import Variable
 from symderiv.algebra.domain import INTEGER
 from symderiv.algebra.substitution import substitute
-from symderiv.algebra.term import NEGATED, RELATIONS, Term, call, fresh
+from symderiv.algebra.term import NEGATED, RELATIONS, Term, call, conjuncts, fresh
 from symderiv.provers.prover import Prover
 
 
@@ -17,12 +17,6 @@ def negation(relation: Term) -> Term:
     if relation.op in ("and", "or"):
         return Term("or" if relation.op == "and" else "and", map(negation, relation.args))
     return relation.args[0] if relation.op == "not" else call("not", relation)
-
-
-def conjuncts(relation: Term) -> tuple[Term, ...]:
-    if relation.op != "and":
-        return (relation,)
-    return tuple(part for arg in relation.args for part in conjuncts(arg))
 
 
 def any_instance(relation: Term, prover: Prover) -> tuple[Term, Prover]:

@@ -5,9 +5,9 @@ from itertools import chain, combinations, islice
 
 from symderiv.algebra.arithmetic import rational
 from symderiv.algebra.context import Sort
-from symderiv.algebra.term import Term, call, num, sym
+from symderiv.algebra.term import Term, call, conjuncts, num, sym
 from symderiv.provers.definedness import conditions, inside_out
-from symderiv.provers.logic import conjuncts, negation
+from symderiv.provers.logic import negation
 from symderiv.provers.proof import proof
 from symderiv.provers.prover import Prover
 from symderiv.provers.satisfiability import example

@@ -8,9 +8,9 @@ from symderiv.algebra.context import Context, Variable
 from symderiv.algebra.derivative import derivative, smoothness
 from symderiv.algebra.domain import INTEGER, Domain
 from symderiv.algebra.substitution import substitute
-from symderiv.algebra.term import TRUE, Term, call, fresh
+from symderiv.algebra.term import TRUE, Term, call, conjuncts, fresh
 from symderiv.provers.evaluation.evaluator import infinity
-from symderiv.provers.logic import conjuncts, negation
+from symderiv.provers.logic import negation
 from symderiv.provers.prover import Prover
 
 CALCULUS = ("diff", "at", "limit", "integral", "sum", "product")

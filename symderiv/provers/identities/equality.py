@@ -2,7 +2,7 @@
 
 from contextlib import suppress
 
-from symderiv.algebra.term import Term
+from symderiv.algebra.term import Term, conjuncts
 from symderiv.provers.identities.constancy import is_constant_zero
 from symderiv.provers.identities.form import Form
 from symderiv.provers.identities.injections import vanishes
@@ -10,7 +10,7 @@ from symderiv.provers.identities.normal_form import settled
 from symderiv.provers.identities.ratio import NoNormalForm
 from symderiv.provers.identities.rewrites import ALL
 from symderiv.provers.identities.termwise import merged_bodies
-from symderiv.provers.logic import conjuncts, negation
+from symderiv.provers.logic import negation
 from symderiv.provers.prover import Prover
 
 _DEEPEST = 4

@@ -5,12 +5,11 @@ of that power is proved not to vanish.
 """
 
 from symderiv.algebra.shapes import has_matrices
-from symderiv.algebra.term import Term
+from symderiv.algebra.term import Term, conjuncts
 from symderiv.provers.identities.form import Form
 from symderiv.provers.identities.instances import bearing_on
 from symderiv.provers.identities.ratio import Ratio, Ring
 from symderiv.provers.identities.signs import shows
-from symderiv.provers.logic import conjuncts
 
 _DEEPEST_WITH_SUMS = 2
 

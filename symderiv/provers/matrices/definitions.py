@@ -3,8 +3,7 @@
 from symderiv.algebra.context import Context, Sort
 from symderiv.algebra.shapes import has_matrices, shaped
 from symderiv.algebra.substitution import substitute
-from symderiv.algebra.term import MOMENTS, ZERO, Term, call
-from symderiv.provers.logic import conjuncts
+from symderiv.algebra.term import MOMENTS, ZERO, Term, call, conjuncts
 
 
 def is_about_matrices(relation: Term, context: Context) -> bool:

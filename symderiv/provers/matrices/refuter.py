@@ -10,10 +10,9 @@ from itertools import islice, product
 from symderiv.algebra.context import Context, Sort
 from symderiv.algebra.shapes import has_matrices, shaped
 from symderiv.algebra.substitution import substitute
-from symderiv.algebra.term import Term, call, num, sym
+from symderiv.algebra.term import Term, call, conjuncts, num, sym
 from symderiv.derivation.verdict import Finding, Verdict, Witness
 from symderiv.provers.evaluation import holds_at
-from symderiv.provers.logic import conjuncts
 from symderiv.provers.matrices.entries import Entries, NoEntries
 from symderiv.provers.prover import Prover
 from symderiv.provers.search.counterexample import Search

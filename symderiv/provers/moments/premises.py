@@ -9,9 +9,9 @@ from itertools import product
 
 from symderiv.algebra.context import Context, Sort
 from symderiv.algebra.substitution import substitute
-from symderiv.algebra.term import BINDERS, MOMENTS, Term, call
+from symderiv.algebra.term import BINDERS, MOMENTS, Term, call, conjuncts
 from symderiv.provers.inequalities import Ranges
-from symderiv.provers.logic import conjuncts, negation
+from symderiv.provers.logic import negation
 from symderiv.provers.moments.randomness import DECLARATIONS, certain_event, speaks_of_chance, variables
 
 _MOST_BOUND = 3

@@ -8,12 +8,12 @@ from itertools import combinations_with_replacement, islice
 from symderiv.algebra.arithmetic import folded, plus
 from symderiv.algebra.context import Context, Sort
 from symderiv.algebra.substitution import substitute
-from symderiv.algebra.term import ZERO, Term, call, num, sym
+from symderiv.algebra.term import ZERO, Term, call, conjuncts, num, sym
 from symderiv.derivation.verdict import Finding, Witness
 from symderiv.provers.evaluation import NoValue, Point, Undecided, holds_at, value_at
 from symderiv.provers.evaluation.evaluator import as_term
 from symderiv.provers.evaluation.point import Key
-from symderiv.provers.logic import conjuncts, negation
+from symderiv.provers.logic import negation
 from symderiv.provers.moments.law import Law, Shape
 from symderiv.provers.moments.premises import Premises, independent_family, unquantified
 from symderiv.provers.moments.projection import covariance_atom

@@ -11,10 +11,9 @@ from itertools import pairwise
 
 from flint import arb, ctx, fmpq
 
-from symderiv.algebra.term import MOMENTS, Term, call, num, sym
+from symderiv.algebra.term import MOMENTS, Term, call, conjuncts, num, sym
 from symderiv.provers.evaluation import PRECISIONS, NoValue, Point, Undecided
 from symderiv.provers.evaluation.evaluator import Effort, Evaluator
-from symderiv.provers.logic import conjuncts
 from symderiv.provers.search.glance import Meter, Outcome
 from symderiv.provers.search.space import Space, seeded
 

@@ -4,7 +4,7 @@ from flint import arb, ctx, fmpq
 
 from symderiv.algebra.arithmetic import times
 from symderiv.algebra.substitution import substitute
-from symderiv.algebra.term import RELATIONS, Term, fresh, num
+from symderiv.algebra.term import RELATIONS, Term, conjuncts, fresh, num
 from symderiv.derivation.verdict import Finding, Verdict, Witness
 from symderiv.provers.evaluation import (
     LONGEST_EVALUATION,
@@ -19,7 +19,6 @@ from symderiv.provers.evaluation import (
 )
 from symderiv.provers.evaluation.outcomes import Infinite
 from symderiv.provers.evaluation.point import placeholder
-from symderiv.provers.logic import conjuncts
 from symderiv.provers.prover import Prover
 from symderiv.provers.search.space import Space
 

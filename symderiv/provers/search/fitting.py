@@ -4,10 +4,9 @@ from collections.abc import Iterator
 from itertools import product
 
 from symderiv.algebra.substitution import substitute
-from symderiv.algebra.term import RELATIONS, Term, num, sym
+from symderiv.algebra.term import RELATIONS, Term, conjuncts, num, sym
 from symderiv.provers.evaluation import Point, holds_at
 from symderiv.provers.evaluation.point import Key, placeholder, term_of
-from symderiv.provers.logic import conjuncts
 from symderiv.provers.prover import Prover
 from symderiv.provers.search.glance import Meter, Outcome
 from symderiv.provers.search.roots import beside, roots

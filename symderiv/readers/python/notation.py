@@ -10,7 +10,7 @@ import sympy
 from symderiv.algebra.context import Context, Sort, Variable
 from symderiv.algebra.sympy_assumptions import assumed_variables
 from symderiv.algebra.sympy_bridge import from_sympy, to_sympy
-from symderiv.algebra.term import LOGICAL, RELATIONS, Term, call
+from symderiv.algebra.term import LOGICAL, RELATIONS, Term, call, conjuncts
 from symderiv.algebra.well_formed import completed, quantified
 from symderiv.errors import InputError
 from symderiv.readers.python.ordering import ReadingOrder
@@ -71,7 +71,7 @@ class Notation:
 
     def context(self, terms: Iterable[Term], givens: Iterable[Term]) -> Context:
         """The declarations that the terms and givens need, and no others, so that an edit reruns few claims."""
-        terms, relations = list(terms), [part for given in givens for part in _conjuncts(given)]
+        terms, relations = list(terms), [part for given in givens for part in conjuncts(given)]
         names: set[str] = set()
         while new := [name for name in self._mentioned(terms + relations) if name not in names]:
             names.update(new)
@@ -106,7 +106,3 @@ def _has_assumptions(node: sympy.Basic) -> bool:
 def _names(term: Term) -> frozenset[str]:
     """Those that are bound too."""
     return frozenset([term.value] * (term.op in ("sym", "idx", "apply"))).union(*map(_names, term.args))
-
-
-def _conjuncts(relation: Term) -> list[Term]:
-    return [leaf for part in relation.args for leaf in _conjuncts(part)] if relation.op == "and" else [relation]
