@@ -19,7 +19,8 @@ _PIECE = re.compile(
       | \{\{<[ ]*include[ ]+(?P<include>[^\n>]+?)[ ]*>\}\}
       | ^\#{1,6}[ ]+(?=(?P<heading>[^\n]*))
       | (?P<paragraph>\n[ \t]*(?=\n))
-      | \]\([^()\s]*\) | \\\$ | (?P<word>[^\W_]+|[.,;:])""".replace("ENVIRONMENTS", _ENVIRONMENTS),
+      | ^(?:\*\*?|__?)(?P<head>[A-Z][^*_\n]{3,80})(?:\*\*?|__?)
+      | \]\([^()\s]*\) | \\\$ | (?P<word>[^\W_]+|[-.,;:()'=/?])""".replace("ENVIRONMENTS", _ENVIRONMENTS),
     re.X | re.S | re.M,
 )
 _DECLARATION = re.compile(r"^[ \t]*symderiv[ \t]*:", re.I)
@@ -32,7 +33,7 @@ def markdown_tokens(text: str, file: str) -> list[Token]:
     for match in _PIECE.finditer(text):
         line += text.count("\n", position, match.start())
         position = match.start()
-        tokens += _piece(match, Token("", file, line, spaced=True))
+        tokens += _piece(match, Token("", file, line, spaced=text[position - 1 : position] in " \n[*_"))
     return tokens
 
 
@@ -49,7 +50,7 @@ def _piece(match: re.Match[str], here: Token) -> list[Token]:
         return [here.spelled(r"\("), *_latex(inline, here), here.spelled(r"\)")]
     if match["fence"]:
         return _fenced(match["language"].strip(), match["fenced"], here._replace(line=here.line + 1))
-    for group, command in (("reference", "eqref"), ("include", "input"), ("heading", "section")):
+    for group, command in (("reference", "eqref"), ("include", "input"), ("heading", "section"), ("head", "textbf")):
         if match[group]:
             return _latex("\\" + command + "{" + re.sub(r"\{#.*|[{}%$\\]", "", match[group]) + "}", here)
     return _latex(match["environment"] or match["command"] or "", here)

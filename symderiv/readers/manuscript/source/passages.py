@@ -1,6 +1,8 @@
 """The parts of a manuscript that matter, in reading order."""
 
 import os
+import re
+from bisect import bisect_right
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -8,13 +10,16 @@ from pathlib import Path
 from symderiv.errors import InputError
 from symderiv.readers.manuscript.source.files import Files
 from symderiv.readers.manuscript.source.macros import Macro, Stream
+from symderiv.readers.manuscript.source.scopes import RUN_IN_HEAD, Outline, Scope, kind_of
+from symderiv.readers.manuscript.source.words import printed, words
 from symderiv.readers.manuscript.tokens import COMMENT, PARAGRAPH, Token, spelling, tokenise, wording
 
+FORMULA = "\ufffc"
 REFERENCES = frozenset(r"\eqref \ref \cref \Cref \autoref".split())
 _DISPLAYS = frozenset(
     "equation align alignat flalign gather multline eqnarray displaymath dmath IEEEeqnarray aligned split".split()
 )
-_HEADINGS = frozenset(r"\title \chapter \section \subsection \subsubsection".split())
+_HEADINGS = (r"\title", r"\chapter", r"\section", r"\subsection", r"\subsubsection")
 _END_OF_INPUT = "end of input"
 _DEEPEST_INPUT = 30
 
@@ -24,12 +29,14 @@ class Display:
     tokens: list[Token]
     environment: str = ""
     cited: tuple[str, ...] = ()  # labels that the prose cites since the display before
+    scopes: tuple[Scope, ...] = ()  # outermost first
 
 
 @dataclass
 class Inline:
     tokens: list[Token]
     before: str  # the prose since the formula before
+    scopes: tuple[Scope, ...] = ()
 
 
 @dataclass
@@ -37,6 +44,7 @@ class Comment:
     token: Token
     text: str
     macros: dict[str, Macro] = field(default_factory=dict)
+    scopes: tuple[Scope, ...] = ()
 
     def expanded(self, text: str) -> list[Token]:
         return list(Stream(tokenise(text.replace("$", " "), self.token.file, self.token.line), self.macros))
@@ -46,13 +54,29 @@ class Comment:
 class Heading:
     text: str
     is_title: bool
+    scopes: tuple[Scope, ...] = ()
 
 
-Passage = Display | Inline | Comment | Heading
+@dataclass
+class Prose:
+    """A paragraph, or its part between displays. Its inline formulas also follow it as passages of their own."""
+
+    text: str  # plain words, with `FORMULA` for each inline formula
+    formulas: list[Inline]
+    starts: list[tuple[int, Token]]  # where in the text each line of the source starts
+    continues: bool = False  # no blank line parts it from the display before
+    scopes: tuple[Scope, ...] = ()
+
+    def place(self, offset: int) -> Token:
+        """A token on the line that holds this character of the text."""
+        return self.starts[max(bisect_right(self.starts, offset, key=lambda start: start[0]) - 1, 0)][1]
 
 
-def read_passages(files: Files) -> list[Passage]:
-    return _Scanner(files).passages()
+Passage = Display | Inline | Comment | Heading | Prose
+
+
+def read_passages(files: Files, *, prose: bool = False) -> list[Passage]:
+    return [passage for passage in _Scanner(files).passages() if prose or not isinstance(passage, Prose)]
 
 
 class _Scanner:
@@ -64,6 +88,9 @@ class _Scanner:
         self.found: list[Passage] = []
         self.prose: list[Token] = []
         self.cited: list[str] = []
+        self.outline, self.continues = Outline(), False
+        self.paragraph: list[Token] = []
+        self.formulas: list[Inline] = []
         self.tokens = self._tokens()
 
     def passages(self) -> list[Passage]:
@@ -72,17 +99,29 @@ class _Scanner:
             if text == r"\[" or (text == "$" and self.stream.accept("$")):
                 self._display(token, r"\]" if text == r"\[" else "$")
             elif text in ("$", r"\("):
-                self._inline("$" if text == "$" else r"\)")
+                self._inline(token, "$" if text == "$" else r"\)")
             elif text in (r"\begin", r"\end"):
                 self._environment(token, spelling(self.stream.argument()))
             elif text in REFERENCES:
                 self.cited += spelling(self.stream.argument()).split(",")
             elif text in _HEADINGS:
-                self._heading(text)
+                self._heading(token)
             elif text == r"\documentclass":
                 self.in_preamble = len(self.open_files) == 1
+            elif text in (PARAGRAPH, r"\item"):
+                self._flush()
+            elif text == r"\label":
+                self.outline.label(spelling(self.stream.argument()))
+            elif text in (r"\textbf", r"\emph", r"\textit") and not self.paragraph:
+                head = self.stream.argument()
+                if found := RUN_IN_HEAD.fullmatch(words(head)):
+                    self.outline.begin(kind_of(found[1]) or "remark", found[0], token, "", [])
+                else:
+                    self.stream.insert([token.spelled("{"), *head, token.spelled("}")])
             else:
                 self.prose.append(token)
+                self.paragraph.append(token)
+        self._flush()
         for passage in self.found:
             if isinstance(passage, Comment):  # it may stand above the preamble that defines its macros
                 passage.macros = self.stream.macros | passage.macros
@@ -92,7 +131,7 @@ class _Scanner:
         """Files are put in, and comments taken out, wherever they stand."""
         for token in self.stream:
             if token.text.startswith(COMMENT):
-                self.found.append(Comment(token, token.text[1:].strip(), dict(self.stream.macros)))
+                self.found.append(Comment(token, token.text[1:].strip(), dict(self.stream.macros), self.outline.open))
             elif token.text in (r"\input", r"\include", r"\subfile"):
                 self._input(token, self._file_name())
             elif token.text in (r"\import", r"\subimport"):
@@ -137,11 +176,24 @@ class _Scanner:
                 continue
             self.stream.macros |= macros
 
-    def _heading(self, command: str) -> None:
+    def _flush(self) -> None:
+        text, starts = "", []
+        for piece, token in printed(self.paragraph):
+            starts.append((len(text), token))
+            text += piece
+        if text.count(FORMULA) == len(self.formulas) and text and not self.in_preamble:
+            self.found.append(Prose(text, self.formulas, starts, self.continues, self.outline.open))
+        self.found += self.formulas
+        self.paragraph, self.formulas, self.continues = [], [], False
+
+    def _heading(self, command: Token) -> None:
+        self._flush()
         self.stream.accept("*")
         self.stream.optional()
-        words = [token for token in self.stream.argument() if token.text not in "{}$" and token.text[0] not in "\\%"]
-        self.found.append(Heading(wording(words).strip(), command == r"\title"))
+        title = words(self.stream.argument())
+        if command.text != r"\title":
+            self.outline.section(title, _HEADINGS.index(command.text), command, [])
+        self.found.append(Heading(title, command.text == r"\title", self.outline.open))
 
     def _environment(self, command: Token, name: str) -> None:
         if name == "document":
@@ -152,8 +204,17 @@ class _Scanner:
             if name.rstrip("*") in ("alignat", "IEEEeqnarray"):
                 self.stream.argument()
             self._display(command, r"\end", name)
+        elif kind := kind_of(name):
+            self._flush()
+            if command.text == r"\end":
+                self.outline.end(name)
+            else:
+                title = self.stream.optional() or []
+                self.outline.begin(kind, words(title), command, name, re.findall(r"ref\{(.*?)\}", spelling(title)))
 
     def _display(self, opening: Token, closing: str, environment: str = "") -> None:
+        self._flush()
+        self.continues = True
         tokens: list[Token] = []
         for token in self.tokens:
             if token.text == closing == r"\end":
@@ -167,15 +228,16 @@ class _Scanner:
                 tokens.append(token)
         else:
             raise InputError(f"{opening.place}: the display that opens here is never closed")
-        self.found.append(Display(tokens, environment.rstrip("*"), tuple(self.cited)))
+        self.found.append(Display(tokens, environment.rstrip("*"), tuple(self.cited), self.outline.open))
         self.prose, self.cited = [], []
 
-    def _inline(self, closing: str) -> None:
+    def _inline(self, opening: Token, closing: str) -> None:
         tokens, depth = [], 0
         for token in self.tokens:
             if token.text == PARAGRAPH or (token.text == closing and depth <= 0):
                 break
             depth += (token.text == "{") - (token.text == "}")
             tokens.append(token)
-        self.found.append(Inline(tokens, wording(self.prose)))
+        self.formulas.append(Inline(tokens, wording(self.prose), self.outline.open))
+        self.paragraph.append(opening.spelled(FORMULA))
         self.prose = []
