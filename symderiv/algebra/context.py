@@ -29,6 +29,8 @@ class Variable:
     shape: tuple[Term, Term] | None = None
     meaning: str = field(default="", compare=False, repr=False)
     latex: str = field(default="", compare=False, repr=False)
+    presumed: bool = False  # the author did not declare it
+    place: tuple[str, int] = field(default=("", 0), compare=False, repr=False)  # the declaration's file and line
 
 
 @dataclass(frozen=True)

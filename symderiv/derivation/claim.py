@@ -4,7 +4,8 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 
 from symderiv.algebra.context import Context
-from symderiv.algebra.term import RELATIONS, Term
+from symderiv.algebra.term import RELATIONS, Term, conjuncts
+from symderiv.derivation.hypothesis import Hypothesis, Status, declaration
 from symderiv.derivation.questions import Question
 from symderiv.derivation.verdict import Verdict
 
@@ -51,12 +52,20 @@ class Claim:
     line: int = 0
     source: str = ""  # a manuscript's own line
     formula: Term | None = None  # the quantity that it gives a name to: a definition, or the right side of an equation
+    hypotheses: tuple[Hypothesis, ...] = ()  # where its givens come from; a cited result has its id and is UNPROVED
 
     @property
     def trivial(self) -> bool:
         """Are its two sides the same as written?"""
         relation = self.statement
         return relation is not None and relation.op in RELATIONS and relation.args[0] == relation.args[1]
+
+    def all_hypotheses(self) -> list[Hypothesis]:
+        """Those of its symbols' declarations, then one for each given, whether or not the reader placed it."""
+        placed = {part for one in self.hypotheses if one.relation for part in conjuncts(one.relation)}
+        others = [given for given in self.context.givens if not placed.issuperset(conjuncts(given))]
+        own = [Hypothesis(given, Status.DECLARED, file=self.file, line=self.line) for given in others]
+        return [*map(declaration, self.context.variables), *self.hypotheses, *own]
 
     def _repr_markdown_(self) -> str:
         from symderiv.derivation.display import claim_markdown

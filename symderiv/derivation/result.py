@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
 from symderiv.algebra.term import Term
 from symderiv.derivation.claim import Claim
 from symderiv.derivation.document import Document
+from symderiv.derivation.hypothesis import Hypothesis, Status
 from symderiv.derivation.verdict import FAILURES, Finding, Verdict
 from symderiv.errors import InputError
 
@@ -22,6 +23,8 @@ class Result:
     _claim: Claim
     _finding: Finding
     _document: Document
+    _conditions: tuple[Result, ...] = ()  # the results that its proof used, and that are not plainly proved
+    _proved: frozenset[str] = frozenset()  # the ids of the results that it cites, and that are
 
     @property
     def id(self) -> str:
@@ -38,8 +41,45 @@ class Result:
 
     @property
     def passed(self) -> bool:
-        """Is the verdict the one expected?"""
+        """Is the verdict the one expected, with no unexpected failure among the claims that it is conditional on?"""
+        return self._as_expected and not self._undermined_by
+
+    @property
+    def _as_expected(self) -> bool:
         return self.verdict not in FAILURES if self.expected is None else self.verdict is self.expected
+
+    @property
+    def _undermined_by(self) -> list[Result]:
+        return [used for used in self._conditions if used.verdict in FAILURES and not used._as_expected]
+
+    @property
+    def conditional_on(self) -> list[str]:
+        """The ids of the claims that the proof used, and that are neither proved nor declared premises."""
+        return [used.id for used in self._conditions]
+
+    @property
+    def suspect(self) -> bool:
+        """Is it an `unknown` step of a manuscript that fails, at its witness, under its most natural reading?"""
+        return self._finding.suspect
+
+    @property
+    def hypotheses(self) -> list[dict[str, Any]]:
+        """What it takes for granted: each a `statement`, `status`, `scope`, `file`, `line`, and `id` if it has one."""
+        return [
+            {"statement": str(one), "status": str(one.status), "scope": one.scope}
+            | {"id": one.id or None, "file": one.file or None, "line": one.line or None}
+            for one in self._hypotheses
+        ]
+
+    @cached_property
+    def _hypotheses(self) -> list[Hypothesis]:
+        stated = [*self._claim.all_hypotheses(), *self._finding.hypotheses]
+        return [replace(one, status=Status.PROVED) if one.id in self._proved else one for one in stated]
+
+    @property
+    def _standing(self) -> str:
+        """The verdict as reports show and count it."""
+        return f"conditionally {self.verdict}" if self._conditions else str(self.verdict)
 
     @property
     def method(self) -> str:
@@ -77,7 +117,7 @@ class Result:
 
     def __repr__(self) -> str:
         point = ", ".join(f"{name} = {value}" for name, value in self._finding.witness)
-        return f"<{self.id}: {self.verdict}{f' at {point}' * bool(point)}{f' ({self.method})' * bool(self.method)}>"
+        return f"<{self.id}: {self._standing}{f' at {point}' * bool(point)}{f' ({self.method})' * bool(self.method)}>"
 
     def _repr_markdown_(self) -> str:
         from symderiv.derivation.display import result_markdown
@@ -98,10 +138,9 @@ class Results:
         return all(result.passed for result in self)
 
     @property
-    def counts(self) -> dict[Verdict, int]:
-        """How many claims got each verdict."""
-        counted = Counter(result.verdict for result in self)
-        return {verdict: counted[verdict] for verdict in Verdict if counted[verdict]}
+    def counts(self) -> dict[str, int]:
+        """How many claims got each verdict. Conditional proofs are counted apart, as `conditionally proved`."""
+        return counted(self)
 
     def __getitem__(self, id: str) -> Result:
         if self._document.claim(id).id not in self._results:
@@ -125,6 +164,12 @@ class Results:
         from symderiv.derivation.display import results_markdown
 
         return results_markdown(self)
+
+
+def counted(results: Iterable[Result]) -> dict[str, int]:
+    counts = Counter(result._standing for result in results)
+    standings = (standing for verdict in Verdict for standing in (verdict, f"conditionally {verdict}"))
+    return {standing: counts[standing] for standing in standings if counts[standing]}
 
 
 def _exact(value: Term) -> Any:

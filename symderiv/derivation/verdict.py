@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from enum import StrEnum
 
 from symderiv.algebra.term import Term
+from symderiv.derivation.hypothesis import Hypothesis
 
 
 class Verdict(StrEnum):
@@ -58,3 +59,6 @@ class Finding:
     measured: tuple[tuple[str, float], ...] = ()
     curve: Curve | None = None
     interrupted: bool = False  # a time or memory backstop fired, so another run may differ
+    suspect: bool = False  # it is unknown, but fails at the witness under its most natural reading
+    used: tuple[str, ...] | None = None  # the ids of the cited results that the proof needed; None if perhaps all
+    hypotheses: tuple[Hypothesis, ...] = ()  # what was presumed beyond the claim's own

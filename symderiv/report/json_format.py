@@ -29,7 +29,9 @@ def near_user(file: str) -> str:
 
 def portable(document: Document) -> Callable[[str], str]:
     """Paths from the folder that holds all the document's files, which are the same on every machine."""
-    folders = {Path(claim.file).absolute().parent for claim in document.claims if claim.file}
+    files = {claim.file for claim in document.claims} | {variable.place[0] for variable in document.variables}
+    files |= {one.file for claim in document.claims for one in claim.hypotheses}
+    folders = {Path(file).absolute().parent for file in files if file}
     root = os.path.commonpath(list(folders)) if folders else ""
     return lambda file: Path(file).absolute().relative_to(root).as_posix() if file else ""
 
@@ -73,6 +75,9 @@ def claim_with_verdict(
         "sides": finding.sides,
         "condition": result.condition,
         "mend": result.mend,
+        "conditional_on": result.conditional_on,
+        "suspect": result.suspect,
+        "hypotheses": [one | {"file": one["file"] and path(one["file"])} for one in result.hypotheses],
         "derived": {label: str(value) for label, value in finding.derived},
         **({"measured": dict(finding.measured), "interrupted": finding.interrupted} if measured else {}),
     }

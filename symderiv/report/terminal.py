@@ -1,7 +1,6 @@
 """Results as lines for a terminal. Every piece of an author's text goes in as text, never as markup."""
 
 import textwrap
-from collections import Counter
 from collections.abc import Iterator, Mapping
 
 from rich.text import Text
@@ -10,7 +9,7 @@ from symderiv.algebra.term import Term, sym
 from symderiv.derivation.claim import Claim, Kind
 from symderiv.derivation.document import Document
 from symderiv.derivation.questions import Limit
-from symderiv.derivation.result import Result, Results
+from symderiv.derivation.result import Result, Results, counted
 from symderiv.derivation.verdict import FAILURES, Verdict
 from symderiv.report.errata import SEVERITIES, approximately, established
 from symderiv.report.json_format import near_user
@@ -51,20 +50,23 @@ def claim_lines(results: list[Result]) -> Iterator[Text]:
         claim, derived = result._claim, [_derived(*pair) for pair in result._finding.derived]
         point = [f"at {_point(result)}"] if result._finding.witness and result.verdict in FAILURES else []
         flags = ["an erratum, as expected"] * bool(claim.erratum and result.passed) + ["trivial"] * claim.trivial
+        flags += [f"conditional on {', '.join(result.conditional_on)}"] * bool(result.conditional_on)
         detail = "; ".join([*derived, *point, *flags])
         gist = claim.title or (
             textwrap.shorten(statement(claim, result._document), 70, placeholder=" ...") if claim.statement else ""
         )
         words = Text("  ").join(Text(*part) for part in ((gist, "dim"), (detail, "")) if part[0])
-        yield Text.assemble(_verdict(result.verdict, 13), f"{result.id:{width}}  ", words)
+        yield Text.assemble(
+            _verdict("conditional" if result.conditional_on else result.verdict, 13), f"{result.id:{width}}  ", words
+        )
 
 
 def located(result: Result) -> Iterator[Text]:
     """A result in full, under its file and line."""
     claim = result._claim
-    expected = f", but {result.expected} was expected" if result.expected and not result.passed else ""
+    expected = f", but {result.expected} was expected" if result.expected and not result._as_expected else ""
     yield Text.assemble(
-        (f"{near_user(claim.file)}:{claim.line}: ", "bold"), _verdict(result.verdict), f"{expected}: {result.id}"
+        (f"{near_user(claim.file)}:{claim.line}: ", "bold"), _verdict(result._standing), f"{expected}: {result.id}"
     )
     if claim.source:
         yield _field("source", claim.source.strip())
@@ -80,6 +82,7 @@ def evidence(result: Result) -> Iterator[Text]:
     sides = zip(("left", "right"), finding.sides, strict=False) if len(finding.sides) == 2 else ()
     fields = [
         ("method", finding.method),
+        ("needs", _needs(result)),
         ("witness", _point(result)),
         *sides,
         ("reason", finding.reason),
@@ -92,7 +95,7 @@ def evidence(result: Result) -> Iterator[Text]:
 
 
 def single(result: Result) -> Iterator[Text]:
-    yield _verdict(result.verdict)
+    yield _verdict(result._standing)
     yield from evidence(result)
 
 
@@ -137,19 +140,24 @@ def _steps(results: Results) -> Iterator[Text]:
         claim = result._claim
         reading = statement(claim) + " (trivial)" * claim.trivial if claim.statement else claim.source.strip()
         yield Text.assemble(
-            (f"{near_user(claim.file)}:{claim.line}: ", "dim"), _verdict(result.verdict), f": {reading}"
+            (f"{near_user(claim.file)}:{claim.line}: ", "dim"), _verdict(result._standing), f": {reading}"
         )
-        notes = (("reason", result.reason), ("holds if", result.condition), ("holds as", result.mend))
+        notes = (
+            ("needs", _needs(result)),
+            ("reason", result.reason),
+            ("holds if", result.condition),
+            ("holds as", result.mend),
+        )
         yield from (_field(label, text) for label, text in notes if text)
 
 
 def _overview(results: Results) -> Iterator[Text]:
     yield Text(results._document.title, "bold")
-    sections: dict[str, Counter[Verdict]] = {}
+    sections: dict[str, list[Result]] = {}
     for result in results:
-        sections.setdefault(result._claim.section, Counter())[result.verdict] += 1
-    for title, counted in sections.items():
-        yield Text.assemble(f"  {title or 'Claims'}: ", _counts({v: counted[v] for v in Verdict if counted[v]}))
+        sections.setdefault(result._claim.section, []).append(result)
+    for title, members in sections.items():
+        yield Text.assemble(f"  {title or 'Claims'}: ", _counts(counted(members)))
     errata = established(results)
     for severity, heading in SEVERITIES.items():
         if group := [found.printed for found in errata if found.erratum.severity == severity]:
@@ -171,6 +179,10 @@ def _derived(label: str, value: Term) -> str:
     return f"{label} {value} = {decimal:.6g}" if label == "limit" and len(str(value)) < 24 else f"{label} {decimal:.6g}"
 
 
+def _needs(result: Result) -> str:
+    return ", ".join(f"{used.id}, which is {used._standing}" for used in result._conditions)
+
+
 def _point(result: Result) -> str:
     return ", ".join(f"{name} = {value}" for name, value in result._finding.witness)
 
@@ -179,9 +191,10 @@ def _field(label: str, text: str) -> Text:
     return Text.assemble((f"    {label:9}", "dim"), text)
 
 
-def _verdict(verdict: Verdict, width: int = 0) -> Text:
-    return Text(f"{verdict:{width or ''}}", _COLOURS.get(verdict, "blue"))
+def _verdict(verdict: str, width: int = 0) -> Text:
+    colour = "yellow" if verdict.startswith("conditional") else _COLOURS.get(Verdict(verdict), "blue")
+    return Text(f"{verdict:{width or ''}}", colour)
 
 
-def _counts(counts: Mapping[Verdict, int]) -> Text:
+def _counts(counts: Mapping[str, int]) -> Text:
     return Text(", ").join(Text.assemble(f"{count} ", _verdict(verdict)) for verdict, count in counts.items())

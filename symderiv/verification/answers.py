@@ -31,7 +31,7 @@ def findings(task: Task) -> Iterator[Finding]:
         yield replace(finding, curve=error_curve(question, context))
 
 
-def written_out(question: ask.Question, context: Context) -> tuple[ask.Question, Context]:
+def unnamed(question: ask.Question, context: Context) -> tuple[ask.Question, Context]:
     """The same with no defined quantity left by name: provers do not need names, and the cache should not see them."""
     terms = {name: value.unnamed() for name, value in vars(question).items() if isinstance(value, Term)}
     if isinstance(question, ask.Limit):

@@ -11,7 +11,7 @@ from symderiv.derivation.questions import Altered, Limit, Parts, Question, relat
 from symderiv.derivation.result import Results
 from symderiv.derivation.verdict import FAILURES, Finding, Verdict
 from symderiv.errors import InputError
-from symderiv.verification.answers import Task, answer, written_out
+from symderiv.verification.answers import Task, answer, unnamed
 from symderiv.verification.run import Settings, answer_all
 
 _MOST_ALTERATIONS = 24
@@ -32,7 +32,7 @@ def mutate(results: Results, settings: Settings) -> dict[str, Mutation]:
         claim = result._claim
         if result.verdict is not Verdict.PROVED or (question := _alterable(claim, result._finding)) is None:
             continue
-        question, context = written_out(question, claim.context)
+        question, context = unnamed(question, claim.context)
         tasks[claim.id, None] = Task(Altered(question), context)
         for name, relations in _assumptions(claim, results).items():
             fewer = tuple(given for given in context.givens if given not in relations)

@@ -3,17 +3,19 @@
 import pickle
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import closing
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from symderiv.derivation.claim import Claim
 from symderiv.derivation.document import Document
+from symderiv.derivation.manuscript_step import ManuscriptStep
 from symderiv.derivation.questions import Parts, Settled, Simulated
-from symderiv.derivation.result import Result, Results
-from symderiv.derivation.verdict import FAILURES, Finding, Verdict, weakest
+from symderiv.derivation.result import Results
+from symderiv.derivation.verdict import FAILURES, Finding, Verdict
 from symderiv.errors import InputError
-from symderiv.verification.answers import Task, written_out
+from symderiv.verification.answers import Task, unnamed
 from symderiv.verification.cache import FindingCache
+from symderiv.verification.conclusions import citing_only, concluded, supports
 from symderiv.verification.pool import Limits, cores, shared_pool
 
 
@@ -26,17 +28,31 @@ class Settings:
 
 
 def verify_document(document: Document, only: str | Iterable[str], settings: Settings) -> Results:
+    """The results that the chosen claims cite are verified too, since a proof is no better than they are."""
     chosen = document.chosen(only)
-    asked = [claim for claim in _with_parts(document, chosen) if not isinstance(claim.question, Parts | Settled)]
-    tasks = [Task(*written_out(claim.question, claim.context), claim.expected not in FAILURES) for claim in asked]
+    needed = _with_supports(document, chosen)
+    asked = [claim for claim in needed if not isinstance(claim.question, Parts | Settled)]
+    tasks = [_task(claim) for claim in asked]
     found = dict(zip((claim.id for claim in asked), answer_all(tasks, asked, settings), strict=True))
+    results = concluded(document, needed, found)
+    # A proof is conditional only if it needs what is unproved, so try each again without that.
+    again = [claim for claim in asked if results[claim.id].conditional_on and _cites_by_givens(claim)]
+    proved = [results[claim.id]._proved for claim in again]
+    tasks = [_task(citing_only(claim, ids), mend=False) for claim, ids in zip(again, proved, strict=True)]
+    for claim, ids, finding in zip(again, proved, answer_all(tasks, again, settings) if again else (), strict=True):
+        if finding.verdict is found[claim.id].verdict:
+            found[claim.id] = replace(finding, used=tuple(sorted(ids)))
+    results = concluded(document, needed, found) if again else results
+    return Results(document, {claim.id: results[claim.id] for claim in chosen})
 
-    def finding(claim: Claim) -> Finding:
-        if isinstance(claim.question, Parts):
-            return _combined({id: finding(document.by_id[id]) for id in claim.question.ids})
-        return claim.question.finding if isinstance(claim.question, Settled) else found[claim.id]
 
-    return Results(document, {claim.id: Result(claim, finding(claim), document) for claim in chosen})
+def _cites_by_givens(claim: Claim) -> bool:
+    """A manuscript's step holds what it cites, and its finding says which of that was used."""
+    return not isinstance(claim.question, ManuscriptStep)
+
+
+def _task(claim: Claim, *, mend: bool = True) -> Task:
+    return Task(*unnamed(claim.question, claim.context), mend and claim.expected not in FAILURES)
 
 
 def answer_all(tasks: Sequence[Task], claims: Sequence[Claim], settings: Settings) -> list[Finding]:
@@ -63,22 +79,18 @@ def answer_all(tasks: Sequence[Task], claims: Sequence[Claim], settings: Setting
     return [finding or Finding(Verdict.UNKNOWN) for finding in found.values()]
 
 
-def _with_parts(document: Document, claims: Iterable[Claim]) -> list[Claim]:
-    needed: dict[str, Claim] = {}
-    for claim in claims:
-        parts = claim.question.ids if isinstance(claim.question, Parts) else ()
-        needed |= {part.id: part for part in [claim, *_with_parts(document, map(document.claim, parts))]}
-    return list(needed.values())
-
-
-def _combined(parts: dict[str, Finding]) -> Finding:
-    verdict = weakest(finding.verdict for finding in parts.values())
-    if verdict in (Verdict.PROVED, Verdict.DEFINED):
-        return Finding(verdict, f"its {len(parts)} parts" if len(parts) > 1 else "its one part")
-    ids = [id for id, finding in parts.items() if finding.verdict is verdict]
-    first = parts[ids[0]]
-    reason = f"at {ids[0]}" + f" and {len(ids) - 1} more" * (len(ids) > 1)
-    return Finding(verdict, first.method, reason, first.witness, first.sides, interrupted=first.interrupted)
+def _with_supports(document: Document, claims: Iterable[Claim]) -> list[Claim]:
+    """The claims, each after its parts and the results that it cites."""
+    done: dict[str, Claim] = {}
+    opened: set[str] = set()
+    waiting = list(claims)[::-1]
+    while waiting:
+        if (claim := waiting[-1]).id in opened:
+            done.setdefault(claim.id, waiting.pop())
+        else:
+            opened.add(claim.id)
+            waiting += [document.by_id[id] for id in supports(claim) if id in document.by_id and id not in opened]
+    return list(done.values())
 
 
 def _pickled(task: Task, claim: Claim) -> bytes:

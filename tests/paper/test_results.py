@@ -9,7 +9,7 @@ import sympy
 import exposure_error
 import symderiv
 from symderiv.readers.targets import read_target
-from symderiv.verification.answers import answer, written_out
+from symderiv.verification.answers import answer, unnamed
 from symderiv.verification.run import Settings, verify_document
 
 LIMITS = {
@@ -101,7 +101,7 @@ def test_a_broken_formula_is_refuted(paper, broken, id):
 
 def answer_to(document, id):
     claim = document.claim(id)
-    return answer(*written_out(claim.question, claim.context))
+    return answer(*unnamed(claim.question, claim.context))
 
 
 def test_a_correction_may_hold_exactly_where_the_claim_was_a_bound():
