@@ -4,8 +4,9 @@ from collections.abc import Callable
 from functools import lru_cache
 
 from symderiv.algebra.arithmetic import minus, negative, over, plus, power, rational, times
+from symderiv.algebra.operators import MOMENTS
 from symderiv.algebra.substitution import substitute
-from symderiv.algebra.term import FUNCTIONS, MOMENTS, ONE, PI, ZERO, Term, call, sym
+from symderiv.algebra.term import FUNCTIONS, ONE, PI, ZERO, Term, call, sym
 
 _OUTER: dict[str, Callable[[Term], Term]] = {
     "exp": lambda u: call("exp", u),

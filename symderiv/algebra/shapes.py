@@ -5,7 +5,8 @@ from dataclasses import replace
 from symderiv.algebra.arithmetic import folded
 from symderiv.algebra.context import Context, Sort, Variable
 from symderiv.algebra.domain import Domain
-from symderiv.algebra.term import MATRIX_OPERATIONS, ONE, ZERO, Term, call, sym
+from symderiv.algebra.operators import MATRIX_OPERATIONS
+from symderiv.algebra.term import ONE, ZERO, Term, call, sym
 from symderiv.errors import InputError
 
 Shape = tuple[Term, Term]

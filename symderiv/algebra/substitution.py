@@ -2,7 +2,8 @@
 
 from collections.abc import Mapping
 
-from symderiv.algebra.term import BINDERS, Term, fresh, sym
+from symderiv.algebra.operators import BINDERS
+from symderiv.algebra.term import Term, fresh, sym
 
 
 def substitute(term: Term, values: Mapping[str, Term]) -> Term:

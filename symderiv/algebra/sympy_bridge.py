@@ -13,8 +13,9 @@ from sympy.logic.boolalg import BooleanAtom
 from symderiv.algebra import functions
 from symderiv.algebra.context import Context
 from symderiv.algebra.domain import Domain
+from symderiv.algebra.operators import MOMENTS
 from symderiv.algebra.substitution import substitute
-from symderiv.algebra.term import FUNCTIONS, MOMENTS, ONE, OO, PI, Term, call, fresh, num, sym
+from symderiv.algebra.term import FUNCTIONS, ONE, OO, PI, Term, call, fresh, num, sym
 from symderiv.errors import InputError
 
 _RENAMED = {"abs": "Abs", "ceil": "ceiling", "min": "Min", "max": "Max"}

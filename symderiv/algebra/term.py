@@ -1,42 +1,7 @@
 """Formulas as written: an immutable tree that never simplifies itself.
 
 SymPy cancels `x/x` when it builds it, and evaluates again when it unpickles. So every reader produces a `Term`, and
-provers, kernels and reports all start from one. All values are real.
-
-=====================  ==============================================================================================
-op                     args, and meaning
-=====================  ==============================================================================================
-num, sym               none; `value` is a Fraction, or a name
-pi, oo                 none; `oo` and `neg(oo)` stand only as bounds, limit points and values of limits
-idx                    indices of the family named by `value`: x[j], x[h, j]
-add, mul               two or more; a - b is add(a, neg(b))
-neg, div               one; two
-pow                    base, exponent. It has a value if base > 0, if base = 0 <= exponent (0^0 is 1), or if base < 0
-                       and the exponent is an integer
-see FUNCTIONS          factorial(x) is gamma(x + 1). binomial(z, k) is z(z-1)...(z-k+1)/k! for an integer k >= 0, 0
-                       for an integer k < 0, and else gamma(z+1)/(gamma(k+1) gamma(z-k+1)). polygamma(n, x)
-piecewise              value, condition, value, condition, ...: the first that applies; no value where none does
-apply                  arguments of the arbitrary function named by `value`
-named                  body; the quantity defined by the claim whose id is `value`. It means its body
-sum, product           f, index, lower, upper. Bounds are integers, or infinite; upper < lower gives 0, or 1
-integral               f, variable, lower, upper. Oriented, and improper where need be
-limit                  f, variable, point; approached within the variable's domain and the givens, from every side
-                       that they allow
-diff                   f, variable. The variable stays free
-at                     f, variable, value, variable, value, ...: f with all those put in at once
-E, Var, Cov            one, one, two random terms; then perhaps a `projection` or a `condition`. Moments are finite
-projection             variables, or symbols of kind SET: E is then the best linear predictor (with an intercept), and
-                       Var and Cov are those of the residuals
-condition              variables: true conditional moments, which are random themselves
-matmul                 two or more matrices, in order. add, neg, mul by scalars and div by a scalar take matrices too
-transpose, inverse     one matrix; so do trace and det. identity takes its size
-eq ne lt le gt ge      left, right
-order                  left, right, variable, scale: left = right + O(scale) as the variable goes to 0 in its domain
-and, or, not           relations; `and` of nothing is true
-forall                 relation, index: it holds for every integer value of the index
-normal, independent    random terms that are jointly normal; mutually independent
-positive_definite      one matrix: it is symmetric, and its eigenvalues are positive
-=====================  ==============================================================================================
+provers, kernels and reports all start from one. All values are real. `operators.py` lists what a node can be.
 """
 
 from __future__ import annotations
@@ -44,6 +9,8 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator
 from fractions import Fraction
 from typing import Any
+
+from symderiv.algebra.operators import SERIES, Binding, operator
 
 _UNARY = "exp log sqrt abs sign floor ceil sin cos tan asin acos atan sinh cosh tanh asinh atanh erf erfc gamma"
 # The number of arguments that each function takes; None is two or more.
@@ -54,14 +21,6 @@ FUNCTIONS: dict[str, int | None] = {
     "min": None,
     "max": None,
 }
-RELATIONS = {"eq": "=", "ne": "!=", "lt": "<", "le": "<=", "gt": ">", "ge": ">="}
-NEGATED = {"eq": "ne", "ne": "eq", "lt": "ge", "le": "gt", "gt": "le", "ge": "lt"}
-# Nodes that are true or false, rather than numbers.
-LOGICAL = frozenset({*RELATIONS, "order", "and", "or", "not", "forall", "normal", "independent", "positive_definite"})
-MOMENTS = frozenset({"E", "Var", "Cov"})
-MATRIX_OPERATIONS = frozenset({"matmul", "transpose", "inverse", "trace", "det", "identity"})
-# In each of these the second argument is bound within the first.
-BINDERS = frozenset({"sum", "product", "integral", "limit", "forall"})
 
 
 class Term:
@@ -103,14 +62,23 @@ class Term:
         """Names of the symbols, families and arbitrary functions on which the value depends."""
         if self._free is None:
             parts = [arg.free for arg in self.args]
-            if self.op in BINDERS:
-                parts[:2] = [parts[0] - parts[1]]
-            elif self.op == "at":
+            record = operator(self.op)
+            if record.variable in (Binding.RANGE, Binding.DOMAIN):
+                parts[: record.place + 1] = [part - parts[record.place] for part in parts[: record.place]]
+            elif record.variable is Binding.PUT_IN:
                 parts = [parts[0].difference(*parts[1::2]), *parts[2::2]]
             elif self.op in ("sym", "idx", "apply"):
                 parts.append(frozenset([self.value]))
             self._free = frozenset().union(*parts)
         return self._free
+
+    @property
+    def variables(self) -> tuple[Term, ...]:
+        """The symbols that this node binds or moves."""
+        record = operator(self.op)
+        if record.variable is Binding.NONE:
+            return ()
+        return self.args[1::2] if record.variable is Binding.PUT_IN else (self.args[record.place],)
 
     def walk(self) -> Iterator[Term]:
         """Each distinct subterm once, parents first, left to right."""
@@ -208,6 +176,21 @@ def conjuncts(relation: Term) -> tuple[Term, ...]:
     if relation.op != "and":
         return (relation,)
     return tuple(part for arg in relation.args for part in conjuncts(arg))
+
+
+def infinity(term: Term) -> int:
+    """1 for `oo`, -1 for `-oo`, and 0 for anything else."""
+    return -infinity(term.args[0]) if term.op == "neg" else int(term.op == "oo")
+
+
+def is_series(term: Term) -> bool:
+    """Is it a sum or product with an infinite bound?"""
+    return term.op in SERIES and any(infinity(bound) for bound in term.args[2:])
+
+
+def is_analytic(term: Term) -> bool:
+    """Is it a limit, an integral, a series or an optimum: a number that no finite evaluation reaches?"""
+    return term.op in ("limit", "integral", "argmax", "argmin") or is_series(term)
 
 
 def fresh(stem: str, taken: Iterable[str]) -> Term:

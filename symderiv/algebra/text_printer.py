@@ -1,6 +1,7 @@
 """Terms in the one-line text syntax."""
 
-from symderiv.algebra.term import RELATIONS, TRUE, Term
+from symderiv.algebra.operators import RELATIONS
+from symderiv.algebra.term import TRUE, Term
 
 _LOGIC, _RELATION, _SUM, _PRODUCT, _POWER, _ATOM = range(6)
 

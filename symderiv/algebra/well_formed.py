@@ -4,8 +4,9 @@ from collections.abc import Set
 from dataclasses import replace
 
 from symderiv.algebra.context import Context, Sort
+from symderiv.algebra.operators import MOMENTS
 from symderiv.algebra.shapes import has_matrices, shaped
-from symderiv.algebra.term import MOMENTS, Term, call, sym
+from symderiv.algebra.term import Term, call, sym
 from symderiv.errors import InputError
 
 

@@ -6,8 +6,9 @@ from difflib import get_close_matches
 from typing import Any
 
 from symderiv.algebra.context import Context
+from symderiv.algebra.operators import MOMENTS
 from symderiv.algebra.substitution import rename
-from symderiv.algebra.term import MOMENTS, Term, sym
+from symderiv.algebra.term import Term, sym
 from symderiv.algebra.well_formed import completed
 from symderiv.api.checking import settings
 from symderiv.derivation.claim import Claim, Kind

@@ -6,7 +6,8 @@ from functools import reduce
 
 from symderiv.algebra.arithmetic import rational, times
 from symderiv.algebra.context import Context
-from symderiv.algebra.term import FUNCTIONS, ONE, PI, RELATIONS, TRUE, Term, call, num, sym
+from symderiv.algebra.operators import RELATIONS
+from symderiv.algebra.term import FUNCTIONS, ONE, PI, TRUE, Term, call, num, sym
 from symderiv.codegen.primitives import implementation
 from symderiv.errors import InputError
 

@@ -4,7 +4,8 @@ from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from symderiv.algebra.term import LOGICAL, Term
+from symderiv.algebra.operators import LOGICAL
+from symderiv.algebra.term import Term
 from symderiv.codegen.lowering import REDUCTIONS, as_vector_or_number, lowered, lowered_given, passing_missing
 from symderiv.codegen.signature import Argument, arguments_of
 from symderiv.codegen.stability import StableForm

@@ -14,7 +14,7 @@ from symderiv.codegen.stability.shapes import size, tidied
 from symderiv.derivation.kernel_spec import KernelSpec
 from symderiv.errors import InputError
 from symderiv.provers.identities import fraction
-from symderiv.provers.prover import Prover
+from symderiv.provers.methods import prover_for
 from symderiv.provers.satisfiability import example
 
 Solution = tuple[Term, tuple[Term, ...]]  # with the conditions under which it is one
@@ -122,7 +122,7 @@ def _by_collecting(side: Term, value: Term, name: str) -> Iterator[Solution]:
         equation = replaced(side, {part: unknown}) - value
         if name in equation.free or sum(unknown in node.args for node in equation.walk()) < 2:
             continue
-        for root in _roots(fraction(equation, Prover(Context()))[0], unknown.value):
+        for root in _roots(fraction(equation, prover_for(Context()))[0], unknown.value):
             yield from _solutions(part, root, name)
 
 

@@ -4,7 +4,8 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 
 from symderiv.algebra.context import Context
-from symderiv.algebra.term import RELATIONS, Term, conjuncts
+from symderiv.algebra.operators import RELATIONS
+from symderiv.algebra.term import Term, conjuncts
 from symderiv.derivation.hypothesis import Hypothesis, Status, declaration
 from symderiv.derivation.questions import Question
 from symderiv.derivation.verdict import Verdict

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 from enum import StrEnum
 from functools import cache
 
+from symderiv.algebra.operators import BINDERS
 from symderiv.algebra.substitution import substitute
-from symderiv.algebra.term import BINDERS, ONE, Term, num
+from symderiv.algebra.term import ONE, Term, num
 from symderiv.derivation.questions import Question
 
 

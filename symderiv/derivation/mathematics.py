@@ -3,7 +3,8 @@
 from dataclasses import dataclass, replace
 
 from symderiv.algebra.latex_printer import SIGNS, LatexPrinter
-from symderiv.algebra.term import LOGICAL, Term, num
+from symderiv.algebra.operators import LOGICAL
+from symderiv.algebra.term import Term, num
 from symderiv.derivation.claim import Claim, Kind
 from symderiv.derivation.document import Document
 from symderiv.derivation.questions import Limit, Parts

@@ -1,11 +1,12 @@
 """What the engine found about one question."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import StrEnum
 
 from symderiv.algebra.term import Term
 from symderiv.derivation.hypothesis import Hypothesis
+from symderiv.derivation.step import Step
 
 
 class Verdict(StrEnum):
@@ -62,3 +63,4 @@ class Finding:
     suspect: bool = False  # it is unknown, but fails at the witness under its most natural reading
     used: tuple[str, ...] | None = None  # the ids of the cited results that the proof needed; None if perhaps all
     hypotheses: tuple[Hypothesis, ...] = ()  # what was presumed beyond the claim's own
+    proof: Step | None = field(default=None, compare=False)  # it stays in the process that found it

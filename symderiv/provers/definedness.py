@@ -8,19 +8,21 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from symderiv.algebra.arithmetic import rational
-from symderiv.algebra.context import Variable
+from symderiv.algebra.context import Context, Variable
 from symderiv.algebra.derivative import derivative, smoothness
+from symderiv.algebra.operators import MATRIX_OPERATIONS, MOMENTS, NONLOCAL, OVER_DOMAIN, SERIES, operator
 from symderiv.algebra.shapes import may_be_matrix
 from symderiv.algebra.substitution import rename
-from symderiv.algebra.term import BINDERS, MATRIX_OPERATIONS, MOMENTS, PI, TRUE, Term, call, conjuncts, fresh
-from symderiv.provers.evaluation import NoValue, Undecided, value_at
-from symderiv.provers.evaluation.evaluator import infinity
+from symderiv.algebra.term import FUNCTIONS, PI, TRUE, Term, call, conjuncts, fresh, infinity, is_analytic
+from symderiv.evaluation import NoValue, Undecided, value_at
 from symderiv.provers.integrality import is_integer
 from symderiv.provers.logic import any_instance, negation
 from symderiv.provers.name_clashes import has_clash
-from symderiv.provers.prover import Prover
-from symderiv.provers.reduction import is_analytic, proved_value, reduce
-from symderiv.provers.scopes import cases, within_range
+from symderiv.provers.prover import Memo, Prover
+from symderiv.provers.reduction import proved_value, reduce
+from symderiv.provers.scopes import cases, pinned, within_range
+
+_DEFINED: Memo[tuple[Term, Context], None] = Memo()
 
 
 def is_defined(term: Term, prover: Prover) -> bool:
@@ -31,12 +33,12 @@ def doubtful_part(term: Term, prover: Prover) -> Term | None:
     """The first part that is not shown to have a value, if there is one."""
     if not term.args:
         return term if term.op == "oo" else None
-    key = ("defined", term, prover.context)
-    if key in prover.budget.answers:
+    key, defined = (term, prover.context), prover.memo(_DEFINED)
+    if key in defined:
         return None
     doubt = _doubt(term, prover)
     if doubt is None:
-        prover.budget.answers[key] = True, 0
+        defined[key] = None
     return doubt
 
 
@@ -67,23 +69,10 @@ def conditions(node: Term) -> tuple[Term, ...]:
 
 def inside_out(term: Term) -> Iterator[Term]:
     """The subterms that must have a value at every point, each after its arguments."""
-    if term.op not in (*BINDERS, *MOMENTS, "order", "piecewise", "at"):
+    if term.op not in (*(NONLOCAL - {"diff"}), "piecewise"):
         for arg in term.args:
             yield from inside_out(arg)
         yield term
-
-
-def pinned(node: Term, prover: Prover) -> tuple[Term, dict[str, Term], Prover]:
-    """The body of an `at` in new symbols, their values, and a prover that knows each to equal its value."""
-    body, *pairs = node.args
-    taken = {*prover.context.names, *(part.value for part in node.walk() if part.op == "sym")}
-    names = {}
-    for old in pairs[::2]:
-        names[old.value] = fresh(old.value, taken).value
-        taken.add(names[old.value])
-    values = dict(zip(names.values(), pairs[1::2], strict=True))
-    givens = [call("eq", Term("sym", (), name), value) for name, value in values.items()]
-    return rename(body, names), values, prover.under(*givens, declare=map(Variable, values))
 
 
 def _doubt(node: Term, prover: Prover) -> Term | None:
@@ -105,20 +94,33 @@ def _doubt(node: Term, prover: Prover) -> Term | None:
     if op == "piecewise":
         scopes = [pair for value, there, test, here in cases(node, prover) for pair in ((test, here), (value, there))]
         return _first(*scopes) or _unless(TRUE in args[1::2] or bool(prover.proves(Term("or", args[1::2]))), node)
-    if op == "at" and not args[0].has("limit"):
+    if op == "at" and not args[0].has(*OVER_DOMAIN):
         body, _, inner = pinned(node, prover)
         return _first(*((value, prover) for value in args[2::2]), (body, inner))
     if op == "order":
         return None  # whatever proves an order shows that its sides have values near 0
     if is_analytic(node) or op == "at":
         return _unless(_exists(node, prover), node)
-    if op in BINDERS:
+    if op in SERIES:
         body, _, inner = within_range(node, prover)
         doubt = _first((args[2], prover), (args[3], prover))
         return doubt or _unless(all(is_integer(end, prover) for end in args[2:]), node) or doubtful_part(body, inner)
     if op == "diff":
         return _unless(_differentiable(node, prover), node)
-    return _first(*((arg, prover) for arg in args)) or _unless(_operation_applies(node, prover), node)
+    if op in MOMENTS or op in ("normal", "independent"):
+        parts = [part for arg in args for part in (arg.args if operator(arg.op).part else [arg])]
+        return _first(*((part, prover) for part in parts)) or _unless(
+            op not in MOMENTS or _is_vouched(node, prover), node
+        )
+    if op in FUNCTIONS or operator(op).pointwise:
+        return _first(*((arg, prover) for arg in args)) or _unless(_operation_applies(node, prover), node)
+    return _unless(_exists(node, prover), node)
+
+
+def _is_vouched(node: Term, prover: Prover) -> bool:
+    """Does some family of methods show that the node has a value, and none doubt it?"""
+    answers = {check(node, prover) for toolkit in prover.methods.toolkits for check in toolkit.existence}
+    return True in answers and False not in answers
 
 
 def _first(*scoped: tuple[Term, Prover]) -> Term | None:
@@ -148,20 +150,18 @@ def _exists(node: Term, prover: Prover) -> bool:
         return not infinity(found)
     reduced = reduce(node, prover)
     if reduced != node:
-        return is_defined(reduced, Prover(prover.context, prover.budget, prover.depth + 1))
+        return is_defined(reduced, prover.deeper())
     if node.op == "integral" and _continuous_on_range(node, prover):
         return True
-    from symderiv.provers.calculus.divergence import converges
-
     with prover.budget.at_most(300):
-        return is_analytic(node) and converges(node, prover)
+        return _is_vouched(node, prover)
     return False
 
 
 def _continuous_on_range(integral: Term, prover: Prover) -> bool:
     """A function that is continuous on a closed, bounded interval has an integral there."""
     body, variable, lower, upper = integral.args
-    jumps = ("sign", "floor", "ceil", "piecewise", "binomial", "diff", "at", "idx", *BINDERS, *MOMENTS)
+    jumps = ("sign", "floor", "ceil", "piecewise", "binomial", "idx", "indicator", *NONLOCAL)
     moving = [node for node in body.walk() if variable.value in node.free]
     if any(node.op in jumps for node in moving) or not (is_defined(lower, prover) and is_defined(upper, prover)):
         return False
@@ -171,7 +171,7 @@ def _continuous_on_range(integral: Term, prover: Prover) -> bool:
     bases = [call("gt", node.args[0], 0) for node in moving if node.op == "pow" and variable.value in node.args[1].free]
     ends = [(lower, upper)] if prover.quickly(call("le", lower, upper)) else [(lower, upper), (upper, lower)]
     provers = [prover.under(call("ge", name, a), call("le", name, b), declare=[Variable(name.value)]) for a, b in ends]
-    return not body.has("limit") and all(
+    return not body.has(*OVER_DOMAIN) and all(
         is_defined(rename(body, names), inner) and all(inner.proves(rename(base, names)) for base in bases)
         for inner in provers
     )
@@ -192,10 +192,6 @@ def _differentiable(node: Term, prover: Prover) -> bool:
 
 def _operation_applies(node: Term, prover: Prover) -> bool:
     op, args = node.op, node.args
-    if op in MOMENTS:
-        from symderiv.provers.moments import may_be_finite
-
-        return may_be_finite(node, prover.context)
     if op == "idx":
         return all(is_integer(index, prover) for index in args)
     if op in MATRIX_OPERATIONS:

@@ -7,7 +7,7 @@ from symderiv.algebra.context import Context
 from symderiv.algebra.term import Term, call, num, sym
 from symderiv.derivation.questions import ErrorBound, ErrorOrder
 from symderiv.derivation.verdict import Curve
-from symderiv.provers.evaluation import NoValue, Undecided, holds_at, value_at
+from symderiv.evaluation import NoValue, Undecided, holds_at, value_at
 from symderiv.provers.methods import root_prover
 from symderiv.provers.satisfiability import example
 

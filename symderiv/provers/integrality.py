@@ -5,8 +5,7 @@ from math import prod
 
 from symderiv.algebra.arithmetic import rational
 from symderiv.algebra.substitution import substitute
-from symderiv.algebra.term import Term, call, num
-from symderiv.provers.evaluation.evaluator import is_series
+from symderiv.algebra.term import Term, call, is_series, num
 from symderiv.provers.prover import Prover
 from symderiv.provers.scopes import within_range
 

@@ -5,8 +5,10 @@ Sound because each step replaces a relation by ones that imply it throughout the
 
 from symderiv.algebra.context import Variable
 from symderiv.algebra.domain import INTEGER
+from symderiv.algebra.operators import NEGATED, RELATIONS
 from symderiv.algebra.substitution import substitute
-from symderiv.algebra.term import NEGATED, RELATIONS, Term, call, conjuncts, fresh
+from symderiv.algebra.term import Term, call, conjuncts, fresh
+from symderiv.derivation.step import Step
 from symderiv.provers.prover import Prover
 
 
@@ -26,36 +28,41 @@ def any_instance(relation: Term, prover: Prover) -> tuple[Term, Prover]:
     return substitute(body, {index.value: name}), prover.under(declare=[Variable(name.value, INTEGER)])
 
 
-def by_connectives(relation: Term, prover: Prover, *, thorough: bool) -> str | None:
+def by_connectives(relation: Term, prover: Prover, *, thorough: bool) -> Step | None:
     """Prove an `and`, `not` or `forall`. Taking one apart is no deeper a step of reasoning."""
-    prover = Prover(prover.context, prover.budget, prover.depth - 1)
+    prover = prover.deeper(-1)
     if relation.op == "not":
         opposite = negation(relation.args[0])
-        return None if opposite.op == "not" else _proof(opposite, prover, thorough)
-    if relation.op == "forall":
-        return _proof(*any_instance(relation, prover), thorough)
-    names = []
-    for part in relation.args:
-        if not (name := _proof(part, prover, thorough)):
+        if opposite.op == "not":
             return None
-        names.append(name)
-    return "; ".join(dict.fromkeys(names)) or "nothing to show"
+        parts = [(opposite, prover)]
+    elif relation.op == "forall":
+        parts = [any_instance(relation, prover)]
+    else:
+        parts = [(part, prover) for part in relation.args]
+    steps = []
+    for part, scope in parts:
+        if not (step := _proof(part, scope, thorough)):
+            return None
+        steps.append(step)
+    return prover.step("", relation, *steps)
 
 
-def by_parts(relation: Term, prover: Prover, *, thorough: bool) -> str | None:
+def by_parts(relation: Term, prover: Prover, *, thorough: bool) -> Step | None:
     """Prove an `or` by its last case where the others fail, and a comparison by its closed form."""
     if relation.op == "or" and relation.args:
         first, *rest = relation.args
-        if name := _proof(first, prover, thorough and not rest):
-            return name
-        remainder = rest[0] if len(rest) == 1 else Term("or", rest)
-        return _proof(remainder, prover.under(*conjuncts(negation(first))), thorough) if rest else None
+        step = _proof(first, prover, thorough and not rest)
+        if step is None and rest:
+            remainder = rest[0] if len(rest) == 1 else Term("or", rest)
+            step = _proof(remainder, prover.under(*conjuncts(negation(first))), thorough)
+        return step and prover.step("", relation, step)
     if relation.op in RELATIONS and thorough:
         reduced = prover.reduce(relation)
-        if reduced != relation and (name := prover.proves(reduced)):
-            return f"closed form, then {name}"
+        if reduced != relation and (step := prover.proves(reduced)):
+            return prover.step("closed form", relation, step)
     return None
 
 
-def _proof(relation: Term, prover: Prover, thorough: bool) -> str | None:
-    return prover.proves(relation) if thorough else prover.quick_method(relation)
+def _proof(relation: Term, prover: Prover, thorough: bool) -> Step | None:
+    return prover.proves(relation) if thorough else prover.quick_proof(relation)

@@ -6,14 +6,14 @@ from itertools import chain, islice
 
 from symderiv.algebra.arithmetic import minus, rational
 from symderiv.algebra.context import Context
-from symderiv.algebra.term import ONE, Term, call
+from symderiv.algebra.term import ONE, Term, call, is_analytic
 from symderiv.derivation.verdict import FAILURES, Finding, Verdict
 from symderiv.provers.methods import root_prover
 from symderiv.provers.missing_condition import missing_condition
 from symderiv.provers.mutations import mutations, numerical_mutations
 from symderiv.provers.proof import plain_proof, proof
 from symderiv.provers.prover import Prover
-from symderiv.provers.reduction import is_analytic, reduce_analytic
+from symderiv.provers.reduction import reduce_analytic
 from symderiv.provers.satisfiability import example
 from symderiv.provers.search.roots import short_value
 from symderiv.provers.search.sample import Sample
@@ -35,14 +35,14 @@ def mended(relation: Term, context: Context, finding: Finding) -> Finding:
         searched = reduce_analytic(relation, prover)
     sample = Sample(searched, prover, finding.witness)
     with prover.budget.at_most(2 * _WORK):
-        condition = prover.budget.attempt(missing_condition, relation, sample, prover)
+        condition = prover.attempt(missing_condition, relation, sample, prover)
     if finding.verdict is Verdict.REFUTED or (finding.verdict is Verdict.CONTRADICTED and example(prover) is not None):
         edits: Iterator[Term] = islice(_edits(relation, sample, prover), _MOST_EDITS)
         if condition is not None:  # the claim is right in part, so its subject stays, and so do an inequality's sides
             kept = 2 if relation.op in _OTHER_RELATIONS else 1
             edits = (edit for edit in edits if edit.args[:kept] == relation.args[:kept])
         with prover.budget.at_most(_WORK if sample.failing else 2 * _WORK):  # with no sample, proofs must sift
-            mend = prover.budget.attempt(_smallest_edit, relation, edits, sample, prover)
+            mend = prover.attempt(_smallest_edit, relation, edits, sample, prover)
     return replace(finding, condition=finding.condition or condition, mend=finding.mend or mend)
 
 

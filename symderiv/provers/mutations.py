@@ -5,7 +5,8 @@ from itertools import chain
 
 from symderiv.algebra.arithmetic import negative
 from symderiv.algebra.context import Context
-from symderiv.algebra.term import BINDERS, LOGICAL, MATRIX_OPERATIONS, MOMENTS, Term, call, num, sym
+from symderiv.algebra.operators import BINDERS, LOGICAL, MATRIX_OPERATIONS, MOMENTS
+from symderiv.algebra.term import Term, call, num, sym
 
 Edit = Callable[[Term, Term | None], list[Term]]  # given a node and its parent
 _TWINS = {"sin": "cos", "sinh": "cosh", "min": "max", "Phi": "phi", "erf": "erfc", "gamma": "factorial"}

@@ -1,7 +1,8 @@
 """Terms in which a symbol plays two parts that the methods would confuse. Nothing is proved of them."""
 
 from symderiv.algebra.context import Context, Sort
-from symderiv.algebra.term import MOMENTS, Term
+from symderiv.algebra.operators import MOMENTS
+from symderiv.algebra.term import Term
 
 _RANGES = ("sum", "product", "integral")
 

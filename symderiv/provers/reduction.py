@@ -4,18 +4,23 @@ Sound because a node is replaced only by what a reducer proved it to be, through
 """
 
 from symderiv.algebra.derivative import derivative, smoothness
+from symderiv.algebra.operators import (
+    CALCULUS,
+    LOGICAL,
+    MATRIX_OPERATIONS,
+    OVER_DOMAIN,
+    SCOPES,
+    SERIES,
+    STATISTICAL,
+)
 from symderiv.algebra.substitution import substitute
-from symderiv.algebra.term import MATRIX_OPERATIONS, MOMENTS, Term
-from symderiv.provers.evaluation.evaluator import is_series
-from symderiv.provers.prover import Prover
-from symderiv.provers.scopes import CALCULUS, cases, neighbourhood, within_range
+from symderiv.algebra.term import Term, call, is_analytic
+from symderiv.derivation.step import Step
+from symderiv.provers.prover import Prover, Reducer
+from symderiv.provers.scopes import cases, neighbourhood, pinned, within_range
 
-_REDUCIBLE = (*CALCULUS, *sorted(MOMENTS | MATRIX_OPERATIONS))
-
-
-def is_analytic(node: Term) -> bool:
-    """Is it a limit, an integral or a series: a node that no finite evaluation reaches?"""
-    return node.op in ("limit", "integral") or is_series(node)
+_REDUCIBLE = CALCULUS | (STATISTICAL - LOGICAL) | MATRIX_OPERATIONS | {"indicator"}
+_NOUNS = {"E": "mean", "Var": "variance", "Cov": "covariance", "P": "probability", "pdf": "density", "at": "value"}
 
 
 def reduce(term: Term, prover: Prover) -> Term:
@@ -23,7 +28,7 @@ def reduce(term: Term, prover: Prover) -> Term:
     if not term.has(*_REDUCIBLE):
         return term
     if term.op in _REDUCIBLE:
-        return prover.remembered(("reduce", term), lambda deeper: _reduced(term, deeper)) or term
+        return _right_side(prover.remembered(("reduce", term), lambda deeper: _reduced(term, deeper)), prover) or term
     return _inside(term, prover)
 
 
@@ -31,29 +36,48 @@ def reduce_analytic(term: Term, prover: Prover) -> Term:
     """Reduce only the parts that hold a limit, integral or series, and leave the rest as written."""
     if not any(map(is_analytic, term.walk())):
         return term
-    if term.op in (*_REDUCIBLE, "piecewise", "forall", "order"):
+    if term.op in (*_REDUCIBLE, *SCOPES, "piecewise"):
         return reduce(term, prover)
     return term.with_args(reduce_analytic(arg, prover) for arg in term.args)
 
 
 def proved_value(node: Term, prover: Prover) -> Term | None:
     """What a reducer proves this very node to be, which also shows that it has a value."""
-    from symderiv.provers.methods import TOOLKITS
 
-    def first(deeper: Prover) -> Term | None:
-        answers = (deeper.budget.attempt(reducer, node, deeper) for toolkit in TOOLKITS for reducer in toolkit.reducers)
-        return next((answer for answer in answers if answer is not None and answer != node), None)
+    def first(deeper: Prover) -> Step | None:
+        reducers = (reducer for toolkit in deeper.methods.toolkits for reducer in toolkit.reducers)
+        return next(filter(None, (_by(reducer, node, deeper) for reducer in reducers)), None)
 
-    return prover.remembered(("value", node), first)
+    return _right_side(prover.remembered(("value", node), first), prover)
 
 
-def _reduced(node: Term, deeper: Prover) -> Term | None:
-    prover = Prover(deeper.context, deeper.budget, deeper.depth - 1)
-    found = _by_rule(node, prover) or proved_value(node, prover)
-    if found is None:
-        inner = _inside(node, prover)
-        return None if inner == node else reduce(inner, deeper)
-    return reduce(found, deeper)
+def _by(reducer: Reducer, node: Term, prover: Prover) -> Step | None:
+    def run() -> Step | None:
+        value = prover.attempt(reducer, node, prover)
+        return None if value is None or value == node else prover.step(_rule(node), call("eq", node, value))
+
+    return prover.concluded(run)
+
+
+def _rule(node: Term) -> str:
+    return "differentiation" if node.op == "diff" else f"closed form of the {_NOUNS.get(node.op, node.op)}"
+
+
+def _right_side(step: Step | None, prover: Prover) -> Term | None:
+    if step is None:
+        return None
+    prover.note(step)
+    return step.conclusion.args[1]
+
+
+def _reduced(node: Term, deeper: Prover) -> Step | None:
+    prover = deeper.deeper(-1)
+
+    def run() -> Step | None:
+        found = _right_side(_by(_by_rule, node, prover), prover) or proved_value(node, prover) or _inside(node, prover)
+        return None if found == node else prover.step("", call("eq", node, reduce(found, deeper)))
+
+    return prover.concluded(run)
 
 
 def _by_rule(node: Term, prover: Prover) -> Term | None:
@@ -69,9 +93,7 @@ def _by_rule(node: Term, prover: Prover) -> Term | None:
 
 def _put_in(node: Term, prover: Prover) -> Term | None:
     """Reduce the body of an `at` with its variables renamed and tied to their values, then substitute."""
-    from symderiv.provers.definedness import pinned
-
-    if node.args[0].has("limit") or not all(map(prover.defined, node.args[2::2])):
+    if node.args[0].has(*OVER_DOMAIN) or not all(map(prover.defined, node.args[2::2])):
         return None
     body, values, inner = pinned(node, prover)
     result = substitute(reduce(body, inner), values)
@@ -80,7 +102,7 @@ def _put_in(node: Term, prover: Prover) -> Term | None:
 
 def _inside(node: Term, prover: Prover) -> Term:
     op, args = node.op, node.args
-    if op in ("sum", "product"):
+    if op in SERIES:
         body, index, inner = within_range(node, prover)
         reduced = reduce(body, inner)
         head = args[:2] if reduced == body else (reduced, index)
@@ -93,7 +115,7 @@ def _inside(node: Term, prover: Prover) -> Term:
     if op == "diff":
         # A derivative looks at a neighbourhood of the point. A limit inside it would lose the domain that steers it.
         near = neighbourhood(prover, args[1].value)
-        return node if args[0].has("limit") else node.with_args([reduce(args[0], near), args[1]])
-    if op in ("at", "forall", "order") or op in MOMENTS:
+        return node if args[0].has(*OVER_DOMAIN) else node.with_args([reduce(args[0], near), args[1]])
+    if op in SCOPES | STATISTICAL:
         return node
     return node.with_args(reduce(arg, prover) for arg in args)

@@ -6,7 +6,6 @@ from symderiv.derivation.verdict import Witness
 from symderiv.errors import InputError
 from symderiv.provers.inequalities import impossible
 from symderiv.provers.logic import negation
-from symderiv.provers.methods import TOOLKITS
 from symderiv.provers.proof import proof
 from symderiv.provers.prover import Prover
 from symderiv.provers.search.brackets import brackets
@@ -32,13 +31,13 @@ def example(prover: Prover) -> Witness | None:
     """A checked point at which all the givens hold."""
     search = Search(_NOWHERE, prover)
     if not search.space.is_scalar:
-        for find in (find for toolkit in TOOLKITS for find in toolkit.examples):
+        for find in (find for toolkit in prover.methods.toolkits for find in toolkit.examples):
             with prover.budget.at_most(1500):
-                if (point := prover.budget.attempt(find, prover)) is not None:
+                if (point := prover.attempt(find, prover)) is not None:
                     return point
         return None
-    found = search.in_order(30, 10_000) or search.among(solver_points([], search.space), 20_000)
-    if found is None and impossible([], prover.context):
+    found = search.in_order(30, 10_000) or search.among(solver_points([], search), 20_000)
+    if found is None and impossible([], prover):
         return None
     found = found or search.towards_failure(100_000) or search.in_order(600, 100_000)
     return witness(search.smallest(found).point, search.space) if found else None
@@ -47,7 +46,7 @@ def example(prover: Prover) -> Witness | None:
 def _is_contradictory(prover: Prover) -> bool:
     """Is it proved that the givens cannot all hold?"""
     context = prover.context
-    if impossible([], context):
+    if impossible([], prover):
         return True
     for given in context.givens[::-1][:4]:
         others = prover.afresh(Context(context.variables, tuple(g for g in context.givens if g != given)))

@@ -7,13 +7,11 @@ from symderiv.algebra.arithmetic import rational
 from symderiv.algebra.context import Context, Variable
 from symderiv.algebra.derivative import derivative, smoothness
 from symderiv.algebra.domain import INTEGER, Domain
-from symderiv.algebra.substitution import substitute
-from symderiv.algebra.term import TRUE, Term, call, conjuncts, fresh
-from symderiv.provers.evaluation.evaluator import infinity
+from symderiv.algebra.operators import OVER_DOMAIN
+from symderiv.algebra.substitution import rename, substitute
+from symderiv.algebra.term import TRUE, Term, call, conjuncts, fresh, infinity
 from symderiv.provers.logic import negation
 from symderiv.provers.prover import Prover
-
-CALCULUS = ("diff", "at", "limit", "integral", "sum", "product")
 
 
 def within_range(node: Term, prover: Prover) -> tuple[Term, Term, Prover]:
@@ -34,6 +32,19 @@ def within_range(node: Term, prover: Prover) -> tuple[Term, Term, Prover]:
     return substitute(body, {index.value: name}), name, prover.under(*givens, declare=[Variable(name.value, domain)])
 
 
+def pinned(node: Term, prover: Prover) -> tuple[Term, dict[str, Term], Prover]:
+    """The body of an `at` in new symbols, their values, and a prover that knows each to equal its value."""
+    body, *pairs = node.args
+    taken = {*prover.context.names, *(part.value for part in node.walk() if part.op == "sym")}
+    names = {}
+    for old in pairs[::2]:
+        names[old.value] = fresh(old.value, taken).value
+        taken.add(names[old.value])
+    values = dict(zip(names.values(), pairs[1::2], strict=True))
+    givens = [call("eq", Term("sym", (), name), value) for name, value in values.items()]
+    return rename(body, names), values, prover.under(*givens, declare=map(Variable, values))
+
+
 def cases(node: Term, prover: Prover) -> Iterator[tuple[Term, Prover, Term, Prover]]:
     """Each value of a piecewise term and a prover for where it applies; its condition and one for where it is asked."""
     for value, condition in zip(node.args[::2], node.args[1::2], strict=True):
@@ -45,7 +56,7 @@ def cases(node: Term, prover: Prover) -> Iterator[tuple[Term, Prover, Term, Prov
 
 def _moving(body: Term) -> frozenset[str]:
     # A limit takes its variable's domain from the context, so declaring that name would change the limit.
-    return frozenset(node.args[1].value for node in body.walk() if node.op == "limit")
+    return frozenset(node.variables[0].value for node in body.walk() if node.op in OVER_DOMAIN)
 
 
 def names_in(*terms: Term) -> set[str]:

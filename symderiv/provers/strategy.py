@@ -6,10 +6,11 @@ from functools import partial
 
 from symderiv.algebra.context import Context
 from symderiv.algebra.term import Term, call
+from symderiv.derivation.step import Step
 from symderiv.derivation.verdict import FAILURES, Finding, Verdict
 from symderiv.provers.definedness import conditions, doubtful_part
 from symderiv.provers.logic import negation
-from symderiv.provers.methods import TOOLKITS, root_prover
+from symderiv.provers.methods import root_prover
 from symderiv.provers.proof import plain_proof, proof, quick_proof
 from symderiv.provers.reduction import reduce_analytic
 from symderiv.provers.satisfiability import example, is_shown_satisfiable
@@ -70,23 +71,23 @@ class _Inquiry:
         self.relation, self.prover = relation, root_prover(context, _ALL_WORK)
         self.givens, self.searched = context.givens, relation
         with self.prover.budget.at_most(2500):
-            self.searched = self.prover.budget.attempt(reduce_analytic, relation, self.prover) or relation
+            self.searched = self.prover.attempt(reduce_analytic, relation, self.prover) or relation
         self.search = Search(self.searched, self.prover)
         self.satisfiable = False
         self.doubt: Term | None = relation  # a part that is not shown to have a value
         self.evidence: Finding | None = None  # short of a certificate
 
     def finding(self) -> Finding:
-        budget = self.prover.budget
-        budget.attempt(self._open)
+        prover = self.prover
+        prover.attempt(self._open)
         for stage in self._stages():
-            found = budget.attempt(stage)
-            outcome = found if self.search.failure is None else budget.attempt(self._failed)
+            found = prover.attempt(stage)
+            outcome = found if self.search.failure is None else prover.attempt(self._failed)
             if isinstance(outcome, Finding):
                 return outcome
         undecided = self._undecided()
-        reason = "; ".join(filter(None, [undecided.reason, *budget.troubles]))
-        return replace(undecided, reason=reason, interrupted=bool(budget.troubles))
+        reason = "; ".join(filter(None, [undecided.reason, *prover.troubles]))
+        return replace(undecided, reason=reason, interrupted=bool(prover.troubles))
 
     def _open(self) -> None:
         """A few points, which refute most false claims; then a point of the givens, and definedness."""
@@ -141,18 +142,18 @@ class _Inquiry:
         return None
 
     def _where_solver_denies(self, relation: Term) -> Failure | None:
-        return self.search.among(solver_points([negation(relation)], self.search.space), 20_000)
+        return self.search.among(solver_points([negation(relation)], self.search), 20_000)
 
     def _by_bisection(self) -> None:
         with self.prover.budget.at_most(500):
             self._weighed(by_crossings(self.search) if self.search.examples else by_brackets(self.search))
 
-    def _proved(self, method: str | None) -> Finding | None:
-        if method is None:
+    def _proved(self, step: Step | None) -> Finding | None:
+        if step is None:
             return None
         if not self.satisfiable:
-            return Finding(Verdict.UNKNOWN, method, f"it follows from the givens, but {_NO_EXAMPLE}")
-        return Finding(Verdict.PROVED, method)
+            return Finding(Verdict.UNKNOWN, step.method, f"it follows from the givens, but {_NO_EXAMPLE}")
+        return Finding(Verdict.PROVED, step.method, proof=step)
 
     def _failed(self) -> Finding | None:
         """`undefined` outranks `refuted`, so look on for a point with no value unless there can be none."""
@@ -169,9 +170,9 @@ class _Inquiry:
         return next(filter(None, findings), None)
 
     def _by_refuters(self) -> Finding | None:
-        for refuter in (refuter for toolkit in TOOLKITS for refuter in toolkit.refuters):
+        for refuter in (refuter for toolkit in self.prover.methods.toolkits for refuter in toolkit.refuters):
             with self.prover.budget.at_most(1500):
-                if found := self._weighed(self.prover.budget.attempt(refuter, self.relation, self.prover)):
+                if found := self._weighed(self.prover.attempt(refuter, self.relation, self.prover)):
                     return found
         return None
 

@@ -38,7 +38,7 @@ def is_effect(claim: Claim) -> bool:
 
 def approximately(value: Term | None) -> float | None:
     """The value of a constant."""
-    from symderiv.provers.evaluation import NoValue, Undecided, value_at
+    from symderiv.evaluation import NoValue, Undecided, value_at
 
     try:
         return None if value is None or value.free or value.has("oo") else float(value_at(value, {}))

@@ -19,7 +19,7 @@ class Task:
 def findings(task: Task) -> Iterator[Finding]:
     """The verdict as soon as it is known; then perhaps again, with a mend or a curve."""
     question, context = task.question, task.context
-    finding = answer(question, context)
+    finding = replace(answer(question, context), proof=None)
     yield finding
     if task.mend and isinstance(question, ask.Holds) and finding.verdict in (Verdict.REFUTED, Verdict.UNDEFINED):
         from symderiv.provers.mend import mended

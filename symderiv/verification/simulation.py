@@ -5,7 +5,7 @@ from statistics import NormalDist
 
 from symderiv.derivation.questions import Simulated
 from symderiv.derivation.verdict import Finding, Verdict
-from symderiv.provers.evaluation import NoValue, Undecided, value_at
+from symderiv.evaluation import NoValue, Undecided, value_at
 
 
 def compare(question: Simulated) -> Finding:

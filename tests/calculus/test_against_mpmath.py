@@ -10,10 +10,10 @@ from mpmath import mpf
 
 from symderiv.algebra.substitution import substitute
 from symderiv.algebra.term import OO, num
+from symderiv.evaluation import enclose
 from symderiv.provers.calculus.at_point import enclosure, why_no_value
 from symderiv.provers.calculus.divergence import converges
-from symderiv.provers.evaluation import enclose
-from symderiv.provers.prover import Budget, Prover
+from symderiv.provers.methods import prover_for
 from symderiv.readers.text import read_formula
 
 FUNCTIONS = {
@@ -38,7 +38,7 @@ def function(text, variable, **values):
 
 def attempt(method, text, symbols):
     node, context = read_formula(text, symbols)
-    prover = Prover(context, Budget(401))
+    prover = prover_for(context, 401)
     with prover.budget.at_most(400):
         return method(node, prover)
     return None

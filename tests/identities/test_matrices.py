@@ -13,7 +13,7 @@ from symderiv.errors import InputError
 from symderiv.provers.identities.form import Form
 from symderiv.provers.matrices.definiteness import Definiteness
 from symderiv.provers.matrices.reading import REWRITES, Reader
-from symderiv.provers.prover import Prover
+from symderiv.provers.methods import prover_for
 from symderiv.provers.strategy import decide
 from symderiv.readers.text import read_claim, read_formula
 
@@ -112,7 +112,7 @@ def test_normal_forms_and_definiteness_agree_with_numbers():
                 value = as_matrix(evaluated(term, point))
             except ZeroDivisionError:
                 continue
-            reader = Form(Prover(context.assuming(call("positive_definite", sym("P")))), REWRITES).part(Reader)
+            reader = Form(prover_for(context.assuming(call("positive_definite", sym("P")))), REWRITES).part(Reader)
             known = Definiteness(reader, term)
             reader.read(term)
             reader.alphabet.rules.complete(20)

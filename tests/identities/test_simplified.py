@@ -1,7 +1,7 @@
 import pytest
 
 from symderiv.provers.identities import factors, fraction, simplified
-from symderiv.provers.prover import Prover
+from symderiv.provers.methods import prover_for
 from symderiv.readers.text import read_formula
 
 SYMBOLS = {"s": "> 0", "v": "> 0", "p": "(0, 1)", "R": "(0, 1)", "n": "integer >= 1"}
@@ -26,11 +26,11 @@ SYMBOLS = {"s": "> 0", "v": "> 0", "p": "(0, 1)", "R": "(0, 1)", "n": "integer >
 )
 def test_results_read_as_an_author_would_write_them(text, expected):
     term, context = read_formula(text, SYMBOLS)
-    assert str(simplified(term, Prover(context))) == expected
+    assert str(simplified(term, prover_for(context))) == expected
 
 
 def test_fractions_and_factors_are_in_lowest_terms():
     term, context = read_formula("(2*v^2 - 2)/(v*s + s)^2", SYMBOLS)
-    constant, parts = factors(term, Prover(context))
+    constant, parts = factors(term, prover_for(context))
     assert (constant, {str(part): count for part, count in parts}) == (2, {"s": -2, "v - 1": 1, "v + 1": -1})
-    assert tuple(map(str, fraction(term, Prover(context)))) == ("2*v - 2", "s^2 + s^2*v")
+    assert tuple(map(str, fraction(term, prover_for(context)))) == ("2*v - 2", "s^2 + s^2*v")

@@ -6,6 +6,7 @@ from random import Random
 import mpmath
 import pytest
 
+from symderiv.provers.budget import OutOfWork
 from symderiv.provers.identities import is_zero, simplified
 from symderiv.provers.identities.equality import zero_proof
 from symderiv.provers.identities.form import Form
@@ -13,7 +14,7 @@ from symderiv.provers.identities.normal_form import settled
 from symderiv.provers.identities.ratio import NoNormalForm
 from symderiv.provers.identities.rewrites import ALL
 from symderiv.provers.identities.writing import written
-from symderiv.provers.prover import OutOfWork, Prover
+from symderiv.provers.methods import prover_for
 from symderiv.readers.text import read_formula
 
 CASES = 12
@@ -116,7 +117,7 @@ def test_normal_forms_keep_the_value(kind):
             try:
                 if not (values := valued_points(term, random)):
                     continue
-                forms = [written(settled(Form(Prover(context), ALL), term)), simplified(term, Prover(context))]
+                forms = [written(settled(Form(prover_for(context), ALL), term)), simplified(term, prover_for(context))]
             except (NoNormalForm, OutOfWork):
                 continue
             changed += forms[0] != term
@@ -152,7 +153,7 @@ def test_normal_forms_keep_the_value(kind):
 )
 def test_near_identities_are_not_proved(text, symbols):
     term, context = read_formula(text, symbols)
-    prover, method = Prover(context), None
+    prover, method = prover_for(context), None
     with prover.budget.at_most(400):
         method = zero_proof(term, prover)
     assert method is None
@@ -160,11 +161,11 @@ def test_near_identities_are_not_proved(text, symbols):
 
 def test_a_given_is_not_solved_through_a_coefficient_that_may_vanish():
     term, context = read_formula("exp(a) - exp(b)", {}, ["a*c = b*c"])
-    assert not is_zero(term, Prover(context))
+    assert not is_zero(term, prover_for(context))
     term, context = read_formula("exp(a) - exp(b)", {"c": "> 0"}, ["a*c = b*c"])
-    assert is_zero(term, Prover(context))
+    assert is_zero(term, prover_for(context))
 
 
 def test_a_given_does_not_reach_inside_a_derivative():
     term, context = read_formula("diff(x^2, x) - diff(x, x)", {}, ["x = 1"])
-    assert not is_zero(term, Prover(context))
+    assert not is_zero(term, prover_for(context))

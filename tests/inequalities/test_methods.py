@@ -6,9 +6,9 @@ from pathlib import Path
 import pytest
 
 from symderiv.algebra.context import Context
-from symderiv.provers.evaluation import holds_at
-from symderiv.provers.inequalities import TOOLKIT, by_longer_search, impossible, models, possible, samples
-from symderiv.provers.prover import Budget, Prover
+from symderiv.evaluation import holds_at
+from symderiv.provers.inequalities import TOOLKIT, by_longer_search, impossible, models, samples
+from symderiv.provers.methods import prover_for
 from symderiv.readers.text import read_claim
 
 CLAIMS = map(json.loads, (Path(__file__).parents[1] / "claims" / "inequalities.jsonl").read_text().splitlines())
@@ -39,7 +39,7 @@ TRAPS = [
 def proof(claim, symbols, given, methods, work):
     relation, context = read_claim(claim, symbols, given)
     for method in methods:
-        prover = Prover(context, Budget(work + 1))
+        prover = prover_for(context, work + 1)
         with prover.budget.at_most(work):
             if name := method(relation, prover):
                 return name
@@ -85,12 +85,13 @@ def test_side_conditions_are_quick(claim, symbols, given):
 )
 def test_satisfiability(givens, has_point, has_none):
     _, context = read_claim("x = x", {}, givens)
-    assert (possible(context), impossible([], context)) == (has_point, has_none)
+    prover = prover_for(context)
+    assert (prover.example() is not None, impossible([], prover)) == (has_point, has_none)
 
 
 def test_a_false_algebraic_condition_is_given_up_cheaply():
     relation, context = read_claim("g^2*a + 2*g*c + b != 0", {"g": "> 0", "a": "> 0", "b": ">= 0"}, ["a*b >= c^2"])
-    prover = Prover(context, Budget(5000))
+    prover = prover_for(context, 5000)
     assert prover.proves(relation) is None
     assert prover.budget.left > 4900
 
@@ -98,11 +99,11 @@ def test_a_false_algebraic_condition_is_given_up_cheaply():
 def test_z3_is_not_left_to_sink_into_algebraic_numbers():
     claim = "abs(1/sqrt(x + a) - 1/sqrt(x)) <= abs(a)/(3*(x - abs(a))^(3/2))"
     relation, context = read_claim(claim, {}, ["x > 0", "abs(a) < x"])
-    prover = Prover(context, Budget(5000))
+    prover = prover_for(context, 5000)
     assert not any(method(relation, prover) for method in (*TOOLKIT.quick, by_longer_search))
-    assert not prover.budget.troubles
+    assert not prover.troubles
 
 
 def test_models_meet_polynomial_relations():
     relation, _ = read_claim("(x - 1000)^2 + (y + 7)^2 < 1/10^6")
-    assert holds_at(relation, next(models([relation], Context())))
+    assert holds_at(relation, next(models([relation], prover_for(Context()))))

@@ -11,12 +11,12 @@ import pytest
 from symderiv.algebra.context import Context, Variable
 from symderiv.algebra.domain import Domain
 from symderiv.algebra.term import FUNCTIONS, call, num, sym
-from symderiv.provers.inequalities import Ranges
 from symderiv.provers.inequalities.definitions import definition
 from symderiv.provers.inequalities.facts import facts
 from symderiv.provers.inequalities.known_bounds import bounds_on
 from symderiv.provers.inequalities.pair_facts import pair_facts
-from symderiv.provers.prover import Prover
+from symderiv.provers.methods import prover_for
+from symderiv.provers.ranges import Ranges
 
 mp = mpmath.mp.clone()
 mp.dps = 80
@@ -170,7 +170,7 @@ def test_ranges_hold_the_values(seed):
     ids=str,
 )
 def test_classical_bounds(part, sign):
-    bounds = bounds_on(part, Prover(Context().assuming(call("gt", sign * x, 0))))
+    bounds = bounds_on(part, prover_for(Context().assuming(call("gt", sign * x, 0))))
     relations = [call("lt", low, part) for low in bounds.lowers] + [call("lt", part, high) for high in bounds.uppers]
     assert_never_false(relations, [{"x": sign * Fraction(3, 2) ** k} for k in range(-12, 6)])
 
@@ -179,6 +179,6 @@ def test_bounds_on_binomial_coefficients():
     counts = tuple(Variable(name, Domain.parse("integer >= 0")) for name in "xy")
     part = call("binomial", x, y)
     for givens in ((), (call("le", y, x),)):
-        bounds = bounds_on(part, Prover(Context(counts, givens)))
+        bounds = bounds_on(part, prover_for(Context(counts, givens)))
         relations = [call("le", low, part) for low in bounds.lowers] + [call("le", part, up) for up in bounds.uppers]
         assert_never_false(relations, [{"x": n, "y": k} for n in range(9) for k in range(n + 1 if givens else 9)])

@@ -7,9 +7,9 @@ from operator import mul
 import numpy as np
 import pytest
 
+from symderiv.provers.methods import prover_for
 from symderiv.provers.moments.algebra import Algebra
 from symderiv.provers.moments.randomness import parts_of
-from symderiv.provers.prover import Budget, Prover
 from symderiv.provers.strategy import decide
 from symderiv.readers.text import read_claim, read_formula
 
@@ -61,7 +61,7 @@ def test_a_reduced_moment_keeps_its_value(seed):
     table = dict(zip("xyu", mixed.T, strict=False))
     table |= {"C": mixed[:, 3:], "z": np.digitize(mixed.sum(axis=1), np.quantile(mixed.sum(axis=1), [0.3, 0.6])) * 1.0}
     table["a"] = np.full(OUTCOMES, 0.7)
-    reduced = Algebra(Prover(context, Budget(50_000)), lambda *_: True).reduced(term)
+    reduced = Algebra(prover_for(context, 50_000), lambda *_: True).reduced(term)
     assert value(reduced, table) == pytest.approx(value(term, table), rel=1e-7, abs=1e-7)
 
 

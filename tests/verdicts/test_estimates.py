@@ -2,8 +2,8 @@
 
 import pytest
 
-from symderiv.provers.evaluation import Point
-from symderiv.provers.prover import Prover
+from symderiv.evaluation import Point
+from symderiv.provers.methods import prover_for
 from symderiv.provers.search.estimates import estimated
 from symderiv.provers.search.glance import Meter, Outcome
 from symderiv.readers.text import read_claim
@@ -49,7 +49,7 @@ TREACHEROUS = [
 
 def outcome(claim):
     relation, context = read_claim(claim, SYMBOLS)
-    return estimated(relation, Point(), Prover(context), Meter(), 100_000)[0]
+    return estimated(relation, Point(), prover_for(context), Meter(), 100_000)[0]
 
 
 @pytest.mark.parametrize("claim", EVALUATED)

@@ -7,8 +7,9 @@ import pytest
 from symderiv.algebra.arithmetic import rational
 from symderiv.errors import InputError
 from symderiv.provers import methods, strategy
+from symderiv.provers.methods import prover_for
 from symderiv.provers.proof import proof
-from symderiv.provers.prover import Prover, Toolkit
+from symderiv.provers.prover import Toolkit
 from symderiv.provers.search.counterexample import Search
 from symderiv.provers.search.numerical import by_crossings
 from symderiv.provers.strategy import attainable, decide, has_value, premise
@@ -87,7 +88,7 @@ def test_a_long_vector_is_found_and_shrunk():
 
 def test_a_sum_is_searched_at_thousands_of_terms():
     relation, context = read_claim("sum(1/j, j, 1, n) < 8", COUNT)
-    search = Search(relation, Prover(context))
+    search = Search(relation, prover_for(context))
     assert search.in_order(10, 5000) is None
     assert rational(search.at_length(40_000).point["n", ()]) >= 1674
 
@@ -99,7 +100,7 @@ def test_sides_are_exact_when_short_and_else_told_apart():
 
 def test_a_pole_with_no_closed_form_is_evidence_and_no_certificate():
     relation, context = read_claim("(x - cos(x))/(x - cos(x)) = 1")
-    found = by_crossings(Search(relation, Prover(context)))
+    found = by_crossings(Search(relation, prover_for(context)))
     assert found.verdict == "contradicted"
     assert abs(rational(found.witness[0][1]) - Fraction("0.7390851332")) < 1e-9
 

@@ -10,7 +10,8 @@ from typing import Any, NamedTuple
 
 import mpmath
 
-from symderiv.algebra.term import RELATIONS, Term
+from symderiv.algebra.operators import RELATIONS
+from symderiv.algebra.term import Term
 from symderiv.codegen.measurement.points import Key, Point
 
 _HUGE = 1e100  # mpmath fails on the error function of much more

@@ -5,7 +5,8 @@ from functools import lru_cache, reduce
 
 from symderiv.algebra.context import Context, Variable
 from symderiv.algebra.domain import INTEGER, POSITIVE, REAL
-from symderiv.algebra.term import MATRIX_OPERATIONS, Term, call, sym
+from symderiv.algebra.operators import MATRIX_OPERATIONS
+from symderiv.algebra.term import Term, call, sym
 from symderiv.codegen.lowering import lowered
 from symderiv.codegen.signature import arguments_of
 from symderiv.codegen.stability.idioms import idioms
@@ -13,7 +14,7 @@ from symderiv.codegen.stability.moments import Moments
 from symderiv.codegen.stability.overflow import fallbacks
 from symderiv.codegen.stability.proofs import guards_for, needs_terms, replaced
 from symderiv.codegen.stability.search import Rewrite, searched
-from symderiv.provers.inequalities import Ranges
+from symderiv.provers.ranges import Ranges
 
 
 @dataclass(frozen=True)

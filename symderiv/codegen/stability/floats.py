@@ -15,8 +15,8 @@ from symderiv.algebra.term import Term
 from symderiv.codegen.lowering import lowered
 from symderiv.codegen.runtime.arguments import Array
 from symderiv.codegen.runtime.special import mills_ratio, polynomial
-from symderiv.provers.evaluation import NoValue, Undecided
-from symderiv.provers.evaluation.operations import OPERATIONS
+from symderiv.evaluation import NoValue, Undecided
+from symderiv.evaluation.operations import OPERATIONS
 
 _EXACTLY_ROUNDED: dict[str, Callable[..., Any]] = {
     "add": lambda *parts: reduce(np.add, parts),

@@ -7,7 +7,8 @@ from collections.abc import Iterator, Sequence
 from functools import reduce
 
 from symderiv.algebra.context import Context
-from symderiv.algebra.term import LOGICAL, Term, call
+from symderiv.algebra.operators import LOGICAL
+from symderiv.algebra.term import Term, call
 from symderiv.codegen.stability.proofs import guards_for, replaced
 from symderiv.codegen.stability.rules import logarithm
 from symderiv.codegen.stability.search import Rewrite, guarded

@@ -4,17 +4,19 @@ from collections.abc import Callable, Iterator
 
 from symderiv.algebra.arithmetic import rational
 from symderiv.algebra.context import Context
-from symderiv.algebra.term import NEGATED, ZERO, Term, call, sym
+from symderiv.algebra.operators import NEGATED
+from symderiv.algebra.term import ZERO, Term, call, sym
 from symderiv.codegen.primitives import meaning, requirements
 from symderiv.provers.definedness import conditions
-from symderiv.provers.prover import Budget, Prover
+from symderiv.provers.methods import prover_for
+from symderiv.provers.prover import Prover
 
 _WORK = 600
 
 
 def attempt(question: Callable[[Prover], object], context: Context, work: int = _WORK) -> bool:
     """Does a prover with a small budget of its own answer yes?"""
-    prover = Prover(context, Budget(work))
+    prover = prover_for(context, work)
     with prover.budget.at_most(work):
         return bool(question(prover))
     return False

@@ -14,7 +14,7 @@ from symderiv.codegen.stability.idioms import idioms
 from symderiv.codegen.stability.proofs import replaced
 from symderiv.codegen.stability.shapes import factored, multiplied, size, summands, tidied
 from symderiv.provers.identities import simplified
-from symderiv.provers.prover import Budget, Prover
+from symderiv.provers.methods import prover_for
 
 _ARITHMETIC = ("add", "mul", "div")
 _MOST_SUMMANDS = 6
@@ -34,7 +34,7 @@ def proposals(node: Term, context: Context, *, cancels: bool) -> Iterator[Propos
         yield from rule(node)
     if node.op in _ARITHMETIC:
         yield Proposal("a factored fraction", tidied(node))
-        prover = Prover(context, Budget(100))
+        prover = prover_for(context, 100)
         with prover.budget.at_most(100):
             if not node.has("piecewise", "remainder", "mills", "stirling"):
                 yield Proposal("cancelled factors", simplified(meaning(node), prover))

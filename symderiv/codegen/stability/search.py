@@ -8,7 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from symderiv.algebra.context import Context
-from symderiv.algebra.term import LOGICAL, TRUE, Term, call
+from symderiv.algebra.operators import LOGICAL
+from symderiv.algebra.term import TRUE, Term, call
 from symderiv.codegen.runtime.arguments import Array
 from symderiv.codegen.stability.proofs import guards_for, needs, replaced
 from symderiv.codegen.stability.rules import Proposal, proposals

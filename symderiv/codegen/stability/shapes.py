@@ -7,7 +7,7 @@ from symderiv.algebra.context import Context
 from symderiv.algebra.term import Term, sym
 from symderiv.codegen.stability.proofs import replaced
 from symderiv.provers.identities import simplified
-from symderiv.provers.prover import Budget, Prover
+from symderiv.provers.methods import prover_for
 
 Factors = list[tuple[Term, int]]
 
@@ -52,7 +52,7 @@ def tidied(*parts: Term) -> Term:
     total = plus(*parts)
     atoms = dict.fromkeys(_atoms(total))
     symbols = {atom: sym(f"atom {place:03}") for place, atom in enumerate(atoms)}
-    prover = Prover(Context(), Budget(100))
+    prover = prover_for(Context(), 100)
     with prover.budget.at_most(100):
         return replaced(simplified(replaced(total, symbols), prover), {name: atom for atom, name in symbols.items()})
     return total

@@ -10,12 +10,13 @@ import numpy as np
 from flint import arb, ctx, fmpq
 
 from symderiv.algebra.context import Context
-from symderiv.algebra.term import RELATIONS, Term, sym
+from symderiv.algebra.operators import RELATIONS
+from symderiv.algebra.term import Term, sym
 from symderiv.codegen.runtime.arguments import Array
 from symderiv.codegen.sampling import SPANS, draw
 from symderiv.codegen.stability.floats import Floats
-from symderiv.provers.evaluation import NoValue, Undecided
-from symderiv.provers.evaluation.operations import OPERATIONS, sign
+from symderiv.evaluation import NoValue, Undecided
+from symderiv.evaluation.operations import OPERATIONS, sign
 
 _PRECISIONS = (192, 640, 2200)
 _TOLERATED_ULPS = 4  # and as many more as the condition number

@@ -13,11 +13,10 @@ from symderiv.algebra.arithmetic import plus, rational, times
 from symderiv.algebra.context import Context, Sort, Variable
 from symderiv.algebra.domain import Domain
 from symderiv.algebra.substitution import substitute
-from symderiv.algebra.term import Term, call, sym
+from symderiv.algebra.term import Term, call, infinity, sym
 from symderiv.provers.calculus.cases import Beyond, by_cases
 from symderiv.provers.calculus.expansions.expander import Expander
 from symderiv.provers.calculus.expansions.series import TooShort, Valueless
-from symderiv.provers.evaluation.evaluator import infinity
 from symderiv.provers.identities.writing import written
 from symderiv.provers.prover import Prover
 

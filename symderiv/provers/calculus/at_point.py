@@ -2,6 +2,7 @@
 
 from flint import arb, ctx
 
+from symderiv.algebra.operators import RANGES
 from symderiv.algebra.term import Term
 from symderiv.provers.calculus.cases import by_cases
 from symderiv.provers.calculus.divergence import integral_fault, only_fault, series_fault
@@ -14,6 +15,8 @@ from symderiv.provers.prover import Prover
 
 def why_no_value(node: Term, prover: Prover) -> str | None:
     """A cause, if the node is proved to have no value."""
+    if node.op not in ("limit", *RANGES):
+        return None
     if node.op == "limit":
         fault = only_fault(limit_cases(node, prover))
     else:
@@ -23,7 +26,7 @@ def why_no_value(node: Term, prover: Prover) -> str | None:
 
 def enclosure(node: Term, prover: Prover) -> arb | None:
     """A ball that holds the value of an integral or a series, which shows that it has one."""
-    if node.op == "limit" or node.free:
+    if node.op not in RANGES or node.free:
         return None
     method = integral_ball if node.op == "integral" else series_ball
     with ctx.workprec(PRECISION):

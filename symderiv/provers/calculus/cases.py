@@ -15,9 +15,9 @@ from symderiv.algebra.term import ONE, TRUE, ZERO, Term, call
 from symderiv.provers.calculus.special_values import evident
 from symderiv.provers.identities import factors
 from symderiv.provers.identities.ratio import NoNormalForm
-from symderiv.provers.inequalities import Ranges
 from symderiv.provers.logic import negation
 from symderiv.provers.prover import Prover
+from symderiv.provers.ranges import Ranges
 
 Result = TypeVar("Result")
 # Conditions that exclude each other and cover the context, each with what holds under it.

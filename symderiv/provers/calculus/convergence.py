@@ -7,7 +7,7 @@ end it is eventually no larger than a fixed multiple of 1/(w log(w)^2).
 from functools import partial
 
 from symderiv.algebra.arithmetic import times
-from symderiv.algebra.term import ONE, Term, num
+from symderiv.algebra.term import ONE, Term, infinity, num
 from symderiv.provers.calculus.approaches import Approach
 from symderiv.provers.calculus.derivatives import slope
 from symderiv.provers.calculus.expansions.expander import Expander
@@ -15,7 +15,6 @@ from symderiv.provers.calculus.expansions.scale import Monomial
 from symderiv.provers.calculus.expansions.series import Series
 from symderiv.provers.calculus.integrals.substitutions import Integral
 from symderiv.provers.calculus.products import Products
-from symderiv.provers.evaluation.evaluator import infinity
 from symderiv.provers.prover import Prover
 
 _SUMMABLE: Monomial = ((0, num(-1)), (1, num(-2)))

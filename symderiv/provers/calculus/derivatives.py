@@ -8,20 +8,12 @@ from symderiv.algebra.arithmetic import minus, over, plus, power, times
 from symderiv.algebra.context import Variable
 from symderiv.algebra.derivative import derivative, smoothness
 from symderiv.algebra.domain import INTEGER, REAL
+from symderiv.algebra.operators import CALCULUS
 from symderiv.algebra.substitution import rename, substitute
-from symderiv.algebra.term import FUNCTIONS, ONE, ZERO, Term, call, fresh, sym
-from symderiv.provers.evaluation.evaluator import infinity
+from symderiv.algebra.term import FUNCTIONS, ONE, ZERO, Term, call, fresh, infinity, sym
 from symderiv.provers.integrality import is_integer
 from symderiv.provers.prover import Prover
-from symderiv.provers.scopes import (
-    CALCULUS,
-    apart,
-    between,
-    counting,
-    names_in,
-    neighbourhood,
-    unused,
-)
+from symderiv.provers.scopes import apart, between, counting, names_in, neighbourhood, unused
 
 
 def reduce_derivative(node: Term, prover: Prover) -> Term | None:

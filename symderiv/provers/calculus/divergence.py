@@ -7,7 +7,7 @@ vanishing share, has no finite sum or integral; nor has a series whose terms do 
 from collections.abc import Iterator
 from typing import Any
 
-from symderiv.algebra.term import OO, Term, num
+from symderiv.algebra.term import OO, Term, infinity, num
 from symderiv.provers.calculus.approaches import Approach
 from symderiv.provers.calculus.cases import Cases, by_cases, is_nonzero
 from symderiv.provers.calculus.convergence import density, ends_of, is_small_at, piece_converges
@@ -19,7 +19,6 @@ from symderiv.provers.calculus.integrals.substitutions import Integral
 from symderiv.provers.calculus.limits import Missing, tendency
 from symderiv.provers.calculus.products import Products
 from symderiv.provers.calculus.sums.closed_forms import from_zero
-from symderiv.provers.evaluation.evaluator import infinity
 from symderiv.provers.integrality import is_integer
 from symderiv.provers.prover import Prover
 from symderiv.provers.scopes import apart

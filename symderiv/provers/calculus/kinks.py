@@ -5,7 +5,8 @@ from fractions import Fraction
 from itertools import combinations
 
 from symderiv.algebra.arithmetic import negative
-from symderiv.algebra.term import PI, RELATIONS, Term, call, num
+from symderiv.algebra.operators import RELATIONS
+from symderiv.algebra.term import PI, Term, call, num
 from symderiv.provers.calculus.products import Products
 from symderiv.provers.identities.writing import written
 from symderiv.provers.logic import negation

@@ -8,12 +8,11 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from symderiv.algebra.arithmetic import times
-from symderiv.algebra.term import ONE, OO, PI, ZERO, Term, num
+from symderiv.algebra.term import ONE, OO, PI, ZERO, Term, infinity, num
 from symderiv.provers.calculus.approaches import Approach, approaches
 from symderiv.provers.calculus.cases import Beyond, Cases, by_cases, is_nonzero, joined
 from symderiv.provers.calculus.expansions.expander import Expander
 from symderiv.provers.calculus.expansions.series import TooShort, Valueless
-from symderiv.provers.evaluation.evaluator import infinity
 from symderiv.provers.identities import simplified
 from symderiv.provers.identities.writing import written
 from symderiv.provers.inequalities.cells import sizes_a_matrix

@@ -8,6 +8,7 @@ from fractions import Fraction
 
 from symderiv.algebra.arithmetic import times
 from symderiv.algebra.term import PI, ZERO, Term, call
+from symderiv.derivation.step import Step
 from symderiv.derivation.verdict import Finding, Verdict, Witness
 from symderiv.provers.calculus.approaches import Approach, approaches
 from symderiv.provers.calculus.cases import Beyond, Cases, by_cases, joined
@@ -21,10 +22,10 @@ from symderiv.provers.prover import Prover
 METHOD = "asymptotic expansion"
 
 
-def by_expansion(relation: Term, prover: Prover) -> str | None:
+def by_expansion(relation: Term, prover: Prover) -> Step | None:
     """Prove an `order` relation."""
     cases = _verdicts(relation, prover)
-    return METHOD if cases and all(verdict is Verdict.PROVED for _, verdict in cases) else None
+    return prover.step(METHOD, relation) if cases and all(verdict is Verdict.PROVED for _, verdict in cases) else None
 
 
 def refute_order(relation: Term, prover: Prover) -> Finding | None:
@@ -47,9 +48,7 @@ def refute_order(relation: Term, prover: Prover) -> Finding | None:
 
 def parameters_in(prover: Prover, *moving: str) -> Witness | None:
     """A checked point of the context, less the symbols that move."""
-    from symderiv.provers.satisfiability import example
-
-    point = example(prover)
+    point = prover.example()
     return None if point is None else tuple(pair for pair in point if pair[0].value not in moving)
 
 
@@ -85,7 +84,7 @@ def _leading(term: Term, variable: Term, approach: Approach, prover: Prover) -> 
 
 
 def _verdicts(relation: Term, prover: Prover) -> Cases[Verdict] | None:
-    if relation.op != "order":
+    if relation.op != "order" or relation.value or len(relation.args) > 4:
         return None
     left, right, variable, scale = relation.args
     difference = prover.reduce(left - right)

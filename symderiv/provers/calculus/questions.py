@@ -4,19 +4,21 @@ from dataclasses import replace
 
 from symderiv.algebra.arithmetic import power, rational
 from symderiv.algebra.context import Context
+from symderiv.algebra.operators import RELATIONS
 from symderiv.algebra.substitution import substitute
-from symderiv.algebra.term import FUNCTIONS, ONE, RELATIONS, Term, call, sym
+from symderiv.algebra.term import FUNCTIONS, ONE, Term, call, infinity, sym
 from symderiv.derivation.questions import ErrorOrder, Limit
 from symderiv.derivation.verdict import Finding, Verdict
+from symderiv.provers.budget import OutOfWork
 from symderiv.provers.calculus.approaches import condition_near
 from symderiv.provers.calculus.cases import Cases, joined
 from symderiv.provers.calculus.limits import Missing, Outcome, limit_cases
 from symderiv.provers.calculus.orders import METHOD, by_expansion, leading_term, parameters_in, refute_order
-from symderiv.provers.evaluation.evaluator import infinity
 from symderiv.provers.identities import simplified
 from symderiv.provers.identities.normal_form import is_rational_zero
 from symderiv.provers.inequalities.cells import sizes_a_matrix
-from symderiv.provers.prover import Budget, OutOfWork, Prover
+from symderiv.provers.methods import prover_for
+from symderiv.provers.prover import Prover
 from symderiv.provers.strategy import decide, has_value
 
 _WORK = 12_000
@@ -27,7 +29,7 @@ _TOO_LONG = Finding(Verdict.UNKNOWN, reason="the expansion is too long to work o
 def answer_limit(question: Limit, context: Context) -> Finding:
     """Take the limits from left to right. The result is piecewise where it depends on the other symbols."""
     try:
-        prover = Prover(context, Budget(_WORK))
+        prover = prover_for(context, _WORK)
         return _iterated(question, prover) if _is_satisfiable(context) else _NO_EXAMPLE
     except OutOfWork:
         return _TOO_LONG
@@ -40,7 +42,7 @@ def answer_error_order(question: ErrorOrder, context: Context) -> Finding:
         (question.approximate / question.exact, ONE) if question.relative else (question.approximate, question.exact)
     )
     relation = call("order", found, exact, small, power(small, question.order))
-    prover = Prover(context, Budget(_WORK))
+    prover = prover_for(context, _WORK)
     try:
         if not _is_satisfiable(context):
             return _NO_EXAMPLE

@@ -13,7 +13,7 @@ from flint import fmpq, fmpq_poly
 from symderiv.algebra.arithmetic import folded, minus, over, plus, power, rational, times
 from symderiv.algebra.context import Context
 from symderiv.algebra.term import FUNCTIONS, ONE, PI, ZERO, Term, call, num
-from symderiv.provers.evaluation import NoValue, Undecided, value_at
+from symderiv.evaluation import NoValue, Undecided, value_at
 from symderiv.provers.identities.form import Form
 from symderiv.provers.identities.ratio import NoNormalForm
 from symderiv.provers.prover import Prover

@@ -2,7 +2,8 @@
 
 from contextlib import suppress
 
-from symderiv.algebra.term import Term, conjuncts
+from symderiv.algebra.term import Term, call, conjuncts
+from symderiv.derivation.step import Step
 from symderiv.provers.identities.constancy import is_constant_zero
 from symderiv.provers.identities.form import Form
 from symderiv.provers.identities.injections import vanishes
@@ -16,23 +17,23 @@ from symderiv.provers.prover import Prover
 _DEEPEST = 4
 
 
-def zero_proof(term: Term, prover: Prover, depth: int = _DEEPEST) -> str | None:
-    """The name of a method that shows the term to be zero throughout the context."""
+def zero_proof(term: Term, prover: Prover, depth: int = _DEEPEST) -> Step | None:
+    """A proof that the term is zero throughout the context."""
     with suppress(NoNormalForm):
         form = Form(prover, ALL)
         value = settled(form, term)
         if value.is_zero:
-            return "normal form"
+            return prover.step("normal form", call("eq", term, 0))
         if vanishes(form, value):
-            return "normal form of equal powers, exponentials or cosines"
+            return prover.step("normal form of equal powers, exponentials or cosines", call("eq", term, 0))
         if not depth or value.numerator.constant is not None:
             return None
         if any(zero_proof(body, scope, depth - 1) for body, scope in merged_bodies(form, value)):
-            return "normal form, term by term"
+            return prover.step("normal form, term by term", call("eq", term, 0))
         if form.splits and all(_in_case(case, term, prover, depth - 1) for case in form.splits[0]):
-            return "normal form, case by case"
+            return prover.step("normal form, case by case", call("eq", term, 0))
         if is_constant_zero(term, prover, lambda part, scope: bool(zero_proof(part, scope, depth - 1))):
-            return "zero derivative and one value"
+            return prover.step("zero derivative and one value", call("eq", term, 0))
     return None
 
 

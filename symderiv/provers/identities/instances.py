@@ -5,8 +5,9 @@ from itertools import islice, product
 
 from symderiv.algebra.arithmetic import minus, rational
 from symderiv.algebra.context import Sort
+from symderiv.algebra.operators import MOMENTS
 from symderiv.algebra.substitution import substitute
-from symderiv.algebra.term import MOMENTS, Term
+from symderiv.algebra.term import Term
 from symderiv.provers.integrality import is_integer
 from symderiv.provers.logic import negation
 from symderiv.provers.prover import Prover

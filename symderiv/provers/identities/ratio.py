@@ -15,7 +15,7 @@ from typing import Any
 from flint import fmpq, fmpq_mpoly_ctx
 
 from symderiv.algebra.term import Term
-from symderiv.provers.prover import Budget
+from symderiv.provers.budget import Budget
 
 Monomial = tuple[tuple[int, int], ...]  # (atom, exponent)
 

@@ -2,7 +2,7 @@
 
 import math
 
-from symderiv.provers.evaluation import enclose
+from symderiv.evaluation import enclose
 from symderiv.provers.identities.form import Form
 from symderiv.provers.identities.ratio import Ratio
 from symderiv.provers.identities.signs import shows

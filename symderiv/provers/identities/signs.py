@@ -12,14 +12,13 @@ from symderiv.provers.identities.form import Form
 from symderiv.provers.identities.ratio import Ratio
 from symderiv.provers.identities.writing import written
 from symderiv.provers.logic import negation
+from symderiv.provers.ranges import Ranges
 
 _SIGNS = {"gt": {1}, "ge": {0, 1}, "lt": {-1}, "le": {-1, 0}, "ne": {-1, 1}}
 
 
 def shows(form: Form, op: str, value: Ratio, *, at_sight: bool = False) -> bool:
     """Is `value op 0` proved? With `at_sight`, by ranges alone."""
-    from symderiv.provers.inequalities import Ranges
-
     if (constant := value.constant) is not None:
         return (constant > 0) - (constant < 0) in _SIGNS[op]
     term, context = written(value), form.prover.context

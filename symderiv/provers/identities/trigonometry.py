@@ -9,7 +9,7 @@ from fractions import Fraction
 from flint import fmpz_poly
 
 from symderiv.algebra.term import PI, call
-from symderiv.provers.evaluation import enclose
+from symderiv.evaluation import enclose
 from symderiv.provers.identities.exponentials import root
 from symderiv.provers.identities.form import Form
 from symderiv.provers.identities.powers import parity

@@ -3,14 +3,14 @@
 from symderiv.provers.inequalities.analysis import by_analysis
 from symderiv.provers.inequalities.candidates import models
 from symderiv.provers.inequalities.induction import by_induction
-from symderiv.provers.inequalities.ranges import Ranges, by_signs
-from symderiv.provers.inequalities.real_arithmetic import by_longer_search, by_real_arithmetic, impossible, possible
+from symderiv.provers.inequalities.real_arithmetic import by_longer_search, by_real_arithmetic, impossible
 from symderiv.provers.inequalities.squaring import by_squaring_sums
 from symderiv.provers.inequalities.sums import by_sum_inequalities
 from symderiv.provers.inequalities.termwise import by_terms
 from symderiv.provers.prover import Toolkit
+from symderiv.provers.ranges.bounds import by_signs
 
-__all__ = ["TOOLKIT", "Ranges", "impossible", "models", "possible"]
+__all__ = ["TOOLKIT", "impossible", "models"]
 
 TOOLKIT = Toolkit(
     quick=(by_signs, by_real_arithmetic),

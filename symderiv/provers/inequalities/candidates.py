@@ -5,22 +5,20 @@ from fractions import Fraction
 from typing import Any
 
 from symderiv.algebra.arithmetic import over, plus, times
-from symderiv.algebra.context import Context
 from symderiv.algebra.term import Term, call, num
 from symderiv.provers.inequalities.real_arithmetic import THOROUGH_STEPS, with_facts
 from symderiv.provers.inequalities.solver import Problem
-from symderiv.provers.prover import Budget
+from symderiv.provers.prover import Prover
 
 _MOST_MODELS = 4
 
 
-def models(relations: Iterable[Term], context: Context) -> Iterator[dict[str, Term]]:
+def models(relations: Iterable[Term], prover: Prover) -> Iterator[dict[str, Term]]:
     """A few points at which the relations and givens may hold, keyed by `x` or `x[2]`. What is absent is free."""
-    problem = Problem([*relations, *context.givens], context)
+    problem = Problem([*relations, *prover.context.givens], prover.context)
     with_facts(problem)
-    budget = Budget()
     for _ in range(_MOST_MODELS):
-        if problem.is_impossible(THOROUGH_STEPS // 4, budget) or problem.model is None:
+        if problem.is_impossible(THOROUGH_STEPS // 4, prover) or problem.model is None:
             return
         parts = [part for part in problem.parts if part.op == "sym" or (part.op == "idx" and part.free == {part.value})]
         near = {part: problem.approximately(part) for part in parts}

@@ -1,23 +1,28 @@
 """Proof by cases that together cover the context, and by the signs of a term's factors."""
 
+from fractions import Fraction
+
 from symderiv.algebra.arithmetic import negative, power, times
 from symderiv.algebra.context import Context
-from symderiv.algebra.term import BINDERS, Term, call
+from symderiv.algebra.operators import BINDERS
+from symderiv.algebra.term import Term, call
+from symderiv.derivation.step import Step
 from symderiv.provers.identities import factors
 from symderiv.provers.identities.writing import size
-from symderiv.provers.inequalities.goal import Goal, joined
-from symderiv.provers.inequalities.linear_form import collected, ratio
-from symderiv.provers.inequalities.polynomials import kept
-from symderiv.provers.inequalities.ranges import Ranges
+from symderiv.provers.inequalities.goal import Goal
 from symderiv.provers.inequalities.regions import pinned, root
 from symderiv.provers.inequalities.replacement import replaced
 from symderiv.provers.inequalities.samples import sampled_signs
 from symderiv.provers.inequalities.special_values import put_in
+from symderiv.provers.prover import Memo
+from symderiv.provers.ranges.bounds import Ranges
+from symderiv.provers.ranges.linear_form import collected, ratio
 
 _KINKED = ("abs", "min", "max")
+_FACTORS: Memo[tuple[Term, Context], tuple[Fraction, list[tuple[Term, int]]]] = Memo()
 
 
-def by_kinks(goal: Goal) -> str | None:
+def by_kinks(goal: Goal) -> Step | None:
     """Take each branch of an innermost abs, min or max."""
     kinks = [node for node in goal.gap.walk() if node.op in _KINKED and not any(a.has(*_KINKED) for a in node.args)]
     if not kinks or goal.gap.has(*BINDERS):
@@ -28,20 +33,18 @@ def by_kinks(goal: Goal) -> str | None:
     test = node.args[0] if node.op == "abs" else first - second if node.op == "max" else second - first
     sign = goal.sign(test, strict=False, cost=min(goal.steps, 1))
     branches = [(first, "ge"), (second, "le")] if sign is None else [(first if sign > 0 else second, "")]
-    found: str | None = "cases"
+    parts = []
     for value, op in branches:
         context = goal.prover.under(call(op, test, 0)).context if op else goal.prover.context
         givens = tuple(replaced(given, {node: value}) for given in context.givens)
         branch = goal.prover.afresh(Context(context.variables, givens))
-        found = (
-            found
-            and (part := goal.to(replaced(goal.gap, {node: value}), prover=branch).proof())
-            and joined(found, part)
-        )
-    return found
+        if not (part := goal.to(replaced(goal.gap, {node: value}), prover=branch).proof()):
+            return None
+        parts.append(part)
+    return goal.by("cases", *parts)
 
 
-def by_zero_bases(goal: Goal) -> str | None:
+def by_zero_bases(goal: Goal) -> Step | None:
     """Treat apart the points at which the base of a power is 0, since logarithms and derivatives fail there."""
     ranges = Ranges.within(goal.prover.context)
     powers = (node for node in goal.gap.walk() if node.op == "pow" and node.args[1].free)
@@ -54,15 +57,15 @@ def by_zero_bases(goal: Goal) -> str | None:
                 put_in(goal.gap, name, value), prover=goal.prover.afresh(pinned(goal.prover.context, name, value))
             )
             found = edge.proof() and goal.to(goal.gap, prover=goal.prover.under(call("gt", base, 0))).proof()
-            return found and joined("cases", found)
+            return found and goal.by("cases", found)
     return None
 
 
-def by_factors(goal: Goal) -> str | None:
+def by_factors(goal: Goal) -> Step | None:
     """Drop each factor whose sign is proved, and go on with the rest."""
-    scale, parts = kept(("factors", goal.gap, goal.prover.context), lambda: factors(goal.gap, goal.prover), goal.prover)
+    scale, parts = goal.prover.once(_FACTORS, (goal.gap, goal.prover.context), lambda: factors(goal.gap, goal.prover))
     if not parts:
-        return "normal form" if scale > 0 else None
+        return goal.by("normal form") if scale > 0 else None
     if not scale or (len(parts) == 1 and parts[0][1] == 1 and size(parts[0][0]) >= size(collected(goal.gap))):
         return None
     sign, left = 1 if scale > 0 else -1, []
@@ -73,7 +76,7 @@ def by_factors(goal: Goal) -> str | None:
         else:
             left.append(power(part, 2 - count % 2))
     if not left and largest_count % 2 == 0 and (known := _sign_of_power(goal, largest, largest_count)):
-        return "signs of the factors" if sign > 0 else None
+        return goal.by("signs of the factors") if sign > 0 else None
     rest = times(sign, *left, power(largest, 2 - largest_count % 2))
     if len(left) == 1 and left[0].op != "pow" and largest_count % 2:
         return _by_opposite_cases(goal, left[0], times(sign, largest))
@@ -89,11 +92,11 @@ def _sign_of_power(goal: Goal, part: Term, count: int) -> int | None:
     return 1 if not strict or goal.prover.quickly(call("ne", part, 0)) or goal.sign(part, strict=True) else None
 
 
-def _by_opposite_cases(goal: Goal, simple: Term, other: Term) -> str | None:
+def _by_opposite_cases(goal: Goal, simple: Term, other: Term) -> Step | None:
     """A product of two factors that change sign together."""
     prover = goal.prover
     if not sampled_signs(simple, prover) >= {1, -1} or (goal.strict and not prover.quickly(call("ne", simple, 0))):
         return None
     above = goal.to(other, prover=prover.under(call("gt", simple, 0))).proof()
     below = above and goal.to(negative(other), prover=prover.under(call("lt", simple, 0))).proof()
-    return below and joined("cases", above, below)
+    return above and below and goal.by("cases", above, below)

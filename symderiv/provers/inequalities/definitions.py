@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from fractions import Fraction
 
 from symderiv.algebra.term import Operand, Term, call
-from symderiv.provers.inequalities.interval import Interval
-from symderiv.provers.inequalities.linear_form import constant
+from symderiv.provers.ranges.interval import Interval
+from symderiv.provers.ranges.linear_form import constant
 
 _HIGHEST_ROOT = 12
 

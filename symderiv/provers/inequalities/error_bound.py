@@ -13,14 +13,15 @@ from symderiv.algebra.term import Term, call, num, sym
 from symderiv.derivation.questions import ErrorBound
 from symderiv.derivation.verdict import Finding, Verdict
 from symderiv.errors import InputError
-from symderiv.provers.evaluation import NoValue, Undecided, holds_at, truth_at, value_at
+from symderiv.evaluation import NoValue, Undecided, holds_at, truth_at, value_at
 from symderiv.provers.inequalities.cells import Cell, Place, are_plain, centre, on_cell, whole_cell
 from symderiv.provers.inequalities.decimals import rounded_up
-from symderiv.provers.inequalities.interval import INFINITY
 from symderiv.provers.inequalities.reach import Reach
 from symderiv.provers.inequalities.real_arithmetic import impossible
 from symderiv.provers.inequalities.worst_error import Bracket, RelativeError
-from symderiv.provers.prover import Budget, Prover
+from symderiv.provers.methods import prover_for
+from symderiv.provers.prover import Prover
+from symderiv.provers.ranges.interval import INFINITY
 
 _METHOD = "ball arithmetic with subdivision"
 _LEVELS = {"1% up to": Fraction(1, 100), "5% up to": Fraction(1, 20), "10% up to": Fraction(1, 10)}
@@ -32,14 +33,14 @@ _CELLS_FOR_DIGITS = 250
 
 
 def answer_error_bound(question: ErrorBound, context: Context) -> Finding:
-    prover = Prover(context, Budget(4 * _WORK))
+    prover = prover_for(context, 4 * _WORK)
     error = prover.reduce(question.approximate / question.exact - 1)
     names = _linked(error.free | {name for name, _, _ in question.box}, context)
     if question.small is not None and question.small not in {name for name, _, _ in question.box}:
         raise InputError(f"the small parameter {question.small} needs a range in the box")
     if not are_plain(names, context):
         return Finding(Verdict.UNKNOWN, reason="a bound on a box needs a formula in plain scalar symbols")
-    box = _box(question, names, context)
+    box = _box(question, names, prover)
     finding, peak = Finding(Verdict.UNKNOWN, reason="the work ran out before the error was bounded"), None
     with prover.budget.at_most(2 * _WORK):
         finding, peak = _on_box(question, RelativeError(error, box, question.small, prover), prover)
@@ -63,11 +64,11 @@ def _sides_of(box: Iterable[tuple[str, Fraction, Fraction]]) -> list[Term]:
     return [call(op, sym(name), end) for name, *ends in box for op, end in zip(("ge", "le"), ends, strict=True)]
 
 
-def _box(question: ErrorBound, names: frozenset[str], context: Context) -> Cell:
+def _box(question: ErrorBound, names: frozenset[str], prover: Prover) -> Cell:
     sides = _sides_of(question.box)
-    if impossible(sides, context):
+    if impossible(sides, prover):
         raise InputError("no point of the box meets the domains and the givens")
-    return whole_cell(names, context.assuming(*sides))
+    return whole_cell(names, prover.context.assuming(*sides))
 
 
 def _widened(question: ErrorBound, box: Cell, small: str, context: Context) -> Cell:
@@ -95,8 +96,8 @@ def _on_box(question: ErrorBound, error: RelativeError, prover: Prover) -> tuple
         return Finding(Verdict.PROVED, _METHOD, derived=derived), found.place
     if failure := next(filter(None, (_failure(question, place) for place in places)), None):
         return replace(failure, derived=derived), found.place
-    if method := error.proof(question.within):
-        return Finding(Verdict.PROVED, method), found.place
+    if step := error.proof(question.within):
+        return Finding(Verdict.PROVED, step.method, proof=step), found.place
     reason = (
         f"the largest error is at least {float(min(found.lower, 10**99)):.3g}, and could not be bounded closely enough"
     )

@@ -4,8 +4,8 @@ from collections.abc import Callable, Iterator
 
 from symderiv.algebra.term import PI, Operand, Term, call
 from symderiv.provers.inequalities.definitions import implies, is_algebraic, same_sign
-from symderiv.provers.inequalities.ranges import Ranges
-from symderiv.provers.inequalities.reading import is_declared_integer
+from symderiv.provers.ranges.bounds import Ranges
+from symderiv.provers.ranges.reading import is_declared_integer
 
 
 def facts(part: Term, ranges: Ranges) -> Iterator[Term]:

@@ -8,20 +8,24 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import takewhile
 
 from symderiv.algebra.arithmetic import negative
+from symderiv.algebra.context import Context
 from symderiv.algebra.term import Term, call
+from symderiv.derivation.step import Step
 from symderiv.provers.identities.writing import size
-from symderiv.provers.inequalities.linear_form import linear_form
-from symderiv.provers.inequalities.ranges import Ranges
 from symderiv.provers.inequalities.real_arithmetic import is_hopeless
 from symderiv.provers.inequalities.samples import sampled_signs
-from symderiv.provers.prover import Prover
+from symderiv.provers.prover import Memo, Prover
+from symderiv.provers.ranges.bounds import Ranges
+from symderiv.provers.ranges.linear_form import linear_form
 
 _NODES_A_UNIT = 12
-# The name of the method, if the rule proved the goal.
-Rule = Callable[["Goal"], "str | None"]
+Rule = Callable[["Goal"], "Step | None"]
+# A proof, or a failure, with the number of steps that were allowed.
+_TRIED: Memo[tuple[Term, Context, tuple[Rule, ...]], tuple[Step | None, int]] = Memo()
 
 
 @dataclass(frozen=True)
@@ -53,23 +57,26 @@ class Goal:
         factors = (factor for part in form for factor in (part.args if part.op in ("mul", "div") else (part,)))
         return len(form) == 2 and any(f.op == "pow" and f.args[0].free & f.args[1].free for f in factors)
 
-    def proof(self) -> str | None:
+    def proof(self) -> Step | None:
         if self.steps < 0:
             return None
         if self.is_evident:
-            return "sign analysis"
+            return self.by("sign analysis")
         signs = sampled_signs(self.gap, self.prover)
         if -1 in signs or (self.strict and 0 in signs):
             return None
-        key, answers = ("goal", self.relation, self.prover.context, self.rules), self.prover.budget.answers
-        name, steps = answers.get(key, (None, -1))
-        if name is None and steps < self.steps:
+        key, answers = (self.relation, self.prover.context, self.rules), self.prover.memo(_TRIED)
+        found, steps = answers.get(key, (None, -1))
+        if found is None and steps < self.steps:
             self.prover.budget.spend(1 + size(self.gap) // _NODES_A_UNIT)
             answers[key] = None, self.steps
             rules = takewhile(lambda _: not is_hopeless(self.relation, self.prover), self.rules)
-            name = next(filter(None, (rule(self) for rule in rules)), None)
-            answers[key] = name, self.steps
-        return name
+            found = next(filter(None, (self.prover.concluded(partial(rule, self)) for rule in rules)), None)
+            answers[key] = found, self.steps
+        return found
+
+    def by(self, rule: str, *substeps: Step) -> Step:
+        return self.prover.step(rule, self.relation, *substeps)
 
     def to(self, gap: Term, *, strict: bool | None = None, prover: Prover | None = None, cost: int = 0) -> Goal:
         strict = self.strict if strict is None else strict
@@ -81,10 +88,5 @@ class Goal:
         return next((sign for sign, signed in sides if self.to(signed, strict=strict, cost=cost).proof()), None)
 
 
-def by_quick_methods(goal: Goal) -> str | None:
-    return goal.prover.quick_method(goal.relation)
-
-
-def joined(*names: str | None) -> str:
-    """The methods of a proof, each once."""
-    return ", ".join(dict.fromkeys(part for name in names if name for part in name.split(", ")))
+def by_quick_methods(goal: Goal) -> Step | None:
+    return goal.prover.quick_proof(goal.relation)

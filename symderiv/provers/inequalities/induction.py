@@ -9,30 +9,31 @@ from symderiv.algebra.context import Variable
 from symderiv.algebra.domain import Domain
 from symderiv.algebra.substitution import substitute
 from symderiv.algebra.term import Term, call, num, sym
+from symderiv.derivation.step import Step
 from symderiv.provers.inequalities.analysis import by_analysis
 from symderiv.provers.inequalities.cells import are_plain, sizes_a_matrix
-from symderiv.provers.inequalities.interval import INFINITY
-from symderiv.provers.inequalities.linear_form import collected, constant
-from symderiv.provers.inequalities.ranges import Ranges
-from symderiv.provers.inequalities.reading import is_scalar
 from symderiv.provers.inequalities.regions import Axis
 from symderiv.provers.inequalities.replacement import POINTWISE
 from symderiv.provers.inequalities.special_values import evaluated
 from symderiv.provers.prover import Prover
+from symderiv.provers.ranges.bounds import Ranges
+from symderiv.provers.ranges.interval import INFINITY
+from symderiv.provers.ranges.linear_form import collected, constant
+from symderiv.provers.ranges.reading import is_scalar
 
 _HEAD_STARTS = (0, 2, 6)
 _LONGEST_STEP = 3
 _WORK = 500
 
 
-def by_induction(relation: Term, prover: Prover) -> str | None:
+def by_induction(relation: Term, prover: Prover) -> Step | None:
     if relation.op not in ("lt", "le", "gt", "ge") or not is_scalar(relation, prover.context) or relation.has("limit"):
         return None
     for name in sorted(relation.free):
         if are_plain([name], prover.context) and prover.context[name].domain.integer and _recurs(relation, name):
             with prover.budget.at_most(_WORK):
                 if _on(name, relation, prover):
-                    return f"induction on {name}"
+                    return prover.step(f"induction on {name}", relation)
     return None
 
 

@@ -9,8 +9,10 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from symderiv.algebra.arithmetic import negative
-from symderiv.algebra.term import BINDERS, ONE, PI, ZERO, Term, call
-from symderiv.provers.inequalities.goal import Goal, joined
+from symderiv.algebra.operators import BINDERS
+from symderiv.algebra.term import ONE, PI, ZERO, Term, call
+from symderiv.derivation.step import Step
+from symderiv.provers.inequalities.goal import Goal
 from symderiv.provers.inequalities.logarithms import logarithm
 from symderiv.provers.inequalities.polynomials import linear_in
 from symderiv.provers.inequalities.replacement import replaced
@@ -25,7 +27,7 @@ class Bounds(NamedTuple):
     strict: bool = True
 
 
-def by_known_bounds(goal: Goal) -> str | None:
+def by_known_bounds(goal: Goal) -> Step | None:
     if goal.gap.has(*BINDERS):
         return None
     for part in goal.gap.walk():
@@ -34,14 +36,14 @@ def by_known_bounds(goal: Goal) -> str | None:
     return None
 
 
-def _proofs(goal: Goal, part: Term, factor: Term, bounds: Bounds) -> Iterator[str]:
+def _proofs(goal: Goal, part: Term, factor: Term, bounds: Bounds) -> Iterator[Step]:
     gains = goal.strict and bounds.strict and goal.sign(factor, strict=True)
     if sign := gains or goal.sign(factor, strict=False):
         gaps = (replaced(goal.gap, {part: bound}) for bound in (bounds.lowers if sign > 0 else bounds.uppers))
         goals = [goal.to(gap, strict=goal.strict and not gains) for gap in gaps]
         for bounded in sorted(goals, key=lambda each: not each.is_evident):
             if (found := bounded.proof()) and goal.prover.defined(bounded.gap):
-                yield joined(bounds.name, found)
+                yield goal.by(bounds.name, found)
 
 
 def bounds_on(part: Term, prover: Prover) -> Bounds | None:

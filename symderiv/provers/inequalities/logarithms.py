@@ -7,8 +7,13 @@ from collections.abc import Iterator
 
 from symderiv.algebra.arithmetic import minus, over, plus, times
 from symderiv.algebra.term import ONE, PI, ZERO, Term, call, num
-from symderiv.provers.inequalities.goal import Goal, joined
-from symderiv.provers.inequalities.linear_form import (
+from symderiv.derivation.step import Step
+from symderiv.provers.inequalities.goal import Goal
+from symderiv.provers.inequalities.polynomials import factored, tidy
+from symderiv.provers.inequalities.samples import sampled_signs
+from symderiv.provers.prover import Prover
+from symderiv.provers.ranges.bounds import Ranges
+from symderiv.provers.ranges.linear_form import (
     LinearForm,
     as_term,
     collected,
@@ -16,24 +21,20 @@ from symderiv.provers.inequalities.linear_form import (
     linear_form,
     multiplicands,
 )
-from symderiv.provers.inequalities.polynomials import factored, tidy
-from symderiv.provers.inequalities.ranges import Ranges
-from symderiv.provers.inequalities.samples import sampled_signs
-from symderiv.provers.prover import Prover
 
 _LARGEST_FACTORED = 10**12
 
 
-def by_logarithms(goal: Goal) -> str | None:
+def by_logarithms(goal: Goal) -> Step | None:
     sides = [as_term(side) for side in _sides(goal.gap)]
     if goal.steps < 1 or not any(map(_gains_from_log, sides)) or not all(_is_positive(s, goal.prover) for s in sides):
         return None
     larger, smaller = (logarithm(side, goal.prover) for side in sides)
     found = goal.to(collected(larger - smaller), cost=1).proof()
-    return found and joined("logarithms", found)
+    return found and goal.by("logarithms", found)
 
 
-def by_split_logarithms(goal: Goal) -> str | None:
+def by_split_logarithms(goal: Goal) -> Step | None:
     """Write each logarithm that stands in the term as a sum of simpler ones."""
     if goal.gap.has("sum", "product") or not any(
         node.op == "log" and _gains_from_log(node.args[0]) for node in goal.gap.walk()
@@ -43,7 +44,7 @@ def by_split_logarithms(goal: Goal) -> str | None:
     return goal.to(collected(split)).proof() if _logarithms(split) != _logarithms(goal.gap) else None
 
 
-def by_means(goal: Goal) -> str | None:
+def by_means(goal: Goal) -> Step | None:
     """The weighted inequality of the arithmetic and geometric means, which includes Young's."""
     larger, smaller = _sides(goal.gap)
     prover, target = goal.prover, as_term(smaller)
@@ -56,7 +57,7 @@ def by_means(goal: Goal) -> str | None:
             mean = over(plus(*(times(weight, logarithm(value, prover)) for weight, value in pairs)), total)
             excess = tidy(mean + logarithm(total, prover) - logarithm(target, prover), prover)
             if -1 not in sampled_signs(excess, prover) and prover.quickly(goal.to(excess).relation):
-                return "the inequality of arithmetic and geometric means"
+                return goal.by("the inequality of arithmetic and geometric means")
     return None
 
 

@@ -7,22 +7,22 @@ there. A concave term lies above its chord. The term is proved smooth on the who
 from symderiv.algebra.arithmetic import negative, over, plus, times
 from symderiv.algebra.derivative import derivative
 from symderiv.algebra.substitution import substitute
-from symderiv.algebra.term import ONE, OO, ZERO, Term, call, sym
-from symderiv.provers.evaluation.evaluator import infinity
-from symderiv.provers.inequalities.goal import Goal, joined
+from symderiv.algebra.term import ONE, OO, ZERO, Term, call, infinity, sym
+from symderiv.derivation.step import Step
+from symderiv.provers.inequalities.goal import Goal
 from symderiv.provers.inequalities.polynomials import factored, linear_in, tidy
-from symderiv.provers.inequalities.ranges import Ranges
 from symderiv.provers.inequalities.regions import Axis, is_continuous, is_smooth, root
 from symderiv.provers.inequalities.samples import sampled_signs
 from symderiv.provers.inequalities.special_values import evaluated
 from symderiv.provers.prover import Prover
+from symderiv.provers.ranges.bounds import Ranges
 
 # Functions that differentiation removes, once nothing multiplies them.
 _ISOLATED = ("log", "atan", "asin", "acos", "atanh", "asinh", "erf", "erfc", "Phi")
 _WORK_ON_A_LIMIT = 250
 
 
-def by_monotonicity(goal: Goal) -> str | None:
+def by_monotonicity(goal: Goal) -> Step | None:
     if (
         goal.steps < 1
         or goal.wants_logarithms
@@ -52,7 +52,7 @@ def _isolated(goal: Goal, name: str) -> Goal:
     return goal.to(times(sign, alone + tidy(goal.gap / factor - alone, prover)))
 
 
-def _from_a_start(goal: Goal, slope: Term, axis: Axis) -> str | None:
+def _from_a_start(goal: Goal, slope: Term, axis: Axis) -> Step | None:
     for start in _starts(goal, slope, axis):
         if found := _from_point(goal, slope, axis, start):
             return found
@@ -72,7 +72,7 @@ def _starts(goal: Goal, slope: Term, axis: Axis) -> list[Term]:
     return list(dict.fromkeys([*axis.lowers, *axis.uppers, *inside]))
 
 
-def _from_point(goal: Goal, slope: Term, axis: Axis, start: Term) -> str | None:
+def _from_point(goal: Goal, slope: Term, axis: Axis, start: Term) -> Step | None:
     prover, x = goal.prover, sym(axis.name)
     directions = [
         direction
@@ -88,12 +88,17 @@ def _from_point(goal: Goal, slope: Term, axis: Axis, start: Term) -> str | None:
     steep = False
     if not (found := first.proof()) and goal.strict and prover.quickly(call("ne", x, start)):
         found, steep = first.to(first.gap, strict=False).proof(), True
+    if found is None:
+        return None
+    rises = []
     for direction, way in ways.items():
-        found = found and (rising := _rises(goal, times(direction, slope), axis, way, steep)) and joined(rising, found)
-    return found
+        if not (rising := _rises(goal, times(direction, slope), axis, way, steep)):
+            return None
+        rises.append(rising)
+    return goal.by("monotonicity" if rises else "", *rises, found)
 
 
-def _from_limit(goal: Goal, slope: Term, axis: Axis, start: Term | None, direction: int) -> str | None:
+def _from_limit(goal: Goal, slope: Term, axis: Axis, start: Term | None, direction: int) -> Step | None:
     way = goal.prover.afresh(axis.beyond(start, direction))
     if -direction in sampled_signs(slope, way) or -1 in sampled_signs(goal.gap, way):
         return None
@@ -103,14 +108,13 @@ def _from_limit(goal: Goal, slope: Term, axis: Axis, start: Term | None, directi
     with way.budget.at_most(_WORK_ON_A_LIMIT):
         limit = way.reduce(limit)
     reached = not limit.has("limit", "oo") and goal.to(limit, strict=False, prover=way, cost=1).proof()
-    return joined(found, "a limit") if reached or infinity(limit) == 1 else None
+    return goal.by("monotonicity and a limit", found) if reached or infinity(limit) == 1 else None
 
 
-def _rises(goal: Goal, slope: Term, axis: Axis, way: Prover, steep: bool) -> str | None:
+def _rises(goal: Goal, slope: Term, axis: Axis, way: Prover, steep: bool) -> Step | None:
     if not is_smooth(goal.gap, axis.name, way) or not is_continuous(goal.gap, axis.name, sym(axis.name), goal.prover):
         return None
-    found = goal.to(slope, strict=steep, prover=way, cost=1).proof()
-    return found and joined("monotonicity", found)
+    return goal.to(slope, strict=steep, prover=way, cost=1).proof()
 
 
 def _value_at(goal: Goal, axis: Axis, place: Term) -> Goal | None:
@@ -129,7 +133,7 @@ def _may_have_value(term: Term) -> bool:
     return all(evaluated(edge) != ZERO for edge in edges)
 
 
-def _by_concavity(goal: Goal, slope: Term, axis: Axis) -> str | None:
+def _by_concavity(goal: Goal, slope: Term, axis: Axis) -> Step | None:
     if len(axis.lowers) != 1 or len(axis.uppers) != 1 or (bend := derivative(slope, axis.name)) is None:
         return None
     ends, way = (*axis.lowers, *axis.uppers), goal.prover.afresh(axis.beyond(axis.lowers[0], 1))
@@ -145,4 +149,4 @@ def _by_concavity(goal: Goal, slope: Term, axis: Axis) -> str | None:
     if not is_smooth(goal.gap, axis.name, way):
         return None
     found = goal.to(negative(tidy(bend, way)), strict=inside, prover=way, cost=1).proof()
-    return found and joined("concavity", found)
+    return found and goal.by("concavity", found)

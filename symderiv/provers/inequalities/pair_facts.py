@@ -5,8 +5,8 @@ from collections.abc import Iterator
 
 from symderiv.algebra.term import Term, call
 from symderiv.provers.inequalities.definitions import implies, is_algebraic, same_sign
-from symderiv.provers.inequalities.function_ranges import INCREASING
-from symderiv.provers.inequalities.linear_form import constant, ratio
+from symderiv.provers.ranges.function_ranges import INCREASING
+from symderiv.provers.ranges.linear_form import constant, ratio
 
 _MOST_PARTS = 8
 _ODD = ("sin", "tan", "atan", "asin", "sinh", "tanh", "asinh", "atanh", "erf")

@@ -1,8 +1,6 @@
 """Terms as polynomials in their other parts. These forms use no given, so they hold wherever the term has a value."""
 
-from collections.abc import Callable, Hashable
 from fractions import Fraction
-from typing import TypeVar
 
 from symderiv.algebra.arithmetic import over
 from symderiv.algebra.derivative import derivative
@@ -11,17 +9,11 @@ from symderiv.provers.identities import writing
 from symderiv.provers.identities.form import Form
 from symderiv.provers.identities.ratio import NoNormalForm
 from symderiv.provers.inequalities.replacement import replaced
-from symderiv.provers.prover import Prover
+from symderiv.provers.prover import Memo, Prover
 
-_Form = TypeVar("_Form")
-
-
-def kept(key: Hashable, work: Callable[[], _Form], prover: Prover) -> _Form:
-    """Do the work once for a claim, since the search comes back to a term at each depth."""
-    if key not in prover.budget.answers:
-        prover.budget.answers[key] = work(), 0
-    found: _Form = prover.budget.answers[key][0]
-    return found
+# The search comes back to a term at each depth.
+_CLEARED: Memo[Term, tuple[Term, Term]] = Memo()
+_FACTORED: Memo[Term, tuple[Fraction, list[tuple[Term, int]]]] = Memo()
 
 
 def cleared(term: Term, prover: Prover) -> tuple[Term, Term]:
@@ -32,7 +24,7 @@ def cleared(term: Term, prover: Prover) -> tuple[Term, Term]:
         return writing.expanded(value.numerator), writing.written(value.denominator)
 
     try:
-        return kept(("cleared", term), both, prover)
+        return prover.once(_CLEARED, term, both)
     except NoNormalForm:
         return term, ONE
 
@@ -44,7 +36,7 @@ def tidy(term: Term, prover: Prover) -> Term:
 def factored(term: Term, prover: Prover) -> tuple[Fraction, list[tuple[Term, int]]]:
     """A constant, and factors with their multiplicities, which are negative in the denominator."""
     try:
-        return kept(("factored", term), lambda: writing.factored(Form(prover).read(term)), prover)
+        return prover.once(_FACTORED, term, lambda: writing.factored(Form(prover).read(term)))
     except NoNormalForm:
         return Fraction(1), [(term, 1)]
 

@@ -9,11 +9,12 @@ from dataclasses import dataclass
 
 from symderiv.algebra.context import Context, Variable
 from symderiv.algebra.derivative import smoothness
+from symderiv.algebra.operators import BINDERS
 from symderiv.algebra.substitution import substitute
-from symderiv.algebra.term import BINDERS, Term, call, num, sym
-from symderiv.provers.inequalities.linear_form import as_term, linear_form
-from symderiv.provers.inequalities.reading import conjuncts
+from symderiv.algebra.term import Term, call, num, sym
 from symderiv.provers.prover import Prover
+from symderiv.provers.ranges.linear_form import as_term, linear_form
+from symderiv.provers.ranges.reading import conjuncts
 
 _JUMPING = ("sign", "floor", "ceil", "piecewise")
 

@@ -2,7 +2,8 @@
 
 from collections.abc import Mapping
 
-from symderiv.algebra.term import FUNCTIONS, RELATIONS, Term
+from symderiv.algebra.operators import RELATIONS
+from symderiv.algebra.term import FUNCTIONS, Term
 
 # Operations whose value depends on the values of their arguments at the point alone.
 POINTWISE = frozenset({*FUNCTIONS, *RELATIONS, "add", "mul", "neg", "div", "pow", "and", "or", "not"})

@@ -9,29 +9,32 @@ from functools import lru_cache
 from symderiv.algebra.context import Context
 from symderiv.algebra.domain import Domain
 from symderiv.algebra.term import Term
-from symderiv.provers.evaluation import NoValue, Point, Undecided
-from symderiv.provers.evaluation.evaluator import Effort, Evaluator
-from symderiv.provers.evaluation.operations import sign
+from symderiv.evaluation import NoValue, Point, Undecided
+from symderiv.evaluation.effort import Effort
+from symderiv.evaluation.evaluator import Evaluator
+from symderiv.evaluation.operations import sign
 from symderiv.provers.identities.writing import size
 from symderiv.provers.inequalities.cells import Place, are_plain, is_bounded, whole_cell
 from symderiv.provers.inequalities.enclosure import ball_of
-from symderiv.provers.inequalities.interval import INFINITY, Interval, point
-from symderiv.provers.prover import Prover
+from symderiv.provers.prover import Memo, Prover
+from symderiv.provers.ranges.interval import INFINITY, Interval, point
 
 _KEPT, _TRIED = 14, 60
 _SHARES = tuple(map(Fraction, ("1/2", "1/7", "8/9", "1/50", "2/3", "49/50", "3/10", "1/900", "299/300", "4/5", "2/5")))
 _NODES = 500
 _NODES_A_UNIT = 150
+_SIGNS: Memo[tuple[Term, Context], set[int]] = Memo()
+_DRAWN: Memo[tuple[frozenset[str], Context], None] = Memo()
 
 
 def sampled_signs(term: Term, prover: Prover) -> set[int]:
     """Those of -1, 0 and 1 that the term is seen to take."""
-    key, answers = ("signs", term, prover.context), prover.budget.answers
+    key, answers = (term, prover.context), prover.memo(_SIGNS)
     if key not in answers:
         signs: set[int] = set()
         nodes = 0
-        if (drawn := ("places", term.free, prover.context)) not in answers:  # charged whether or not they are cached
-            answers[drawn] = True, 0
+        if (drawn := (term.free, prover.context)) not in prover.memo(_DRAWN):  # charged even if they are cached
+            prover.memo(_DRAWN)[drawn] = None
             nodes = _TRIED * sum(map(size, prover.context.givens)) if len(term.free) > 1 else 0
         for place in _places(prover.context, term.free):
             evaluator = _evaluator(place)
@@ -40,9 +43,9 @@ def sampled_signs(term: Term, prover: Prover) -> set[int]:
             nodes += _NODES - evaluator.effort.steps
             if signs >= {1, -1}:
                 break
-        answers[key] = signs, 0
+        answers[key] = signs
         prover.budget.spend(1 + nodes // _NODES_A_UNIT)
-    return set(answers[key][0])
+    return set(answers[key])
 
 
 @lru_cache(maxsize=256)

@@ -9,10 +9,11 @@ from collections import Counter
 from collections.abc import Callable, Iterator
 from fractions import Fraction
 
-from symderiv.algebra.term import RELATIONS, Term, call
-from symderiv.provers.inequalities.linear_form import constant, linear_form
-from symderiv.provers.inequalities.ranges import Ranges
-from symderiv.provers.inequalities.reading import is_scalar
+from symderiv.algebra.operators import RELATIONS
+from symderiv.algebra.term import Term, call
+from symderiv.provers.ranges.bounds import Ranges
+from symderiv.provers.ranges.linear_form import constant, linear_form
+from symderiv.provers.ranges.reading import is_scalar
 
 HIGHEST_DEGREE = 40
 _SYMBOLS = {"eq": "=", "ne": "distinct", "lt": "<", "le": "<=", "gt": ">", "ge": ">="}

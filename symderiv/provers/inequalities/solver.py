@@ -13,14 +13,15 @@ from typing import Any
 
 from symderiv.algebra.context import Context, Variable
 from symderiv.algebra.domain import INTEGER
+from symderiv.algebra.operators import NEGATED, RELATIONS
 from symderiv.algebra.substitution import substitute
-from symderiv.algebra.term import NEGATED, RELATIONS, TRUE, Term, call, fresh
+from symderiv.algebra.term import TRUE, Term, call, fresh
 from symderiv.provers.inequalities.definitions import bounds, definition, implies
-from symderiv.provers.inequalities.linear_form import constant
-from symderiv.provers.inequalities.ranges import Ranges
-from symderiv.provers.inequalities.reading import conjuncts, is_declared_integer, is_scalar
 from symderiv.provers.inequalities.smt import Script, Untranslatable, requirements
-from symderiv.provers.prover import Budget
+from symderiv.provers.prover import Memo, Prover
+from symderiv.provers.ranges.bounds import Ranges
+from symderiv.provers.ranges.linear_form import constant
+from symderiv.provers.ranges.reading import conjuncts, is_declared_integer, is_scalar
 
 _MOST_INSTANCES = 30
 _TACTICS = ("simplify", "propagate-values", "solve-eqs", "tseitin-cnf", "nlsat")
@@ -31,6 +32,7 @@ _FEWEST_UNITS = 15
 _FEWEST_CONFLICTS = 10
 _BACKSTOP_MS = 3000
 _ASSERTIONS_A_UNIT = 10
+_SOLVER: Memo[None, tuple[Any, int]] = Memo()  # a tactic, and the steps that it has taken
 
 
 class Problem:
@@ -45,7 +47,7 @@ class Problem:
         self._assertions: dict[str, None] = {}
         self._described = 0
         self.model: Any = None
-        self.is_bogged = False  # did the last run use up its steps on hardly any conflicts?
+        self.is_stalled = False  # did the last run use up its steps on hardly any conflicts?
         self.is_whole = True  # until a relation is left out
         stated = [self._positive(relation, True) for relation in conjuncts(*relations, *givens)]
         plain = [part for part in conjuncts(*valued, *relations, *givens) if part.op in RELATIONS]
@@ -67,10 +69,10 @@ class Problem:
             self._described += 1
             self._assert(self._description(self.parts[self._described - 1]))
 
-    def is_impossible(self, steps: int, budget: Budget) -> bool:
+    def is_impossible(self, steps: int, prover: Prover) -> bool:
         """True if there is no point. Otherwise `model` is z3's solution, or None if it ran out of steps."""
         for _ in range(_MOST_CUTS):
-            if self._is_unsatisfiable(steps, budget):
+            if self._is_unsatisfiable(steps, prover):
                 return True
             if self.model is None or not (cuts := list(self._cuts())):
                 break
@@ -87,13 +89,13 @@ class Problem:
         value = self.solution(part)
         return (value.approx(12) if hasattr(value, "approx") else value).as_fraction()
 
-    def _is_unsatisfiable(self, steps: int, budget: Budget) -> bool:
+    def _is_unsatisfiable(self, steps: int, prover: Prover) -> bool:
         import z3
 
         # A z3 context is slow to make, but its answers depend on its history: so each claim has its own.
-        tactic, before = budget.answers.get("z3") or (z3.Then(*_TACTICS, ctx=z3.Context()), 0)
+        tactic, before = prover.memo(_SOLVER).get(None) or (z3.Then(*_TACTICS, ctx=z3.Context()), 0)
         solver = tactic.solver()
-        steps = min(steps, max(budget.left, _FEWEST_UNITS) * _STEPS_A_UNIT)
+        steps = min(steps, max(prover.budget.left, _FEWEST_UNITS) * _STEPS_A_UNIT)
         solver.set("rlimit", steps)
         solver.set("timeout", _BACKSTOP_MS)
         solver.from_string("".join([*self._script.declarations, *(f"(assert {text})" for text in self._assertions)]))
@@ -101,11 +103,11 @@ class Problem:
         self.model = solver.model() if answer == z3.sat else None
         counts = dict(iter(solver.statistics()))
         total = counts.get("rlimit count", before)
-        self.is_bogged = answer == z3.unknown and counts.get("nlsat conflicts", 0) < _FEWEST_CONFLICTS
+        self.is_stalled = answer == z3.unknown and counts.get("nlsat conflicts", 0) < _FEWEST_CONFLICTS
         if answer == z3.unknown and total - before < steps and solver.reason_unknown() in ("timeout", "canceled"):
-            budget.trouble("z3 was stopped by the clock")
-        budget.answers["z3"] = tactic, total
-        budget.spend(
+            prover.trouble("z3 was stopped by the clock")
+        prover.memo(_SOLVER)[None] = tactic, total
+        prover.budget.spend(
             3 + len(self._assertions) // _ASSERTIONS_A_UNIT + min(max(total - before, 0), steps) // _STEPS_A_UNIT
         )
         return bool(answer == z3.unsat)

@@ -5,8 +5,8 @@ from fractions import Fraction
 from symderiv.algebra.arithmetic import folded, times
 from symderiv.algebra.substitution import substitute
 from symderiv.algebra.term import FUNCTIONS, ONE, PI, ZERO, Term, call, num
-from symderiv.provers.evaluation import NoValue, Undecided, value_at
-from symderiv.provers.inequalities.linear_form import collected, constant, ratio
+from symderiv.evaluation import NoValue, Undecided, value_at
+from symderiv.provers.ranges.linear_form import collected, constant, ratio
 
 _INVERSES = {("log", "exp"), ("exp", "log"), ("Phi", "Phi_inv"), ("Phi_inv", "Phi"), ("tan", "atan")}
 _LONGEST_BITS = 400

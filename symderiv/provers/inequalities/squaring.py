@@ -8,24 +8,25 @@ from symderiv.algebra.arithmetic import power, times
 from symderiv.algebra.derivative import derivative
 from symderiv.algebra.substitution import substitute
 from symderiv.algebra.term import ZERO, Term, call
-from symderiv.provers.inequalities.goal import Goal, joined
-from symderiv.provers.inequalities.linear_form import constant
+from symderiv.derivation.step import Step
+from symderiv.provers.inequalities.goal import Goal
 from symderiv.provers.inequalities.polynomials import linear_in, tidy
-from symderiv.provers.inequalities.reading import is_scalar
 from symderiv.provers.inequalities.replacement import POINTWISE
 from symderiv.provers.inequalities.smt import HIGHEST_DEGREE
 from symderiv.provers.prover import Prover
+from symderiv.provers.ranges.linear_form import constant
+from symderiv.provers.ranges.reading import is_scalar
 
 _MANY_SYMBOLS = 4
 
 
-def by_squares(goal: Goal) -> str | None:
+def by_squares(goal: Goal) -> Step | None:
     square = None if goal.is_product else _squared(goal.gap, goal.prover)
     found = None if square is None else goal.to(square).proof()
-    return found and joined("squaring", found)
+    return found and goal.by("squaring", found)
 
 
-def by_discriminant(goal: Goal) -> str | None:
+def by_discriminant(goal: Goal) -> Step | None:
     """For a polynomial in more symbols than z3 can take."""
     gap, prover = goal.gap, goal.prover
     if goal.steps < 1 or len(gap.free) < _MANY_SYMBOLS or not all(map(_is_polynomial, gap.walk())):
@@ -37,7 +38,7 @@ def by_discriminant(goal: Goal) -> str | None:
             b, c = (tidy(substitute(part, {name: ZERO}), prover) for part in (slope, gap))
             if all(goal.to(outer, cost=1).proof() for outer in (a, c)):
                 found = goal.to(tidy(4 * a * c - b**2, prover), cost=1).proof()
-                return found and joined("discriminant", found)
+                return found and goal.by("discriminant", found)
     return None
 
 
@@ -47,7 +48,7 @@ def _is_polynomial(node: Term) -> bool:
     return node.op in ("num", "sym", "add", "neg", "mul") or (node.op == "div" and not node.args[1].free)
 
 
-def by_squaring_sums(relation: Term, prover: Prover) -> str | None:
+def by_squaring_sums(relation: Term, prover: Prover) -> Step | None:
     """The same step for roots of sums, to which other methods than the rules of analysis then apply."""
     if (
         relation.op not in ("lt", "le", "gt", "ge")
@@ -58,7 +59,7 @@ def by_squaring_sums(relation: Term, prover: Prover) -> str | None:
     left, right = relation.args
     square = _squared(left - right if relation.op[0] == "g" else right - left, prover)
     found = None if square is None else prover.proves(call(f"g{relation.op[1]}", square, 0))
-    return found and joined("squaring", found)
+    return found and prover.step("squaring", relation, found)
 
 
 def _squared(gap: Term, prover: Prover) -> Term | None:

@@ -12,28 +12,32 @@ from functools import cache
 from symderiv.algebra.arithmetic import negative
 from symderiv.algebra.context import Context
 from symderiv.algebra.derivative import smoothness
+from symderiv.algebra.operators import BINDERS
 from symderiv.algebra.substitution import substitute
-from symderiv.algebra.term import BINDERS, PI, ZERO, Term, call, fresh, num, sym
-from symderiv.provers.evaluation import enclose
+from symderiv.algebra.term import PI, ZERO, Term, call, fresh, num, sym
+from symderiv.derivation.step import Step
+from symderiv.evaluation import enclose
 from symderiv.provers.inequalities.cells import Cell, cell_at, centre, halves, is_bounded, on_cell, whole_cell, widest
 from symderiv.provers.inequalities.enclosure import Enclosure
-from symderiv.provers.inequalities.goal import Goal, by_quick_methods, joined
-from symderiv.provers.inequalities.interval import INFINITY, LINE, Interval
-from symderiv.provers.inequalities.ranges import Ranges
-from symderiv.provers.inequalities.reading import conjuncts
+from symderiv.provers.inequalities.goal import Goal, by_quick_methods
 from symderiv.provers.inequalities.regions import Axis
 from symderiv.provers.inequalities.removable import Expansion
 from symderiv.provers.logic import negation
+from symderiv.provers.prover import Memo
+from symderiv.provers.ranges.bounds import Ranges
+from symderiv.provers.ranges.interval import INFINITY, LINE, Interval
+from symderiv.provers.ranges.reading import conjuncts
 
 _METHOD = "ball arithmetic with subdivision"
 _MOST_SYMBOLS = 4
 _MOST_CELLS = {True: 1500, False: 120}  # for one symbol, and for several
+_TRIED: Memo[tuple[Term, Context], None] = Memo()
 _DEEPEST = 45
 _LEVELS_HANDED_BACK = (2, 5, 8)
 _LIKELY_ZEROS = (ZERO, num(1), num(-1), num(Fraction(1, 2)), num(2), PI / 2, -PI / 2, PI)
 
 
-def by_subdivision(goal: Goal) -> str | None:
+def by_subdivision(goal: Goal) -> Step | None:
     context, names = goal.prover.context, goal.gap.free
     whole, single = whole_cell(names, context), len(names) == 1
     if not 0 < len(names) <= _MOST_SYMBOLS or goal.gap.has(*BINDERS) or goal.is_product:
@@ -45,10 +49,10 @@ def by_subdivision(goal: Goal) -> str | None:
         return None
     shortfall = Enclosure(negative(goal.gap), names, goal.prover, context)
     beside_zeros = cache(lambda: list(_zero_tests(goal, whole)))
-    pending, found = [(whole, 0)], _METHOD
+    pending, ends = [(whole, 0)], list[Step]()
     for _ in range(_MOST_CELLS[single]):
         if not pending:
-            return found
+            return goal.by(_METHOD, *ends)
         cell, level = pending.pop()
         upper, face, steepest, attained = shortfall.greatest(cell)
         if upper < 0 or (upper == 0 and not (goal.strict and attained)) or _is_outside(cell, goal):
@@ -56,7 +60,7 @@ def by_subdivision(goal: Goal) -> str | None:
         if single and is_bounded(*cell.values()) and any(test(cell) for test in beside_zeros()):
             continue
         if single and _is_far_end(cell, whole, upper, level) and (far := _handed_back(goal, cell)):
-            found = joined(found, far)
+            ends.append(far)
             continue
         name = steepest or widest(cell, whole, names)
         if name is None:
@@ -72,9 +76,9 @@ def by_subdivision(goal: Goal) -> str | None:
 
 
 def _is_first_try(goal: Goal) -> bool:
-    key, answers = ("subdivided", goal.relation, goal.prover.context), goal.prover.budget.answers
+    key, answers = (goal.relation, goal.prover.context), goal.prover.memo(_TRIED)
     first = key not in answers
-    answers[key] = None, 0
+    answers[key] = None
     return first
 
 
@@ -109,7 +113,7 @@ def _is_far_end(cell: Cell, whole: Cell, upper: Fraction | float, level: int) ->
     return level in _LEVELS_HANDED_BACK and (not is_bounded(side) or (at_an_end and (upper == INFINITY or level > 6)))
 
 
-def _handed_back(goal: Goal, cell: Cell) -> str | None:
+def _handed_back(goal: Goal, cell: Cell) -> Step | None:
     narrowed = goal.prover.afresh(on_cell(cell, goal.prover.context))
     rules = tuple(rule for rule in goal.rules if rule is not by_subdivision) if goal.steps else (by_quick_methods,)
     return replace(goal, prover=narrowed, rules=rules).proof()

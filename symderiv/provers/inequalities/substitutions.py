@@ -1,19 +1,21 @@
 """Changes of variable. Sound because each point of the context gives the new symbols values that they may take."""
 
 from symderiv.algebra.context import Context, Variable
+from symderiv.algebra.operators import BINDERS
 from symderiv.algebra.substitution import substitute
-from symderiv.algebra.term import BINDERS, FUNCTIONS, Term, call, fresh, sym
+from symderiv.algebra.term import FUNCTIONS, Term, call, fresh, sym
+from symderiv.derivation.step import Step
 from symderiv.provers.identities.writing import size
 from symderiv.provers.inequalities.cells import are_plain, on_cell
-from symderiv.provers.inequalities.goal import Goal, joined
+from symderiv.provers.inequalities.goal import Goal
 from symderiv.provers.inequalities.logarithms import logarithm
 from symderiv.provers.inequalities.polynomials import tidy
-from symderiv.provers.inequalities.ranges import Ranges
-from symderiv.provers.inequalities.reading import conjuncts, is_scalar
 from symderiv.provers.inequalities.regions import pinned, root
 from symderiv.provers.inequalities.replacement import POINTWISE, other_parts, replaced
 from symderiv.provers.inequalities.special_values import put_in
 from symderiv.provers.prover import Prover
+from symderiv.provers.ranges.bounds import Ranges
+from symderiv.provers.ranges.reading import conjuncts, is_scalar
 
 
 def in_plain_symbols(gap: Term, prover: Prover) -> tuple[Term, Prover]:
@@ -29,7 +31,7 @@ def in_plain_symbols(gap: Term, prover: Prover) -> tuple[Term, Prover]:
     return replaced(gap, names), prover.afresh(Context(context.variables, known))
 
 
-def by_common_part(goal: Goal) -> str | None:
+def by_common_part(goal: Goal) -> Step | None:
     """If some symbols occur only within one part, that part is the variable."""
     gap, context = goal.gap, goal.prover.context
     if gap.has(*BINDERS):
@@ -48,7 +50,7 @@ def by_common_part(goal: Goal) -> str | None:
     return None
 
 
-def by_quantile(goal: Goal) -> str | None:
+def by_quantile(goal: Goal) -> Step | None:
     """Take a normal quantile for the variable, in place of its probability."""
     context = goal.prover.context
     for part in (node for node in goal.gap.walk() if node.op == "Phi_inv" and len(node.free) == 1):
@@ -60,7 +62,7 @@ def by_quantile(goal: Goal) -> str | None:
     return None
 
 
-def by_ratio(goal: Goal) -> str | None:
+def by_ratio(goal: Goal) -> Step | None:
     """Measure one symbol in units of a positive other, in case that leaves a claim about their ratio alone."""
     prover, names = goal.prover, sorted(goal.gap.free)
     units = [name for name in names if Ranges.within(prover.context).of(sym(name)).positive]
@@ -83,7 +85,7 @@ def by_ratio(goal: Goal) -> str | None:
     inner = prover.afresh(Context(prover.context.variables, tuple(_in_units(given, unit, prover) for given in givens)))
     gap = substitute(goal.gap, scaled).rewrite(lambda node: _unscaled(node, inner))
     found = goal.to(tidy(gap, inner), prover=inner, cost=1).proof()
-    return found and joined("homogeneity", found)
+    return found and goal.by("homogeneity", found)
 
 
 def _in_units(given: Term, unit: Term, prover: Prover) -> Term:

@@ -13,12 +13,12 @@ from symderiv.algebra.substitution import substitute
 from symderiv.algebra.term import ONE, ZERO, Term, call, fresh
 from symderiv.provers.inequalities.cells import on_cell
 from symderiv.provers.inequalities.definitions import implies
-from symderiv.provers.inequalities.linear_form import multiplicands
 from symderiv.provers.inequalities.polynomials import tidy
-from symderiv.provers.inequalities.ranges import Ranges
 from symderiv.provers.inequalities.regions import is_continuous, is_smooth
 from symderiv.provers.inequalities.replacement import other_parts, replaced
 from symderiv.provers.inequalities.summands import Summands
+from symderiv.provers.ranges.bounds import Ranges
+from symderiv.provers.ranges.linear_form import multiplicands
 
 
 def cauchy_schwarz(bodies: list[Term], indices: list[Term], terms: Summands) -> Iterator[Term]:

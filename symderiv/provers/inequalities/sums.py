@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 
 from symderiv.algebra.term import ONE, Term, call, fresh
+from symderiv.derivation.step import Step
 from symderiv.provers.inequalities.definitions import implies
-from symderiv.provers.inequalities.reading import conjuncts, is_scalar
 from symderiv.provers.inequalities.real_arithmetic import THOROUGH_STEPS, refutation
 from symderiv.provers.inequalities.replacement import other_parts
 from symderiv.provers.inequalities.solver import Problem
@@ -12,13 +12,14 @@ from symderiv.provers.inequalities.sum_facts import cauchy_schwarz, comparisons,
 from symderiv.provers.inequalities.summands import Summands
 from symderiv.provers.integrality import is_integer
 from symderiv.provers.prover import Prover
+from symderiv.provers.ranges.reading import conjuncts, is_scalar
 
 _MOST_BODIES = 10
 _COMPARISONS = ("lt", "le", "gt", "ge", "ne")
 _WORK = 900
 
 
-def by_sum_inequalities(relation: Term, prover: Prover) -> str | None:
+def by_sum_inequalities(relation: Term, prover: Prover) -> Step | None:
     if relation.op not in _COMPARISONS or not _totals(relation) or not is_scalar(relation, prover.context):
         return None
     givens = [given for given in conjuncts(*prover.context.givens) if given.op in (*_COMPARISONS, "eq")]
@@ -33,8 +34,8 @@ def by_sum_inequalities(relation: Term, prover: Prover) -> str | None:
             for name, facts in _stages(totals, _member_indices(relation, prover), terms):
                 problem = Problem([call("not", relation)], prover.context)
                 problem.add(implies(empty, *values), *(implies(filled, fact) for fact in facts))
-                if refutation(problem, THOROUGH_STEPS // 4, prover.budget):
-                    return f"{name}, real arithmetic (z3)"
+                if refutation(problem, THOROUGH_STEPS // 4, prover):
+                    return prover.step(f"{name}, real arithmetic (z3)", relation)
     return None
 
 

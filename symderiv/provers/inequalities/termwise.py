@@ -8,16 +8,17 @@ from symderiv.algebra.context import Variable
 from symderiv.algebra.domain import INTEGER, REAL
 from symderiv.algebra.substitution import substitute
 from symderiv.algebra.term import ZERO, Term, call, fresh
-from symderiv.provers.inequalities.linear_form import collected, linear_form
+from symderiv.derivation.step import Step
 from symderiv.provers.inequalities.polynomials import linear_in
-from symderiv.provers.inequalities.reading import is_scalar
 from symderiv.provers.inequalities.replacement import other_parts
 from symderiv.provers.prover import Prover
+from symderiv.provers.ranges.linear_form import collected, linear_form
+from symderiv.provers.ranges.reading import is_scalar
 
 _WORK = 500
 
 
-def by_terms(relation: Term, prover: Prover) -> str | None:
+def by_terms(relation: Term, prover: Prover) -> Step | None:
     if relation.op not in ("lt", "le", "gt", "ge") or not is_scalar(relation, prover.context):
         return None
     left, right = relation.args
@@ -27,11 +28,11 @@ def by_terms(relation: Term, prover: Prover) -> str | None:
         with prover.budget.at_most(_WORK):
             alike = [total for total in totals if (total.op, *total.args[2:]) == kind]
             if found := _compared(gap, alike, prover, strict=relation.op[1] == "t"):
-                return f"comparison of {'terms' if kind[0] == 'sum' else 'integrands'}, {found}"
+                return prover.step(f"comparison of {'terms' if kind[0] == 'sum' else 'integrands'}", relation, found)
     return None
 
 
-def _compared(gap: Term, totals: list[Term], prover: Prover, *, strict: bool) -> str | None:
+def _compared(gap: Term, totals: list[Term], prover: Prover, *, strict: bool) -> Step | None:
     op, (lower, upper) = totals[0].op, totals[0].args[2:]
     variable = fresh("t", prover.context.names | {node.value for node in gap.walk() if node.op == "sym"})
     rest, pieces = gap, []

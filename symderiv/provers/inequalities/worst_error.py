@@ -13,18 +13,20 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from symderiv.algebra.context import Context
-from symderiv.algebra.term import BINDERS, ZERO, Term, call, sym
-from symderiv.provers.evaluation import holds_at
+from symderiv.algebra.operators import BINDERS
+from symderiv.algebra.term import ZERO, Term, call, sym
+from symderiv.derivation.step import Step
+from symderiv.evaluation import holds_at
 from symderiv.provers.inequalities.cells import Cell, Place, cell_at, centre, halves, is_bounded, on_cell, widest
 from symderiv.provers.inequalities.enclosure import Enclosure, Estimate
-from symderiv.provers.inequalities.interval import INFINITY, LINE, End, Interval
 from symderiv.provers.inequalities.polynomials import cleared, factored
-from symderiv.provers.inequalities.ranges import Ranges
-from symderiv.provers.inequalities.reading import conjuncts
 from symderiv.provers.inequalities.removable import NearZero
 from symderiv.provers.inequalities.special_values import put_in
 from symderiv.provers.logic import negation
 from symderiv.provers.prover import Prover
+from symderiv.provers.ranges.bounds import Ranges
+from symderiv.provers.ranges.interval import INFINITY, LINE, End, Interval
+from symderiv.provers.ranges.reading import conjuncts
 
 _MOST_GRID_SIDES = 4
 _NARROWEST = Fraction(1, 2**48)
@@ -87,7 +89,7 @@ class RelativeError:
             for half in filter(self._may_admit, halves(cell, name, context)):
                 heapq.heappush(heap, self._entry(half, forms, next(order)))
 
-    def proof(self, within: Fraction) -> str | None:
+    def proof(self, within: Fraction) -> Step | None:
         """A proof of the bound as an inequality, for an error that balls cannot enclose beside `small = 0`."""
         divisors = (node.args[1] for node in self._error.walk() if node.op == "div")
         is_singular = self._small and any(put_in(divisor, self._small, ZERO) == ZERO for divisor in divisors)

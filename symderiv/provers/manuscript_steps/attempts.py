@@ -4,7 +4,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from symderiv.algebra.context import Context, Sort
-from symderiv.algebra.term import MOMENTS, Term, call
+from symderiv.algebra.operators import MOMENTS
+from symderiv.algebra.term import Term, call
 from symderiv.derivation.manuscript_step import ManuscriptStep, variables_of_operators, written_out
 from symderiv.derivation.verdict import Finding, Verdict
 from symderiv.errors import InputError

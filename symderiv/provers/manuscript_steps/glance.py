@@ -22,7 +22,7 @@ def glance(relation: Term, context: Context) -> Finding | None:
     if failure := search.in_order(_POINTS, _EVALUATIONS):
         return Finding(Verdict.UNKNOWN, reason="has no value" if failure.undefined else "fails")
     # Where no point could be tried, the relation is as likely false as true, and is not worth a long attempt.
-    method = quick_proof(relation, prover, _WORK) or proof(relation, prover, _WORK if search.held else _WORK // 5)
-    if method and (search.examples or not prover.context.givens or example(prover) is not None):
-        return Finding(Verdict.PROVED, method)
+    step = quick_proof(relation, prover, _WORK) or proof(relation, prover, _WORK if search.held else _WORK // 5)
+    if step and (search.examples or not prover.context.givens or example(prover) is not None):
+        return Finding(Verdict.PROVED, step.method)
     return None

@@ -6,10 +6,11 @@ from fractions import Fraction
 from itertools import islice
 
 from symderiv.algebra.context import Context
-from symderiv.algebra.term import BINDERS, FUNCTIONS, MOMENTS, Term, call, num
+from symderiv.algebra.operators import BINDERS, MOMENTS
+from symderiv.algebra.term import FUNCTIONS, Term, call, num
 from symderiv.derivation.manuscript_step import ManuscriptStep, variables_of_operators, written_out
 from symderiv.derivation.verdict import Finding, Verdict
-from symderiv.provers.evaluation import holds_at
+from symderiv.evaluation import holds_at
 from symderiv.provers.manuscript_steps.attempts import Attempt
 from symderiv.provers.mend import mended
 from symderiv.provers.methods import root_prover

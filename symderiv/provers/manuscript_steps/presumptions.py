@@ -7,7 +7,8 @@ from collections.abc import Iterator
 
 from symderiv.algebra.arithmetic import rational
 from symderiv.algebra.context import Context
-from symderiv.algebra.term import BINDERS, MOMENTS, ZERO, Term, call
+from symderiv.algebra.operators import BINDERS, MOMENTS
+from symderiv.algebra.term import ZERO, Term, call
 from symderiv.provers.definedness import conditions
 from symderiv.provers.methods import root_prover
 

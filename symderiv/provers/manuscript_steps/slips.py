@@ -4,7 +4,8 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from symderiv.algebra.context import Context, Sort
-from symderiv.algebra.term import MOMENTS, Term, call, sym
+from symderiv.algebra.operators import MOMENTS
+from symderiv.algebra.term import Term, call, sym
 from symderiv.derivation.verdict import Finding, Verdict
 from symderiv.provers.manuscript_steps.attempts import Attempt
 

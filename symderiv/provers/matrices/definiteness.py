@@ -7,8 +7,9 @@ to one.
 from functools import cached_property
 from itertools import pairwise
 
+from symderiv.algebra.operators import BINDERS
 from symderiv.algebra.shapes import SCALAR
-from symderiv.algebra.term import BINDERS, ZERO, Term, call, num
+from symderiv.algebra.term import ZERO, Term, call, num
 from symderiv.provers.identities.form import Form
 from symderiv.provers.identities.instances import bearing_on
 from symderiv.provers.identities.signs import shows

@@ -1,9 +1,10 @@
 """Givens that define a matrix, put in for it. Sound because the two are equal throughout the context."""
 
 from symderiv.algebra.context import Context, Sort
+from symderiv.algebra.operators import MOMENTS
 from symderiv.algebra.shapes import has_matrices, shaped
 from symderiv.algebra.substitution import substitute
-from symderiv.algebra.term import MOMENTS, ZERO, Term, call, conjuncts
+from symderiv.algebra.term import ZERO, Term, call, conjuncts
 
 
 def is_about_matrices(relation: Term, context: Context) -> bool:

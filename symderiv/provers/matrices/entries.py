@@ -4,11 +4,12 @@ from collections.abc import Callable, Mapping
 
 from symderiv.algebra.arithmetic import rational
 from symderiv.algebra.context import Context, Sort
+from symderiv.algebra.operators import RELATIONS
 from symderiv.algebra.shapes import SCALAR, Shapes, has_matrices, is_matrix_name
 from symderiv.algebra.substitution import substitute
-from symderiv.algebra.term import FUNCTIONS, ONE, RELATIONS, ZERO, Term, call, num
+from symderiv.algebra.term import FUNCTIONS, ONE, ZERO, Term, call, num
 from symderiv.derivation.verdict import Witness
-from symderiv.provers.evaluation.point import Point, key_of
+from symderiv.evaluation.point import Point, key_of
 
 Grid = list[list[Term]]
 

@@ -7,8 +7,10 @@ unknown of which only proved facts are assumed.
 from contextlib import suppress
 
 from symderiv.algebra.context import Context
+from symderiv.algebra.operators import RELATIONS
 from symderiv.algebra.shapes import SCALAR, has_matrices
-from symderiv.algebra.term import FUNCTIONS, RELATIONS, ZERO, Term, call, sym
+from symderiv.algebra.term import FUNCTIONS, ZERO, Term, call, sym
+from symderiv.derivation.step import Step
 from symderiv.errors import InputError
 from symderiv.provers.identities.form import Form
 from symderiv.provers.identities.injections import vanishes
@@ -28,18 +30,21 @@ _MOST_CLEARED = 2
 _MOST_WORK = 1000
 
 
-def by_matrix_algebra(relation: Term, prover: Prover, *, thorough: bool = False) -> str | None:
+def by_matrix_algebra(relation: Term, prover: Prover, *, thorough: bool = False) -> Step | None:
     if relation.op not in (*RELATIONS, "positive_definite") or not is_about_matrices(relation, prover.context):
         return None
     # Sizes that clash in a side condition are no fault of the input, which its reader has checked.
     with suppress(NoNormalForm, InputError), prover.budget.at_most(_MOST_WORK):
+        stated = relation
         relation, context, _ = written_out(relation, prover.context)
         reader = Form(prover.afresh(context), REWRITES).part(Reader)
         if relation.op == "positive_definite":
-            return _METHOD if Definiteness(reader, relation).is_definite(relation.args[0]) else None
+            return (
+                prover.step(_METHOD, stated) if Definiteness(reader, relation).is_definite(relation.args[0]) else None
+            )
         difference = relation.args[0] - relation.args[1]
         if relation.op == "eq" and _is_zero(reader, difference, _COMPLETIONS if thorough else _COMPLETIONS[:2]):
-            return _METHOD
+            return prover.step(_METHOD, stated)
         if reader.alphabet.shapes.of(difference) == SCALAR and (thorough or relation.op != "eq"):
             return _as_scalars(reader, relation, thorough)
     return None
@@ -74,13 +79,13 @@ def _is_cleared(reader: Reader, value: Polynomial, rows: Term, columns: Term, de
     return False
 
 
-def _as_scalars(reader: Reader, relation: Term, thorough: bool) -> str | None:
+def _as_scalars(reader: Reader, relation: Term, thorough: bool) -> Step | None:
     """Hand a relation between numbers to the other methods, with an unknown for each trace and determinant."""
     prover, shapes = reader.form.prover, reader.alphabet.shapes
     context, known = prover.context, Definiteness(reader, relation)
     left, right = relation.args
     if (relation.op, left.op, right) == ("ne", "det", ZERO) and known.is_invertible(left.args[0]):
-        return _METHOD
+        return prover.step(_METHOD, relation)
     givens = [fact for fact in known.facts if fact.op in RELATIONS and has_matrices(fact, context)]
     givens = [fact for fact in givens if fact.op != "eq" and shapes.of(fact.args[0] - fact.args[1]) == SCALAR]
     givens += [fact for part in _numbers(reader, relation) if (fact := _sign(known, part))]
@@ -92,8 +97,8 @@ def _as_scalars(reader: Reader, relation: Term, thorough: bool) -> str | None:
     scalars = prover.afresh(Context(context.variables, tuple(dict.fromkeys(kept))))
     if has_matrices(goal, context) or not scalars.defined(goal):
         return None
-    name = scalars.proves(goal) if thorough else scalars.quick_method(goal)
-    return name and f"{_METHOD}, then {name}"
+    step = scalars.proves(goal) if thorough else scalars.quick_proof(goal)
+    return step and prover.step(_METHOD, relation, step)
 
 
 def _with_unknowns(term: Term, unknowns: dict[Term, Term]) -> Term:

@@ -9,8 +9,9 @@ from functools import reduce
 from itertools import pairwise
 
 from symderiv.algebra.arithmetic import rational
+from symderiv.algebra.operators import MATRIX_OPERATIONS
 from symderiv.algebra.shapes import SCALAR, has_matrices, is_matrix_name
-from symderiv.algebra.term import MATRIX_OPERATIONS, ONE, Term, call
+from symderiv.algebra.term import ONE, Term, call
 from symderiv.provers.identities.form import Form, Rewrite
 from symderiv.provers.identities.givens import assume_zero, read_with_givens
 from symderiv.provers.identities.instances import bearing_on

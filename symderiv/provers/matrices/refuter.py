@@ -12,7 +12,7 @@ from symderiv.algebra.shapes import has_matrices, shaped
 from symderiv.algebra.substitution import substitute
 from symderiv.algebra.term import Term, call, conjuncts, num, sym
 from symderiv.derivation.verdict import Finding, Verdict, Witness
-from symderiv.provers.evaluation import holds_at
+from symderiv.evaluation import holds_at
 from symderiv.provers.matrices.entries import Entries, NoEntries
 from symderiv.provers.prover import Prover
 from symderiv.provers.search.counterexample import Search
@@ -44,7 +44,7 @@ def example(prover: Prover) -> Witness | None:
 def _failure(search: Search, entries: Entries) -> Finding | None:
     failure = search.in_order(_POINTS, _WORK) or search.at_poles(_WORK // 4)
     if failure is None and not search.examples:
-        failure = search.among(solver_points([], search.space), _WORK)
+        failure = search.among(solver_points([], search), _WORK)
     for point in (search.smallest(failure).point, failure.point) if failure else ():
         if found := checked(search.relation, search.relation, point, search.space, search.prover):
             sizes = tuple((sym(name), size) for name, size in entries.sizes.items())

@@ -10,7 +10,9 @@ from collections.abc import Callable, Hashable
 from functools import cached_property
 
 from symderiv.algebra.arithmetic import minus, plus, times
-from symderiv.algebra.term import MOMENTS, ONE, ZERO, Term
+from symderiv.algebra.context import Context
+from symderiv.algebra.operators import MOMENTS
+from symderiv.algebra.term import ONE, ZERO, Term
 from symderiv.provers.logic import any_instance
 from symderiv.provers.moments import conditional, projection
 from symderiv.provers.moments.factors import split_exponent, tidied
@@ -38,10 +40,11 @@ from symderiv.provers.moments.randomness import (
 )
 from symderiv.provers.moments.stated import stated_value
 from symderiv.provers.moments.sums import summands, summed, through_product, through_sum
-from symderiv.provers.prover import Prover
+from symderiv.provers.prover import Memo, Prover
 from symderiv.provers.scopes import within_range
 
 # These move a symbol away from the point at hand, where the givens need not hold.
+_PLAIN: Memo[Context, Algebra] = Memo()
 MOVING = ("diff", "limit", "integral", "at", "order")
 # Is a residual variance positive (True) or 0 (False)? With None its variable stays among the regressors.
 Varies = Callable[[Term, Prover], bool | None]
@@ -110,10 +113,7 @@ class Algebra:
     @cached_property
     def _plain(self) -> Algebra:
         """One for each context of a claim, since every side condition would read the same equations again."""
-        key, answers = ("algebra without equations", self.context), self.prover.budget.answers
-        if key not in answers:
-            answers[key] = Algebra(self.prover, uses_equations=False), 0
-        return answers[key][0]
+        return self.prover.once(_PLAIN, self.context, lambda: Algebra(self.prover, uses_equations=False))
 
     def _once(self, key: Hashable, compute: Callable[[], Term | None]) -> Term | None:
         """None if the computation leads back to itself."""

@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING
 
 from symderiv.algebra.arithmetic import plus, times
 from symderiv.algebra.context import Context
-from symderiv.algebra.term import BINDERS, MOMENTS, ONE, Term
+from symderiv.algebra.operators import BINDERS, MOMENTS
+from symderiv.algebra.term import ONE, Term
 from symderiv.provers.moments.polynomial import Monomial, as_term, linear, without
 from symderiv.provers.moments.projection import predictor
 from symderiv.provers.moments.randomness import is_variable, moment, parts_of, variables

@@ -9,11 +9,12 @@ from itertools import combinations
 
 from symderiv.algebra.arithmetic import minus, rational, times
 from symderiv.algebra.context import Context
-from symderiv.algebra.term import BINDERS, MOMENTS, ONE, RELATIONS, Term, call
-from symderiv.provers.inequalities import Ranges
+from symderiv.algebra.operators import BINDERS, MOMENTS, RELATIONS
+from symderiv.algebra.term import ONE, Term, call
 from symderiv.provers.moments.algebra import MOVING, Algebra
 from symderiv.provers.moments.covariances import Entry, minors
 from symderiv.provers.moments.randomness import is_set, moment, parts_of, variables
+from symderiv.provers.ranges import Ranges
 
 _MOST_TERMS = {1: 30, 2: 10, 3: 6, 4: 4}
 _JENSEN = {"exp": "ge", "abs": "ge", "cosh": "ge", "max": "ge", "log": "le", "sqrt": "le", "min": "le"}

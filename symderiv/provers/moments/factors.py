@@ -7,7 +7,8 @@ from fractions import Fraction
 
 from symderiv.algebra.arithmetic import folded, over, plus, times
 from symderiv.algebra.domain import Domain
-from symderiv.algebra.term import BINDERS, MOMENTS, ONE, ZERO, Term, call, num
+from symderiv.algebra.operators import BINDERS, MOMENTS
+from symderiv.algebra.term import ONE, ZERO, Term, call, num
 from symderiv.provers.moments.polynomial import (
     Monomial,
     Polynomial,

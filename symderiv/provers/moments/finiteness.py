@@ -9,10 +9,11 @@ from enum import IntEnum
 
 from symderiv.algebra.arithmetic import rational
 from symderiv.algebra.context import Context
-from symderiv.algebra.term import MOMENTS, Term, call
-from symderiv.provers.inequalities import Ranges
+from symderiv.algebra.operators import MOMENTS
+from symderiv.algebra.term import Term, call
 from symderiv.provers.moments.premises import Premises
 from symderiv.provers.moments.randomness import parts_of, variables
+from symderiv.provers.ranges import Ranges
 
 
 class Growth(IntEnum):

@@ -10,7 +10,8 @@ from typing import TYPE_CHECKING
 
 from symderiv.algebra.arithmetic import folded
 from symderiv.algebra.context import Context, Variable
-from symderiv.algebra.term import BINDERS, MOMENTS, ONE, OO, ZERO, Term, call, fresh
+from symderiv.algebra.operators import BINDERS, MOMENTS
+from symderiv.algebra.term import ONE, OO, ZERO, Term, call, fresh
 from symderiv.provers.moments.randomness import speaks_of_chance, variables
 
 if TYPE_CHECKING:

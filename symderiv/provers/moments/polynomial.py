@@ -5,12 +5,13 @@ from functools import lru_cache, reduce
 from itertools import groupby
 
 from symderiv.algebra.arithmetic import negative, over, plus, power, rational, times
+from symderiv.algebra.context import Context
 from symderiv.algebra.term import ONE, ZERO, Term
 from symderiv.provers.identities.form import Form
 from symderiv.provers.identities.ratio import NoNormalForm
 from symderiv.provers.identities.writing import written
 from symderiv.provers.moments.randomness import Unsupported
-from symderiv.provers.prover import Prover
+from symderiv.provers.prover import Memo, Prover
 
 Monomial = tuple[Term, ...]  # factors in order, repeated as often as they occur
 Polynomial = dict[Monomial, Term]
@@ -44,17 +45,20 @@ def expand(term: Term, varies: Callable[[Term], object], factor: Callable[[Term]
     return visit(term)
 
 
+_COLLECTED: Memo[tuple[Term, Context], Term] = Memo()
+
+
 def collected(term: Term, prover: Prover) -> Term:
     """With like terms gathered, by arithmetic alone: a given may hold at just one outcome, or be the one at hand."""
     if not term.args:
         return term
-    key, answers = ("collected", term, prover.context), prover.budget.answers
+    key, answers = (term, prover.context), prover.memo(_COLLECTED)
     if key not in answers:
         try:
-            answers[key] = written(Form(prover).read(term)), 0
+            answers[key] = written(Form(prover).read(term))
         except NoNormalForm:
-            answers[key] = term, 0
-    return answers[key][0]
+            answers[key] = term
+    return answers[key]
 
 
 def constant(value: Term) -> Polynomial:

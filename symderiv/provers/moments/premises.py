@@ -8,11 +8,12 @@ from functools import cached_property
 from itertools import product
 
 from symderiv.algebra.context import Context, Sort
+from symderiv.algebra.operators import BINDERS, MOMENTS
 from symderiv.algebra.substitution import substitute
-from symderiv.algebra.term import BINDERS, MOMENTS, Term, call, conjuncts
-from symderiv.provers.inequalities import Ranges
+from symderiv.algebra.term import Term, call, conjuncts
 from symderiv.provers.logic import negation
 from symderiv.provers.moments.randomness import DECLARATIONS, certain_event, speaks_of_chance, variables
+from symderiv.provers.ranges import Ranges
 
 _MOST_BOUND = 3
 

@@ -7,7 +7,9 @@ that meets the givens. Where a residual variance may be 0, both cases are proved
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 
-from symderiv.algebra.term import MOMENTS, RELATIONS, Term, call
+from symderiv.algebra.operators import MOMENTS, RELATIONS
+from symderiv.algebra.term import Term, call
+from symderiv.derivation.step import Step
 from symderiv.provers.identities import is_zero
 from symderiv.provers.moments.algebra import MOVING, Algebra, Varies
 from symderiv.provers.moments.constraints import constraints
@@ -27,20 +29,20 @@ def reduced_moment(node: Term, prover: Prover) -> Term | None:
     return None
 
 
-def by_moment_algebra(relation: Term, prover: Prover) -> str | None:
+def by_moment_algebra(relation: Term, prover: Prover) -> Step | None:
     if not speaks_of_chance(relation, prover.context) and not relation.has(*MOMENTS):
         return None
     return _in_every_case(relation, prover, thorough=False)
 
 
-def by_moment_inequalities(relation: Term, prover: Prover) -> str | None:
+def by_moment_inequalities(relation: Term, prover: Prover) -> Step | None:
     context = prover.context
     if not any(speaks_of_chance(part, context) and part.has(*MOMENTS) for part in (relation, *context.givens)):
         return None
     if relation.op == "eq" and variables(relation, context):
         gap = relation.args[0] - relation.args[1]
         if all(prover.proves(call("eq", moment(op, gap), 0)) for op in ("E", "Var")):
-            return "the difference has mean and variance 0"
+            return prover.step("the difference has mean and variance 0", relation)
     return _in_every_case(relation, prover, thorough=True) or _at_each_outcome(relation, prover)
 
 
@@ -48,16 +50,16 @@ def _if_shown_positive(spread: Term, prover: Prover) -> bool | None:
     return prover.quickly(call("gt", spread, 0)) or None
 
 
-def _at_each_outcome(relation: Term, prover: Prover) -> str | None:
+def _at_each_outcome(relation: Term, prover: Prover) -> Step | None:
     """E(a) <= E(b) if a <= b at every outcome."""
     if relation.op not in RELATIONS or relation.op == "ne" or variables(relation, prover.context):
         return None
     pointwise = relation.with_args(_without_mean(side, prover) for side in relation.args)
-    name = pointwise != relation and prover.proves(pointwise)
+    step = prover.proves(pointwise) if pointwise != relation else None
     # The proof must hold at all outcomes, so no given may single some out.
     lasting = {certain_event(given) for given in prover.context.givens}
-    if name and all(given in lasting for given in prover.context.givens if variables(given, prover.context)):
-        return f"at each outcome, {name}"
+    if step and all(given in lasting for given in prover.context.givens if variables(given, prover.context)):
+        return prover.step("at each outcome", relation, step)
     return None
 
 
@@ -71,30 +73,30 @@ def _without_mean(term: Term, prover: Prover) -> Term:
     return term
 
 
-def _in_every_case(relation: Term, prover: Prover, *, thorough: bool) -> str | None:
+def _in_every_case(relation: Term, prover: Prover, *, thorough: bool) -> Step | None:
     if relation.op not in (*RELATIONS, "or") or relation.has(*MOVING):
         return None
     adjusts = any(part.has("projection", "condition") for part in (relation, *prover.context.givens))
     # Minors are dear, so every case is first tried without them.
     for minors in [(2, 4)] if thorough else [(0,), (0, 2)]:
-        name = _in_one_case(relation, Algebra(prover), {}, minors if thorough else minors[-1:])
-        if name := name or (_case_by_case(relation, prover, minors) if adjusts else None):
-            return name
+        step = _in_one_case(relation, Algebra(prover), {}, minors if thorough else minors[-1:])
+        if step := step or (_case_by_case(relation, prover, minors) if adjusts else None):
+            return step
     return None
 
 
-def _case_by_case(relation: Term, prover: Prover, minors: tuple[int, ...]) -> str | None:
-    name, pending = None, [dict[Term, bool]()]
+def _case_by_case(relation: Term, prover: Prover, minors: tuple[int, ...]) -> Step | None:
+    step, pending = None, [dict[Term, bool]()]
     for _ in range(_MOST_CASES):
         signs = pending.pop()
         settled = len(signs)
         found = _in_one_case(relation, Algebra(prover, _supposing(signs, prover)), signs, minors)
         if not found:
             return None
-        name, supposed = name or found, list(signs.items())
+        step, supposed = step or found, list(signs.items())
         pending += [dict(supposed[:place]) | {supposed[place][0]: False} for place in range(settled, len(supposed))]
         if not pending:
-            return name
+            return step
     return None
 
 
@@ -119,13 +121,13 @@ def _as_relations(signs: dict[Term, bool]) -> list[Term]:
     return [call("gt" if positive else "eq", spread, 0) for spread, positive in signs.items()]
 
 
-def _in_one_case(relation: Term, algebra: Algebra, signs: dict[Term, bool], minors: tuple[int, ...]) -> str | None:
+def _in_one_case(relation: Term, algebra: Algebra, signs: dict[Term, bool], minors: tuple[int, ...]) -> Step | None:
     """Try with the facts on covariance matrices up to each size in turn. Those beyond 2 get thorough methods."""
     prover, scalars, thorough = algebra.prover, Scalars(algebra.context), max(minors) > 2
     with suppress(Unsupported), prover.budget.at_most(_WORK_OF_ONE_ATTEMPT * (1 + 2 * thorough)):
         reduced = algebra.reduced(relation)
         if reduced.op in ("eq", "le", "ge") and is_zero(reduced.args[0] - reduced.args[1], prover):
-            return "moment algebra"
+            return prover.step("moment algebra", relation)
         goal = scalars.of(reduced)
         stated = [given for given in algebra.context.givens if certain_event(given) is None]
         givens = list(_translated(stated, algebra, scalars))
@@ -135,8 +137,8 @@ def _in_one_case(relation: Term, algebra: Algebra, signs: dict[Term, bool], mino
             facts = [fact for fact in _translated(facts, algebra, scalars) if largest_minor > 2 or fact.free <= known]
             cases = [scalars.of(sign) for sign in _as_relations(signs)]
             scalar = prover.afresh(scalars.context([*givens, *cases, *facts]))
-            if name := scalar.proves(goal) if thorough else scalar.quick_method(goal):
-                return f"moment {'inequalities' if facts else 'algebra'}, then {name}"
+            if step := scalar.proves(goal) if thorough else scalar.quick_proof(goal):
+                return prover.step(f"moment {'inequalities' if facts else 'algebra'}", relation, step)
     return None
 
 

@@ -3,7 +3,8 @@
 from functools import lru_cache
 
 from symderiv.algebra.context import Context, Sort
-from symderiv.algebra.term import BINDERS, MOMENTS, ONE, TRUE, ZERO, Term, call
+from symderiv.algebra.operators import BINDERS, MOMENTS
+from symderiv.algebra.term import ONE, TRUE, ZERO, Term, call
 
 DECLARATIONS = ("normal", "independent")
 

@@ -9,9 +9,10 @@ from itertools import combinations, product
 from symderiv.algebra.arithmetic import minus, plus, rational, times
 from symderiv.algebra.context import Context, Sort
 from symderiv.algebra.domain import REAL
+from symderiv.algebra.operators import LOGICAL, MOMENTS, RELATIONS
 from symderiv.algebra.substitution import substitute
-from symderiv.algebra.term import LOGICAL, MOMENTS, ONE, RELATIONS, TRUE, ZERO, Term, call, num
-from symderiv.provers.evaluation import holds_at
+from symderiv.algebra.term import ONE, TRUE, ZERO, Term, call, num
+from symderiv.evaluation import holds_at
 from symderiv.provers.logic import negation
 from symderiv.provers.moments.algebra import MOVING
 from symderiv.provers.moments.covariances import Entry, adjusted, share

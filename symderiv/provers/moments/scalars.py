@@ -7,8 +7,9 @@ from dataclasses import replace
 
 from symderiv.algebra.context import Context, Sort, Variable
 from symderiv.algebra.domain import REAL, Domain
+from symderiv.algebra.operators import BINDERS, MOMENTS
 from symderiv.algebra.substitution import substitute
-from symderiv.algebra.term import BINDERS, MOMENTS, Term, call, sym
+from symderiv.algebra.term import Term, call, sym
 from symderiv.provers.moments.algebra import MOVING
 from symderiv.provers.moments.randomness import DECLARATIONS, Unsupported, has_random_index, is_set, parts_of
 

@@ -6,7 +6,8 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 from symderiv.algebra.arithmetic import negative, over
-from symderiv.algebra.term import MOMENTS, ZERO, Term, call
+from symderiv.algebra.operators import MOMENTS
+from symderiv.algebra.term import ZERO, Term, call
 from symderiv.provers.moments.polynomial import collected, expand, single
 from symderiv.provers.moments.randomness import Unsupported, parts_of, variables
 

@@ -11,8 +11,7 @@ from typing import TYPE_CHECKING
 
 from symderiv.algebra.arithmetic import minus, plus, rational, times
 from symderiv.algebra.substitution import substitute
-from symderiv.algebra.term import ZERO, Term, call, num
-from symderiv.provers.evaluation.evaluator import is_series
+from symderiv.algebra.term import ZERO, Term, call, is_series, num
 from symderiv.provers.moments.polynomial import Monomial, as_term, collected, without
 from symderiv.provers.moments.randomness import variables
 from symderiv.provers.scopes import within_range

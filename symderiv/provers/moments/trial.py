@@ -10,9 +10,9 @@ from symderiv.algebra.context import Context, Sort
 from symderiv.algebra.substitution import substitute
 from symderiv.algebra.term import ZERO, Term, call, conjuncts, num, sym
 from symderiv.derivation.verdict import Finding, Witness
-from symderiv.provers.evaluation import NoValue, Point, Undecided, holds_at, value_at
-from symderiv.provers.evaluation.evaluator import as_term
-from symderiv.provers.evaluation.point import Key
+from symderiv.evaluation import NoValue, Point, Undecided, holds_at, value_at
+from symderiv.evaluation.evaluator import as_term
+from symderiv.evaluation.point import Key
 from symderiv.provers.logic import negation
 from symderiv.provers.moments.law import Law, Shape
 from symderiv.provers.moments.premises import Premises, independent_family, unquantified
@@ -66,7 +66,7 @@ class Trial:
             found = search.among(self._degenerate(), 5000) or search.at_poles(10_000) or found
         if not found and len(search.space.scalars) <= _MOST_FOR_SOLVER:
             self._prover.budget.spend(_SOLVING)
-            found = search.among(solver_points([negation(self._relation)], search.space), 10_000)
+            found = search.among(solver_points([negation(self._relation)], search), 10_000)
         if not found:
             self._prover.budget.spend(search.meter.used // _NODES_A_UNIT)
             return None

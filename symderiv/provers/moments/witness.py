@@ -11,7 +11,8 @@ from itertools import islice, product
 
 from symderiv.algebra.context import Context, Sort
 from symderiv.algebra.domain import REAL
-from symderiv.algebra.term import MOMENTS, Term, call, num
+from symderiv.algebra.operators import MOMENTS
+from symderiv.algebra.term import Term, call, num
 from symderiv.derivation.verdict import Finding, Verdict, Witness
 from symderiv.provers.moments.algebra import MOVING
 from symderiv.provers.moments.law import Shape

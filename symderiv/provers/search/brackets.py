@@ -11,9 +11,11 @@ from itertools import pairwise
 
 from flint import arb, ctx, fmpq
 
-from symderiv.algebra.term import MOMENTS, Term, call, conjuncts, num, sym
-from symderiv.provers.evaluation import PRECISIONS, NoValue, Point, Undecided
-from symderiv.provers.evaluation.evaluator import Effort, Evaluator
+from symderiv.algebra.operators import MOMENTS
+from symderiv.algebra.term import Term, call, conjuncts, num, sym
+from symderiv.evaluation import PRECISIONS, NoValue, Point, Undecided
+from symderiv.evaluation.effort import Effort
+from symderiv.evaluation.evaluator import Evaluator
 from symderiv.provers.search.glance import Meter, Outcome
 from symderiv.provers.search.space import Space, seeded
 

@@ -7,9 +7,10 @@ from functools import partial
 from itertools import islice, takewhile
 
 from symderiv.algebra.term import Term, num
-from symderiv.provers.evaluation import LONGEST_EVALUATION, PRECISIONS, NoValue, Point, truth_at
-from symderiv.provers.evaluation.point import Key
+from symderiv.evaluation import LONGEST_EVALUATION, PRECISIONS, NoValue, Point, truth_at
+from symderiv.evaluation.point import Key
 from symderiv.provers.logic import negation
+from symderiv.provers.oracle import ByProof
 from symderiv.provers.prover import Prover
 from symderiv.provers.search.descent import descending
 from symderiv.provers.search.edges import kinks, on_edges, poles, turning_points
@@ -160,7 +161,7 @@ class Search:
         self.meter.used += PROVING + 6 * (self.meter.used - before)  # it is evaluated again, at each precision
         with self.prover.budget.at_most(100):
             try:
-                holds = truth_at(self.relation, point, self.prover, steps=self.meter.each)
+                holds = truth_at(self.relation, point, ByProof(self.prover), steps=self.meter.each)
             except NoValue:
                 return Outcome.NO_VALUE
             if holds is not None:

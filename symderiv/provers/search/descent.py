@@ -5,8 +5,8 @@ from fractions import Fraction
 
 from symderiv.algebra.domain import Domain
 from symderiv.algebra.term import num
-from symderiv.provers.evaluation import Point
-from symderiv.provers.evaluation.point import Key
+from symderiv.evaluation import Point
+from symderiv.evaluation.point import Key
 from symderiv.provers.search.space import Space
 
 _MOST_ENTRIES = 16

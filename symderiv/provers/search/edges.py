@@ -5,12 +5,12 @@ from fractions import Fraction
 
 from symderiv.algebra.arithmetic import rational
 from symderiv.algebra.derivative import derivative
+from symderiv.algebra.operators import RELATIONS
 from symderiv.algebra.substitution import substitute
-from symderiv.algebra.term import RELATIONS, Term, call
+from symderiv.algebra.term import Term, call, infinity
+from symderiv.evaluation import Point
+from symderiv.evaluation.point import Key
 from symderiv.provers.definedness import conditions
-from symderiv.provers.evaluation import Point
-from symderiv.provers.evaluation.evaluator import infinity
-from symderiv.provers.evaluation.point import Key
 from symderiv.provers.identities import factors
 from symderiv.provers.prover import Prover
 from symderiv.provers.search.fitting import SOLVING

@@ -3,10 +3,11 @@
 from flint import arb, ctx, fmpq
 
 from symderiv.algebra.arithmetic import times
+from symderiv.algebra.operators import RELATIONS
 from symderiv.algebra.substitution import substitute
-from symderiv.algebra.term import RELATIONS, Term, conjuncts, fresh, num
+from symderiv.algebra.term import Term, conjuncts, fresh, num
 from symderiv.derivation.verdict import Finding, Verdict, Witness
-from symderiv.provers.evaluation import (
+from symderiv.evaluation import (
     LONGEST_EVALUATION,
     PRECISIONS,
     NoValue,
@@ -17,8 +18,9 @@ from symderiv.provers.evaluation import (
     truth_at,
     value_at,
 )
-from symderiv.provers.evaluation.outcomes import Infinite
-from symderiv.provers.evaluation.point import placeholder
+from symderiv.evaluation.outcomes import Infinite
+from symderiv.evaluation.point import placeholder
+from symderiv.provers.oracle import ByProof
 from symderiv.provers.prover import Prover
 from symderiv.provers.search.space import Space
 
@@ -34,7 +36,7 @@ def checked(written: Term, searched: Term, point: Point, space: Space, prover: P
     for relation in dict.fromkeys((written, searched)):
         with prover.budget.at_most(500):
             try:
-                holds = truth_at(relation, point, prover, steps=LONGEST_EVALUATION)
+                holds = truth_at(relation, point, ByProof(prover), steps=LONGEST_EVALUATION)
             except NoValue as missing:
                 return Finding(Verdict.UNDEFINED, "counterexample search", str(missing), witness(point, space))
             if holds is not None:
@@ -71,7 +73,7 @@ def _compact(value: Term) -> Term:
 def sides(relation: Term, point: Point, prover: Prover) -> tuple[str, ...]:
     """The sides of the comparison that fails, with enough digits to tell them apart if a few will do."""
     parts = conjuncts(relation)
-    failing = next((part for part in parts if len(parts) == 1 or not holds_at(part, point, prover)), relation)
+    failing = next((part for part in parts if len(parts) == 1 or not holds_at(part, point, ByProof(prover))), relation)
     if failing.op not in RELATIONS:
         return ()
     try:
@@ -79,7 +81,9 @@ def sides(relation: Term, point: Point, prover: Prover) -> tuple[str, ...]:
         exact = [value for value in values if isinstance(value, fmpq)]
         # Where a strict relation fails and the sides cannot be told apart, they were proved equal.
         equal = exact and failing.op in ("lt", "gt", "ne") and arb(values[0] - values[1]).contains(0)
-        return shown(*(exact[:1] * 2 if equal and holds_at(Term("eq", failing.args), point, prover) else values))
+        return shown(
+            *(exact[:1] * 2 if equal and holds_at(Term("eq", failing.args), point, ByProof(prover)) else values)
+        )
     except (NoValue, Undecided):
         return ()
 
@@ -94,7 +98,7 @@ def shown(*values: Number) -> tuple[str, ...]:
 def _side(side: Term, point: Point, prover: Prover) -> Number:
     try:
         for bits in PRECISIONS[1:]:
-            value = value_at(side, point, prover, precision=bits)
+            value = value_at(side, point, ByProof(prover), precision=bits)
             if isinstance(value, fmpq) or value.rel_accuracy_bits() > 170:
                 break
     except Infinite as infinite:

@@ -3,10 +3,12 @@
 from collections.abc import Iterator
 from itertools import product
 
+from symderiv.algebra.operators import RELATIONS
 from symderiv.algebra.substitution import substitute
-from symderiv.algebra.term import RELATIONS, Term, conjuncts, num, sym
-from symderiv.provers.evaluation import Point, holds_at
-from symderiv.provers.evaluation.point import Key, placeholder, term_of
+from symderiv.algebra.term import Term, conjuncts, num, sym
+from symderiv.evaluation import Point, holds_at
+from symderiv.evaluation.point import Key, placeholder, term_of
+from symderiv.provers.oracle import ByProof
 from symderiv.provers.prover import Prover
 from symderiv.provers.search.glance import Meter, Outcome
 from symderiv.provers.search.roots import beside, roots
@@ -57,7 +59,7 @@ class Fitter:
             return outcome is Outcome.HOLDS
         self.meter.used += PROVING // 5
         with self.prover.budget.at_most(100):
-            return holds_at(given, point, self.prover)
+            return holds_at(given, point, ByProof(self.prover))
         return False
 
     def _satisfying(self, givens: list[Term], point: Point, keep: Key | None) -> Point | None:

@@ -6,11 +6,13 @@ from enum import Enum, auto
 
 from flint import arb, ctx
 
-from symderiv.algebra.term import RELATIONS, Term
-from symderiv.provers.evaluation import PRECISIONS, NoValue, Number, Point, Undecided
-from symderiv.provers.evaluation.evaluator import Effort, Evaluator
-from symderiv.provers.evaluation.outcomes import OutOfReach
-from symderiv.provers.evaluation.point import Key
+from symderiv.algebra.operators import RELATIONS
+from symderiv.algebra.term import Term
+from symderiv.evaluation import PRECISIONS, NoValue, Number, Point, Undecided
+from symderiv.evaluation.effort import Effort
+from symderiv.evaluation.evaluator import Evaluator
+from symderiv.evaluation.outcomes import OutOfReach
+from symderiv.evaluation.point import Key
 from symderiv.provers.logic import negation
 
 

@@ -7,7 +7,7 @@ from typing import Any
 from symderiv.algebra.domain import Domain
 from symderiv.algebra.term import Term, num
 from symderiv.cache_folder import cache_folder
-from symderiv.provers.evaluation.point import Key
+from symderiv.evaluation.point import Key
 from symderiv.provers.search.counterexample import Failure, Search
 from symderiv.provers.search.space import seeded
 

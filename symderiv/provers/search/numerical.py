@@ -2,10 +2,11 @@
 
 from itertools import islice
 
-from symderiv.algebra.term import RELATIONS, Term
+from symderiv.algebra.operators import RELATIONS
+from symderiv.algebra.term import Term
 from symderiv.derivation.verdict import Finding, Verdict
+from symderiv.evaluation import Point
 from symderiv.provers.definedness import conditions, inside_out
-from symderiv.provers.evaluation import Point
 from symderiv.provers.logic import negation
 from symderiv.provers.search.brackets import brackets
 from symderiv.provers.search.counterexample import Search

@@ -4,15 +4,17 @@ import re
 from collections.abc import Iterator
 
 from symderiv.algebra.term import Term
-from symderiv.provers.evaluation import Point
-from symderiv.provers.evaluation.point import Key
+from symderiv.evaluation import Point
+from symderiv.evaluation.point import Key
 from symderiv.provers.inequalities import models
+from symderiv.provers.search.counterexample import Search
 from symderiv.provers.search.space import Space, seeded
 
 
-def solver_points(relations: list[Term], space: Space) -> Iterator[tuple[Point, None]]:
+def solver_points(relations: list[Term], search: Search) -> Iterator[tuple[Point, None]]:
     """Points at which the relations and the givens may all hold."""
-    for model in models(relations, space.context):
+    space = search.space
+    for model in models(relations, search.prover.afresh(space.context)):
         values = {key: value for name, value in model.items() if (key := _key(name, space)) is not None}
         admitted = {key: value for key, value in values.items() if space.admits(key[0], value)}
         yield space.completed(admitted, seeded(3)), None

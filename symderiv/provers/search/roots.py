@@ -9,10 +9,11 @@ from symderiv.algebra.arithmetic import folded, minus, negative, over, plus, pow
 from symderiv.algebra.derivative import derivative
 from symderiv.algebra.substitution import substitute
 from symderiv.algebra.term import ONE, PI, ZERO, Term, call, num, sym
-from symderiv.provers.evaluation import NoValue, Point, Undecided, value_at
-from symderiv.provers.evaluation.evaluator import Effort, Evaluator, as_term
-from symderiv.provers.evaluation.operations import fraction_near
-from symderiv.provers.evaluation.point import Key
+from symderiv.evaluation import NoValue, Point, Undecided, value_at
+from symderiv.evaluation.effort import Effort
+from symderiv.evaluation.evaluator import Evaluator, as_term
+from symderiv.evaluation.operations import fraction_near
+from symderiv.evaluation.point import Key
 from symderiv.provers.search.values import roundings
 
 _UNKNOWN = sym("#unknown")

@@ -5,7 +5,7 @@ from itertools import islice
 
 from symderiv.algebra.term import Term, conjuncts
 from symderiv.derivation.verdict import Witness
-from symderiv.provers.evaluation import Number, Point
+from symderiv.evaluation import Number, Point
 from symderiv.provers.prover import Prover
 from symderiv.provers.search.fitting import Fitter
 from symderiv.provers.search.glance import Meter, Outcome, is_strict

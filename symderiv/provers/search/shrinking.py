@@ -5,9 +5,9 @@ from fractions import Fraction
 
 from symderiv.algebra.domain import Domain
 from symderiv.algebra.term import Term, num
-from symderiv.provers.evaluation import NoValue, Point, Undecided, value_at
-from symderiv.provers.evaluation.operations import fraction_near
-from symderiv.provers.evaluation.point import Key
+from symderiv.evaluation import NoValue, Point, Undecided, value_at
+from symderiv.evaluation.operations import fraction_near
+from symderiv.evaluation.point import Key
 from symderiv.provers.search.space import Space
 from symderiv.provers.search.values import complexity, roundings
 

@@ -11,10 +11,11 @@ from typing import TypeVar
 from symderiv.algebra.arithmetic import folded
 from symderiv.algebra.context import Context, Sort
 from symderiv.algebra.domain import Domain
-from symderiv.algebra.term import MATRIX_OPERATIONS, MOMENTS, ONE, Term, call, num, sym, term
+from symderiv.algebra.operators import MATRIX_OPERATIONS, MOMENTS
+from symderiv.algebra.term import ONE, Term, call, num, sym, term
 from symderiv.derivation.verdict import Witness
-from symderiv.provers.evaluation import Point, holds_at
-from symderiv.provers.evaluation.point import Key, key_of, placeholder
+from symderiv.evaluation import Point, holds_at
+from symderiv.evaluation.point import Key, key_of, placeholder
 from symderiv.provers.search.values import constants_of, narrowed, unusual, usual
 
 _Item = TypeVar("_Item")

@@ -8,7 +8,8 @@ from functools import lru_cache
 
 from symderiv.algebra.arithmetic import rational
 from symderiv.algebra.domain import Domain
-from symderiv.algebra.term import RELATIONS, Term
+from symderiv.algebra.operators import RELATIONS
+from symderiv.algebra.term import Term
 
 _SIMPLE = "0 1 -1 2 1/2 3 -2 -1/2 1/4 3/4 4 3/2 5 -3 1/3 2/3 10 1/10 9/10 -1/4 -3/4 -3/2 5/2 -5 -10 -1/10 -9/10 6 7"
 _SHARES = tuple(map(Fraction, ["1/2", "1/4", "3/4", "1/10", "9/10"]))

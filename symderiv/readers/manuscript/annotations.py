@@ -7,7 +7,8 @@ from dataclasses import dataclass, field, replace
 
 from symderiv.algebra.context import Sort
 from symderiv.algebra.domain import REAL, Domain
-from symderiv.algebra.term import MOMENTS, RELATIONS, Term, call
+from symderiv.algebra.operators import MOMENTS, RELATIONS
+from symderiv.algebra.term import Term, call
 from symderiv.derivation.claim import Kind
 from symderiv.derivation.manuscript_step import covers
 from symderiv.errors import InputError

@@ -9,7 +9,8 @@ from fractions import Fraction
 from symderiv.algebra.arithmetic import rational
 from symderiv.algebra.context import Sort
 from symderiv.algebra.domain import Domain
-from symderiv.algebra.term import OO, RELATIONS, ZERO, Term, call, sym
+from symderiv.algebra.operators import RELATIONS
+from symderiv.algebra.term import OO, ZERO, Term, call, sym
 from symderiv.readers.manuscript.formula.grammar import Parser, Reading, read_formula
 from symderiv.readers.manuscript.formula.symbols import read_symbol
 from symderiv.readers.manuscript.markup import plain

@@ -4,7 +4,8 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 
-from symderiv.algebra.term import RELATIONS, ZERO, Term, call
+from symderiv.algebra.operators import RELATIONS
+from symderiv.algebra.term import ZERO, Term, call
 from symderiv.derivation.claim import Claim, Kind
 from symderiv.derivation.manuscript_step import Role
 from symderiv.derivation.verdict import Verdict

@@ -1,6 +1,7 @@
 """What one relation sign claims of its two sides."""
 
-from symderiv.algebra.term import RELATIONS, call
+from symderiv.algebra.operators import RELATIONS
+from symderiv.algebra.term import call
 from symderiv.readers.manuscript.approximations import in_regime, rounded, with_order
 from symderiv.readers.manuscript.chains import Link
 from symderiv.readers.manuscript.claims import Draft

@@ -4,7 +4,8 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
-from symderiv.algebra.term import LOGICAL, RELATIONS, Term
+from symderiv.algebra.operators import LOGICAL, RELATIONS
+from symderiv.algebra.term import Term
 from symderiv.derivation.claim import Claim, Erratum, Kind
 from symderiv.derivation.questions import ErrorBound, ErrorOrder, Holds, Parts, Question, relation_of, restated
 from symderiv.derivation.verdict import FAILURES, Verdict

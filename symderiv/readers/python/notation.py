@@ -8,9 +8,10 @@ from typing import Any
 import sympy
 
 from symderiv.algebra.context import Context, Sort, Variable
+from symderiv.algebra.operators import LOGICAL, RELATIONS
 from symderiv.algebra.sympy_assumptions import assumed_variables
 from symderiv.algebra.sympy_bridge import from_sympy, to_sympy
-from symderiv.algebra.term import LOGICAL, RELATIONS, Term, call, conjuncts
+from symderiv.algebra.term import Term, call, conjuncts
 from symderiv.algebra.well_formed import completed, quantified
 from symderiv.errors import InputError
 from symderiv.readers.python.ordering import ReadingOrder

@@ -4,7 +4,8 @@ import math
 from collections.abc import Mapping
 
 from symderiv.algebra.context import Sort, Variable
-from symderiv.algebra.term import MOMENTS, Term
+from symderiv.algebra.operators import MOMENTS
+from symderiv.algebra.term import Term
 
 # Within a product: numbers, then symbols, then moments and functions, then brackets, then sums and integrals.
 _FACTOR_CLASS = {"num": 0, "pi": 1, "sym": 2, "idx": 2, "named": 2, "add": 4, "sum": 5, "product": 5, "integral": 5}

@@ -10,7 +10,8 @@ from lark import Token, Tree
 
 from symderiv.algebra.arithmetic import rational
 from symderiv.algebra.context import Sort, Variable
-from symderiv.algebra.term import FUNCTIONS, LOGICAL, MOMENTS, OO, PI, RELATIONS, TRUE, Term, call, num, sym
+from symderiv.algebra.operators import LOGICAL, MOMENTS, RELATIONS
+from symderiv.algebra.term import FUNCTIONS, OO, PI, TRUE, Term, call, num, sym
 from symderiv.errors import InputError
 from symderiv.readers.text.grammar import DEEPEST_NESTING, located, parse, too_deep
 

@@ -4,7 +4,8 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from symderiv.algebra.context import Context, Variable
-from symderiv.algebra.term import LOGICAL, ZERO, Term, call, sym
+from symderiv.algebra.operators import LOGICAL
+from symderiv.algebra.term import ZERO, Term, call, sym
 from symderiv.algebra.well_formed import completed, quantified
 from symderiv.errors import InputError
 from symderiv.readers.text.builder import read_term

@@ -12,15 +12,14 @@ from flint import acb, arb
 
 from symderiv.algebra.arithmetic import rational
 from symderiv.algebra.substitution import substitute
-from symderiv.algebra.term import Term, call
+from symderiv.algebra.term import Term, call, infinity
+from symderiv.evaluation import enclose
 from symderiv.provers.calculus.cases import Beyond
 from symderiv.provers.calculus.enclosures.tails import PRECISION, Tails
 from symderiv.provers.calculus.integrals.closed_forms import order, pieces
 from symderiv.provers.calculus.integrals.rewriting import in_standard_functions
 from symderiv.provers.calculus.integrals.substitutions import Integral
 from symderiv.provers.calculus.polynomials import Polynomials
-from symderiv.provers.evaluation import enclose
-from symderiv.provers.evaluation.evaluator import infinity
 from symderiv.provers.identities.writing import written
 from symderiv.provers.prover import Prover
 from symderiv.provers.scopes import apart

@@ -12,14 +12,13 @@ from math import prod
 from flint import arb
 
 from symderiv.algebra.substitution import substitute
-from symderiv.algebra.term import Term, call, num
+from symderiv.algebra.term import Term, call, infinity, num
+from symderiv.evaluation import enclose
 from symderiv.provers.calculus.cases import Beyond
 from symderiv.provers.calculus.enclosures.tails import PRECISION, Tails, ball
 from symderiv.provers.calculus.products import Product, Products
 from symderiv.provers.calculus.sums.closed_forms import from_zero
 from symderiv.provers.calculus.sums.term_ratio import recurrence
-from symderiv.provers.evaluation import enclose
-from symderiv.provers.evaluation.evaluator import infinity
 from symderiv.provers.identities.writing import written
 from symderiv.provers.integrality import is_integer
 from symderiv.provers.prover import Prover

@@ -15,9 +15,9 @@ from flint import arb, fmpq
 from symderiv.algebra.arithmetic import rational
 from symderiv.algebra.derivative import derivative
 from symderiv.algebra.term import Term, call, sym
+from symderiv.evaluation import enclose
 from symderiv.provers.calculus.cases import Beyond
 from symderiv.provers.calculus.polynomials import Polynomials
-from symderiv.provers.evaluation import enclose
 from symderiv.provers.identities.writing import written
 
 PRECISION = 128

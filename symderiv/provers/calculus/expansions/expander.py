@@ -12,21 +12,21 @@ from math import ceil, factorial, floor
 
 from symderiv.algebra.arithmetic import over, plus, rational, times
 from symderiv.algebra.derivative import derivative
+from symderiv.algebra.operators import CALCULUS, RELATIONS
 from symderiv.algebra.substitution import substitute
-from symderiv.algebra.term import FUNCTIONS, ONE, PI, RELATIONS, ZERO, Term, call, num
+from symderiv.algebra.term import FUNCTIONS, ONE, PI, ZERO, Term, call, is_series, num
+from symderiv.evaluation import NoValue, Undecided, value_at
 from symderiv.provers.calculus.cases import Beyond, Fork
 from symderiv.provers.calculus.coefficients import Coefficients
 from symderiv.provers.calculus.derivatives import arbitrary_derivative, arbitrary_parts, slope
 from symderiv.provers.calculus.expansions.functions import U, of_function, taylor
 from symderiv.provers.calculus.expansions.scale import W, exponents
 from symderiv.provers.calculus.expansions.series import BOUNDED, Arithmetic, Series, Valueless
-from symderiv.provers.evaluation import NoValue, Undecided, value_at
-from symderiv.provers.evaluation.evaluator import is_series
 from symderiv.provers.identities.ratio import Ratio
 from symderiv.provers.identities.writing import written
 from symderiv.provers.integrality import is_integer
 from symderiv.provers.prover import Prover
-from symderiv.provers.scopes import CALCULUS, apart, between, within_range
+from symderiv.provers.scopes import apart, between, within_range
 
 _SIGNS_THAT_SATISFY = {"eq": (0,), "ne": (-1, 1), "lt": (-1,), "le": (-1, 0), "gt": (1,), "ge": (0, 1)}
 _LONGEST_WRITTEN_OUT = 40

@@ -10,7 +10,7 @@ from functools import partial
 
 from symderiv.algebra.arithmetic import minus, negative, plus, times
 from symderiv.algebra.substitution import substitute
-from symderiv.algebra.term import ONE, OO, ZERO, Term, call
+from symderiv.algebra.term import ONE, OO, ZERO, Term, call, infinity, is_series
 from symderiv.provers.calculus.cases import Beyond, Cases, by_cases, sign_of, with_equalities
 from symderiv.provers.calculus.coefficients import Coefficients
 from symderiv.provers.calculus.convergence import ends_of, piece_converges
@@ -28,7 +28,6 @@ from symderiv.provers.calculus.integrals.whole_line import normal_integral
 from symderiv.provers.calculus.kinks import KINKS, breakpoints, on_one_branch
 from symderiv.provers.calculus.limits import Missing, Outcome, proved_outcome, tendency
 from symderiv.provers.calculus.products import Product, Products
-from symderiv.provers.evaluation.evaluator import infinity, is_series
 from symderiv.provers.identities import simplified
 from symderiv.provers.identities.writing import size, written
 from symderiv.provers.prover import Prover

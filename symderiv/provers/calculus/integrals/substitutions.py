@@ -6,10 +6,9 @@ from fractions import Fraction
 
 from symderiv.algebra.arithmetic import minus, power, times
 from symderiv.algebra.substitution import substitute
-from symderiv.algebra.term import ONE, OO, PI, ZERO, Term, call, sym
+from symderiv.algebra.term import ONE, OO, PI, ZERO, Term, call, infinity, sym
 from symderiv.provers.calculus.products import Products
 from symderiv.provers.calculus.special_values import evident
-from symderiv.provers.evaluation.evaluator import infinity
 from symderiv.provers.identities.writing import written
 from symderiv.provers.scopes import replaced
 

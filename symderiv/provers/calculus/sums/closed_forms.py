@@ -9,7 +9,7 @@ from math import factorial
 
 from symderiv.algebra.arithmetic import minus, over, plus, power, rational, times
 from symderiv.algebra.substitution import substitute
-from symderiv.algebra.term import ONE, OO, PI, ZERO, Term, call, num
+from symderiv.algebra.term import ONE, OO, PI, ZERO, Term, call, infinity, num
 from symderiv.provers.calculus.approaches import Approach
 from symderiv.provers.calculus.cases import Beyond, by_cases, joined, require, sign_of, with_equalities
 from symderiv.provers.calculus.coefficients import Coefficients
@@ -21,7 +21,6 @@ from symderiv.provers.calculus.sums.convolution import convolution
 from symderiv.provers.calculus.sums.hypergeometric import hypergeometric_sum
 from symderiv.provers.calculus.sums.telescoping import telescoped
 from symderiv.provers.calculus.sums.trigonometric import arctangents, damped_wave, euler_product
-from symderiv.provers.evaluation.evaluator import infinity
 from symderiv.provers.identities.writing import written
 from symderiv.provers.integrality import is_integer
 from symderiv.provers.prover import Prover

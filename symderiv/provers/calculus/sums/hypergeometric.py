@@ -6,14 +6,13 @@ known sum in play this is Gosper's method, and for a polynomial it gives Faulhab
 
 from symderiv.algebra.arithmetic import plus, power, rational, times
 from symderiv.algebra.substitution import substitute
-from symderiv.algebra.term import OO, TRUE, ZERO, Term, call
+from symderiv.algebra.term import OO, TRUE, ZERO, Term, call, infinity
 from symderiv.provers.calculus.approaches import Approach
 from symderiv.provers.calculus.cases import Beyond, require
 from symderiv.provers.calculus.limits import tendency
 from symderiv.provers.calculus.products import Product, Products
 from symderiv.provers.calculus.sums.known_series import Known, known_sums, natural_end
 from symderiv.provers.calculus.sums.term_ratio import Hypergeometric, recurrence, standard_form
-from symderiv.provers.evaluation.evaluator import infinity
 from symderiv.provers.identities.ratio import Ratio
 from symderiv.provers.identities.writing import written
 from symderiv.provers.integrality import is_integer

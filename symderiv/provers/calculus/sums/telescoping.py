@@ -6,10 +6,10 @@ Sound because both rest on identities that are proved at every index of the rang
 from symderiv.algebra.arithmetic import minus, plus, rational, times
 from symderiv.algebra.derivative import derivative
 from symderiv.algebra.substitution import substitute
-from symderiv.algebra.term import ZERO, Term, call, num, sym
+from symderiv.algebra.term import ZERO, Term, call, is_series, num, sym
+from symderiv.derivation.step import Step
 from symderiv.provers.calculus.coefficients import Coefficients
 from symderiv.provers.calculus.products import Product, Products
-from symderiv.provers.evaluation.evaluator import is_series
 from symderiv.provers.identities.writing import written
 from symderiv.provers.inequalities.cells import are_plain
 from symderiv.provers.integrality import is_integer
@@ -41,7 +41,7 @@ def telescoped(products: list[Product], last: Term, line: Products) -> Term | No
     return None if left else plus(*ends)
 
 
-def by_induction(relation: Term, prover: Prover) -> str | None:
+def by_induction(relation: Term, prover: Prover) -> Step | None:
     """Prove an equation by induction on an integer in the upper bound of a sum or product."""
     if relation.op != "eq" or relation.has("limit", "diff", "at"):
         return None
@@ -51,7 +51,7 @@ def by_induction(relation: Term, prover: Prover) -> str | None:
             if prover.context[name].domain.integer and are_plain([name], prover.context):
                 for start in _starts(node, name, prover):
                     if _holds_from(relation, name, start, prover):
-                        return f"induction on {name}"
+                        return prover.step(f"induction on {name}", relation)
     return None
 
 

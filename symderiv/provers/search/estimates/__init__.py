@@ -3,8 +3,9 @@
 from flint import ctx
 
 from symderiv.algebra.term import Term
-from symderiv.provers.evaluation import NoValue, Number, Point, Undecided
-from symderiv.provers.evaluation.evaluator import Effort, Evaluator
+from symderiv.evaluation import NoValue, Number, Point, Undecided
+from symderiv.evaluation.effort import Effort, Place
+from symderiv.evaluation.evaluator import Evaluator
 from symderiv.provers.prover import Prover
 from symderiv.provers.search.estimates.limits import is_of_order, limit_estimate
 from symderiv.provers.search.estimates.quadrature import integral_estimate
@@ -29,7 +30,7 @@ def estimated(
 ) -> tuple[Outcome, tuple[str, ...]]:
     """What the relation seems to do at the point, and its sides if it seems to fail."""
 
-    def estimate(node: Term, at: Evaluator) -> Number:
+    def estimate(node: Term, at: Place) -> Number:
         if node.op == "limit":
             return limit_estimate(node, at, prover.context)
         return integral_estimate(node, at) if node.op == "integral" else series_estimate(node, at)

@@ -3,10 +3,11 @@
 from flint import arb, ctx, fmpq
 
 from symderiv.algebra.context import Context
-from symderiv.algebra.term import ZERO, Term, call
-from symderiv.provers.evaluation import NoValue, Number, Undecided, value_at
-from symderiv.provers.evaluation.evaluator import Evaluator, infinity
-from symderiv.provers.evaluation.outcomes import Infinite, OutOfReach
+from symderiv.algebra.term import ZERO, Term, call, infinity
+from symderiv.evaluation import NoValue, Number, Undecided, value_at
+from symderiv.evaluation.effort import Place
+from symderiv.evaluation.evaluator import Evaluator
+from symderiv.evaluation.outcomes import Infinite, OutOfReach
 
 _EXPONENTS = (64, 256, 1024)
 _BITS = 10_000
@@ -15,7 +16,7 @@ _TOLERANCE = 1e-12
 _STRETCHES = (fmpq(8, 7), fmpq(17, 11), fmpq(24, 13))
 
 
-def limit_estimate(limit: Term, at: Evaluator, context: Context) -> Number:
+def limit_estimate(limit: Term, at: Place, context: Context) -> Number:
     """Raises `Infinite` where the values seem to grow without bound."""
     body, variable, point = limit.args
     ends = [_end(rows) for rows in _approaches(body, variable, point, at, context)]
@@ -26,7 +27,7 @@ def limit_estimate(limit: Term, at: Evaluator, context: Context) -> Number:
     return ends[0]
 
 
-def is_of_order(order: Term, at: Evaluator, context: Context) -> bool:
+def is_of_order(order: Term, at: Place, context: Context) -> bool:
     left, right, variable, scale = order.args
     for rows in _approaches(call("abs", (left - right) / scale), variable, ZERO, at, context):
         far, near, nearest = (max(row, key=arb.mid) for row in rows)
@@ -37,7 +38,7 @@ def is_of_order(order: Term, at: Evaluator, context: Context) -> bool:
     return True
 
 
-def _approaches(body: Term, variable: Term, point: Term, at: Evaluator, context: Context) -> list[list[list[arb]]]:
+def _approaches(body: Term, variable: Term, point: Term, at: Place, context: Context) -> list[list[list[arb]]]:
     """For each side, the body's values at each distance."""
     if any(_is_extreme(node) for node in body.walk() if not node.free):
         raise OutOfReach
@@ -58,7 +59,7 @@ def _approaches(body: Term, variable: Term, point: Term, at: Evaluator, context:
     return found
 
 
-def _near(point: Term, side: int, exponent: int, at: Evaluator, integer: bool) -> list[Number]:
+def _near(point: Term, side: int, exponent: int, at: Place, integer: bool) -> list[Number]:
     if not infinity(point):
         if integer:
             raise OutOfReach
@@ -68,7 +69,7 @@ def _near(point: Term, side: int, exponent: int, at: Evaluator, integer: bool) -
     ]
 
 
-def _value(body: Term, at: Evaluator) -> arb:
+def _value(body: Term, at: Place) -> arb:
     at.effort.steps -= 1500  # this precision is slow
     try:
         return arb(at.value(body))

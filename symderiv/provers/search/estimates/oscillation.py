@@ -6,11 +6,11 @@ from itertools import accumulate, pairwise
 from flint import arb
 
 from symderiv.algebra.term import PI, Term
-from symderiv.provers.evaluation import Point, value_at
-from symderiv.provers.evaluation.evaluator import Evaluator
-from symderiv.provers.evaluation.instantiation import with_parameters
-from symderiv.provers.evaluation.operations import fraction_near
-from symderiv.provers.evaluation.outcomes import OutOfReach
+from symderiv.evaluation import Point, value_at
+from symderiv.evaluation.effort import Place
+from symderiv.evaluation.instantiation import with_parameters
+from symderiv.evaluation.operations import fraction_near
+from symderiv.evaluation.outcomes import OutOfReach
 from symderiv.provers.search.estimates.series import levin
 from symderiv.provers.search.roots import roots
 
@@ -24,9 +24,7 @@ def phase_of(body: Term, name: str) -> Term | None:
     return next((node.args[0] for node in body.walk() if node.op in ("sin", "cos") and name in node.free), None)
 
 
-def tail(
-    integrand: Callable[[arb], arb], phase: Term, name: str, start: arb, side: int, at: Evaluator
-) -> tuple[arb, arb]:
+def tail(integrand: Callable[[arb], arb], phase: Term, name: str, start: arb, side: int, at: Place) -> tuple[arb, arb]:
     """A point beyond `start` on one side, and the integral over all that lies beyond it."""
     ends = _turns(with_parameters(phase, at, keep=frozenset([name])), name, start, side)
     rule = [arb.legendre_p_root(_NODES, k, weight=True) for k in range(_NODES)]

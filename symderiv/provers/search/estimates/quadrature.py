@@ -10,11 +10,12 @@ from itertools import pairwise
 
 from flint import arb
 
-from symderiv.algebra.term import RELATIONS, ZERO, Term
-from symderiv.provers.evaluation import NoValue, Point, Undecided, value_at
-from symderiv.provers.evaluation.evaluator import Evaluator, infinity
-from symderiv.provers.evaluation.instantiation import with_parameters
-from symderiv.provers.evaluation.outcomes import OutOfReach
+from symderiv.algebra.operators import RELATIONS
+from symderiv.algebra.term import ZERO, Term, infinity
+from symderiv.evaluation import NoValue, Point, Undecided, value_at
+from symderiv.evaluation.effort import Place
+from symderiv.evaluation.instantiation import with_parameters
+from symderiv.evaluation.outcomes import OutOfReach
 from symderiv.provers.search.estimates.oscillation import phase_of, tail
 from symderiv.provers.search.roots import roots
 
@@ -24,7 +25,7 @@ _MOST_PIECES = 12
 _BENDS = ("abs", "sign", "min", "max", *RELATIONS)
 
 
-def integral_estimate(integral: Term, at: Evaluator) -> arb:
+def integral_estimate(integral: Term, at: Place) -> arb:
     body, variable, *ends = integral.args
     if body.has("floor", "ceil"):
         raise OutOfReach
@@ -64,7 +65,7 @@ def integral_estimate(integral: Term, at: Evaluator) -> arb:
     return side * sum((area(a, b) for a, b in pairwise([*cuts, upper])), arb(0))
 
 
-def _landmarks(body: Term, name: str, at: Evaluator) -> list[arb]:
+def _landmarks(body: Term, name: str, at: Place) -> list[arb]:
     """Where the argument of a kink, a square or a bell-shaped or S-shaped function vanishes."""
     found = []
     for node in body.walk():

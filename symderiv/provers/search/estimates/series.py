@@ -8,9 +8,10 @@ from math import comb
 
 from flint import arb, fmpq
 
-from symderiv.algebra.term import RELATIONS, Term
-from symderiv.provers.evaluation.evaluator import Evaluator, infinity
-from symderiv.provers.evaluation.outcomes import OutOfReach
+from symderiv.algebra.operators import RELATIONS
+from symderiv.algebra.term import Term, infinity
+from symderiv.evaluation.effort import Place
+from symderiv.evaluation.outcomes import OutOfReach
 
 _TOLERANCE = 1e-14
 _MOST_TERMS = 512
@@ -18,7 +19,7 @@ _PROBES = tuple(3**power for power in range(6, 26, 2))
 _ACCELERATED = (30, 45, 60)
 
 
-def series_estimate(series: Term, at: Evaluator) -> arb:
+def series_estimate(series: Term, at: Place) -> arb:
     body, _, lower, upper = series.args
     if body.has("floor", "ceil", "min", "max", *RELATIONS) or infinity(lower) > 0 or infinity(upper) < 0:
         raise OutOfReach
@@ -28,7 +29,7 @@ def series_estimate(series: Term, at: Evaluator) -> arb:
     return up + down if series.op == "sum" else up * down
 
 
-def _one_way(series: Term, at: Evaluator, first: int, direction: int) -> arb:
+def _one_way(series: Term, at: Place, first: int, direction: int) -> arb:
     body, index = series.args[:2]
     neutral = int(series.op == "product")
 

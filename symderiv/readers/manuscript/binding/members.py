@@ -1,6 +1,7 @@
 """A subscripted symbol is a member of a family only where something ranges over it; elsewhere it is a plain symbol."""
 
-from symderiv.algebra.term import BINDERS, MOMENTS, Term, call, sym
+from symderiv.algebra.operators import BINDERS, MOMENTS
+from symderiv.algebra.term import Term, call, sym
 from symderiv.derivation.manuscript_step import covers, variables_of_operators, written_out
 from symderiv.readers.manuscript.binding.scope import Scope
 from symderiv.readers.manuscript.notation import CALLED

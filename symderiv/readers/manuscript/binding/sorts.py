@@ -7,7 +7,8 @@ from fractions import Fraction
 
 from symderiv.algebra.context import Sort, Variable
 from symderiv.algebra.domain import REAL, Domain
-from symderiv.algebra.term import MOMENTS, Term, call, sym
+from symderiv.algebra.operators import MOMENTS
+from symderiv.algebra.term import Term, call, sym
 from symderiv.algebra.well_formed import quantified
 from symderiv.derivation.manuscript_step import variables_of_operators, written_out
 from symderiv.readers.manuscript.binding.members import spelled

@@ -7,7 +7,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 
-from symderiv.algebra.term import OO, RELATIONS, Term, call, num
+from symderiv.algebra.operators import RELATIONS
+from symderiv.algebra.term import OO, Term, call, num
 from symderiv.readers.manuscript.formula import calculus, calls, cases, series, symbols
 from symderiv.readers.manuscript.notation import Doubt, Notation
 from symderiv.readers.manuscript.tokens import DEEPEST_NESTING, Cursor, Token, Unreadable, spelling, split, with_depths

@@ -6,10 +6,12 @@ from functools import lru_cache
 
 from symderiv.algebra.context import Context, Sort, Variable
 from symderiv.algebra.domain import INTEGER
+from symderiv.algebra.operators import NEGATED
 from symderiv.algebra.substitution import substitute
-from symderiv.algebra.term import NEGATED, Term, call, fresh
+from symderiv.algebra.term import Term, call, fresh
+from symderiv.provers.budget import OutOfWork
 from symderiv.provers.integrality import is_integer
-from symderiv.provers.prover import OutOfWork, Prover
+from symderiv.provers.prover import Prover
 
 
 def is_scalar(term: Term, context: Context) -> bool:

@@ -6,11 +6,11 @@ from typing import Any
 from flint import arb, ctx
 
 from symderiv.algebra.term import Term
-from symderiv.provers.evaluation.evaluator import Effort, Evaluator
-from symderiv.provers.evaluation.operations import settled
-from symderiv.provers.evaluation.outcomes import NoValue, Number, OutOfReach, Undecided
-from symderiv.provers.evaluation.point import Point
-from symderiv.provers.prover import Prover
+from symderiv.evaluation.effort import Effort, Oracle
+from symderiv.evaluation.evaluator import Evaluator
+from symderiv.evaluation.operations import settled
+from symderiv.evaluation.outcomes import NoValue, Number, OutOfReach, Undecided
+from symderiv.evaluation.point import Point
 
 __all__ = ["NoValue", "Number", "Point", "Undecided", "enclose", "holds_at", "truth_at", "value_at"]
 
@@ -30,13 +30,13 @@ def enclose(term: Term, balls: Mapping[str, arb], precision: int = 64) -> arb | 
             return None
 
 
-def value_at(term: Term, values: Values, prover: Prover | None = None, *, precision: int = 96) -> Number:
+def value_at(term: Term, values: Values, oracle: Oracle | None = None, *, precision: int = 96) -> Number:
     """An `fmpq` if the value is known to be that rational, else an `arb`. Raises `NoValue` or `Undecided`."""
     point = Point.of(values)
     for bits in (bits for bits in (precision, *PRECISIONS) if bits >= precision):
         try:
             with ctx.workprec(bits):
-                return Evaluator(point, Effort(prover=prover, exact=bits > precision)).value(term)
+                return Evaluator(point, Effort(oracle=oracle, exact=bits > precision)).value(term)
         except OutOfReach:
             raise
         except Undecided:
@@ -44,16 +44,16 @@ def value_at(term: Term, values: Values, prover: Prover | None = None, *, precis
     raise Undecided
 
 
-def truth_at(relation: Term, values: Values, prover: Prover | None = None, *, steps: int = 20_000) -> bool | None:
+def truth_at(relation: Term, values: Values, oracle: Oracle | None = None, *, steps: int = 20_000) -> bool | None:
     """The certain truth of a relation, or None. Raises `NoValue` if a side certainly has no value.
 
-    With a prover it also shows irrational constants equal, and reaches limits, integrals and series.
+    With an oracle it also shows irrational constants equal, and reaches limits, integrals and series.
     """
     point = Point.of(values)
     for bits in PRECISIONS:
         try:
             with ctx.workprec(bits):
-                holds = Evaluator(point, Effort(steps, prover, exact=bits == PRECISIONS[1])).truth(relation)
+                holds = Evaluator(point, Effort(steps, oracle, exact=bits == PRECISIONS[1])).truth(relation)
         except OutOfReach:
             return None
         except Undecided:
@@ -63,9 +63,9 @@ def truth_at(relation: Term, values: Values, prover: Prover | None = None, *, st
     return None
 
 
-def holds_at(relation: Term, values: Values, prover: Prover | None = None) -> bool:
+def holds_at(relation: Term, values: Values, oracle: Oracle | None = None) -> bool:
     """Is the relation certainly true there? This is what a given must be."""
     try:
-        return truth_at(relation, values, prover) is True
+        return truth_at(relation, values, oracle) is True
     except NoValue:
         return False

@@ -7,7 +7,7 @@ from typing import Any
 
 from flint import arb, ctx
 
-from symderiv.provers.inequalities.interval import (
+from symderiv.provers.ranges.interval import (
     INFINITY,
     LINE,
     NONNEGATIVE,

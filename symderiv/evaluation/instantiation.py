@@ -4,20 +4,21 @@ from flint import fmpq
 
 from symderiv.algebra.arithmetic import folded, rational
 from symderiv.algebra.derivative import derivative
+from symderiv.algebra.operators import SCOPES, SERIES
 from symderiv.algebra.substitution import substitute
-from symderiv.algebra.term import Term, num
-from symderiv.provers.evaluation.evaluator import Evaluator, is_series
-from symderiv.provers.evaluation.outcomes import OutOfReach
+from symderiv.algebra.term import Term, is_analytic, num
+from symderiv.evaluation.effort import Place
+from symderiv.evaluation.outcomes import OutOfReach
 
 _LONGEST_RANGE = 300
 
 
-def instantiated(term: Term, at: Evaluator) -> Term:
+def instantiated(term: Term, at: Place) -> Term:
     """Finite ranges are written out, derivatives taken and numbers folded: an equal term, if `term` has a value."""
-    return folded(_written_out(term, at))
+    return folded(_put_in(term, at))
 
 
-def with_parameters(term: Term, at: Evaluator, *, keep: frozenset[str] = frozenset()) -> Term:
+def with_parameters(term: Term, at: Place, *, keep: frozenset[str] = frozenset()) -> Term:
     """The term with the point's values for its free symbols, but for `keep`, and otherwise as written."""
     term = at.point.with_functions(term)
     scalars = {node.value for node in term.walk() if node.op == "sym"} & term.free - keep
@@ -34,7 +35,7 @@ def with_parameters(term: Term, at: Evaluator, *, keep: frozenset[str] = frozens
     return term.rewrite(member)
 
 
-def _written_out(term: Term, at: Evaluator) -> Term:
+def _put_in(term: Term, at: Place) -> Term:
     op, args = term.op, term.args
     at.effort.steps -= 1
     if at.effort.steps < 0:
@@ -44,29 +45,29 @@ def _written_out(term: Term, at: Evaluator) -> Term:
     if op == "idx":
         return at.member(term)
     if op == "piecewise":
-        return _written_out(at.branch(term), at)
+        return _put_in(at.branch(term), at)
     if op == "apply":
-        return _written_out(at.point.with_functions(term), at)
+        return _put_in(at.point.with_functions(term), at)
     if op == "at":
         values = {name.value: instantiated(value, at) for name, value in zip(args[1::2], args[2::2], strict=True)}
-        return _written_out(args[0], at.binding(values))
+        return _put_in(args[0], at.binding(values))
     if op == "diff":
         slope = derivative(at.point.with_functions(args[0]), args[1].value)
         if slope is None:
             raise OutOfReach
-        return _written_out(slope, at)
-    if op in ("limit", "integral", "forall") or is_series(term):
-        from symderiv.provers.evaluation.analysis import closed_form
-
-        found = None if op == "forall" else closed_form(term, at)
+        return _put_in(slope, at)
+    if op == "forall" or is_analytic(term):
+        found = None if op == "forall" or at.effort.oracle is None else at.effort.oracle.closed_form(term, at)
         if found is None:
             raise OutOfReach
         return found
-    if op in ("sum", "product"):
+    if op in SERIES:
         first, last = at.integer(args[2]), at.integer(args[3])
         if last - first > _LONGEST_RANGE:
             raise OutOfReach
-        parts = [_written_out(args[0], at.binding({args[1].value: fmpq(j)})) for j in range(first, last + 1)]
+        parts = [_put_in(args[0], at.binding({args[1].value: fmpq(j)})) for j in range(first, last + 1)]
         neutral = num(op == "product")
         return Term("mul" if op == "product" else "add", [neutral, neutral, *parts])
-    return term.with_args(_written_out(arg, at) for arg in args)
+    if op in SCOPES:
+        raise OutOfReach
+    return term.with_args(_put_in(arg, at) for arg in args)

@@ -8,8 +8,7 @@ from dataclasses import dataclass, field
 from symderiv.algebra.arithmetic import folded
 from symderiv.algebra.substitution import substitute
 from symderiv.algebra.term import Operand, Term, num, sym, term
-from symderiv.derivation.verdict import Witness
-from symderiv.provers.evaluation.outcomes import OutOfReach
+from symderiv.evaluation.outcomes import OutOfReach
 
 # A scalar is (name, ()), and x[2, 1] is ("x", (2, 1)).
 Key = tuple[str, tuple[int, ...]]
@@ -57,7 +56,7 @@ class Point:
     def changed(self, key: Key, value: Term) -> Point:
         return Point(self.values | {key: value}, self.rules, self.fill)
 
-    def witness(self) -> Witness:
+    def witness(self) -> tuple[tuple[Term, Term], ...]:
         """Scalars first, then members, each in order."""
         keys = sorted(self.values, key=lambda key: (bool(key[1]), key))
         return tuple((term_of(key), self.values[key]) for key in keys)

@@ -10,7 +10,7 @@ from functools import reduce
 
 from flint import acb, arb, fmpq, fmpz
 
-from symderiv.provers.evaluation.outcomes import NoValue, Number, OutOfReach, Undecided
+from symderiv.evaluation.outcomes import NoValue, Number, OutOfReach, Undecided
 
 _EXACT_BITS = 40_000  # beyond this a rational gives way to a ball
 _LARGEST_FACTORIAL = 3000

@@ -1,33 +1,26 @@
 """The value of a term, as written, at a point: exactly while it is rational, and else as a ball.
 
-Sound because each operation is, and because a ball is replaced by an exact number only when a prover shows them equal.
+Sound because each operation is, and because a ball is replaced by an exact number only when an oracle shows them equal.
 """
 
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
 from fractions import Fraction
 
 from flint import arb, fmpq
 
-from symderiv.algebra.term import RELATIONS, Term, call, num
-from symderiv.provers.evaluation.operations import OPERATIONS, fraction_near, is_integer, settled
-from symderiv.provers.evaluation.outcomes import Infinite, NoValue, Number, OutOfReach, Undecided
-from symderiv.provers.evaluation.point import Point
-from symderiv.provers.prover import Prover
+from symderiv.algebra.derivative import derivative, smoothness
+from symderiv.algebra.operators import RELATIONS, SERIES
+from symderiv.algebra.term import Term, call, is_analytic, is_series, num
+from symderiv.evaluation.effort import Effort
+from symderiv.evaluation.instantiation import instantiated
+from symderiv.evaluation.operations import OPERATIONS, fraction_near, is_integer, settled
+from symderiv.evaluation.outcomes import Infinite, NoValue, Number, OutOfReach, Undecided
+from symderiv.evaluation.point import Point
+from symderiv.evaluation.quantifier import holds_for_all
 
 _HOLDS_AT_SIGN = {"eq": (0,), "ne": (-1, 1), "lt": (-1,), "le": (-1, 0), "gt": (1,), "ge": (0, 1)}
-
-
-@dataclass
-class Effort:
-    """What one evaluation may use."""
-
-    steps: int = 20_000  # nodes left to visit
-    prover: Prover | None = None  # for limits, integrals and series
-    exact: bool = False  # may the prover also be asked whether two constants are equal?
-    estimate: Callable[[Term, Evaluator], Number] | None = None  # uncertified numerics, which then stand in for those
 
 
 class Evaluator:
@@ -96,8 +89,6 @@ class Evaluator:
                 result = None if holds is None else result
             return result
         if op == "forall":
-            from symderiv.provers.evaluation.quantifier import holds_for_all
-
             return holds_for_all(relation, self)
         raise OutOfReach
 
@@ -119,8 +110,6 @@ class Evaluator:
 
     def constant(self, term: Term) -> Term:
         """The term with this point put in. See `instantiation.instantiated`."""
-        from symderiv.provers.evaluation.instantiation import instantiated
-
         return instantiated(term, self)
 
     def symbol(self, name: str) -> Term:
@@ -165,11 +154,31 @@ class Evaluator:
             return self._at(term)
         if op == "oo":
             raise Infinite(1)
-        if op in ("sum", "product") and not is_series(term):
+        if op in SERIES and not is_series(term):
             return self._over_range(term)
-        from symderiv.provers.evaluation.analysis import analytic_value
+        if op == "diff":
+            return self._slope(term)
+        if is_analytic(term) and self.effort.estimate is not None:
+            return self.effort.estimate(term, self)
+        if not is_analytic(term) or self.effort.oracle is None:
+            raise OutOfReach
+        return self.effort.oracle.value(term, self)
 
-        return analytic_value(term, self)
+    def _slope(self, term: Term) -> Number:
+        """By the rule, where its conditions hold at the point."""
+        if term.args[1].op != "sym":
+            raise OutOfReach
+        body, name = self.point.with_functions(term.args[0]), term.args[1].value
+        self.value(body)
+        slope = derivative(body, name)
+        if slope is None:
+            raise OutOfReach
+        smooth = self.truth(Term("and", smoothness(body, name)))
+        if smooth:
+            return self.value(slope)
+        if smooth is None or self.effort.oracle is None:
+            raise Undecided
+        return self.effort.oracle.slope_at_kink(term, self)
 
     def _of_constant(self, constant: Term) -> Number:
         if constant.op == "num":
@@ -242,23 +251,13 @@ class Evaluator:
 
     def _equal(self, left: Term, right: Term) -> bool:
         """Are two terms, which have values here, proved to have the same one?"""
-        if self.effort.prover is None:
+        if self.effort.oracle is None:
             return False
         try:
             left, right = self.constant(left), self.constant(right)
         except Undecided:
             return False
-        return left == right or self.effort.prover.afresh().quickly(call("eq", left, right))
-
-
-def is_series(term: Term) -> bool:
-    """Is it a sum or product with an infinite bound?"""
-    return term.op in ("sum", "product") and any(infinity(bound) for bound in term.args[2:])
-
-
-def infinity(term: Term) -> int:
-    """1 for `oo`, -1 for `-oo`, and 0 for anything else."""
-    return -infinity(term.args[0]) if term.op == "neg" else int(term.op == "oo")
+        return left == right or self.effort.oracle.are_equal(left, right)
 
 
 def as_term(value: fmpq) -> Term:

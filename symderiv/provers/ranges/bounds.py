@@ -11,10 +11,13 @@ from functools import lru_cache, reduce
 
 from symderiv.algebra.context import Context, Variable
 from symderiv.algebra.domain import REAL, Domain
+from symderiv.algebra.operators import NEGATED, RELATIONS
 from symderiv.algebra.substitution import substitute
-from symderiv.algebra.term import FUNCTIONS, NEGATED, ONE, RELATIONS, Term, call, fresh
-from symderiv.provers.inequalities.function_ranges import PI_RANGE, function_range, real_power
-from symderiv.provers.inequalities.interval import (
+from symderiv.algebra.term import FUNCTIONS, ONE, Term, call, fresh
+from symderiv.derivation.step import Step
+from symderiv.provers.prover import Prover
+from symderiv.provers.ranges.function_ranges import PI_RANGE, function_range, real_power
+from symderiv.provers.ranges.interval import (
     INFINITY,
     LINE,
     NONNEGATIVE,
@@ -24,16 +27,15 @@ from symderiv.provers.inequalities.interval import (
     Interval,
     point,
 )
-from symderiv.provers.inequalities.linear_form import LinearForm, constant, linear_form
-from symderiv.provers.inequalities.reading import conjuncts, is_declared_integer, is_scalar, opened
-from symderiv.provers.prover import Prover
+from symderiv.provers.ranges.linear_form import LinearForm, constant, linear_form
+from symderiv.provers.ranges.reading import conjuncts, is_declared_integer, is_scalar, opened
 
 _AT_LEAST_ONE = Interval(Fraction(1), low_open=False)
 _Direction = frozenset[tuple[Term, Fraction]]
 
 
-def by_signs(relation: Term, prover: Prover) -> str | None:
-    return "sign analysis" if Ranges.within(prover.context).shows(relation) else None
+def by_signs(relation: Term, prover: Prover) -> Step | None:
+    return prover.step("sign analysis", relation) if Ranges.within(prover.context).shows(relation) else None
 
 
 class Ranges:

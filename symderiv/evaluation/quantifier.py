@@ -7,16 +7,14 @@ its family's rule, so what is left is a relation in the index alone.
 from flint import fmpq
 
 from symderiv.algebra.arithmetic import rational
-from symderiv.algebra.context import Variable
-from symderiv.algebra.domain import INTEGER
 from symderiv.algebra.substitution import substitute
 from symderiv.algebra.term import ZERO, Term, call
-from symderiv.provers.evaluation.evaluator import Evaluator
-from symderiv.provers.evaluation.instantiation import with_parameters
-from symderiv.provers.evaluation.outcomes import OutOfReach
+from symderiv.evaluation.effort import Place
+from symderiv.evaluation.instantiation import with_parameters
+from symderiv.evaluation.outcomes import OutOfReach
 
 
-def holds_for_all(relation: Term, at: Evaluator) -> bool | None:
+def holds_for_all(relation: Term, at: Place) -> bool | None:
     body, index = relation.args
     guarded = index_range(relation)
     first, last = map(at.integer, guarded) if guarded else window(relation, at)
@@ -34,12 +32,11 @@ def holds_for_all(relation: Term, at: Evaluator) -> bool | None:
     if index.value not in beyond.free:
         holds = at.truth(beyond)
         return holds if certain or not holds else None
-    if at.effort.prover is None:
+    if at.effort.oracle is None:
         raise OutOfReach
     beyond = with_parameters(beyond, at, keep=index.free)
     for side in (call("lt", index, first), call("gt", index, last)):
-        prover = at.effort.prover.afresh().under(side, declare=[Variable(index.value, INTEGER)])
-        if not (prover.defined(beyond) and prover.quickly(beyond)):
+        if not at.effort.oracle.holds_for_integers(beyond, index, side):
             raise OutOfReach
     return certain or None
 
@@ -54,7 +51,7 @@ def index_range(relation: Term) -> tuple[Term, Term] | None:
     return None
 
 
-def window(relation: Term, at: Evaluator) -> tuple[int, int]:
+def window(relation: Term, at: Place) -> tuple[int, int]:
     """Values of the index outside which the relation reaches no listed member."""
     body, index = relation.args
     if at.point.fill is not None:
@@ -68,10 +65,10 @@ def window(relation: Term, at: Evaluator) -> tuple[int, int]:
     return min(listed) - reach, max(listed) + reach
 
 
-def by_rules(relation: Term, at: Evaluator) -> Term:
+def by_rules(relation: Term, at: Place) -> Term:
     """The body of a `forall`, for an index outside its window."""
     body, index = relation.args
-    if any(node.args[1:2] == (index,) for node in body.walk() if node.op in ("sum", "product", "forall")):
+    if any(index in node.variables for node in body.walk()):
         raise OutOfReach
     return body.rewrite(
         lambda node: at.point.by_rule(node.value, node.args) if node.op == "idx" and index.value in node.free else node
