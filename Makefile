@@ -4,7 +4,7 @@ BIN := .venv/bin
 # As pip does for a wheel. Where Python is told to keep no bytecode, each worker would compile the engine again.
 COMPILE := $(BIN)/python -m compileall -q symderiv derivations
 
-.PHONY: build test lint benchmark
+.PHONY: build test test-long lint benchmark
 
 build: .venv/has-base
 	$(COMPILE)
@@ -13,6 +13,9 @@ build: .venv/has-base
 test: .venv/has-test
 	$(COMPILE)
 	$(BIN)/pytest --numprocesses auto --dist worksteal
+
+test-long: .venv/has-test
+	$(BIN)/pytest --numprocesses auto --dist worksteal -m long
 
 lint: .venv/has-test
 	$(BIN)/ruff check .
