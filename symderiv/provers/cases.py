@@ -10,7 +10,7 @@ from fractions import Fraction
 from symderiv.algebra.arithmetic import folded, negative, over
 from symderiv.algebra.context import Context, Sort
 from symderiv.algebra.derivative import derivative, smoothness
-from symderiv.algebra.operators import BINDERS, MOMENTS, RELATIONS
+from symderiv.algebra.operators import NONLOCAL, OVER_DOMAIN, RELATIONS
 from symderiv.algebra.substitution import substitute
 from symderiv.algebra.term import ZERO, Term, call, conjuncts, num, sym
 from symderiv.provers.integrality import is_integer
@@ -21,7 +21,6 @@ from symderiv.provers.search.values import narrowed
 Case = tuple[Term, Context]
 _MOST_VALUES = 40
 # Within these a symbol moves or is averaged over, so what holds at the point does not reach inside.
-_SEALED = frozenset({*BINDERS, *MOMENTS, "diff", "at", "order"})
 
 
 def restatements(relation: Term, prover: Prover) -> Iterator[tuple[str, list[Case]]]:
@@ -46,7 +45,7 @@ def restatements(relation: Term, prover: Prover) -> Iterator[tuple[str, list[Cas
 def _fixed_scalars(relation: Term, context: Context) -> list[str]:
     """Scalars that neither go to a limit nor stand in a given that steers one."""
     whole = Term("and", (relation, *context.givens))
-    moving = {node.args[1 + (node.op == "order")].value for node in whole.walk() if node.op in ("limit", "order")}
+    moving = {node.variables[0].value for node in whole.walk() if node.op in (*OVER_DOMAIN, "order")}
     symbols = {node.value for node in whole.walk() if node.op == "sym"} & whole.free
     return sorted(name for name in symbols - moving if context[name].sort is Sort.SCALAR and not context[name].indices)
 
@@ -63,7 +62,7 @@ def _solved_given(relation: Term, names: list[str], prover: Prover) -> Case | No
     equalities = [given for given in context.givens if given.op == "eq" and not given.has("limit")]
     options = [(given, name) for given in equalities for name in names if name in given.free & relation.free]
     for given, name in sorted(options, key=lambda pair: sym(pair[1]) not in pair[0].args):
-        if relation.has("limit", "order") and not given.free <= set(names):
+        if relation.has(*OVER_DOMAIN, "order") and not given.free <= set(names):
             continue
         value = _solution(given, name, prover)
         if value is not None and (not context[name].domain.integer or is_integer(value, prover)):
@@ -115,7 +114,7 @@ def _special_values(name: str, relation: Term, context: Context) -> Iterator[tup
 def _branches(relation: Term, names: list[str], prover: Prover) -> list[Case]:
     """The cases of the innermost abs, sign, min, max or piecewise term."""
     for node in _exposed(relation):
-        fixed = node.free <= set(names) and not node.has(*_SEALED)
+        fixed = node.free <= set(names) and not node.has(*NONLOCAL)
         options = _options(node) if node.free and fixed else []
         if options and prover.defined(node):
             return [(_replaced(relation, node, value), prover.context.assuming(*tests)) for value, tests in options]
@@ -126,7 +125,7 @@ def _at_kink(relation: Term, names: list[str], prover: Prover) -> list[Case]:
     """Off the first kink under a derivative, and on it."""
     slopes = (node for node in relation.walk() if node.op == "diff")
     for smooth in (condition for node in slopes for condition in smoothness(node.args[0], node.args[1].value)):
-        pointwise = smooth.op == "ne" and smooth.free <= set(names) and not smooth.has(*_SEALED)
+        pointwise = smooth.op == "ne" and smooth.free <= set(names) and not smooth.has(*NONLOCAL)
         if pointwise and prover.defined(smooth) and not (prover.quickly(smooth) or prover.quickly(negation(smooth))):
             return [(relation, prover.context.assuming(test)) for test in (smooth, negation(smooth))]
     return []
@@ -150,7 +149,7 @@ def _options(node: Term) -> list[tuple[Term, tuple[Term, ...]]]:
 
 def _exposed(term: Term) -> Iterator[Term]:
     """Subterms, innermost first, that are evaluated at the point itself."""
-    if term.op not in _SEALED:
+    if term.op not in NONLOCAL:
         for arg in term.args:
             yield from _exposed(arg)
         if term.op not in RELATIONS:
@@ -160,4 +159,4 @@ def _exposed(term: Term) -> Iterator[Term]:
 def _replaced(term: Term, old: Term, new: Term) -> Term:
     if term == old:
         return new
-    return term if term.op in _SEALED else term.with_args(_replaced(arg, old, new) for arg in term.args)
+    return term if term.op in NONLOCAL else term.with_args(_replaced(arg, old, new) for arg in term.args)

@@ -4,6 +4,7 @@ from itertools import product
 from math import prod
 
 from symderiv.algebra.arithmetic import rational
+from symderiv.algebra.operators import SERIES
 from symderiv.algebra.substitution import substitute
 from symderiv.algebra.term import Term, call, is_series, num
 from symderiv.provers.prover import Prover
@@ -20,7 +21,7 @@ def is_integer(term: Term, prover: Prover) -> bool:
         return prover.context[term.value].domain.integer or _given_as_integer(term, prover)
     if op in ("floor", "ceil", "sign"):
         return True
-    if op in ("sum", "product") and not is_series(term):
+    if op in SERIES and not is_series(term):
         body, _, inner = within_range(term, prover)
         return is_integer(body, inner)
     if op == "piecewise":

@@ -1,6 +1,7 @@
 """Whether any point satisfies the givens. From givens that nothing satisfies, anything would follow."""
 
 from symderiv.algebra.context import Context
+from symderiv.algebra.operators import OVER_DOMAIN
 from symderiv.algebra.term import Term
 from symderiv.derivation.verdict import Witness
 from symderiv.errors import InputError
@@ -50,6 +51,6 @@ def _is_contradictory(prover: Prover) -> bool:
         return True
     for given in context.givens[::-1][:4]:
         others = prover.afresh(Context(context.variables, tuple(g for g in context.givens if g != given)))
-        if not given.has("limit", "order") and proof(negation(given), others, 400):
+        if not given.has(*OVER_DOMAIN, "order") and proof(negation(given), others, 400):
             return True
     return False

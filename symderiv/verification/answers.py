@@ -26,7 +26,7 @@ def findings(task: Task) -> Iterator[Finding]:
 
         yield mended(question.relation, context, finding)
     if isinstance(question, ask.ErrorOrder | ask.ErrorBound) and finding.curve is None:
-        from symderiv.provers.error_curve import error_curve
+        from symderiv.provers.questions.error_curve import error_curve
 
         yield replace(finding, curve=error_curve(question, context))
 
@@ -60,15 +60,15 @@ def answer(question: ask.Question, context: Context) -> Finding:
         case ask.Attainable(relation):
             return strategy.attainable(relation, context)
         case ask.Limit():
-            from symderiv.provers.quantity_limits import answer_quantity_limit
+            from symderiv.provers.questions.quantity_limits import answer_quantity_limit
 
             return answer_quantity_limit(question, context)
         case ask.ErrorOrder():
-            from symderiv.provers.calculus.questions import answer_error_order
+            from symderiv.provers.questions.asymptotics import answer_error_order
 
             return answer_error_order(question, context)
         case ask.ErrorBound():
-            from symderiv.provers.inequalities.error_bound import answer_error_bound
+            from symderiv.provers.questions.error_bound import answer_error_bound
 
             return answer_error_bound(question, context)
         case ask.Altered(original):

@@ -7,7 +7,7 @@ import pytest
 from symderiv.algebra.term import OO, ZERO, call
 from symderiv.derivation.questions import ErrorOrder, Limit
 from symderiv.errors import InputError
-from symderiv.provers.calculus.questions import answer_error_order, answer_limit
+from symderiv.provers.questions.asymptotics import answer_error_order, answer_limit
 from symderiv.provers.strategy import decide
 from symderiv.readers.text import read_formula
 

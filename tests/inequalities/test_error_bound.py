@@ -6,7 +6,7 @@ import pytest
 
 from symderiv.derivation.questions import ErrorBound
 from symderiv.errors import InputError
-from symderiv.provers.inequalities.error_bound import answer_error_bound
+from symderiv.provers.questions.error_bound import answer_error_bound
 from symderiv.readers.text import read_formula
 
 

@@ -5,7 +5,7 @@ import pytest
 from symderiv.evaluation import Point
 from symderiv.provers.methods import prover_for
 from symderiv.provers.search.estimates import estimated
-from symderiv.provers.search.glance import Meter, Outcome
+from symderiv.provers.search.meter import Meter, Outcome
 from symderiv.readers.text import read_claim
 
 SYMBOLS = {"p": "> 0", "n": "integer >= 1"}

@@ -16,7 +16,7 @@ from symderiv.algebra.term import Term, call, conjuncts, num, sym
 from symderiv.evaluation import PRECISIONS, NoValue, Point, Undecided
 from symderiv.evaluation.effort import Effort
 from symderiv.evaluation.evaluator import Evaluator
-from symderiv.provers.search.glance import Meter, Outcome
+from symderiv.provers.search.meter import Meter, Outcome
 from symderiv.provers.search.space import Space, seeded
 
 _JUMPS = ("sign", "floor", "ceil", "piecewise", "binomial", "diff", "limit", *MOMENTS)
@@ -75,7 +75,7 @@ def brackets(space: Space) -> Iterator[Bracket]:
 
 def _narrowed(bracket: Bracket, below: Term, meter: Meter) -> Bracket | None:
     def side(value: Fraction) -> Outcome:
-        return meter.glance(below, bracket.point.changed((bracket.name, ()), num(value)))
+        return meter.outcome(below, bracket.point.changed((bracket.name, ()), num(value)))
 
     ends = {side(bracket.lower): bracket.lower, side(bracket.upper): bracket.upper}
     for _ in range(_HALVINGS):

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from functools import partial
 from itertools import islice, takewhile
 
+from symderiv.algebra.operators import SCOPES, SERIES
 from symderiv.algebra.term import Term, num
 from symderiv.evaluation import LONGEST_EVALUATION, PRECISIONS, NoValue, Point, truth_at
 from symderiv.evaluation.point import Key
@@ -15,7 +16,7 @@ from symderiv.provers.prover import Prover
 from symderiv.provers.search.descent import descending
 from symderiv.provers.search.edges import kinks, on_edges, poles, turning_points
 from symderiv.provers.search.fitting import PROVING, Fitter
-from symderiv.provers.search.glance import Meter, Outcome, is_strict
+from symderiv.provers.search.meter import Meter, Outcome, is_strict
 from symderiv.provers.search.shrinking import shrunk
 from symderiv.provers.search.space import Space, seeded
 
@@ -66,7 +67,7 @@ class Search:
 
     def at_length(self, work: int) -> Failure | None:
         """Finite sums and products with thousands of terms, unless the witness would have to list as many members."""
-        ranges = [node for node in self.relation.walk() if node.op in ("sum", "product")]
+        ranges = [node for node in self.relation.walk() if node.op in SERIES]
         names = [name for name in self.space.scalars if any(name in node.args[3].free for node in ranges)]
         starts = [] if self.space.families else self.held[:: len(self.held) // 2 + 1]
         points = (
@@ -155,7 +156,7 @@ class Search:
 
     def _outcome(self, point: Point, bits: int = PRECISIONS[0]) -> Outcome:
         before = self.meter.used
-        outcome = self.meter.glance(self.relation, point, bits)
+        outcome = self.meter.outcome(self.relation, point, bits)
         if outcome is not Outcome.UNSURE and not (outcome is Outcome.CLOSE and self.is_strict):
             return outcome
         self.meter.used += PROVING + 6 * (self.meter.used - before)  # it is evaluated again, at each precision
@@ -188,7 +189,7 @@ class Search:
 
     def _trimmed(self, point: Point) -> Point:
         """The point with just the members that the claim and its givens read."""
-        if not self.space.families or self.relation.has("forall", "limit", "integral", "oo"):
+        if not self.space.families or self.relation.has(*(SCOPES - SERIES - {"diff", "at", "order"}), "oo"):
             return point
         keys: list[Key] = [(name, ()) for name in self.space.scalars]
         keys += [key for term in (self.relation, *self.fitter.plain) for key in self.meter.entries(term, point)]

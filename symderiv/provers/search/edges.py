@@ -5,7 +5,7 @@ from fractions import Fraction
 
 from symderiv.algebra.arithmetic import rational
 from symderiv.algebra.derivative import derivative
-from symderiv.algebra.operators import RELATIONS
+from symderiv.algebra.operators import RELATIONS, SERIES
 from symderiv.algebra.substitution import substitute
 from symderiv.algebra.term import Term, call, infinity
 from symderiv.evaluation import Point
@@ -14,7 +14,7 @@ from symderiv.provers.definedness import conditions
 from symderiv.provers.identities import factors
 from symderiv.provers.prover import Prover
 from symderiv.provers.search.fitting import SOLVING
-from symderiv.provers.search.glance import Meter
+from symderiv.provers.search.meter import Meter
 from symderiv.provers.search.roots import beside, roots
 from symderiv.provers.search.space import Space
 
@@ -73,7 +73,7 @@ def _visible(term: Term) -> Iterator[Term]:
     for node in term.walk():
         if node.free <= term.free:
             yield node
-            if node.op in ("sum", "product"):
+            if node.op in SERIES:
                 body, index, *ends = node.args
                 for end in (end for end in ends if not infinity(end)):
                     yield from (part for part in substitute(body, {index.value: end}).walk() if part.free <= term.free)

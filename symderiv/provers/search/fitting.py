@@ -10,7 +10,7 @@ from symderiv.evaluation import Point, holds_at
 from symderiv.evaluation.point import Key, placeholder, term_of
 from symderiv.provers.oracle import ByProof
 from symderiv.provers.prover import Prover
-from symderiv.provers.search.glance import Meter, Outcome
+from symderiv.provers.search.meter import Meter, Outcome
 from symderiv.provers.search.roots import beside, roots
 from symderiv.provers.search.space import Space, pick, seeded
 
@@ -40,7 +40,7 @@ class Fitter:
 
     def _member_by_member(self, point: Point, relation: Term, keep: Key | None) -> Point | None:
         for term in (relation, *self.plain):
-            self.meter.glance(term, point)  # so that the members in use are listed
+            self.meter.outcome(term, point)  # so that the members in use are listed
         # While the point is fitted, the entry (name, ()) stands for all the members that are not listed.
         rest: dict[Key, Term] = {(name, ()): point.rules[name] for name in self.space.families}
         instances = [part for given in self.general for part in _instances(given, point)]
@@ -54,7 +54,7 @@ class Fitter:
         return Point(listed, found.rules | rules)
 
     def holds(self, given: Term, point: Point) -> bool:
-        outcome = self.meter.glance(given, point)
+        outcome = self.meter.outcome(given, point)
         if outcome in (Outcome.HOLDS, Outcome.FAILS, Outcome.NO_VALUE):
             return outcome is Outcome.HOLDS
         self.meter.used += PROVING // 5

@@ -12,7 +12,7 @@ from symderiv.provers.search.brackets import brackets
 from symderiv.provers.search.counterexample import Search
 from symderiv.provers.search.estimates import estimated, methods
 from symderiv.provers.search.evidence import checked, witness
-from symderiv.provers.search.glance import Outcome
+from symderiv.provers.search.meter import Outcome
 from symderiv.provers.search.space import Space
 
 _MOST_POINTS = 20

@@ -8,7 +8,7 @@ from symderiv.derivation.verdict import Witness
 from symderiv.evaluation import Number, Point
 from symderiv.provers.prover import Prover
 from symderiv.provers.search.fitting import Fitter
-from symderiv.provers.search.glance import Meter, Outcome, is_strict
+from symderiv.provers.search.meter import Meter, Outcome, is_strict
 from symderiv.provers.search.space import Space
 
 _POINTS = 24
@@ -32,7 +32,7 @@ class Sample:
         fitter = Fitter(self.space, prover, self.meter)
         for point in islice(self.space.points(), _POINTS):
             if self.meter.used < _WORK and (fitted := fitter.fitted(point, relation)) is not None:
-                outcome = self.meter.glance(relation, fitted)
+                outcome = self.meter.outcome(relation, fitted)
                 self.is_blind = self.is_blind or outcome is Outcome.BEYOND
                 if outcome in (*_FAILURES, Outcome.HOLDS) or (outcome is Outcome.CLOSE and not is_strict(relation)):
                     (self.failing if outcome in _FAILURES else self.holding).append(fitted)
@@ -43,15 +43,15 @@ class Sample:
             return False
         if not self.space.is_scalar:  # the witness of a claim about moments often states just those that it needs
             stated = self._prover.reduce(relation).rewrite(lambda node: self._stated.get(node, node))
-            return self.meter.glance(stated, Point()) not in _FAILURES
+            return self.meter.outcome(stated, Point()) not in _FAILURES
         # The first point is the cheapest, and the later ones are the most generic.
         points = (*self.failing[:1], *self.failing[:0:-1], *self.holding)
-        outcomes = (self.meter.glance(relation, point, known=self._known[id(point)]) for point in points)
+        outcomes = (self.meter.outcome(relation, point, known=self._known[id(point)]) for point in points)
         return all(outcome not in _FAILURES for outcome in outcomes)
 
     def satisfies(self, condition: Term) -> bool:
         """Is the condition certainly true at one of the holding points?"""
-        return any(self.meter.glance(condition, point) is Outcome.HOLDS for point in self.holding)
+        return any(self.meter.outcome(condition, point) is Outcome.HOLDS for point in self.holding)
 
     def survives_under(self, given: Term) -> bool:
         """Does the relation hold at a new sample, of points that satisfy one more given?"""
@@ -60,9 +60,9 @@ class Sample:
 
     def share(self, condition: Term) -> int:
         """At how many of the holding points is the condition true? 0 if it is true at a failing one."""
-        if any(self.meter.glance(condition, point) is Outcome.HOLDS for point in self.failing):
+        if any(self.meter.outcome(condition, point) is Outcome.HOLDS for point in self.failing):
             return 0
-        inside = [point for point in self.holding if self.meter.glance(condition, point) is Outcome.HOLDS]
+        inside = [point for point in self.holding if self.meter.outcome(condition, point) is Outcome.HOLDS]
         # A bound that leaves a symbol one value, such as n <= 1, is no repair.
         pinned = len(condition.free) == 1 and len({point.values.get((min(condition.free), ())) for point in inside}) < 2
         return 0 if pinned and condition.op in ("le", "ge", "lt", "gt") else len(inside)

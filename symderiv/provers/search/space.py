@@ -11,7 +11,7 @@ from typing import TypeVar
 from symderiv.algebra.arithmetic import folded
 from symderiv.algebra.context import Context, Sort
 from symderiv.algebra.domain import Domain
-from symderiv.algebra.operators import MATRIX_OPERATIONS, MOMENTS
+from symderiv.algebra.operators import MATRIX_OPERATIONS, STATISTICAL
 from symderiv.algebra.term import ONE, Term, call, num, sym, term
 from symderiv.derivation.verdict import Witness
 from symderiv.evaluation import Point, holds_at
@@ -48,10 +48,11 @@ class Space:
     @cached_property
     def is_scalar(self) -> bool:
         """Do numbers alone make a point? Random variables and matrices have searches of their own."""
-        sorts = (self.context[name].sort for name in self._whole.free)
-        return not self._whole.has(*MOMENTS, *MATRIX_OPERATIONS, "normal", "independent") and all(
-            sort not in (Sort.MATRIX, Sort.SET) for sort in sorts
-        )
+        if self._whole.has(*MATRIX_OPERATIONS):
+            return False
+        # The density of a named law is a plain function of its parameters.
+        chance = any(node.op in STATISTICAL and node.args[0].op != "law" for node in self._whole.walk())
+        return not chance and all(self.context[name].sort not in (Sort.MATRIX, Sort.SET) for name in self._whole.free)
 
     @cached_property
     def _constants(self) -> tuple[Fraction, ...]:

@@ -39,7 +39,7 @@ class Meter:
     used: int = 0
     each: int = 6000  # the most for one evaluation
 
-    def glance(
+    def outcome(
         self, relation: Term, point: Point, bits: int = PRECISIONS[0], known: dict[Term, Number] | None = None
     ) -> Outcome:
         effort = Effort(self.each)

@@ -6,8 +6,8 @@ from symderiv.algebra.context import Context
 from symderiv.algebra.term import call, sym
 from symderiv.derivation.questions import Limit
 from symderiv.derivation.verdict import Finding, Verdict
-from symderiv.provers.calculus.questions import answer_limit
 from symderiv.provers.methods import root_prover
+from symderiv.provers.questions.asymptotics import answer_limit
 
 _WORK = 3000
 
