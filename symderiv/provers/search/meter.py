@@ -68,7 +68,7 @@ class Meter:
     def entries(self, relation: Term, point: Point) -> list[Key]:
         """The scalars and members that the relation reads at this point."""
         reader = Point({}, point.rules, point.__getitem__)
-        self.glance(relation, reader)
+        self.outcome(relation, reader)
         return list(reader.values)
 
 
