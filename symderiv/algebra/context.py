@@ -31,6 +31,11 @@ class Variable:
     latex: str = field(default="", compare=False, repr=False)
     presumed: bool = False  # the author did not declare it
     place: tuple[str, int] = field(default=("", 0), compare=False, repr=False)  # the declaration's file and line
+    random: bool = False  # of a matrix; a random number has a sort of its own
+
+    @property
+    def is_random(self) -> bool:
+        return self.random or self.sort in (Sort.RANDOM, Sort.SET)
 
 
 @dataclass(frozen=True)
@@ -58,8 +63,8 @@ class Context:
 
     @cached_property
     def random_names(self) -> frozenset[str]:
-        """The names of the random variables, and of the sets of them."""
-        return frozenset(name for name, v in self._by_name.items() if v.sort in (Sort.RANDOM, Sort.SET))
+        """The names of the random numbers, vectors and matrices, and of the sets of random variables."""
+        return frozenset(name for name, v in self._by_name.items() if v.is_random)
 
     def assuming(self, *givens: Term) -> Context:
         return Context(self.variables, tuple(dict.fromkeys(self.givens + givens)))

@@ -18,7 +18,13 @@ _OPERATORS = {
     "Phi_inv": r"\Phi^{-1}",
     "trace": r"\operatorname{tr}",
     "Var": "V",
+    "P": r"\Pr",
+    "beta": r"\mathrm{B}",
+    "loggamma": r"\log\Gamma",
+    "digamma": r"\psi",
 }
+_LAWS = {"Normal": r"\mathcal{N}", "F": "F"}
+_OF_LAW = {"pdf": "f", "cdf": "F", "quantile": "Q"}
 _FENCES = {"abs": ("|", "|"), "floor": (r"\lfloor ", r"\rfloor "), "ceil": (r"\lceil ", r"\rceil ")}
 _SUFFIXES = {"transpose": r"^{\top}", "inverse": "^{-1}", "factorial": "!"}
 _TALL = re.compile(r"\\(frac|sum|prod|int|binom|left|begin)")
@@ -227,8 +233,63 @@ class LatexPrinter:
         return r"\begin{cases} " + r" \\ ".join(rows) + r" \end{cases}", _OPERATOR
 
     def _order(self, term: Term) -> Piece:
-        left, right, _, scale = term.args
-        return f"{self(left)} = {self(right)} + {self._call('O', (scale,))}", _RELATION
+        left, right, variable, scale, *point = term.args
+        where = "".join(rf" \quad\text{{as }} {self(variable)} \to {self._small(end)}" for end in point)
+        return f"{self(left)} = {self(right)} + {self._call(term.value or 'O', (scale,))}{where}", _RELATION
+
+    def _proportional(self, term: Term) -> Piece:
+        left, right, variable = map(self, term.args)
+        return rf"{left} \propto {right} \quad\text{{in }} {variable}", _RELATION
+
+    def _argmax(self, term: Term) -> Piece:
+        body, variable = term.args
+        return rf"\operatorname*{{arg\,{term.op[3:]}}}_{{{self(variable)}}} {self.operand(body)}", _OPERATOR
+
+    _argmin = _argmax
+
+    def _plim(self, term: Term) -> Piece:
+        body, size = term.args
+        return rf"\operatorname*{{{term.op}}}_{{{self(size)} \to \infty}} {self.operand(body)}", _OPERATOR
+
+    _avar = _plim
+
+    def _law(self, term: Term) -> Piece:
+        if term.value in ("ChiSq", "StudentT"):
+            head = (r"\chi^{2}" if term.value == "ChiSq" else "t") + f"_{{{self._small(term.args[0])}}}"
+            return self._call(head, term.args[1:]) if term.args[1:] else head, _POWER
+        return self._call(_LAWS.get(term.value) or rf"\operatorname{{{term.value}}}", term.args), _ATOM
+
+    def _distributed(self, term: Term) -> Piece:
+        subject, law, *given = term.args
+        return rf"{self(subject)}{self._given(given)} \sim {self(law)}", _RELATION
+
+    def _given(self, conditions: Iterable[Term]) -> str:
+        return "".join(rf" \mid {self._listed(condition.args)}" for condition in conditions)
+
+    def _pdf(self, term: Term) -> Piece:
+        return self._call(f"{_OF_LAW[term.op]}_{{{self._small(term.args[0])}}}", term.args[1:]), _ATOM
+
+    _cdf = _quantile = _pdf
+
+    def _indicator(self, term: Term) -> Piece:
+        return self._call(r"\mathbf{1}", term.args, r"\{", r"\}"), _ATOM
+
+    def _group(self, term: Term) -> Piece:
+        return fenced(self._listed(term.args)), _ATOM
+
+    def _matrix(self, term: Term) -> Piece:
+        rows = r" \\ ".join(" & ".join(map(self, row.args)) for row in term.args)
+        return rf"\begin{{pmatrix}} {rows} \end{{pmatrix}}", _ATOM
+
+    def _ones(self, term: Term) -> Piece:
+        sizes = term.args[:1] if term.args[1] == ONE else term.args
+        subscript = r" \times ".join(self._within(size, _PRODUCT if sizes[1:] else _SUM) for size in sizes)
+        return rf"\mathbf{{{int(term.op == 'ones')}}}_{{{subscript}}}", _ATOM
+
+    _zeros = _ones
+
+    def _kron(self, term: Term) -> Piece:
+        return fenced(r" \otimes ".join(self._within(arg, _POWER) for arg in term.args)), _ATOM
 
     def _and(self, term: Term) -> Piece:
         if not term.args:
@@ -250,7 +311,15 @@ class LatexPrinter:
         words = "jointly normal" if term.op == "normal" and len(term.args) > 1 else term.op.replace("_", " ")
         return rf"{self._listed(term.args)} \text{{ {words}}}", _RELATION
 
-    _independent = _positive_definite = _normal
+    _positive_definite = _positive_semidefinite = _iid = _normal
+
+    def _independent(self, term: Term) -> Piece:
+        given = [arg for arg in term.args if arg.op == "condition"]
+        parts = term.args[: len(term.args) - len(given)]
+        if len(parts) == 2 and term.has("condition", "group"):
+            return r" \perp\!\!\!\perp ".join(map(self, parts)) + self._given(given), _RELATION
+        conditions = "".join(rf" \text{{ given }} {self._listed(condition.args)}" for condition in given)
+        return rf"{self._listed(parts)} \text{{ independent}}{conditions}", _RELATION
 
 
 def fenced(text: str, opening: str = "(", closing: str = ")") -> str:

@@ -3,7 +3,7 @@
 from symderiv.algebra.operators import RELATIONS
 from symderiv.algebra.term import TRUE, Term
 
-_LOGIC, _RELATION, _SUM, _PRODUCT, _POWER, _ATOM = range(6)
+_CLAUSE, _LOGIC, _RELATION, _SUM, _PRODUCT, _POWER, _ATOM = range(7)
 
 
 def to_text(term: Term) -> str:
@@ -17,7 +17,7 @@ def _within(term: Term, level: int) -> str:
 
 
 def _listed(terms: tuple[Term, ...]) -> str:
-    return ", ".join(map(to_text, terms))
+    return ", ".join(_within(term, _LOGIC) for term in terms)
 
 
 def _printed(term: Term) -> tuple[str, int]:
@@ -46,12 +46,29 @@ def _printed(term: Term) -> tuple[str, int]:
     if op in RELATIONS:
         return f"{to_text(args[0])} {RELATIONS[op]} {to_text(args[1])}", _RELATION
     if op == "order":
-        return f"{to_text(args[0])} = {to_text(args[1])} + O({to_text(args[3])})", _RELATION
-    if op in ("and", "or") and args:
+        equation = f"{to_text(args[0])} = {to_text(args[1])} + {term.value or 'O'}({to_text(args[3])})"
+        return (f"{equation} as {to_text(args[2])} -> {to_text(args[4])}", _CLAUSE) if args[4:] else (equation, _RELATION)
+    if op == "distributed":
+        given = f" | {_listed(args[2].args)}" if args[2:] else ""
+        return f"{to_text(args[0])}{given} ~ {to_text(args[1])}", _CLAUSE
+    if op in ("matrix", "row"):
+        return f"[{_listed(args)}]", _ATOM
+    if op == "group":
+        return f"({_listed(args)})", _ATOM
+    if op in ("and", "or") and not args:
+        return "0 = 0" if op == "and" else "0 != 0", _RELATION
+    if op in ("and", "or"):
         return f" {op} ".join(_within(arg, _RELATION) for arg in args), _LOGIC
     if op == "piecewise" and args[-1] == TRUE:
         return f"{op}({_listed(args[:-1])})", _ATOM
+    if op == "diff" and args[0].op == "diff" and args[0].args[1] == args[1]:
+        body, order = term, 0
+        while body.op == "diff" and body.args[1] == args[1]:
+            body, order = body.args[0], order + 1
+        return f"diff({_listed((body, args[1]))}, {order})", _ATOM
+    if args and args[-1].op in ("projection", "condition") and not args[-1].args:
+        return _printed(term.with_args(args[:-1]))
     if args and args[-1].op in ("projection", "condition"):
         bar = "; " if args[-1].op == "projection" else " | "
         return f"{op}({_listed(args[:-1])}{bar}{_listed(args[-1].args)})", _ATOM
-    return f"{term.value if op == 'apply' else op}({_listed(args)})", _ATOM
+    return f"{term.value if op in ('apply', 'law') else op}({_listed(args)})", _ATOM

@@ -3,14 +3,16 @@
 import re
 from collections.abc import Mapping
 
+from symderiv.algebra.arithmetic import rational
 from symderiv.algebra.context import Sort, Variable
 from symderiv.algebra.domain import INTEGER, REAL, Domain
+from symderiv.algebra.operators import LOGICAL
 from symderiv.algebra.term import OO, Term, call, sym
 from symderiv.errors import InputError
 from symderiv.readers.text.builder import read_term
 
 _SORT = re.compile(r"\s*(random|set|function)\b,?(.*)", re.S)
-_MATRIX = re.compile(r"\s*matrix\s+(.+?)\s+by\s+(.+)")
+_MATRIX = re.compile(r"\s*(random\s+)?(?:matrix\s+(.+?)\s+by\s+(.+)|vector\s+(.+))")
 _INTERVAL = re.compile(r"([\[(])([^,]+),([^,]+)([\])])")
 _BOUND = re.compile(r"(<=|>=|!=|<|>)([^<>=]+)")
 
@@ -42,8 +44,10 @@ def read_declarations(symbols: Mapping[str, str]) -> tuple[dict[str, Variable], 
 def _variable(head: Term, text: str, givens: list[Term]) -> Variable:
     sort = Sort.SCALAR
     if isinstance(text, str) and (shape := _MATRIX.fullmatch(text)):
-        sizes = read_term(shape[1], {}), read_term(shape[2], {})
-        return Variable(head.value, sort=Sort.MATRIX, indices=len(head.args), shape=sizes)
+        sizes = _size(shape[2] or shape[4]), _size(shape[3] or "1")
+        return Variable(head.value, sort=Sort.MATRIX, indices=len(head.args), shape=sizes, random=bool(shape[1]))
+    if isinstance(text, str) and re.match(r"\s*(random\s+)?(matrix|vector)\b", text):
+        raise InputError(f"{text!r} needs its sizes, as in `vector p` or `matrix n by p`")
     if isinstance(text, str) and (worded := _SORT.fullmatch(text)):
         sort, text = Sort(worded[1]), worded[2].strip() or "real"
     try:
@@ -54,6 +58,14 @@ def _variable(head: Term, text: str, givens: list[Term]) -> Variable:
             raise
         givens.extend(bounds)
         return Variable(head.value, INTEGER if "integer" in text else REAL)
+
+
+def _size(text: str) -> Term:
+    size = read_term(text, {})
+    count = rational(size)
+    if size.op in LOGICAL or (count is not None and (count < 1 or count.denominator != 1)):
+        raise InputError(f"a size is a positive integer or a symbol, not {size}")
+    return size
 
 
 def _bounds(symbol: Term, text: object) -> list[Term]:

@@ -11,8 +11,14 @@ LONGEST_TEXT = 20_000
 DEEPEST_NESTING = 100
 
 _GRAMMAR = r"""
-?start: conjunction | conjunction (_OR conjunction)+ -> any
-?conjunction: relation | relation (_AND relation)+ -> all
+?start: clauses | clauses (_OR clauses)+ -> any
+?clauses: clause | clause (_AND clause)+ -> all
+?clause: negation | has_law | sum BAR conditions TILDE sum -> conditional_law | relation AS NAME _ARROW sum -> approach
+has_law: sum TILDE sum
+conditions: event ("," event)*
+?event: conjunction | conjunction (_OR conjunction)+ -> any
+?conjunction: negation | negation (_AND negation)+ -> all
+?negation: relation | NOT negation -> negated
 ?relation: sum | sum (RELATION sum)+ -> chain
 ?sum: product | product ((PLUS | MINUS) product)+ -> sum
 ?product: signed | signed ((TIMES | DIVIDE) signed)+ -> product
@@ -23,10 +29,17 @@ _GRAMMAR = r"""
      | NAME "(" arguments [(BAR | SEMICOLON) arguments] ")" -> call
      | NAME "[" arguments "]" -> member
      | "(" start ")" -> bracket
-arguments: start ("," start)*
+     | "(" start ("," start)+ ")" -> group
+     | "[" arguments "]" -> rows
+arguments: argument ("," argument)*
+?argument: event | has_law
 
 _OR.2: /or\b/
 _AND.2: /and\b/
+NOT.2: /not(?=\s+(?!(and|or)\b)\w)/
+AS.2: /as(?=\s+\w+\s*(->|→))/
+_ARROW.2: /->|→/
+TILDE: /[~∼]/
 RELATION: /<=|>=|!=|==|[=<>≤≥≠⩽⩾]/
 PLUS: "+"
 MINUS: /[-−–]/
@@ -43,10 +56,13 @@ NAME: /[∞√]|[^\W\d⁰¹²³⁴⁵⁶⁷⁸⁹¼-¾⅐-⅞][^\W⁰¹²³⁴�
 
 _HINTS = {
     "!": "write factorial(n)",
-    "|": "write abs(x)",
+    "|": "write abs(x), or a condition as in E(Y | X) or Y | X ~ Poisson(X)",
     "\\": "this is plain text, not LaTeX; `symderiv verify` reads LaTeX files",
     "{": "use round brackets",
-    "[": "square brackets are for indices, as in x[j]; use round ones",
+    "[": "an index follows a name, as in x[j]",
+    "->": "write limit(f, x, a), or A = B + O(1/n) as n -> oo",
+    "⊥": "write independent(X, Y)",
+    "&": "write and",
     "%": "write a fraction or a decimal",
     "'": "write diff(f, x) for a derivative",
     "≈": "state the error, as in A = B + O(x^2)",
@@ -84,17 +100,21 @@ def too_deep() -> InputError:
 
 @cache
 def _parser() -> Lark:
-    return Lark(_GRAMMAR, parser="lalr", lexer="basic", maybe_placeholders=False)
+    return Lark(_GRAMMAR, parser="lalr", lexer="basic", maybe_placeholders=False, propagate_positions=True)
 
 
 def _explained(text: str, error: UnexpectedInput) -> InputError:
     if isinstance(error, UnexpectedToken) and error.token.type == "$END":
-        unclosed = text.count("(") + text.count("[") > text.count(")") + text.count("]")
-        return located(text, len(text), "a bracket is never closed" if unclosed else "the text ends too early")
+        if text.count("(") + text.count("[") > text.count(")") + text.count("]"):
+            return located(text, len(text), "a bracket is never closed")
+        if "~" in text or not re.match(r"[^()|]*\|", text):
+            return located(text, len(text), "the text ends too early")
     position = error.pos_in_stream or 0
     found = text[position] if isinstance(error, UnexpectedCharacters) else str(getattr(error, "token", ""))
     if found == "," and re.fullmatch(r"\d,\d", text[max(position - 1, 0) : position + 2]):
         return located(text, position, "a comma inside a number: write decimals with a point, and no separators")
+    if "~" not in text and (bar := re.match(r"[^()|]*\|", text)):
+        position, found = bar.end() - 1, "|"
     if found in _HINTS:
         return located(text, position, f"unexpected {found!r}: {_HINTS[found]}")
     if re.match(r"[\w(]", found) and re.search(r"[\w)\]]\s*$", text[:position]):
