@@ -67,6 +67,9 @@ class Term:
                 parts[: record.place + 1] = [part - parts[record.place] for part in parts[: record.place]]
             elif record.variable is Binding.PUT_IN:
                 parts = [parts[0].difference(*parts[1::2]), *parts[2::2]]
+            elif self.op == "iid":  # it speaks of all rows at once, so it binds the indices that number them
+                rows = {i.value for node in self.walk() if node.op == "idx" for i in node.args if i.op == "sym"}
+                parts = [part - rows for part in parts]
             elif self.op in ("sym", "idx", "apply"):
                 parts.append(frozenset([self.value]))
             self._free = frozenset().union(*parts)

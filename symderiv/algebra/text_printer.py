@@ -47,7 +47,9 @@ def _printed(term: Term) -> tuple[str, int]:
         return f"{to_text(args[0])} {RELATIONS[op]} {to_text(args[1])}", _RELATION
     if op == "order":
         equation = f"{to_text(args[0])} = {to_text(args[1])} + {term.value or 'O'}({to_text(args[3])})"
-        return (f"{equation} as {to_text(args[2])} -> {to_text(args[4])}", _CLAUSE) if args[4:] else (equation, _RELATION)
+        return (
+            (f"{equation} as {to_text(args[2])} -> {to_text(args[4])}", _CLAUSE) if args[4:] else (equation, _RELATION)
+        )
     if op == "distributed":
         given = f" | {_listed(args[2].args)}" if args[2:] else ""
         return f"{to_text(args[0])}{given} ~ {to_text(args[1])}", _CLAUSE

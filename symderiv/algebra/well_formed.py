@@ -44,14 +44,14 @@ def _check(node: Term, free: Set[str], context: Context) -> None:
     counts = node.args if node.op == "idx" else node.args[2:] if node.op in ("sum", "product") else ()
     for name in sorted(name for count in counts for name in count.free if name in free and name not in context):
         raise InputError(f'{name} counts terms in {node}, so declare it, as in "{name}": "integer >= 1"')
-    if node.op in MOMENTS and not any(context[name].sort in (Sort.RANDOM, Sort.SET) for name in node.free):
+    if node.op in MOMENTS and not any(context[name].is_random for name in node.free):
         for name in sorted(name for name in node.free & free if name not in context):
             raise InputError(f'nothing in {node} is random; declare "{name}": "random", or "real" if it is a constant')
     if node.op in ("diff", "sum", "product"):
         for name in sorted(node.args[0].free):
             if any(node.args[1].value in size.free for size in context[name].shape or ()):
                 raise InputError(f"{node.args[1]} is a size of the matrix {name}, so it cannot vary in {node}")
-    if node.op == "order":
+    if node.op == "order" and len(node.args) == 4:
         variable = context[node.args[2].value]
         domain = variable.domain
         if domain.integer or domain.values or (domain.lower or 0) > 0 or (domain.upper or 0) < 0:

@@ -20,6 +20,7 @@ from symderiv.provers.search.evidence import checked
 from symderiv.provers.search.hypothesis_search import by_hypothesis
 from symderiv.provers.search.numerical import by_brackets, by_crossings, by_estimates
 from symderiv.provers.search.proposals import solver_points
+from symderiv.provers.unsupported import unsupported
 
 _ALL_WORK = 30_000  # more than the stages together may spend, so that none starves a later one
 _NO_EXAMPLE = "no point that satisfies the givens was found"
@@ -32,6 +33,8 @@ _Stage = Callable[[], Finding | Failure | None]
 
 def decide(relation: Term, context: Context) -> Finding:
     """Does the relation hold throughout the context? Raises `InputError` if nothing satisfies the givens."""
+    if form := unsupported(relation, context):
+        return Finding(Verdict.UNKNOWN, reason=f"no method handles {form}")
     return _Inquiry(relation, context).finding()
 
 

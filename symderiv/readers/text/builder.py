@@ -219,9 +219,8 @@ class _Builder:
     def _law_or_formula(self, node: Any) -> Term:
         if isinstance(node, Tree) and node.data == "call" and not self._is_function(name := node.children[0]):
             least, most = ARITY.get(ALIASES.get(name, name), (0, 0))
-            if not least <= len(node.children[1].children) <= (most or least):
-                if name in LAWS or name not in ARITY:
-                    return self._law(node)
+            if not least or (name in LAWS and len(node.children[1].children) != most):
+                return self._law(node)
         subject = self._formula(node)
         if not any(name in self.declared and self.declared[name].is_random for name in subject.free):
             raise self._error(node, f"a law or a random term is needed here, and nothing in {subject} is random")
@@ -264,7 +263,9 @@ class _Builder:
         elif op == "at" and len(args) % 2 == 0:
             raise self._error(nodes[-1], "each variable of `at` is followed by its value")
         if given is not None:
-            args.append(self._condition(given) if bar == "|" else Term("projection", map(self._formula, given.children)))
+            args.append(
+                self._condition(given) if bar == "|" else Term("projection", map(self._formula, given.children))
+            )
         return Term(op, args, str(name) if op == "apply" else None)
 
     def _check_call(self, name: Token, op: str, nodes: list[Any]) -> None:

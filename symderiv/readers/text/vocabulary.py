@@ -22,7 +22,7 @@ ARITY: dict[str, tuple[int, int | None]] = {
     "Cov": (2, 2),
     "diff": (2, 3),
 }
-# These are called even where a symbol has their name, so `gamma(gamma)` is read. Any other name yields to a declaration.
+# These are called even where a symbol has their name, as in `gamma(gamma)`. Any other name yields to a declaration.
 RESERVED = frozenset(
     "exp log sqrt abs sign floor ceil sin cos tan asin acos atan sinh cosh tanh asinh atanh erf erfc gamma factorial "
     "Phi phi Phi_inv E Var O not transpose inverse trace det identity positive_definite normal independent".split()
@@ -86,7 +86,8 @@ _LAWS_ELSEWHERE = {
     "Normal": "n norm gaussian mvn mvnormal", "LogNormal": "lnorm ln lognorm", "Bernoulli": "bern ber",
     "Binomial": "bin binom", "Poisson": "pois po poi", "Geometric": "geom geo", "Uniform": "u unif",
     "NegBinomial": "nb nbinom negbin negativebinomial", "Beta": "be beta", "Exponential": "exp expon",
-    "Gamma": "ga gam γ gamma", "InvGamma": "ig inversegamma", "Weibull": "weibull", "Logistic": "logis", "Cauchy": "cauchy",
+    "Gamma": "ga gam γ gamma", "InvGamma": "ig inversegamma", "Weibull": "weibull", "Logistic": "logis",
+    "Cauchy": "cauchy",
     "Laplace": "doubleexponential", "ChiSq": "chisq chi2 chisquare chisquared", "StudentT": "t student", "F": "f",
 }  # fmt: skip
 _SPELLING = {name: ours for ours, names in _ELSEWHERE.items() for name in names.split()}
