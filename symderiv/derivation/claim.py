@@ -54,6 +54,7 @@ class Claim:
     source: str = ""  # a manuscript's own line
     formula: Term | None = None  # the quantity that it gives a name to: a definition, or the right side of an equation
     hypotheses: tuple[Hypothesis, ...] = ()  # where its givens come from; a cited result has its id and is UNPROVED
+    offered: tuple[str, ...] = ()  # ids of the equations that a manuscript's step may use; its finding says which
 
     @property
     def trivial(self) -> bool:

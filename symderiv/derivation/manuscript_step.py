@@ -29,7 +29,7 @@ class ManuscriptStep(Question):
     below: Term | None = None  # the row after it, if it is the first of a stack
     rounded: Term | None = None  # the relation if the decimal on its right has been rounded
     doubt: str = ""  # why it may not be called wrong: its reading is not the only one
-    leaning: str = ""  # a sign that it leans on the prose, which counts only if it is not strict
+    context_needed: str = ""  # a sign that it leans on the prose, which counts only if it is not strict
     asserted: tuple[Term, ...] = ()  # the reasons that it gives with "since", which are no premises
     converse: tuple[Term, ...] = ()  # the row before an equivalence sign, which must follow from it in turn
     approximation: Term | None = None  # its two sides, as an equation, if the relation is a limit that compares them

@@ -61,6 +61,8 @@ class Finding:
     curve: Curve | None = None
     interrupted: bool = False  # a time or memory backstop fired, so another run may differ
     suspect: bool = False  # it is unknown, but fails at the witness under its most natural reading
+    cause: str = ""  # why a manuscript's step is undecided, as a phrase that many steps share
+    remedy: str = ""  # the `symderiv:` comment that would settle it
     used: tuple[str, ...] | None = None  # the ids of the cited results that the proof needed; None if perhaps all
     hypotheses: tuple[Hypothesis, ...] = ()  # what was presumed beyond the claim's own
     proof: Step | None = field(default=None, compare=False)  # it stays in the process that found it

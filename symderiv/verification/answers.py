@@ -76,7 +76,7 @@ def answer(question: ask.Question, context: Context) -> Finding:
 
             return first_breaking(original, context)
     from symderiv.derivation.manuscript_step import ManuscriptStep
-    from symderiv.provers.manuscript_steps import judge
+    from symderiv.refereeing import judge
 
     assert isinstance(question, ManuscriptStep)
     return judge(question, context)

@@ -17,7 +17,7 @@ _SHOWN = (Verdict.PROVED, Verdict.DEFINED)
 def supports(claim: Claim) -> tuple[str, ...]:
     """The ids of its parts, and of the results that it cites."""
     parts = claim.question.ids if isinstance(claim.question, Parts) else ()
-    return (*parts, *_cited(claim))
+    return (*parts, *_cited(claim), *claim.offered)
 
 
 def concluded(document: Document, claims: Iterable[Claim], found: Mapping[str, Finding]) -> dict[str, Result]:
@@ -34,6 +34,10 @@ def concluded(document: Document, claims: Iterable[Claim], found: Mapping[str, F
             finding = claim.question.finding if isinstance(claim.question, Settled) else found[claim.id]
             needed = [one for one in cited if finding.used is None or one.id in finding.used]
             used = [one for one in needed if one.id not in proved and one.verdict is not Verdict.ASSUMED]
+            # In a manuscript, an equation that was only taken for a definition or a starting point is no premise.
+            taken = [results[id] for id in finding.used or () if id in claim.offered and id in results]
+            proved |= {one.id for one in taken if one.verdict is Verdict.PROVED and not one._conditions}
+            used += [one for one in taken if one.id not in proved]
             used += [further for one in used for further in one._conditions]
         conditions = tuple({one.id: one for one in used}.values()) if finding.verdict in _SHOWN else ()
         results[claim.id] = Result(claim, finding, document, conditions, proved)

@@ -1,4 +1,4 @@
-"""What each `symderiv:` comment does to the notation, the ledger and the displays that follow."""
+"""What each `symderiv:` comment does to the notation, the premises and the displays that follow."""
 
 import re
 from collections.abc import Iterator
@@ -27,8 +27,8 @@ from symderiv.readers.manuscript.comments import (
     without_square,
 )
 from symderiv.readers.manuscript.definitions import can_define, define, defined_name, generalised
-from symderiv.readers.manuscript.ledger import Entry
 from symderiv.readers.manuscript.notation import Declaration
+from symderiv.readers.manuscript.premises import Entry
 from symderiv.readers.manuscript.sides import Side, read_sides
 from symderiv.readers.manuscript.source.passages import Comment
 from symderiv.readers.manuscript.tokens import Unreadable, split
@@ -100,7 +100,7 @@ class Annotations:
                 self._merge(declaration)
             else:
                 self._declared_at[declaration.head] = self._displays
-                self.book.ledger.forget(declaration.head)
+                self.book.premises.forget(declaration.head)
                 self.book.notation.declare(declaration)
         for relation in declared.assumptions:
             self._assume(comment, Entry("", relation))
@@ -134,7 +134,7 @@ class Annotations:
         head, body = read_sides(parts, self.book.notation)
         _require(head, body)
         if (defined := defined_name(head)) and body.term:
-            self.book.ledger.forget_uses(defined, body.term)
+            self.book.premises.forget_uses(defined, body.term)
         if not can_define(head, body, self.book, anew=True):
             raise Unreadable("the left side must be a name, or f(x), that the right side does not use")
         define(
@@ -183,7 +183,7 @@ class Annotations:
         claim = self.book.blank("assume", comment.token, Kind.ASSUMPTION)
         entry = generalised(replace(entry, id=claim.id), self.book.notation)
         self.book.assumed(claim, entry.relation)
-        self.book.ledger.assume(entry)
+        self.book.premises.assume(entry)
 
 
 @contextmanager

@@ -13,8 +13,8 @@ from symderiv.derivation.manuscript_step import ManuscriptStep, Role, written_ou
 from symderiv.derivation.questions import Settled
 from symderiv.derivation.verdict import Finding, Verdict
 from symderiv.readers.manuscript.binding import bind
-from symderiv.readers.manuscript.ledger import Entry, Ledger, Support, check_signs, relations
 from symderiv.readers.manuscript.notation import Doubt, Notation
+from symderiv.readers.manuscript.premises import Entry, Premises, Support, check_signs, relations
 from symderiv.readers.manuscript.source.files import Files, is_markdown
 from symderiv.readers.manuscript.tokens import Token, Unreadable
 
@@ -33,7 +33,7 @@ class Draft:
     above: list[Entry] = field(default_factory=list)
     below: Term | None = None
     rounded: Term | None = None
-    leaning: str = ""
+    context_needed: str = ""
     asserted: list[Term] = field(default_factory=list)
     converse: list[Term] = field(default_factory=list)
     approximation: Term | None = None
@@ -45,7 +45,7 @@ class Book:
 
     files: Files
     notation: Notation
-    ledger: Ledger = field(default_factory=Ledger)
+    premises: Premises = field(default_factory=Premises)
     claims: list[Claim] = field(default_factory=list)
     section: str = ""
     _waiting: dict[int, Draft] = field(default_factory=dict)
@@ -103,8 +103,8 @@ class Book:
 
     def _support(self, draft: Draft) -> Support:
         terms = _terms(draft)
-        support = self.ledger.support(terms)
-        support.doubts += self.ledger.ties(terms[0], support)
+        support = self.premises.support(terms)
+        support.doubts += self.premises.ties(terms[0], support)
         return support
 
     def _bound(self, claim: Claim, draft: Draft, support: Support) -> Claim:
@@ -135,7 +135,7 @@ class Book:
             below[0] if below else None,
             rounded[0] if rounded else None,
             self._advice(doubts[0], claim) if doubts else "",
-            "" if self.notation.strict else draft.leaning,
+            "" if self.notation.strict else draft.context_needed,
             asserted,
             converse,
             sides[0] if sides else None,

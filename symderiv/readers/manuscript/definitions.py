@@ -1,4 +1,4 @@
-"""Which equations define their left side, and what follows for the notation and the ledger."""
+"""Which equations define their left side, and what follows for the notation and the premises."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -9,8 +9,8 @@ from symderiv.derivation.claim import Claim, Kind
 from symderiv.derivation.manuscript_step import Role, covers
 from symderiv.readers.manuscript.binding.names import latex
 from symderiv.readers.manuscript.claims import Book, Draft
-from symderiv.readers.manuscript.ledger import Entry
 from symderiv.readers.manuscript.notation import CALLED, Doubt, Notation
+from symderiv.readers.manuscript.premises import Entry
 from symderiv.readers.manuscript.sides import Side
 from symderiv.readers.manuscript.tokens import Unreadable
 
@@ -25,14 +25,14 @@ def defined_name(head: Side) -> Term | None:
 def can_define(head: Side, body: Side, book: Book, *, anew: bool = False) -> bool:
     """Is the head a lone symbol, member or function that the body does not lead back to?"""
     name = defined_name(head)
-    if name is None or name.op not in ("sym", "idx", "apply") or (book.ledger.definition(name) and not anew):
+    if name is None or name.op not in ("sym", "idx", "apply") or (book.premises.definition(name) and not anew):
         return False
     if name.op == "apply":
         lone = all(arg.op == "sym" for arg in name.args) and len(set(name.args)) == len(name.args)
         is_function = name.value.removesuffix(CALLED) in book.notation.functions
         if not lone or not (is_function or (body.term and any(arg.value in body.term.free for arg in name.args))):
             return False
-    return body.term is None or not any(_may_be(name, node) for node in book.ledger.reached(body.term))
+    return body.term is None or not any(_may_be(name, node) for node in book.premises.reached(body.term))
 
 
 def is_recurrence(head: Side, body: Side, book: Book) -> bool:
@@ -42,7 +42,7 @@ def is_recurrence(head: Side, body: Side, book: Book) -> bool:
         name is None
         or body.term is None
         or name.op != "idx"
-        or book.ledger.definition(name)
+        or book.premises.definition(name)
         or not name.free - {name.value}
     ):
         return False
@@ -78,7 +78,7 @@ def define(
         )
     if body.term is None:
         unread = Doubt(f"the definition of {latex(name.value)} could not be read", f"define {latex(name.value)} = ...")
-        book.ledger.define(Entry(source, call("eq", name), (unread,)))
+        book.premises.define(Entry(source, call("eq", name), (unread,)))
         if claim is not None:
             book.give_up(claim, Unreadable(*body.doubts[0]))
         return
@@ -94,13 +94,13 @@ def define(
             claim, Draft(relation, Role.DEFINITION, [*body.doubts, *own], list(conditions))
         )
     if conditions and book.notation.strict and name.op == "sym":  # elsewhere it may have another value
-        book.ledger.define(Entry(source, call("eq", name), tuple(doubts[::-1])))
+        book.premises.define(Entry(source, call("eq", name), tuple(doubts[::-1])))
     elif name == head.term:
-        book.ledger.define(Entry(source, relation, tuple(doubts), claim is None))
+        book.premises.define(Entry(source, relation, tuple(doubts), claim is None))
     else:
         declared = book.notation.declaration(name)
         unsigned = declared is None or declared.domain.lower is None or declared.domain.lower < 0
-        book.ledger.define(
+        book.premises.define(
             Entry(source, call("eq", name, call("sqrt", body.term)), tuple(doubts), claim is None, unsigned)
         )
 

@@ -13,8 +13,8 @@ from symderiv.readers.manuscript.chains import Chain, Link
 from symderiv.readers.manuscript.claims import Book, Draft
 from symderiv.readers.manuscript.comments import Regime
 from symderiv.readers.manuscript.definitions import can_define, define, defined_name, generalised, is_recurrence
-from symderiv.readers.manuscript.ledger import Entry
 from symderiv.readers.manuscript.notation import Doubt
+from symderiv.readers.manuscript.premises import Entry
 from symderiv.readers.manuscript.sides import Side, read_sides
 from symderiv.readers.manuscript.signs import draft_of
 from symderiv.readers.manuscript.tokens import Unreadable
@@ -133,7 +133,7 @@ class Displays:
         if self.setting.assumed or link.note in _SET_EQUAL or (is_first and is_recurrence(left, right, self.book)):
             self.book.assumed(claim, draft.relation)
             if link.note not in _SET_EQUAL:
-                self.book.ledger.assume(generalised(fact, self.book.notation))
+                self.book.premises.assume(generalised(fact, self.book.notation))
             return
         draft.conditions = [entry for entry in row.conditions if row.since[entry.id] <= position]
         if draft.conditions != row.conditions:
@@ -171,10 +171,10 @@ class Displays:
         book = self.book
         draft.doubts += row.doubts
         draft.asserted = row.asserted
-        tags = [link.note] if link.note in book.ledger.labelled else []
+        tags = [link.note] if link.note in book.premises.labelled else []
         for label in (*link.cited, *tags, *(() if book.notation.strict else self.setting.cited)):
-            if label in book.ledger.labelled:
-                draft.cited += [generalised(entry, book.notation) for entry in book.ledger.labelled[label]]
+            if label in book.premises.labelled:
+                draft.cited += [generalised(entry, book.notation) for entry in book.premises.labelled[label]]
             elif label in link.cited:
                 draft.doubts.append(Doubt(f"it cites {label}, which is no earlier equation", "assume ..."))
         if link.note.isdigit() and not tags:
@@ -190,7 +190,7 @@ class Displays:
             "it cites a reason": bool(link.cited or link.note or link.remark or self.setting.cited),
             "the prose beside it states an equation": not self.setting.in_prose.isdisjoint(_letters(draft.relation)),
         }
-        draft.leaning = next((sign for sign, shown in signs.items() if shown), "")
+        draft.context_needed = next((sign for sign, shown in signs.items() if shown), "")
 
     def _next_equation(self, relation: Term, later: list[Chain]) -> Term | None:
         """The row below, if the stack may solve the equation. Sides with the same symbols suggest an identity."""
@@ -209,7 +209,7 @@ class Displays:
         if exceptions := [call("not", condition.relation) for condition in row.conditions]:
             entries = [replace(entry, relation=Term("or", [*exceptions, entry.relation])) for entry in entries]
         for label in dict.fromkeys(row.chain.labels):
-            self.book.ledger.labelled.setdefault(label, []).extend(entries)
+            self.book.premises.labelled.setdefault(label, []).extend(entries)
         first, last = row.sides[0], row.sides[-1]
         is_whole = row.facts and row.facts[-1].id and _is_equation(row.chain) and not row.before and last.term
         if is_whole and not self.book.notation.strict and can_define(first, last, self.book, anew=True):
@@ -250,6 +250,6 @@ def _letters(relation: Term) -> set[str]:
 
 
 def _names(draft: Draft, book: Book) -> set[str]:
-    return {node.value for node in book.ledger.reached(draft.relation)} | {
+    return {node.value for node in book.premises.reached(draft.relation)} | {
         name for node in draft.relation.walk() if node.op == "opaque" for name in node.free
     }

@@ -9,14 +9,14 @@ from symderiv.derivation.manuscript_step import written_out
 from symderiv.errors import InputError
 from symderiv.readers.manuscript.binding import bind
 from symderiv.readers.manuscript.claims import Book
-from symderiv.readers.manuscript.ledger import Entry, check_signs, relations
 from symderiv.readers.manuscript.notation import CALLED
+from symderiv.readers.manuscript.premises import Entry, check_signs, relations
 from symderiv.readers.manuscript.tokens import Unreadable
 
 
 def definition_of(head: Term, book: Book) -> Entry | None:
-    functions = book.ledger.definitions.get(head.value + CALLED, {})
-    return book.ledger.definition(head) or next(iter(functions.values()), None)
+    functions = book.premises.definitions.get(head.value + CALLED, {})
+    return book.premises.definition(head) or next(iter(functions.values()), None)
 
 
 def kernel_spec(name: str, entry: Entry, book: Book, place: str) -> KernelSpec:
@@ -25,7 +25,7 @@ def kernel_spec(name: str, entry: Entry, book: Book, place: str) -> KernelSpec:
     try:
         if len(entry.relation.args) < 2:
             raise Unreadable(*entry.doubts[0])
-        support = book.ledger.support([entry.relation.args[1]])
+        support = book.premises.support([entry.relation.args[1]])
         check_signs([entry.relation.args[1]], support)
         terms = [entry.relation, *relations(support.assumptions)]
         bound = bind(terms, relations(support.definitions), book.notation)

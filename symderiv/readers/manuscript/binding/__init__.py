@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 from symderiv.algebra.context import Variable
 from symderiv.algebra.term import Term
-from symderiv.readers.manuscript.binding.kinship import doubt_kin
 from symderiv.readers.manuscript.binding.matrices import with_matrices
 from symderiv.readers.manuscript.binding.members import resolved
 from symderiv.readers.manuscript.binding.names import renamed
+from symderiv.readers.manuscript.binding.related_symbols import doubt_related
 from symderiv.readers.manuscript.binding.scope import Scope
 from symderiv.readers.manuscript.binding.sorts import check_derivatives, declare_variables
 from symderiv.readers.manuscript.notation import Doubt, Notation
@@ -29,7 +29,7 @@ def bind(relations: Sequence[Term], definitions: Sequence[Term], notation: Notat
     resolved(scope)
     check_derivatives(scope)
     declare_variables(scope)
-    doubt_kin(scope)
+    doubt_related(scope)
     with_matrices(scope)
     renamed(scope)
     parts = scope.relations, scope.definitions, scope.implied, scope.variables.values(), scope.doubts

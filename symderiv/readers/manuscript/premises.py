@@ -33,7 +33,7 @@ class Support:
 
 
 @dataclass
-class Ledger:
+class Premises:
     definitions: dict[str, dict[Term, Entry]] = field(default_factory=dict)
     assumptions: dict[str, list[Entry]] = field(default_factory=dict)  # under each name that they mention
     labelled: dict[str, list[Entry]] = field(default_factory=dict)
@@ -102,8 +102,8 @@ class Ledger:
 
 
 class _Gathering:
-    def __init__(self, ledger: Ledger, moving: set[str]) -> None:
-        self.ledger, self.moving, self.support = ledger, moving, Support()
+    def __init__(self, premises: Premises, moving: set[str]) -> None:
+        self.premises, self.moving, self.support = premises, moving, Support()
         self.names: list[str] = []
         self.sizes: dict[str, int] = {}  # of each definition met, when written out
 
@@ -124,7 +124,7 @@ class _Gathering:
             self.support.doubts.append(Doubt(f"only {_MOST_ASSUMPTIONS} of the assumptions linked to it are used"))
 
     def _define(self, member: Term) -> int:
-        entry = self.ledger.definition(member)
+        entry = self.premises.definition(member)
         if entry is None or entry.id in self.sizes:
             return self.sizes.get(entry.id, 0) if entry else 0
         self.sizes[entry.id] = 0

@@ -11,7 +11,7 @@ _PART = re.compile(r"(.+)\^\{[-+]\}")
 _LEVEL = re.compile(r"[^_]+_\{(.*(?:[-+/]|\.\d|\\frac).*)\}|(?:[zZtFqu]|\\chi)_\{(.*\\(?:alpha|beta|gamma).*)\}")
 
 
-def doubt_kin(scope: Scope) -> None:
+def doubt_related(scope: Scope) -> None:
     for name in scope.variables:
         if scope.notation.knows(scope.original(name).value):
             continue

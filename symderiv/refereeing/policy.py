@@ -6,11 +6,11 @@ from symderiv.algebra.context import Context
 from symderiv.algebra.term import Term, call
 from symderiv.derivation.manuscript_step import ManuscriptStep, Role
 from symderiv.derivation.verdict import FAILURES, Finding, Verdict
-from symderiv.provers.manuscript_steps.attempts import Attempt, as_written, in_full, rewritten, with_premises
-from symderiv.provers.manuscript_steps.mends import abbreviated, with_mend
-from symderiv.provers.manuscript_steps.reservations import RESERVATIONS
-from symderiv.provers.manuscript_steps.slips import is_slip, may_be_slip
 from symderiv.provers.mend import mended
+from symderiv.refereeing.attempts import Attempt, as_written, in_full, rewritten, with_premises
+from symderiv.refereeing.mends import abbreviated, with_mend
+from symderiv.refereeing.reservations import RESERVATIONS
+from symderiv.refereeing.slips import is_slip, may_be_slip
 
 _STRICT = "to judge it on declarations alone, add a `symderiv:` comment"
 _HAS_VALUE = "has a value throughout"
@@ -33,7 +33,7 @@ def _as_read(step: ManuscriptStep, context: Context) -> Finding:
     if plain is not None and plain.relation != attempt.relation and (proved := plain.proof()):
         return proved
     is_plainly_asked = step.strict and not (step.doubt or step.cited or step.above)  # a full inquiry follows anyway
-    seen = None if is_plainly_asked and not step.rounded else attempt.glance()
+    seen = None if is_plainly_asked and not step.rounded else attempt.short_inquiry()
     if seen and seen.verdict is Verdict.PROVED:
         return seen
     premises = [premise for premise in (*step.cited, *step.above) if not in_full(step, context, premise).proof()]
@@ -42,7 +42,7 @@ def _as_read(step: ManuscriptStep, context: Context) -> Finding:
             return proved
         using = "the cited equation" if premises[0] in step.cited else "the row before"
         attempt = with_premises(step, context, premises, using)
-        if (seen := attempt.glance()) and seen.verdict is Verdict.PROVED:
+        if (seen := attempt.short_inquiry()) and seen.verdict is Verdict.PROVED:
             return seen
     elif step.role is Role.SOLUTION and not step.doubt:
         return _definition(step, context)
@@ -50,7 +50,7 @@ def _as_read(step: ManuscriptStep, context: Context) -> Finding:
         return Finding(Verdict.UNKNOWN, reason=r"it holds to the digits printed; to have that proved, write \approx")
     # Without declarations, an earlier equation may not be the definition that it was taken for.
     is_bare = plain is not None and may_be_slip(plain.relation) and may_be_slip(attempt.relation)
-    may_fail = not step.doubt and (step.strict or (is_bare and not step.leaning and not premises))
+    may_fail = not step.doubt and (step.strict or (is_bare and not step.context_needed and not premises))
     if not may_fail and (seen or step.doubt or not attempt.is_scalar):
         return _excused(step, attempt, seen)
     finding = (attempt.finding_if_satisfiable() if premises else None) or _finding(in_full(step, context), step)
@@ -65,20 +65,20 @@ def _weighed(step: ManuscriptStep, context: Context, attempt: Attempt, failure: 
         return replace(finding, mend=finding.mend and abbreviated(finding.mend, step))
     if step.role is Role.HYPOTHESIS or (step.strict and may_be_solved):
         return _STARTING_POINT
-    return _unknown(finding, _leaning(step, "has no value" if finding.verdict is Verdict.UNDEFINED else "fails"))
+    return _unknown(finding, _excuse(step, "has no value" if finding.verdict is Verdict.UNDEFINED else "fails"))
 
 
 def _excused(step: ManuscriptStep, attempt: Attempt, seen: Finding | None) -> Finding:
     """A step that is not proved, and that no witness could show to be wrong."""
     if step.role is Role.HYPOTHESIS:
         return _STARTING_POINT
-    finding = Finding(Verdict.UNKNOWN, reason=step.doubt or _leaning(step, seen.reason if seen else ""))
+    finding = Finding(Verdict.UNKNOWN, reason=step.doubt or _excuse(step, seen.reason if seen else ""))
     return mended(attempt.relation, attempt.whole_context, finding)
 
 
-def _leaning(step: ManuscriptStep, failing: str) -> str:
+def _excuse(step: ManuscriptStep, failing: str) -> str:
     state = f"it {failing} at some values of its symbols, but" if failing else "no method proves it, and"
-    return f"{state} {step.leaning or 'it may lean on the prose'}; {_STRICT}"
+    return f"{state} {step.context_needed or 'it may lean on the prose'}; {_STRICT}"
 
 
 def _opens_stack(step: ManuscriptStep, context: Context) -> bool:

@@ -7,8 +7,8 @@ from symderiv.algebra.context import Context
 from symderiv.algebra.term import TRUE, Term, call
 from symderiv.derivation.manuscript_step import ManuscriptStep, written_out
 from symderiv.derivation.verdict import FAILURES, Finding, Verdict
-from symderiv.provers.manuscript_steps.approximations import weigh_approximation
-from symderiv.provers.manuscript_steps.attempts import Attempt, in_full, with_premises
+from symderiv.refereeing.approximations import weigh_approximation
+from symderiv.refereeing.attempts import Attempt, in_full, with_premises
 
 _PASSED = (Verdict.PROVED, Verdict.DEFINED)
 

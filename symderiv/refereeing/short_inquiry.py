@@ -13,7 +13,7 @@ _WORK = 500
 _POINTS, _EVALUATIONS = 12, 2500
 
 
-def glance(relation: Term, context: Context) -> Finding | None:
+def short_inquiry(relation: Term, context: Context) -> Finding | None:
     """`proved`, from givens that some point satisfies; `unknown`, if a point seems to break it; or else nothing."""
     prover, searched = root_prover(context, 12 * _WORK), relation
     with prover.budget.at_most(2 * _WORK):

@@ -11,10 +11,10 @@ from symderiv.algebra.term import FUNCTIONS, Term, call, num
 from symderiv.derivation.manuscript_step import ManuscriptStep, variables_of_operators, written_out
 from symderiv.derivation.verdict import Finding, Verdict
 from symderiv.evaluation import holds_at
-from symderiv.provers.manuscript_steps.attempts import Attempt
 from symderiv.provers.mend import mended
 from symderiv.provers.methods import root_prover
 from symderiv.provers.mutations import mutations
+from symderiv.refereeing.attempts import Attempt
 
 _WORK, _MOST_EDITS, _ATTEMPTS = 500, 400, 2
 _ENCLOSING = ("add", "mul", "div", "neg", "pow", *FUNCTIONS)  # none binds a variable

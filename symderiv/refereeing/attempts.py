@@ -9,9 +9,9 @@ from symderiv.algebra.term import Term, call
 from symderiv.derivation.manuscript_step import ManuscriptStep, variables_of_operators, written_out
 from symderiv.derivation.verdict import Finding, Verdict
 from symderiv.errors import InputError
-from symderiv.provers.manuscript_steps.glance import glance
-from symderiv.provers.manuscript_steps.presumptions import presumptions
 from symderiv.provers.strategy import decide
+from symderiv.refereeing.presumptions import presumptions
+from symderiv.refereeing.short_inquiry import short_inquiry
 
 
 @dataclass(frozen=True)
@@ -41,18 +41,18 @@ class Attempt:
         except InputError:
             return None
 
-    def glance(self) -> Finding | None:
+    def short_inquiry(self) -> Finding | None:
         """A short inquiry: `proved`, or `unknown` if it fails at one of the first points. None says nothing."""
-        found = glance(self.relation, self.whole_context)
+        found = short_inquiry(self.relation, self.whole_context)
         return self._proved(found.method) if found and found.verdict is Verdict.PROVED else found
 
     def proof(self) -> Finding | None:
-        found = self.glance()
+        found = self.short_inquiry()
         return found if found and found.verdict is Verdict.PROVED else None
 
     def holds(self) -> bool:
         """Is it proved, by a full inquiry if a short one says nothing?"""
-        found = self.glance() or self.finding_if_satisfiable()
+        found = self.short_inquiry() or self.finding_if_satisfiable()
         return found is not None and found.verdict is Verdict.PROVED
 
     def _proved(self, method: str) -> Finding:

@@ -6,9 +6,9 @@ from symderiv.algebra.context import Context
 from symderiv.algebra.term import ONE, ZERO, Term, call
 from symderiv.derivation.manuscript_step import ManuscriptStep, written_out
 from symderiv.derivation.verdict import FAILURES, Finding, Verdict
-from symderiv.provers.manuscript_steps.attempts import Attempt, in_full
 from symderiv.provers.methods import root_prover
 from symderiv.provers.reduction import reduce_analytic
+from symderiv.refereeing.attempts import Attempt, in_full
 
 _WORK = 2000
 

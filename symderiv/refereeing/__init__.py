@@ -1,5 +1,5 @@
 """Verdicts on a manuscript's steps: what each may use, and when it may be called wrong."""
 
-from symderiv.provers.manuscript_steps.policy import judge
+from symderiv.refereeing.policy import judge
 
 __all__ = ["judge"]

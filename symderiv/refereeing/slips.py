@@ -7,7 +7,7 @@ from symderiv.algebra.context import Context, Sort
 from symderiv.algebra.operators import MOMENTS
 from symderiv.algebra.term import Term, call, sym
 from symderiv.derivation.verdict import Finding, Verdict
-from symderiv.provers.manuscript_steps.attempts import Attempt
+from symderiv.refereeing.attempts import Attempt
 
 _ARITHMETIC = ("num", "add", "neg", "mul", "div", "pow", "factorial", "binomial", "sqrt")
 
