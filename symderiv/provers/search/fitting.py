@@ -13,6 +13,7 @@ from symderiv.provers.prover import Prover
 from symderiv.provers.search.meter import Meter, Outcome
 from symderiv.provers.search.roots import beside, roots
 from symderiv.provers.search.space import Space, pick, seeded
+from symderiv.provers.search.systems import solved_together
 
 _ROUNDS = 3
 _MOST_INSTANCES = 150
@@ -63,6 +64,22 @@ class Fitter:
         return False
 
     def _satisfying(self, givens: list[Term], point: Point, keep: Key | None) -> Point | None:
+        return self._one_by_one(givens, point, keep) or self._together(givens, point, keep)
+
+    def _together(self, givens: list[Term], point: Point, keep: Key | None) -> Point | None:
+        equations = [given for given in givens if given.op == "eq"]
+        if len(equations) < 2:
+            return None
+        keys = {key for given in equations for key in self.meter.entries(given, point)} - {keep}
+        names = sorted({name for name, _ in keys if not self.space.domains[name].integer})
+        turn = self._choose(len(names) or 1)
+        unknowns = [key for name in names[turn:] + names[:turn] for key in sorted(keys) if key[0] == name]
+        found = solved_together(equations, unknowns, point, self.meter)
+        if found is None or not all(self.space.admits(key[0], found[key]) for key in unknowns):
+            return None
+        return found if all(self.holds(given, found) for given in givens) else None
+
+    def _one_by_one(self, givens: list[Term], point: Point, keep: Key | None) -> Point | None:
         for _ in range(_ROUNDS + 1):
             before, spoken_for = point, set[Key]()
             for given in givens:
