@@ -32,6 +32,17 @@ class Remark:
 
 
 @dataclass(frozen=True)
+class Omission:
+    """A part of a manuscript that was not read."""
+
+    kind: str  # "bracket" (one that does not balance), "display", "input" or "text"
+    reason: str
+    file: str
+    line: int
+    source: str = ""
+
+
+@dataclass(frozen=True)
 class Document:
     name: str  # an identifier, which names the output folders
     title: str
@@ -42,6 +53,8 @@ class Document:
     remarks: tuple[Remark, ...] = ()
     citation: str = ""
     note: str = ""
+    is_manuscript: bool = False
+    omissions: tuple[Omission, ...] = ()
 
     @cached_property
     def by_id(self) -> dict[str, Claim]:

@@ -19,6 +19,7 @@ def read_target(
     target: Any,
     *,
     include_from: Iterable[str | os.PathLike[str]] = (),
+    macros: Iterable[str | os.PathLike[str]] = (),
     read_paper: Callable[[str, str], Document] = read_module,
 ) -> Document:
     """A `Derivation`, an installed paper's name, a Python file or package, or a manuscript."""
@@ -35,10 +36,10 @@ def read_target(
         return read_paper(papers[target], target)
     path = Path(target)
     try:
-        if path.is_dir() or (path.suffix.lower() == ".py" and path.exists()):
+        if (path / "__init__.py").is_file() or (path.suffix.lower() == ".py" and path.is_file()):
             return read_python(path)
         if path.exists():
-            return _read_manuscript(path, [Path(folder) for folder in include_from])
+            return _read_manuscript(path, [Path(folder) for folder in include_from], [Path(file) for file in macros])
         beside = [str(other) for other in path.parent.iterdir()] if path.parent.is_dir() else []
     except OSError as error:
         raise InputError(f"cannot read {target}: {error.strerror}") from None
@@ -46,9 +47,9 @@ def read_target(
     raise InputError(f"{target} is neither a file nor an installed paper ({', '.join(sorted(papers))}){near}")
 
 
-def _read_manuscript(path: Path, include_from: list[Path]) -> Document:
+def _read_manuscript(path: Path, include_from: list[Path], macros: list[Path]) -> Document:
     from symderiv.readers.manuscript import SUFFIXES, read_manuscript
 
-    if path.suffix.lower() not in {suffix.lower() for suffix in SUFFIXES}:
+    if not path.is_dir() and path.suffix.lower() not in {suffix.lower() for suffix in SUFFIXES}:
         raise InputError(f"cannot read {path}: symderiv reads .py, {', '.join(SUFFIXES)}")
-    return read_manuscript(path, include_from=include_from)
+    return read_manuscript(path, include_from=include_from, macros=macros)

@@ -15,6 +15,7 @@ from symderiv.readers.manuscript.tokens import (
     Token,
     Unreadable,
     spelling,
+    tokenise,
     with_depths,
     wording,
 )
@@ -32,11 +33,17 @@ from symderiv.readers.manuscript.vocabulary import (
 _GAPS = frozenset([*r"\, \; \: \> ~ \thinspace \enspace \medspace \thickspace".split(), "\\ "])
 _IGNORED = frozenset(
     r"\! \displaystyle \textstyle \scriptstyle \limits \nolimits \nonumber \notag \allowbreak \qedhere \mathstrut "
-    r"\strut \displaybreak \relax \protect \small \footnotesize \normalsize \large \/ \hline \boxed \mathop \mathrel "
-    r"\mathbin \mathord \mathit \smash \ensuremath".split()
+    r"\strut \relax \protect \small \footnotesize \normalsize \large \/ \hline \boxed \mathop \mathrel "
+    r"\mathbin \mathord \mathit \xspace \scriptscriptstyle \tiny \scriptsize \Large \centering \nobreak "
+    r"\hfill \noindent \mathinner \mathpunct \mathnormal \qed \unskip \ignorespaces \allowdisplaybreaks".split()
 )
-_IGNORED_WITH_ARGUMENT = frozenset(r"\phantom \vphantom \hphantom \vspace \color \textcolor".split())
-_UNWRAPPED = frozenset(r"\lefteqn \shoveleft \shoveright \mathclap \mathllap \mathrlap".split())
+_IGNORED_WITH_OPTION = frozenset(r"\displaybreak \smash \MoveEqLeft \pagebreak \nopagebreak \footnotemark".split())
+_IGNORED_WITH_ARGUMENT = frozenset(
+    r"\phantom \vphantom \hphantom \vspace \color \textcolor \colorbox \footnote \index \noalign \raisetag \cssId "
+    r"\class \htmlClass \require \mspace".split()
+)
+_LENGTH = r"[-+]?[\d.]*(?:pt|ex|em|mm|cm|in|mu|bp|pc|px|\\jot|\\[a-z]*(?:skip|skipamount|width|sep))"
+_UNWRAPPED = frozenset(r"\lefteqn \shoveleft \shoveright \mathclap \mathllap \mathrlap \cramped".split())
 _SIZE = re.compile(r"\\(?:[bB]igg?([lrm]?)|(l)eft|(r)ight|(m)iddle|m(l)eft|m(r)ight)")
 _WORDS = frozenset(r"\mathrm \operatorname \mathsf \mathtt".split())
 _TEXTS = frozenset(r"\text \textrm \textit \textbf \textsf \textup \textnormal \textsc \mbox \hbox \emph".split())
@@ -47,7 +54,10 @@ _FONTS = {
     r"\mathbbm": r"\mathbb",
     r"\mathds": r"\mathbb",
 }
-_LAYOUTS = frozenset("split aligned gathered alignedat array align alignat gather equation eqnarray multlined".split())
+_LAYOUTS = frozenset(
+    "split aligned gathered alignedat array align alignat gather equation eqnarray multlined lgathered rgathered "
+    "multline flalign subequations".split()
+)
 _CONNECTIVES = frozenset(
     "if iff at for where with when whenever while and but or so hence thus therefore then since because as otherwise "
     "else given provided assuming unless except".split()
@@ -128,7 +138,17 @@ class _Cleaner:
     def _command(self, token: Token) -> None:
         text, cursor = token.text, self.cursor
         if text in _IGNORED_WITH_ARGUMENT:
+            cursor.accept("*")
+            self._skip_option(".*")
             cursor.argument()
+        elif text in _IGNORED_WITH_OPTION:
+            self._skip_option(r"[\d.]+|[tb]{1,2}")
+        elif text in (r"\kern", r"\mkern", r"\hskip", r"\mskip"):
+            length = re.match(_LENGTH, "".join(map(cursor.peek, range(12))))
+            cursor.at += len(tokenise(length[0])) if length else 0
+            self.gap = True
+        elif text == r"\ensuremath":
+            self._emit(*(self._argument() if cursor.peek() == "{" else ()))
         elif text in _UNWRAPPED:
             self._emit(*self._argument())
         elif text in (r"\hspace", r"\tag", r"\label", *REFERENCES):
@@ -143,23 +163,25 @@ class _Cleaner:
             self._styled(token, cursor.rest() if text in (r"\bf", r"\cal") else cursor.argument())
         elif text in (r"\overset", r"\stackrel", r"\underset"):
             self._stacked(token, self._argument(), self._argument())
-        elif text in (r"\underbrace", r"\overbrace"):
+        elif text in (r"\underbrace", r"\overbrace", r"\underbracket", r"\overbracket"):
+            self._skip_option(_LENGTH)
             self._emit(token.spelled("{"), *self._argument(), token.spelled("}"))
-            if cursor.accept("_" if text == r"\underbrace" else "^"):
+            if cursor.accept("_" if text.startswith(r"\under") else "^"):
                 cursor.argument()
         elif text in (r"\begin", r"\end"):
             self._environment(token, spelling(cursor.argument()).rstrip("*"))
         elif text == r"\xrightarrow":
+            self._skip_option(".*")
             self._stacked(token, self._argument(), [token.spelled(r"\to")])
         else:
             self._emit(token)
             if text == r"\\":
-                self._skip_length()
+                cursor.accept("*")
+                self._skip_option(_LENGTH)
 
-    def _skip_length(self) -> None:
-        self.cursor.accept("*")
-        coming = "".join(map(self.cursor.peek, range(12)))
-        if re.match(r"\[-?[\d.]*(pt|ex|em|mm|cm|in|\\jot|\\baselineskip)\]", coming):
+    def _skip_option(self, pattern: str) -> None:
+        """An optional argument is no factor; any other square bracket is one."""
+        if self.cursor.peek() == "[" and re.match(rf"\[(?:{pattern})\]", "".join(map(self.cursor.peek, range(24)))):
             self.cursor.bracketed()
 
     def _styled(self, style: Token, tokens: list[Token], *, braced: bool = False) -> None:
@@ -218,8 +240,10 @@ class _Cleaner:
             if not (self.environments and self.environments.pop()):
                 self._emit(command)
             return
-        if name in ("aligned", "array") and re.fullmatch(r"\[[tbc]\]", "".join(map(self.cursor.peek, range(3)))):
-            self.cursor.bracketed()
+        if name in _LAYOUTS:
+            self._skip_option("[tbc]")
+        if name == "multlined":
+            self._skip_option(_LENGTH)
         if name in ("array", "alignedat", "alignat"):
             self.cursor.argument()
         bracket = self.out[-1].text if self.out else ""

@@ -1,10 +1,7 @@
 """A manuscript, passage by passage, into a document."""
 
-import os
 import re
-from collections.abc import Iterable
 from itertools import takewhile
-from pathlib import Path
 
 from symderiv.derivation.claim import Kind
 from symderiv.derivation.document import Document, Remark, Section
@@ -19,7 +16,7 @@ from symderiv.readers.manuscript.markup import plain
 from symderiv.readers.manuscript.notation import Notation
 from symderiv.readers.manuscript.sides import read_sides
 from symderiv.readers.manuscript.source.files import Files
-from symderiv.readers.manuscript.source.passages import Comment, Display, Heading, Inline, Passage, read_passages
+from symderiv.readers.manuscript.source.passages import Comment, Display, Heading, Inline, Passage
 from symderiv.readers.manuscript.survey import Survey
 from symderiv.readers.manuscript.tokens import Token, Unreadable
 from symderiv.readers.manuscript.vocabulary import RELATION_SIGNS, SIGNS, SYNONYMS, is_letter
@@ -27,15 +24,13 @@ from symderiv.readers.manuscript.vocabulary import RELATION_SIGNS, SIGNS, SYNONY
 _UNEQUAL = (None, "ne", "lt", "le", "gt", "ge")
 
 
-def read_manuscript(path: str | os.PathLike[str], *, include_from: Iterable[str | os.PathLike[str]] = ()) -> Document:
-    """The steps of a LaTeX or Markdown file. It may input files from its own folder, and from `include_from`."""
-    files = Files(Path(path), include_from)
-    return _Reader(files, read_passages(files)).document()
+def read_document(files: Files, passages: list[Passage]) -> Document:
+    return _Reader(files, passages).document()
 
 
 class _Reader:
     def __init__(self, files: Files, passages: list[Passage]) -> None:
-        self.passages, self.name = passages, files.main.stem
+        self.passages, self.name = passages, files.name
         self.formulas = {id(p): _plain(p.tokens) for p in passages if isinstance(p, Display | Inline)}
         strict = any(isinstance(passage, Comment) for passage in passages)
         self.book = Book(files, Notation(self._survey(), strict))
@@ -55,7 +50,7 @@ class _Reader:
                 self._display(passage, place)
             elif isinstance(passage, Inline):
                 self._hint(passage)
-            else:
+            elif isinstance(passage, Heading):
                 self._heading(passage)
             self._make_kernels()
         self.book.catch_up()

@@ -15,15 +15,17 @@ OPENING = {
 CLOSING = frozenset(OPENING.values())
 
 _TOKEN = re.compile(
-    r"""(?P<paragraph>\n[ \t]*\n)
+    r"""(?P<paragraph>\n[ \t]*(?=\n))
       | (?P<space>[ \t]+|\s)
       | %+[ \t]*(?i:symderiv)[ \t]*:(?P<comment>[^\n]*)
-      | (?P<ignored>%[^\n]*
-          | \\begin[ ]*\{(?P<quoted>[vV]erbatim\*?|lstlisting|minted|comment|filecontents\*?)\}
+      | (?P<ignored>%[^\n]*)
+      | (?P<verbatim>\\begin[ ]*\{(?P<quoted>(?:[BL]?[vV]erbatim|lstlisting|minted|comment|filecontents|S(?:in|out)put
+                |Scode|Code(?:In|Out)put|Code|alltt|Highlighting|spverbatim|tcblisting|pycode|luacode|CCSXML)\*?)\}
             .*?(?:\\end[ ]*\{(?P=quoted)\}|\Z)
-          | \\verb\*?(?P<fence>[^a-zA-Z\s])[^\n]*?(?P=fence)
-          | \\(?:url|href)\{[^{}\n]*\})
-      | \\(?:[a-zA-Z]+|[^\n]?) | \#[1-9] | .""",
+          | \\(?:[vV]erb\*?|spverb|lstinline(?:\[[^\]\n]{0,200}\])?|mint(?:inline)?(?:\[[^\]\n]{0,200}\])?\{\w+\})
+            (?:BRACED|(?P<fence>[^a-zA-Z\s])[^\n]{0,2000}?(?P=fence))
+          | \\(?:url|href|path|nolinkurl)BRACED)
+      | \\(?:[a-zA-Z@]+|[^\n]?) | \#{1,4}[1-9] | .""".replace("BRACED", r"\{(?:[^{}\n]|\{[^{}\n]*\}){0,2000}\}"),
     re.X | re.S,
 )
 
@@ -53,18 +55,24 @@ class Unreadable(Exception):
 
 def tokenise(text: str, file: str = "", line: int = 1) -> list[Token]:
     """Ordinary comments and verbatim text are left out."""
-    tokens, spaced = [], False
+    tokens: list[Token] = []
+    spaced, at_is_letter = False, file.endswith((".sty", ".cls"))
     for match in _TOKEN.finditer(text):
-        kind = match.lastgroup
+        kind, piece = match.lastgroup, match[0]
         if kind == "comment":
             tokens.append(Token(COMMENT + match[kind], file, line))
         elif kind == "paragraph":
             tokens.append(Token(PARAGRAPH, file, line))
+        elif kind is None and "@" in piece and not at_is_letter:
+            parts = re.findall(r"\\(?:[a-zA-Z]+|@)|.", piece)
+            tokens += [Token(part, file, line, spaced and not place) for place, part in enumerate(parts)]
         elif kind is None:
-            tokens.append(Token(match[0] if match[0] != "\\" else "\\ ", file, line, spaced))
+            tokens.append(Token(piece if piece != "\\" else "\\ ", file, line, spaced))
+            if piece in (r"\makeatletter", r"\makeatother"):
+                at_is_letter = piece == r"\makeatletter"
         spaced = kind is not None
         if spaced:
-            line += match[0].count("\n")
+            line += piece.count("\n")
     return tokens
 
 

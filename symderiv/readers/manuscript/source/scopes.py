@@ -53,7 +53,8 @@ class Outline:
             self.begin("proof", title, token, "", cited)
 
     def begin(self, kind: str, title: str, token: Token, environment: str, cited: list[str]) -> None:
-        self.end_run_in()
+        if not environment or kind != "proof" or not self.open or self.open[-1].kind != "exercise":
+            self.end_run_in()  # an exercise goes on after the solution of one of its parts
         scope = Scope(kind, title, token)
         if kind == "proof":
             named = [self._labelled[label] for label in cited if label in self._labelled]
@@ -74,6 +75,9 @@ class Outline:
     def end_run_in(self) -> None:
         if self.open and self._ends[self.open[-1]] == "":
             self.open = self.open[:-1]
+
+    def is_in_sections(self) -> bool:
+        return all(scope.kind == "section" for scope in self.open)
 
     def label(self, label: str) -> None:
         if self.open and not self.open[-1].label:

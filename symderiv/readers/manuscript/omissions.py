@@ -1,0 +1,74 @@
+"""Displays whose brackets do not balance, and displays that state a relation but gave no claim."""
+
+import re
+from collections.abc import Iterable, Iterator, Sequence
+
+from symderiv.derivation.claim import Claim
+from symderiv.readers.manuscript.markup import plain
+from symderiv.readers.manuscript.source.passages import Comment, Display, Passage
+from symderiv.readers.manuscript.tokens import Token, Unreadable, spelling, with_depths
+from symderiv.readers.manuscript.vocabulary import SIGNS
+
+_PARTNERS = {"(": ")", "[": "]", r"\{": r"\}", "{": "}", r"\begin": r"\end"}
+_REVERSED_INTERVAL = re.compile(r"(?:\\in|=|\\subset|\\cup|\\times|\{)\][^][]*[,;]|[,;][^][,;]*\[(?:$|[,.;})\\])")
+
+
+def omissions(passages: Iterable[Passage], claims: Iterable[Claim]) -> Iterator[tuple[Token, str, str]]:
+    """Each with its place, its kind and what is amiss. What the author's comments pass over is no omission."""
+    lines = {(claim.file, claim.line) for claim in claims}
+    is_off = skips = False
+    for passage in passages:
+        if isinstance(passage, Comment):
+            word = passage.text.partition("%")[0].strip().lower()
+            is_off, skips = word == "off" or (is_off and word != "on"), skips or word == "skip"
+        elif isinstance(passage, Display):
+            if not (is_off or skips):
+                yield from _amiss(passage, any((token.file, token.line) in lines for token in passage.tokens))
+            skips = False
+
+
+def _amiss(display: Display, has_claims: bool) -> Iterator[tuple[Token, str, str]]:
+    try:
+        tokens = plain(display.tokens)
+    except Unreadable as problem:
+        if not has_claims:
+            yield display.opening, "display", problem.reason
+        return
+    if broken := _broken_bracket(tokens):
+        yield broken[0], "bracket", broken[1]
+    elif not has_claims:
+        signs = [token for token, depth in with_depths(tokens) if token.text in SIGNS and not depth]
+        if signs:
+            yield signs[0], "display", "no step could be made of it"
+        elif re.search(r"\\begin\\text\{(?!.*(?:matrix|cases|array))", spelling(tokens)) and "=" in spelling(tokens):
+            yield display.opening, "display", "its relations stand in an environment that is not known"
+
+
+def _broken_bracket(tokens: Sequence[Token]) -> tuple[Token, str] | None:
+    """An interval may open with one kind and close with another, and a brace may stand alone beside a stack of rows."""
+    if _REVERSED_INTERVAL.search(spelling(tokens)):
+        return None
+    has_rows = any(token.text in (r"\\", r"\begin") for token in tokens)
+    opened: list[tuple[Token, bool]] = []  # with whether a comma has stood directly within it
+    for place, token in enumerate(tokens):
+        text, coming = token.text, [later.text for later in tokens[place + 1 : place + 3] if later.text != "&"]
+        if text in _PARTNERS:
+            opened.append((token, False))
+        elif text in (",", ";") and opened:
+            opened[-1] = (opened[-1][0], True)
+        elif text == r"\\" and opened and opened[-1][0].text in "([" and coming[:1] and coming[0] in SIGNS:
+            return opened[-1][0], f"this {opened[-1][0].text} is still open where the next step begins"
+        elif text in _PARTNERS.values():
+            if text == r"\}" and has_rows and not (opened and opened[-1][0].text == r"\{"):
+                continue
+            if not opened:
+                return token, f"this {text} closes nothing"
+            opening, has_comma = opened.pop()
+            if _PARTNERS[opening.text] != text and not (has_comma and opening.text + text in ("(]", "[)")):
+                if {opening.text, text} & {"{", "}", r"\begin", r"\end"}:
+                    return None  # TeX's groups need not nest with the brackets that print
+                return opening, f"this {opening.text} is closed by {text}"
+    for opening, _ in reversed(opened):
+        if opening.text != r"\{" or not has_rows:
+            return opening, f"this {opening.text} is never closed"
+    return None
