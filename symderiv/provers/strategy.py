@@ -41,7 +41,7 @@ def decide(relation: Term, context: Context) -> Finding:
 def has_value(term: Term, context: Context) -> Finding:
     """`defined` if the term is proved to have a value throughout the context."""
     finding = decide(call("eq", term, term), context)
-    return Finding(Verdict.DEFINED, "has a value throughout") if finding.verdict is Verdict.PROVED else finding
+    return replace(finding, verdict=Verdict.DEFINED, method="has a value throughout") if finding.proof else finding
 
 
 def premise(relation: Term, context: Context) -> Finding:
