@@ -14,6 +14,7 @@ from symderiv.algebra.operators import MATRIX_OPERATIONS, MOMENTS, NONLOCAL, OVE
 from symderiv.algebra.shapes import may_be_matrix
 from symderiv.algebra.substitution import rename
 from symderiv.algebra.term import FUNCTIONS, PI, TRUE, Term, call, conjuncts, fresh, infinity, is_analytic
+from symderiv.derivation.step import Step
 from symderiv.evaluation import NoValue, Undecided, value_at
 from symderiv.provers.integrality import is_integer
 from symderiv.provers.logic import any_instance, negation
@@ -22,7 +23,7 @@ from symderiv.provers.prover import Memo, Prover
 from symderiv.provers.reduction import proved_value, reduce
 from symderiv.provers.scopes import cases, pinned, within_range
 
-_DEFINED: Memo[tuple[Term, Context], None] = Memo()
+_DEFINED: Memo[tuple[Term, Context], tuple[Step, ...]] = Memo()  # the conditions that were proved
 
 
 def is_defined(term: Term, prover: Prover) -> bool:
@@ -34,12 +35,14 @@ def doubtful_part(term: Term, prover: Prover) -> Term | None:
     if not term.args:
         return term if term.op == "oo" else None
     key, defined = (term, prover.context), prover.memo(_DEFINED)
-    if key in defined:
-        return None
-    doubt = _doubt(term, prover)
-    if doubt is None:
-        defined[key] = None
-    return doubt
+    if key not in defined:
+        with prover.recording() as record:
+            doubt = _doubt(term, prover)
+        if doubt is not None:
+            return doubt
+        defined[key] = tuple(dict.fromkeys([*record.conditions, *record.rewrites]))
+    prover.rely_on(*defined[key])
+    return None
 
 
 def conditions(node: Term) -> tuple[Term, ...]:

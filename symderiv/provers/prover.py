@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from typing import Any, Generic, TypeVar
 
@@ -66,13 +67,20 @@ class Memo(Generic[_Key, _Answer]):
 
 
 @dataclass
+class Record:
+    """What has been proved, and rewritten, on behalf of one rule."""
+
+    conditions: list[Step] = field(default_factory=list)
+    rewrites: list[Step] = field(default_factory=list)
+
+
+@dataclass
 class _Notes:
     """What the provers of one claim share."""
 
     memos: dict[Memo[Any, Any], dict[Any, Any]] = field(default_factory=dict)
     troubles: list[str] = field(default_factory=list)
-    conditions: list[Step] = field(default_factory=list)  # proved for the rules that are now running
-    rewrites: list[Step] = field(default_factory=list)
+    record: Record = field(default_factory=Record)  # of the rule that is now running
 
 
 _DEEPEST = 8
@@ -132,26 +140,34 @@ class Prover:
         return new
 
     def note(self, rewrite: Step) -> None:
-        self._notes.rewrites.append(rewrite)
+        self._notes.record.rewrites.append(rewrite)
+
+    def rely_on(self, *conditions: Step) -> None:
+        self._notes.record.conditions.extend(conditions)
+
+    @contextmanager
+    def recording(self) -> Iterator[Record]:
+        """Keep what is proved within the block apart from the record of the rule that is running."""
+        outer, self._notes.record = self._notes.record, Record()
+        try:
+            yield self._notes.record
+        finally:
+            self._notes.record = outer
 
     def concluded(self, rule: Callable[[], Step | None]) -> Step | None:
         """Run a rule, and give its step all that was proved and rewritten meanwhile."""
-        notes = self._notes
-        outer, notes.conditions, notes.rewrites = (notes.conditions, notes.rewrites), [], []
-        try:
+        with self.recording() as record:
             step = rule()
-            if step is None:
-                return None
-            conditions = [condition for condition in notes.conditions if condition not in (step, *step.substeps)]
-            if not conditions and not notes.rewrites:
-                return step
-            return replace(
-                step,
-                conditions=tuple(dict.fromkeys([*step.conditions, *conditions])),
-                rewrites=tuple(dict.fromkeys([*step.rewrites, *notes.rewrites])),
-            )
-        finally:
-            notes.conditions, notes.rewrites = outer
+        if step is None:
+            return None
+        conditions = [condition for condition in record.conditions if condition not in (step, *step.substeps)]
+        if not conditions and not record.rewrites:
+            return step
+        return replace(
+            step,
+            conditions=tuple(dict.fromkeys([*step.conditions, *conditions])),
+            rewrites=tuple(dict.fromkeys([*step.rewrites, *record.rewrites])),
+        )
 
     def memo(self, name: Memo[_Key, _Answer]) -> dict[_Key, _Answer]:
         return self._notes.memos.setdefault(name, {})
@@ -208,5 +224,5 @@ class Prover:
     def _first(self, relation: Term, *, thorough: bool) -> Step | None:
         step = self.remembered((relation, thorough), lambda deeper: self.methods.prove(relation, deeper, thorough))
         if step is not None:
-            self._notes.conditions.append(step)
+            self.rely_on(step)
         return step

@@ -32,14 +32,15 @@ class Unreached(Exception):
 
 
 FUNCTIONS = {
-    **{op: lambda *parts, op=op: reduce(getattr(operator, op), parts) for op in ("add", "mul")},
+    "add": lambda *parts: added(parts),
+    "mul": lambda *parts: reduce(operator.mul, parts),
     **{name: getattr(mp, name) for name in "exp log sqrt sin cos tan asin acos atan sinh cosh tanh".split()},
     **{name: getattr(mp, name) for name in "asinh atanh erf erfc gamma factorial binomial loggamma".split()},
     **{name: getattr(mp, name) for name in "beta digamma log1p expm1 det inverse".split()},
     "matmul": lambda *parts: reduce(operator.mul, parts),
     "neg": operator.neg,
-    "div": lambda a, b: a / snapped(b),
-    "pow": lambda a, b: a ** int(b) if isinstance(a, mp.matrix) else snapped(a) ** snapped(b),
+    "div": operator.truediv,
+    "pow": lambda a, b: a ** int(b) if isinstance(a, mp.matrix) else a ** (snapped(b) if abs(b) > 0.5 else b),
     "abs": abs,
     "min": min,
     "max": max,
@@ -62,6 +63,11 @@ FUNCTIONS = {
     "ones": lambda rows, columns: mp.ones(int(rows), int(columns)),
     "zeros": lambda rows, columns: mp.zeros(int(rows), int(columns)),
 }
+
+
+def added(parts):
+    total = reduce(operator.add, parts)
+    return total * 0 if size(total) < mp.eps * 10**8 * size(parts[0]) else total
 
 
 def snapped(x):
@@ -91,9 +97,8 @@ class World:
         if domain.values is not None:
             return mp.convert(self.random.choice(domain.values))
         lower = domain.lower if domain.lower is not None else min(domain.upper or 0, 0) - 2 + 3 * domain.integer
-        upper = min(
-            x for x in (domain.upper, lower + (3 if domain.lower is not None or domain.integer else 4)) if x is not None
-        )
+        upper = lower + (3 if domain.lower is not None or domain.integer else 4)
+        upper = upper if domain.upper is None else min(upper, domain.upper)
         lower = min(lower, upper)
         for _ in range(20):
             value = lower + (upper - lower) * Fraction(self.random.randrange(1, 97), 97)
@@ -342,7 +347,7 @@ class Audit:
     seen: set = field(default_factory=set)
 
     def check(self, proof, label=""):
-        for step in proof.walk():
+        for step in proof.walk() if proof else ():
             if (step.conclusion, step.context) not in self.seen:
                 self.seen.add((step.conclusion, step.context))
                 self.counts[self._judged(step, label)] += 1

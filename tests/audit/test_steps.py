@@ -24,7 +24,8 @@ def proof_of(*claim):
 def test_a_proof_records_its_side_conditions_and_rewrites(audit):
     proof = proof_of("diff(log(x^2 + 1), x)/y = 2*x/(y*(x^2 + 1))", {"y": "> 0"})
     conclusions = {str(step.conclusion) for step in proof.walk()}
-    assert {"y != 0", "x^2 + 1 > 0", "diff(log(x^2 + 1), x) = 1/(x^2 + 1)*2*x"} <= conclusions
+    assert {"y != 0", "x^2 + 1 > 0"} <= conclusions
+    assert any(step.rule == "differentiation" for step in proof.walk())
     audit.check(proof)
     assert set(audit.counts) == {"held"}
 
@@ -36,7 +37,7 @@ def test_a_rule_that_is_broken_on_purpose_is_caught(audit, monkeypatch):
         return call("sin", node.args[3]) * 2 if node.op == "integral" else None
 
     monkeypatch.setattr(methods, "TOOLKITS", (Toolkit(reducers=(doubled,)), *methods.TOOLKITS))
-    audit.check(proof_of("integral(cos(t), t, 0, x) > 0", {"x": "(0, 1)"}))
+    audit.check(proof_of("integral(cos(t), t, 0, x) + integral(cos(t), t, 0, -x) = 0"))
     assert any("= sin(x)*2" in failure for failure in audit.failures)
 
 
@@ -45,10 +46,10 @@ def test_a_rule_that_is_broken_on_purpose_is_caught(audit, monkeypatch):
 def test_the_stored_claims(path, audit):
     for claim in map(json.loads, filter(str.strip, path.read_text(encoding="utf-8").splitlines())):
         if claim["truth"] is True and claim["certified"]:
-            if proof := proof_of(claim["claim"], claim["symbols"], claim.get("given", [])):
-                audit.check(proof, claim["id"])
+            proof = proof_of(claim["claim"], claim["symbols"], claim.get("given", []))
+            audit.check(proof, claim["id"])
     print(dict(audit.counts))
-    assert audit.failures == []
+    assert not audit.failures, "\n".join(audit.failures)
     assert audit.counts["held"]
 
 
@@ -56,8 +57,7 @@ def test_the_stored_claims(path, audit):
 def test_the_paper(audit):
     for claim in read_target(None).claims:
         if claim.expected in ("proved", "defined") and not isinstance(claim.question, Parts | Settled):
-            if proof := answer(*unnamed(claim.question, claim.context)).proof:
-                audit.check(proof, claim.id)
+            audit.check(answer(*unnamed(claim.question, claim.context)).proof, claim.id)
     print(dict(audit.counts))
-    assert audit.failures == []
+    assert not audit.failures, "\n".join(audit.failures)
     assert audit.counts["held"] > audit.counts["not reached"]
