@@ -116,6 +116,7 @@ OPERATORS: dict[str, Operator] = {
     "identity": _matrix("its size", 1, 1),
     "ones": _matrix("rows, columns", 2, 2),
     "zeros": _matrix("rows, columns", 2, 2),
+    "unit": _matrix("size, place: that column of the identity. Provers alone make it", 2, 2),
     "diag": _matrix("the diagonal matrix of a vector", 1, 1),
     "kron": _matrix("the Kronecker product", 2, 2),
     "matrix": _matrix("its rows", 1, None),

@@ -11,9 +11,9 @@ from symderiv.algebra.arithmetic import rational
 from symderiv.algebra.context import Context, Variable
 from symderiv.algebra.derivative import derivative, smoothness
 from symderiv.algebra.operators import MATRIX_OPERATIONS, MOMENTS, NONLOCAL, OVER_DOMAIN, SERIES, operator
-from symderiv.algebra.shapes import may_be_matrix
+from symderiv.algebra.shapes import SCALAR, SIZED, Shapes, entry_of, has_matrices, may_be_matrix
 from symderiv.algebra.substitution import rename
-from symderiv.algebra.term import FUNCTIONS, PI, TRUE, Term, call, conjuncts, fresh, infinity, is_analytic
+from symderiv.algebra.term import FUNCTIONS, ONE, PI, TRUE, Term, call, conjuncts, fresh, infinity, is_analytic
 from symderiv.derivation.step import Step
 from symderiv.evaluation import NoValue, Undecided, value_at
 from symderiv.provers.integrality import is_integer
@@ -97,6 +97,8 @@ def _doubt(node: Term, prover: Prover) -> Term | None:
     if op == "piecewise":
         scopes = [pair for value, there, test, here in cases(node, prover) for pair in ((test, here), (value, there))]
         return _first(*scopes) or _unless(TRUE in args[1::2] or bool(prover.proves(Term("or", args[1::2]))), node)
+    if op in NONLOCAL and has_matrices(node, prover.context) and (op not in SERIES or is_analytic(node)):
+        return _unless(_is_vouched(node, prover), node)
     if op == "at" and not args[0].has(*OVER_DOMAIN):
         body, _, inner = pinned(node, prover)
         return _first(*((value, prover) for value in args[2::2]), (body, inner))
@@ -122,7 +124,7 @@ def _doubt(node: Term, prover: Prover) -> Term | None:
 
 def _is_vouched(node: Term, prover: Prover) -> bool:
     """Does some family of methods show that the node has a value, and none doubt it?"""
-    answers = {check(node, prover) for toolkit in prover.methods.toolkits for check in toolkit.existence}
+    answers = {check(node, prover) for toolkit in prover.toolkits(node) for check in toolkit.existence}
     return True in answers and False not in answers
 
 
@@ -196,12 +198,17 @@ def _differentiable(node: Term, prover: Prover) -> bool:
 def _operation_applies(node: Term, prover: Prover) -> bool:
     op, args = node.op, node.args
     if op == "idx":
-        return all(is_integer(index, prover) for index in args)
+        return all(is_integer(index, prover) for index in args) and _is_within_matrix(node, prover)
+    if op in SIZED:  # a symbol that stands as a size is a count
+        return all(is_integer(n, prover) and _holds(call("ge", n, 1), prover) for n in args if n.op != "sym")
     if op in MATRIX_OPERATIONS:
         return op != "inverse" or _holds(call("ne", call("det", args[0]), 0), prover)
     if op == "pow" and may_be_matrix(args[0], prover.context):
-        exponent = rational(args[1])
-        return exponent is not None and exponent.denominator == 1 and exponent >= 0
+        options = call("ge", args[1], 0), call("ne", call("det", args[0]), 0)
+        if is_integer(args[1], prover) and any(map(prover.quickly, options)):
+            return True
+        if Shapes(prover.context).of(args[0]) != SCALAR:
+            return False
     if op == "pow" and rational(args[1]) is None:
         return _power_applies(args[0], args[1], prover)
     if op == "binomial":
@@ -213,6 +220,13 @@ def _operation_applies(node: Term, prover: Prover) -> bool:
     if op == "tan" and (args[0].op == "atan" or prover.quickly(call("lt", call("abs", args[0]), PI / 2))):
         return True
     return all(_holds(condition, prover) for condition in conditions(node))
+
+
+def _is_within_matrix(node: Term, prover: Prover) -> bool:
+    if (entry := entry_of(node, prover.context)) is None:
+        return True
+    bounds = zip(entry[1:], Shapes(prover.context).of(entry[0]), strict=True)
+    return all(_holds(call("ge", i, 1), prover) and _holds(call("le", i, n), prover) for i, n in bounds if i != ONE)
 
 
 def _holds(condition: Term, prover: Prover) -> bool:

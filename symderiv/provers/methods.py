@@ -48,7 +48,7 @@ def _first_proof(relation: Term, prover: Prover, thorough: bool) -> Step | None:
             return prover.step("exact and ball arithmetic", relation)
         if holds is False and not prover.context.givens:  # from contradictory givens even a false constant follows
             return None
-    for toolkit in prover.methods.toolkits:
+    for toolkit in prover.toolkits(relation):
         for method in toolkit.thorough if thorough else toolkit.quick:
             if step := prover.concluded(partial(prover.attempt, method, relation, prover)):
                 return step

@@ -11,6 +11,7 @@ from typing import Any, Generic, TypeVar
 from flint import arb
 
 from symderiv.algebra.context import Context, Variable
+from symderiv.algebra.shapes import has_matrices
 from symderiv.algebra.term import Term, call
 from symderiv.derivation.step import Step
 from symderiv.derivation.verdict import Finding, Witness
@@ -49,6 +50,7 @@ class Toolkit:
     # For a node with no parameter and no closed form: why it certainly has no value, or a ball that holds its value.
     divergence: tuple[Callable[[Term, Prover], str | None], ...] = ()
     enclosures: tuple[Callable[[Term, Prover], arb | None], ...] = ()
+    takes_matrices: bool = False  # any other family never sees a term with a matrix, and so may let products commute
 
 
 @dataclass(frozen=True)
@@ -106,6 +108,12 @@ class Prover:
 
     def deeper(self, levels: int = 1) -> Prover:
         return Prover(self.context, self.methods, self.budget, self.depth + levels, self._notes)
+
+    def toolkits(self, *terms: Term) -> tuple[Toolkit, ...]:
+        """The families of methods that may be asked about these terms."""
+        if any(has_matrices(term, self.context) for term in terms):
+            return tuple(toolkit for toolkit in self.methods.toolkits if toolkit.takes_matrices)
+        return self.methods.toolkits
 
     def quickly(self, relation: Term) -> bool:
         """Do the cheap methods prove the relation, whose sides the caller knows to have values?"""

@@ -13,6 +13,7 @@ from symderiv.algebra.operators import (
     SERIES,
     STATISTICAL,
 )
+from symderiv.algebra.shapes import has_matrices
 from symderiv.algebra.substitution import substitute
 from symderiv.algebra.term import Term, call, is_analytic
 from symderiv.derivation.step import Step
@@ -45,7 +46,7 @@ def proved_value(node: Term, prover: Prover) -> Term | None:
     """What a reducer proves this very node to be, which also shows that it has a value."""
 
     def first(deeper: Prover) -> Step | None:
-        reducers = (reducer for toolkit in deeper.methods.toolkits for reducer in toolkit.reducers)
+        reducers = (reducer for toolkit in deeper.toolkits(node) for reducer in toolkit.reducers)
         return next(filter(None, (_by(reducer, node, deeper) for reducer in reducers)), None)
 
     return _right_side(prover.remembered(("value", node), first), prover)
@@ -81,6 +82,8 @@ def _reduced(node: Term, deeper: Prover) -> Step | None:
 
 
 def _by_rule(node: Term, prover: Prover) -> Term | None:
+    if has_matrices(node, prover.context):
+        return None
     if node.op == "diff":
         body, name = node.args[0], node.args[1].value
         slope = derivative(body, name)
@@ -115,7 +118,8 @@ def _inside(node: Term, prover: Prover) -> Term:
     if op == "diff":
         # A derivative looks at a neighbourhood of the point. A limit inside it would lose the domain that steers it.
         near = neighbourhood(prover, args[1].value)
-        return node if args[0].has(*OVER_DOMAIN) else node.with_args([reduce(args[0], near), args[1]])
+        fixed = args[0].has(*OVER_DOMAIN) or has_matrices(node, prover.context)
+        return node if fixed else node.with_args([reduce(args[0], near), args[1]])
     if op in SCOPES | STATISTICAL:
         return node
     return node.with_args(reduce(arg, prover) for arg in args)

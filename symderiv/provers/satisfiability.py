@@ -32,7 +32,7 @@ def example(prover: Prover) -> Witness | None:
     """A checked point at which all the givens hold."""
     search = Search(_NOWHERE, prover)
     if not search.space.is_scalar:
-        for find in (find for toolkit in prover.methods.toolkits for find in toolkit.examples):
+        for find in (find for toolkit in prover.toolkits(*prover.context.givens) for find in toolkit.examples):
             with prover.budget.at_most(1500):
                 if (point := prover.attempt(find, prover)) is not None:
                     return point

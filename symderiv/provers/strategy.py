@@ -173,7 +173,8 @@ class _Inquiry:
         return next(filter(None, findings), None)
 
     def _by_refuters(self) -> Finding | None:
-        for refuter in (refuter for toolkit in self.prover.methods.toolkits for refuter in toolkit.refuters):
+        toolkits = self.prover.toolkits(self.relation, *self.givens)
+        for refuter in (refuter for toolkit in toolkits for refuter in toolkit.refuters):
             with self.prover.budget.at_most(1500):
                 if found := self._weighed(self.prover.attempt(refuter, self.relation, self.prover)):
                     return found

@@ -11,4 +11,5 @@ TOOLKIT = Toolkit(
     thorough=(partial(by_matrix_algebra, thorough=True),),
     refuters=(refute,),
     examples=(example,),
+    takes_matrices=True,
 )
