@@ -7,21 +7,17 @@ from fractions import Fraction
 from symderiv.algebra.context import Variable
 from symderiv.algebra.latex_names import decimal_digits, default_latex
 from symderiv.algebra.term import ONE, Term
+from symderiv.functions import FUNCTIONS
 
 SIGNS = {"eq": "=", "ne": r"\ne", "lt": "<", "le": r"\le", "gt": ">", "ge": r"\ge"}
 # How tightly a piece holds together. An operator such as a sum sign reaches over all that follows it in a product.
 _LOGIC, _RELATION, _SUM, _OPERATOR, _PRODUCT, _POWER, _ATOM = range(7)
 _OPERATORS = {
-    **{name: f"\\{name}" for name in "exp log sin cos tan sinh cosh tanh min max det Phi phi".split()},
-    **{name: f"\\arc{name[1:]}" for name in ("asin", "acos", "atan")},
-    "gamma": r"\Gamma",
-    "Phi_inv": r"\Phi^{-1}",
+    **{name: function.latex for name, function in FUNCTIONS.items() if function.latex},
+    "det": r"\det",
     "trace": r"\operatorname{tr}",
     "Var": "V",
     "P": r"\Pr",
-    "beta": r"\mathrm{B}",
-    "loggamma": r"\log\Gamma",
-    "digamma": r"\psi",
 }
 _LAWS = {"Normal": r"\mathcal{N}", "F": "F"}
 _OF_LAW = {"pdf": "f", "cdf": "F", "quantile": "Q"}

@@ -15,12 +15,17 @@ from symderiv.algebra.context import Context
 from symderiv.algebra.domain import Domain
 from symderiv.algebra.operators import MOMENTS
 from symderiv.algebra.substitution import substitute
-from symderiv.algebra.term import FUNCTIONS, ONE, OO, PI, Term, call, fresh, num, sym
+from symderiv.algebra.term import ONE, OO, PI, Term, call, fresh, num, sym
 from symderiv.errors import InputError
+from symderiv.functions import FUNCTIONS, record_of
 
-_RENAMED = {"abs": "Abs", "ceil": "ceiling", "min": "Min", "max": "Max"}
+# A function that neither SymPy nor we have a class for goes over as its definition.
+_CLASSES = {
+    op: getattr(functions, op, None) or getattr(sympy, op if f.sympy is None else f.sympy, None)
+    for op, f in FUNCTIONS.items()
+}
 _HEADS: dict[str, Any] = {
-    **{op: getattr(functions, op, None) or getattr(sympy, _RENAMED.get(op, op)) for op in FUNCTIONS},
+    **{op: head for op, head in _CLASSES.items() if head},
     **{op: getattr(sympy, op.capitalize()) for op in ("eq", "ne", "lt", "le", "gt", "ge", "and", "or", "not")},
     "normal": functions.Normal,
     "independent": functions.Independent,
@@ -37,6 +42,13 @@ _OPS = {head: op for op, head in _HEADS.items()} | {
 }
 _RANGES = {sympy.Sum: "sum", sympy.Product: "product", sympy.Integral: "integral"}
 _CONSTANTS = {sympy.pi: PI, sympy.oo: OO, -sympy.oo: -OO, sympy.E: call("exp", 1)}
+
+
+def _between(a: Term, b: Term, low: Term, high: Term) -> Term:
+    below = call("betainc", a, b, high)
+    return below if low == num(0) else below - call("betainc", a, b, low)
+
+
 # Functions that are spelt with others.
 _SPELT: dict[Any, Callable[..., Term]] = {
     sympy.loggamma: lambda x: call("log", call("gamma", x)),
@@ -49,6 +61,10 @@ _SPELT: dict[Any, Callable[..., Term]] = {
     sympy.acosh: lambda x: call("log", x + call("sqrt", x**2 - 1)),
     sympy.erfinv: lambda y: call("Phi_inv", (y + 1) / 2) / call("sqrt", 2),
     sympy.erfcinv: lambda y: -call("Phi_inv", y / 2) / call("sqrt", 2),
+    sympy.lowergamma: lambda a, x: call("gamma", a) * call("gammainc", a, x),
+    sympy.uppergamma: lambda a, x: call("gamma", a) * (1 - call("gammainc", a, x)),
+    sympy.betainc_regularized: _between,
+    sympy.betainc: lambda a, b, low, high: call("beta", a, b) * _between(a, b, low, high),
     sympy.UnevaluatedExpr: lambda x: x,
 }
 _TYPED_DIGITS = 12
@@ -208,6 +224,8 @@ def to_sympy(term: Term, context: Context | None = None) -> Any:
         how = term.args[-1].op if term.args[-1].op in ("projection", "condition") else ""
         variables = args.pop() if how else sympy.Tuple()
         return functions.Moment(Str(op), sympy.Tuple(*args), Str(how), variables)
+    if op not in _BUILDERS and (definition := record_of(op).definition):
+        return to_sympy(definition(*term.args), context)
     if op not in _BUILDERS:
         raise InputError(f"SymPy has no counterpart of {term}")
     return _BUILDERS[op](*args)
@@ -216,6 +234,8 @@ def to_sympy(term: Term, context: Context | None = None) -> Any:
 _BUILDERS: dict[str, Any] = {
     **{op: head for head, op in _OPS.items()},
     **_HEADS,
+    "gammainc": lambda a, x: sympy.lowergamma(a, x) / sympy.gamma(a),
+    "betainc": lambda a, b, x: sympy.betainc_regularized(a, b, 0, x),
     **{op: (lambda body, *bounds, head=head: head(body, bounds)) for head, op in _RANGES.items()},
     "pi": lambda: sympy.pi,
     "oo": lambda: sympy.oo,

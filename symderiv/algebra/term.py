@@ -12,16 +12,6 @@ from typing import Any
 
 from symderiv.algebra.operators import SERIES, Binding, operator
 
-_UNARY = "exp log sqrt abs sign floor ceil sin cos tan asin acos atan sinh cosh tanh asinh atanh erf erfc gamma"
-# The number of arguments that each function takes; None is two or more.
-FUNCTIONS: dict[str, int | None] = {
-    **dict.fromkeys([*_UNARY.split(), "factorial", "Phi", "phi", "Phi_inv"], 1),
-    "binomial": 2,
-    "polygamma": 2,
-    "min": None,
-    "max": None,
-}
-
 
 class Term:
     """A node of a formula. `==` compares structure; `+ - * / **` build nodes and simplify nothing."""

@@ -6,7 +6,6 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
-from symderiv.algebra.derivative import without_derivatives
 from symderiv.codegen import runtime
 from symderiv.codegen.measurement import Accuracy, measured
 from symderiv.codegen.measurement.points import seeded_points
@@ -21,6 +20,7 @@ from symderiv.codegen.runtime.c.compiler import CompilerError
 from symderiv.codegen.stability import stable_form
 from symderiv.derivation.kernel_spec import KernelSpec
 from symderiv.errors import InputError
+from symderiv.functions.derivative import without_derivatives
 
 __all__ = ["Accuracy", "accuracy", "compiled", "derivative_of", "package_files", "solved_for"]
 

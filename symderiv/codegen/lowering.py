@@ -7,9 +7,10 @@ from functools import reduce
 from symderiv.algebra.arithmetic import rational, times
 from symderiv.algebra.context import Context
 from symderiv.algebra.operators import RELATIONS
-from symderiv.algebra.term import FUNCTIONS, ONE, PI, TRUE, Term, call, num, sym
+from symderiv.algebra.term import ONE, PI, TRUE, Term, call, num, sym
 from symderiv.codegen.primitives import implementation
 from symderiv.errors import InputError
+from symderiv.functions import FUNCTIONS
 
 NAN = Term("nan")
 REDUCTIONS = ("sum", "product", "largest")

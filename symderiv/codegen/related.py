@@ -6,13 +6,13 @@ from difflib import get_close_matches
 
 from symderiv.algebra.arithmetic import folded, minus, negative, over, plus, power, rational, times
 from symderiv.algebra.context import Context, Sort, Variable
-from symderiv.algebra.derivative import derivative
 from symderiv.algebra.substitution import substitute
 from symderiv.algebra.term import ZERO, Term, call, fresh, sym
 from symderiv.codegen.stability.proofs import attempt, needs, replaced
 from symderiv.codegen.stability.shapes import size, tidied
 from symderiv.derivation.kernel_spec import KernelSpec
 from symderiv.errors import InputError
+from symderiv.functions.derivative import derivative
 from symderiv.provers.identities import fraction
 from symderiv.provers.methods import prover_for
 from symderiv.provers.satisfiability import example

@@ -6,10 +6,10 @@ from fractions import Fraction
 
 from symderiv.algebra.arithmetic import plus, rational, times
 from symderiv.algebra.context import Context, Sort, Variable
+from symderiv.algebra.linear_form import linear_form
 from symderiv.algebra.term import ONE, Term
 from symderiv.codegen.runtime import Axis
 from symderiv.errors import InputError
-from symderiv.provers.ranges.linear_form import linear_form
 
 Ranges = tuple[tuple[Term, Term, Term], ...]  # index, lower bound and upper bound, outermost first
 

@@ -10,7 +10,6 @@ from fractions import Fraction
 
 from flint import arb, fmpq
 
-from symderiv.algebra.derivative import derivative, smoothness
 from symderiv.algebra.operators import RELATIONS, SERIES
 from symderiv.algebra.term import Term, call, is_analytic, is_series, num
 from symderiv.evaluation.effort import Effort
@@ -19,6 +18,7 @@ from symderiv.evaluation.operations import OPERATIONS, fraction_near, is_integer
 from symderiv.evaluation.outcomes import Infinite, NoValue, Number, OutOfReach, Undecided
 from symderiv.evaluation.point import Point
 from symderiv.evaluation.quantifier import holds_for_all
+from symderiv.functions.derivative import derivative, smoothness
 
 _HOLDS_AT_SIGN = {"eq": (0,), "ne": (-1, 1), "lt": (-1,), "le": (-1, 0), "gt": (1,), "ge": (0, 1)}
 

@@ -3,12 +3,12 @@
 from flint import fmpq
 
 from symderiv.algebra.arithmetic import folded, rational
-from symderiv.algebra.derivative import derivative
 from symderiv.algebra.operators import SCOPES, SERIES
 from symderiv.algebra.substitution import substitute
 from symderiv.algebra.term import Term, is_analytic, num
 from symderiv.evaluation.effort import Place
 from symderiv.evaluation.outcomes import OutOfReach
+from symderiv.functions.derivative import derivative
 
 _LONGEST_RANGE = 300
 

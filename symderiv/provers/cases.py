@@ -9,10 +9,10 @@ from fractions import Fraction
 
 from symderiv.algebra.arithmetic import folded, negative, over
 from symderiv.algebra.context import Context, Sort
-from symderiv.algebra.derivative import derivative, smoothness
 from symderiv.algebra.operators import NONLOCAL, OVER_DOMAIN, RELATIONS
 from symderiv.algebra.substitution import substitute
 from symderiv.algebra.term import ZERO, Term, call, conjuncts, num, sym
+from symderiv.functions.derivative import derivative, smoothness
 from symderiv.provers.integrality import is_integer
 from symderiv.provers.logic import negation
 from symderiv.provers.prover import Prover

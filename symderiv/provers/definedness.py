@@ -9,14 +9,16 @@ from collections.abc import Iterator
 
 from symderiv.algebra.arithmetic import rational
 from symderiv.algebra.context import Context, Variable
-from symderiv.algebra.derivative import derivative, smoothness
 from symderiv.algebra.operators import MATRIX_OPERATIONS, MOMENTS, NONLOCAL, OVER_DOMAIN, SERIES, operator
 from symderiv.algebra.shapes import SCALAR, SIZED, Shapes, entry_of, has_matrices, may_be_matrix
 from symderiv.algebra.substitution import rename
-from symderiv.algebra.term import FUNCTIONS, ONE, PI, TRUE, Term, call, conjuncts, fresh, infinity, is_analytic
+from symderiv.algebra.term import ONE, PI, TRUE, Term, call, conjuncts, fresh, infinity, is_analytic
 from symderiv.derivation.step import Step
 from symderiv.evaluation import NoValue, Undecided, value_at
-from symderiv.provers.integrality import is_integer
+from symderiv.functions import FUNCTIONS, record_of
+from symderiv.functions.derivative import continuity, derivative, smoothness
+from symderiv.functions.record import FALSE
+from symderiv.provers.integrality import is_integer, known
 from symderiv.provers.logic import any_instance, negation
 from symderiv.provers.name_clashes import has_clash
 from symderiv.provers.prover import Memo, Prover
@@ -50,18 +52,8 @@ def conditions(node: Term) -> tuple[Term, ...]:
     op, args = node.op, node.args
     if op == "div":
         return (call("ne", args[1], 0),)
-    if op in ("log", "sqrt"):
-        return (call("gt" if op == "log" else "ge", args[0], 0),)
-    if op in ("asin", "acos"):
-        return call("ge", args[0], -1), call("le", args[0], 1)
-    if op in ("atanh", "Phi_inv"):
-        return call("gt", args[0], -1 if op == "atanh" else 0), call("lt", args[0], 1)
-    if op == "tan":
-        return (call("ne", call("cos", args[0]), 0),)
-    if op in ("gamma", "factorial", "polygamma"):
-        return (call("gt", args[-1], -1 if op == "factorial" else 0),)
-    if op == "binomial":
-        return call("gt", args[0], -1), call("gt", args[0] - args[1], -1)
+    if op in FUNCTIONS:
+        return FUNCTIONS[op].domain(*args)
     if op == "pow":
         exponent = rational(args[1])
         if exponent is not None and exponent.denominator == 1:
@@ -166,18 +158,15 @@ def _exists(node: Term, prover: Prover) -> bool:
 def _continuous_on_range(integral: Term, prover: Prover) -> bool:
     """A function that is continuous on a closed, bounded interval has an integral there."""
     body, variable, lower, upper = integral.args
-    jumps = ("sign", "floor", "ceil", "piecewise", "binomial", "idx", "indicator", *NONLOCAL)
-    moving = [node for node in body.walk() if variable.value in node.free]
-    if any(node.op in jumps for node in moving) or not (is_defined(lower, prover) and is_defined(upper, prover)):
+    needs = continuity(body, variable.value)
+    if FALSE in needs or not (is_defined(lower, prover) and is_defined(upper, prover)):
         return False
     name = fresh(variable.value, prover.context.names | {node.value for node in integral.walk() if node.op == "sym"})
     names = {variable.value: name.value}
-    # A power with a moving exponent jumps where its base is 0.
-    bases = [call("gt", node.args[0], 0) for node in moving if node.op == "pow" and variable.value in node.args[1].free]
     ends = [(lower, upper)] if prover.quickly(call("le", lower, upper)) else [(lower, upper), (upper, lower)]
     provers = [prover.under(call("ge", name, a), call("le", name, b), declare=[Variable(name.value)]) for a, b in ends]
     return not body.has(*OVER_DOMAIN) and all(
-        is_defined(rename(body, names), inner) and all(inner.proves(rename(base, names)) for base in bases)
+        is_defined(rename(body, names), inner) and all(inner.proves(rename(need, names)) for need in needs)
         for inner in provers
     )
 
@@ -211,14 +200,10 @@ def _operation_applies(node: Term, prover: Prover) -> bool:
             return False
     if op == "pow" and rational(args[1]) is None:
         return _power_applies(args[0], args[1], prover)
-    if op == "binomial":
-        return is_integer(args[1], prover) or all(_off_poles(part + 1, prover) for part in (args[0], args[0] - args[1]))
-    if op in ("gamma", "factorial"):
-        return _off_poles(args[0] + 1 if op == "factorial" else args[0], prover)
-    if op == "polygamma":
-        return is_integer(args[0], prover) and _holds(call("ge", args[0], 0), prover) and _off_poles(args[1], prover)
-    if op == "tan" and (args[0].op == "atan" or prover.quickly(call("lt", call("abs", args[0]), PI / 2))):
-        return True
+    if has_value := record_of(op).has_value:
+        return has_value(known(prover), *args)
+    if definition := record_of(op).definition:
+        return all(map(prover.quickly, conditions(node))) or is_defined(definition(*args), prover)
     return all(_holds(condition, prover) for condition in conditions(node))
 
 
@@ -240,15 +225,3 @@ def _power_applies(base: Term, exponent: Term, prover: Prover) -> bool:
     else:
         options = [call("gt", base, 0), call("and", call("ge", base, 0), natural)]
     return any(map(prover.quickly, options)) or any(map(prover.proves, [*options, Term("or", options)]))
-
-
-def _off_poles(argument: Term, prover: Prover) -> bool:
-    """Is it never 0, -1, -2, ...?"""
-    if prover.quickly(call("gt", argument, 0)):
-        return True
-    if any(is_integer(argument + call("div", 1, k), prover) for k in (2, 3, -3, 4, -4)):
-        return True
-    between = [
-        call("and", call("gt", argument, -k - 1), *(call("ne", argument, -j) for j in range(k + 1))) for k in range(3)
-    ]
-    return any(map(prover.quickly, between)) or _holds(call("gt", argument, 0), prover)

@@ -7,6 +7,8 @@ from symderiv.algebra.arithmetic import rational
 from symderiv.algebra.operators import SERIES
 from symderiv.algebra.substitution import substitute
 from symderiv.algebra.term import Term, call, is_series, num
+from symderiv.functions import FUNCTIONS
+from symderiv.functions.record import Known
 from symderiv.provers.prover import Prover
 from symderiv.provers.scopes import within_range
 
@@ -19,17 +21,22 @@ def is_integer(term: Term, prover: Prover) -> bool:
         return constant.denominator == 1
     if op in ("sym", "idx", "apply"):
         return prover.context[term.value].domain.integer or _given_as_integer(term, prover)
-    if op in ("floor", "ceil", "sign"):
-        return True
+    if op in FUNCTIONS:
+        rule = FUNCTIONS[op].integer
+        return rule(*[False] * len(args)) or (rule(*[True] * len(args)) and all(is_integer(a, prover) for a in args))
     if op in SERIES and not is_series(term):
         body, _, inner = within_range(term, prover)
         return is_integer(body, inner)
     if op == "piecewise":
         return all(is_integer(value, prover) for value in args[::2])
-    closed = ("add", "mul", "neg", "abs", "min", "max", "factorial", "gamma", "binomial", "pow")
-    if op in closed and all(is_integer(arg, prover) for arg in args):
+    if op in ("add", "mul", "neg", "pow") and all(is_integer(arg, prover) for arg in args):
         return op != "pow" or rational(args[0]) in (1, -1) or prover.quickly(call("ge", args[1], 0))
     return _integer_polynomial(term, prover)
+
+
+def known(prover: Prover) -> Known:
+    """The prover, as a function's record asks it."""
+    return Known(prover.quickly, lambda claim: prover.proves(claim) is not None, lambda term: is_integer(term, prover))
 
 
 def _given_as_integer(term: Term, prover: Prover) -> bool:

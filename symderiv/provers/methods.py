@@ -6,6 +6,7 @@ from symderiv.algebra.context import Context
 from symderiv.algebra.term import Term
 from symderiv.derivation.step import Step
 from symderiv.evaluation import NoValue, truth_at
+from symderiv.functions import DEFINED, unfolded
 from symderiv.provers import calculus, identities, inequalities, matrices, moments
 from symderiv.provers.budget import Budget
 from symderiv.provers.definedness import is_defined
@@ -13,6 +14,7 @@ from symderiv.provers.logic import by_connectives, by_parts
 from symderiv.provers.prover import Methods, Prover
 from symderiv.provers.reduction import reduce
 from symderiv.provers.satisfiability import example
+from symderiv.provers.scopes import in_basic_functions
 
 TOOLKITS = (
     identities.TOOLKIT,
@@ -37,6 +39,9 @@ def _first_proof(relation: Term, prover: Prover, thorough: bool) -> Step | None:
     """By the first quick, or thorough, method that has one."""
     if relation in prover.context.givens:
         return prover.step("given", relation)
+    if (plain := in_basic_functions(prover)) is not prover or relation.has(*DEFINED):
+        step = _first_proof(unfolded(relation), plain, thorough)
+        return step and prover.step("", relation, step)
     if relation.op in ("and", "not", "forall"):
         return prover.concluded(lambda: by_connectives(relation, prover, thorough=thorough))
     if not relation.free:

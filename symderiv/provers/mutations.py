@@ -7,10 +7,9 @@ from symderiv.algebra.arithmetic import negative
 from symderiv.algebra.context import Context
 from symderiv.algebra.operators import BINDERS, LOGICAL, MATRIX_OPERATIONS, MOMENTS
 from symderiv.algebra.term import Term, call, num, sym
+from symderiv.functions import record_of
 
 Edit = Callable[[Term, Term | None], list[Term]]  # given a node and its parent
-_TWINS = {"sin": "cos", "sinh": "cosh", "min": "max", "Phi": "phi", "erf": "erfc", "gamma": "factorial"}
-_TWINS |= {twin: name for name, twin in _TWINS.items()}
 # How many leading arguments hold the formula; the rest name variables, or say where they go.
 _OPEN_ARGUMENTS = {"diff": 1, "at": 1, "forall": 1, "limit": 1, "order": 2, "projection": 0, "condition": 0, "idx": 0}
 
@@ -128,4 +127,4 @@ def _shift(node: Term, parent: Term | None) -> list[Term]:
 
 
 def _function(node: Term, parent: Term | None) -> list[Term]:
-    return [Term(_TWINS[node.op], node.args)] if node.op in _TWINS else []
+    return [Term(twin, node.args)] if (twin := record_of(node.op).confused_with) else []

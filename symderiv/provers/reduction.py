@@ -3,7 +3,6 @@
 Sound because a node is replaced only by what a reducer proved it to be, throughout the scope in which it stands.
 """
 
-from symderiv.algebra.derivative import derivative, smoothness
 from symderiv.algebra.operators import (
     CALCULUS,
     LOGICAL,
@@ -17,8 +16,10 @@ from symderiv.algebra.shapes import has_matrices
 from symderiv.algebra.substitution import substitute
 from symderiv.algebra.term import Term, call, is_analytic
 from symderiv.derivation.step import Step
+from symderiv.functions import unfolded
+from symderiv.functions.derivative import derivative, smoothness
 from symderiv.provers.prover import Prover, Reducer
-from symderiv.provers.scopes import cases, neighbourhood, pinned, within_range
+from symderiv.provers.scopes import cases, in_basic_functions, neighbourhood, pinned, within_range
 
 _REDUCIBLE = CALCULUS | (STATISTICAL - LOGICAL) | MATRIX_OPERATIONS | {"indicator"}
 _NOUNS = {"E": "mean", "Var": "variance", "Cov": "covariance", "P": "probability", "pdf": "density", "at": "value"}
@@ -54,8 +55,9 @@ def proved_value(node: Term, prover: Prover) -> Term | None:
 
 def _by(reducer: Reducer, node: Term, prover: Prover) -> Step | None:
     def run() -> Step | None:
-        value = prover.attempt(reducer, node, prover)
-        return None if value is None or value == node else prover.step(_rule(node), call("eq", node, value))
+        plain = node if reducer is _by_rule else unfolded(node)
+        value = prover.attempt(reducer, plain, in_basic_functions(prover))
+        return None if value is None or value == plain else prover.step(_rule(node), call("eq", node, value))
 
     return prover.concluded(run)
 

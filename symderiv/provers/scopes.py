@@ -5,11 +5,12 @@ from dataclasses import replace
 
 from symderiv.algebra.arithmetic import rational
 from symderiv.algebra.context import Context, Variable
-from symderiv.algebra.derivative import derivative, smoothness
 from symderiv.algebra.domain import INTEGER, Domain
 from symderiv.algebra.operators import OVER_DOMAIN
 from symderiv.algebra.substitution import rename, substitute
 from symderiv.algebra.term import TRUE, Term, call, conjuncts, fresh, infinity
+from symderiv.functions import DEFINED, unfolded
+from symderiv.functions.derivative import derivative, smoothness
 from symderiv.provers.logic import negation
 from symderiv.provers.prover import Prover
 
@@ -57,6 +58,14 @@ def cases(node: Term, prover: Prover) -> Iterator[tuple[Term, Prover, Term, Prov
 def _moving(body: Term) -> frozenset[str]:
     # A limit takes its variable's domain from the context, so declaring that name would change the limit.
     return frozenset(node.variables[0].value for node in body.walk() if node.op in OVER_DOMAIN)
+
+
+def in_basic_functions(prover: Prover) -> Prover:
+    """The same prover, or one whose givens have each function that abbreviates others written out."""
+    context = prover.context
+    if not any(given.has(*DEFINED) for given in context.givens):
+        return prover
+    return prover.afresh(replace(context, givens=tuple(map(unfolded, context.givens))))
 
 
 def names_in(*terms: Term) -> set[str]:

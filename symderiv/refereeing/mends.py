@@ -7,10 +7,11 @@ from itertools import islice
 
 from symderiv.algebra.context import Context
 from symderiv.algebra.operators import BINDERS, MOMENTS
-from symderiv.algebra.term import FUNCTIONS, Term, call, num
+from symderiv.algebra.term import Term, call, num
 from symderiv.derivation.manuscript_step import ManuscriptStep, variables_of_operators, written_out
 from symderiv.derivation.verdict import Finding, Verdict
 from symderiv.evaluation import holds_at
+from symderiv.functions import FUNCTIONS
 from symderiv.provers.mend import mended
 from symderiv.provers.methods import root_prover
 from symderiv.provers.mutations import mutations

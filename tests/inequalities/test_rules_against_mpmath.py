@@ -10,7 +10,8 @@ import pytest
 
 from symderiv.algebra.context import Context, Variable
 from symderiv.algebra.domain import Domain
-from symderiv.algebra.term import FUNCTIONS, call, num, sym
+from symderiv.algebra.term import call, num, sym
+from symderiv.functions import FUNCTIONS
 from symderiv.provers.inequalities.definitions import definition
 from symderiv.provers.inequalities.facts import facts
 from symderiv.provers.inequalities.known_bounds import bounds_on
@@ -22,7 +23,7 @@ mp = mpmath.mp.clone()
 mp.dps = 80
 TIE = mp.mpf(10) ** -60
 x, y = sym("x"), sym("y")
-UNARY = [name for name, count in FUNCTIONS.items() if count == 1]
+UNARY = [name for name, function in FUNCTIONS.items() if function.arity == 1 and not function.definition]
 NUMBERS = [Fraction(k, 2) for k in range(-6, 8)] + [
     Fraction(k, 7) for k in (-33, -23, -10, -6, -1, 1, 3, 6, 10, 22, 45)
 ]

@@ -8,7 +8,7 @@ import pytest
 import sympy
 
 import symderiv
-from symderiv.algebra.term import FUNCTIONS
+from symderiv.functions import FUNCTIONS
 
 mp = mpmath.MPContext()
 mp.prec = 400

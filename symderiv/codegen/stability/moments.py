@@ -7,11 +7,11 @@ from collections.abc import Iterator
 
 from symderiv.algebra.arithmetic import folded, times
 from symderiv.algebra.context import Context
-from symderiv.algebra.derivative import derivative
 from symderiv.algebra.substitution import substitute
 from symderiv.algebra.term import ONE, TRUE, ZERO, Term, call, fresh, sym
 from symderiv.codegen.stability.proofs import is_identity, replaced
 from symderiv.codegen.stability.shapes import tidied
+from symderiv.functions.derivative import derivative
 
 _MEMBER = sym("any member")
 

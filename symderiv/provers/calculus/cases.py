@@ -9,10 +9,10 @@ from typing import TypeVar
 
 from symderiv.algebra.arithmetic import folded, minus, negative, over, plus, rational
 from symderiv.algebra.context import Sort
-from symderiv.algebra.derivative import derivative
 from symderiv.algebra.substitution import substitute
 from symderiv.algebra.term import ONE, TRUE, ZERO, Term, call
-from symderiv.provers.calculus.special_values import evident
+from symderiv.functions.derivative import derivative
+from symderiv.functions.special_values import special_value
 from symderiv.provers.identities import factors
 from symderiv.provers.identities.ratio import NoNormalForm
 from symderiv.provers.logic import negation
@@ -78,7 +78,7 @@ def joined(cases: Cases[Term], prover: Prover) -> Term:
 
 
 def _agree(left: Term, right: Term, prover: Prover) -> bool:
-    return prover.quickly(with_equalities(call("eq", left, right), prover).rewrite(evident))
+    return prover.quickly(with_equalities(call("eq", left, right), prover).rewrite(special_value))
 
 
 def with_equalities(term: Term, prover: Prover) -> Term:

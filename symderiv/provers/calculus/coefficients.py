@@ -4,8 +4,8 @@ from fractions import Fraction
 from math import isqrt
 
 from symderiv.algebra.term import Term, call
+from symderiv.functions.special_values import special_value
 from symderiv.provers.calculus.cases import is_nonzero, sign_of
-from symderiv.provers.calculus.special_values import evident
 from symderiv.provers.identities.form import Form
 from symderiv.provers.identities.ratio import Ratio
 from symderiv.provers.identities.writing import written
@@ -27,7 +27,7 @@ class Coefficients:
         self._reads += 1
         if not self._reads % _READS_A_UNIT:
             self.prover.budget.spend()
-        return self.number(term.value) if term.op == "num" else self._form.read(term.rewrite(evident))
+        return self.number(term.value) if term.op == "num" else self._form.read(term.rewrite(special_value))
 
     def function(self, op: str, *arguments: Ratio) -> Ratio:
         return self.of(Term(op, map(written, arguments)))

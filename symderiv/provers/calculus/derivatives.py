@@ -6,14 +6,14 @@ way is proved to be smooth near the point.
 
 from symderiv.algebra.arithmetic import minus, over, plus, power, times
 from symderiv.algebra.context import Variable
-from symderiv.algebra.derivative import derivative, smoothness
 from symderiv.algebra.domain import INTEGER, REAL
 from symderiv.algebra.operators import CALCULUS
 from symderiv.algebra.substitution import rename, substitute
-from symderiv.algebra.term import FUNCTIONS, ONE, ZERO, Term, call, fresh, infinity, sym
+from symderiv.algebra.term import ONE, ZERO, Term, call, fresh, infinity
+from symderiv.functions.derivative import chain_rule, has_chain_rule, smooth_at
 from symderiv.provers.integrality import is_integer
 from symderiv.provers.prover import Prover
-from symderiv.provers.scopes import apart, between, counting, names_in, neighbourhood, unused
+from symderiv.provers.scopes import apart, between, counting, neighbourhood, unused
 
 
 def reduce_derivative(node: Term, prover: Prover) -> Term | None:
@@ -82,7 +82,7 @@ def slope(term: Term, name: str, prover: Prover) -> Term | None:
         return _of_integral(apart(term, prover), name, prover)
     if op == "piecewise":
         return _of_open_piece(term, name, prover)
-    if op not in ("add", "neg", "mul", "div", "pow") and op not in FUNCTIONS:
+    if not has_chain_rule(op):
         return None
     slopes = [found for arg in args if (found := slope(arg, name, prover)) is not None]
     return _chain_rule(term, slopes, name, prover) if len(slopes) == len(args) else None
@@ -94,14 +94,7 @@ def _is_tied(name: str, prover: Prover) -> bool:
 
 
 def _chain_rule(term: Term, slopes: list[Term], name: str, prover: Prover) -> Term | None:
-    taken = names_in(term)
-    moving = [place for place, arg in enumerate(term.args) if name in arg.free or arg.has("E", "Var", "Cov")]
-    stand_ins = {fresh(f"u{place}", taken).value: place for place in moving}
-    outer = list(term.args)
-    for stand_in, place in stand_ins.items():
-        outer[place] = sym(stand_in)
-    shape, back = term.with_args(outer), {stand_in: term.args[place] for stand_in, place in stand_ins.items()}
-    kinks = dict.fromkeys(substitute(kink, back) for stand_in in stand_ins for kink in smoothness(shape, stand_in))
+    kinks = smooth_at(term)
     if kinks and term.op == "pow" and name not in term.args[1].free and is_integer(term.args[1], prover):
         base, exponent = term.args
         if not (prover.proves(call("ge", exponent, 1)) or prover.proves(call("ne", base, 0))):
@@ -110,12 +103,7 @@ def _chain_rule(term: Term, slopes: list[Term], name: str, prover: Prover) -> Te
             return times(exponent, lowered, slopes[0]) if prover.proves(call("ge", exponent, 0)) else None
     elif not all(prover.proves(kink) for kink in kinks):
         return None
-    parts = []
-    for stand_in, place in stand_ins.items():
-        if (partial := derivative(shape, stand_in)) is None:
-            return None
-        parts.append(times(substitute(partial, back), slopes[place]))
-    return plus(*parts)
+    return chain_rule(term, slopes)
 
 
 def _of_finite_range(term: Term, name: str, prover: Prover) -> Term | None:

@@ -2,27 +2,23 @@
 
 from collections.abc import Iterator
 from fractions import Fraction
-from itertools import combinations
 
-from symderiv.algebra.arithmetic import negative
-from symderiv.algebra.operators import RELATIONS
-from symderiv.algebra.term import PI, Term, call, num
+from symderiv.algebra.arithmetic import minus
+from symderiv.algebra.operators import NONLOCAL, RELATIONS
+from symderiv.algebra.term import PI, Term, call
+from symderiv.functions import FUNCTIONS, record_of
 from symderiv.provers.calculus.products import Products
 from symderiv.provers.identities.writing import written
 from symderiv.provers.logic import negation
 from symderiv.provers.prover import Prover
 
-KINKS = ("abs", "sign", "min", "max", "piecewise")
+KINKS = ("piecewise", *(name for name, function in FUNCTIONS.items() if function.branches))
 _HALF_TURNS = range(-2, 4)
 
 
 def on_one_branch(term: Term, name: str, inside: Prover) -> Term:
     """The term without those kinks that the range does not reach."""
-    if (
-        name not in term.free
-        or term.op in ("sum", "product", "integral", "limit", "diff", "at")
-        or not term.has(*KINKS)
-    ):
+    if name not in term.free or term.op in NONLOCAL or not term.has(*KINKS):
         return term
     if term.op == "piecewise":
         for value, condition in zip(term.args[::2], term.args[1::2], strict=True):
@@ -32,8 +28,8 @@ def on_one_branch(term: Term, name: str, inside: Prover) -> Term:
                 break
         return term
     node = term.with_args(on_one_branch(arg, name, inside) for arg in term.args)
-    if node.op in KINKS and inside.defined(node):
-        for conditions, value in _branches(node):
+    if (branches := record_of(node.op).branches) and inside.defined(node):
+        for value, conditions in branches(*node.args):
             if all(map(inside.quickly, conditions)):
                 return value
     return node
@@ -46,20 +42,12 @@ def breakpoints(term: Term, line: Products, *, poles: bool = False) -> list[Term
     return list(dict.fromkeys(root for gap in own for root in _roots(gap, line) if line.prover.defined(root)))
 
 
-def _branches(node: Term) -> list[tuple[list[Term], Term]]:
-    first = node.args[0]
-    if node.op == "abs":
-        return [([call("ge", first, 0)], first), ([call("le", first, 0)], negative(first))]
-    if node.op == "sign":
-        return [([call("gt", first, 0)], num(1)), ([call("lt", first, 0)], num(-1))]
-    beats = "le" if node.op == "min" else "ge"
-    return [([call(beats, arg, other) for other in node.args if other != arg], arg) for arg in node.args]
-
-
 def _gaps(node: Term, poles: bool) -> list[Term]:
-    if node.op in ("min", "max", *RELATIONS):
-        return [left - right for left, right in combinations(node.args, 2)]
-    if node.op in ("abs", "sign") or (poles and node.op in ("pow", "log")):
+    if node.op in RELATIONS:
+        return [minus(*node.args)]
+    if record_of(node.op).branches:
+        return [minus(*test.args) for test in record_of(node.op).smooth(*node.args)]
+    if poles and node.op in ("pow", "log"):
         return [node.args[0]]
     if poles and node.op == "tan":
         return [call("cos", node.args[0])]

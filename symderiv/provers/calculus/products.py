@@ -11,7 +11,8 @@ from fractions import Fraction
 from functools import reduce
 
 from symderiv.algebra.arithmetic import plus, power, times
-from symderiv.algebra.term import FUNCTIONS, Term, call
+from symderiv.algebra.term import Term, call
+from symderiv.functions import FUNCTIONS
 from symderiv.provers.calculus.cases import Beyond
 from symderiv.provers.calculus.polynomials import Polynomials
 from symderiv.provers.identities.ratio import Ratio

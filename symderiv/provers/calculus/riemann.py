@@ -3,28 +3,11 @@
 from symderiv.algebra.arithmetic import power, rational, times
 from symderiv.algebra.substitution import substitute
 from symderiv.algebra.term import ONE, OO, ZERO, Term, call
+from symderiv.functions.derivative import continuity
 from symderiv.provers.identities import simplified
 from symderiv.provers.inequalities.cells import sizes_a_matrix
 from symderiv.provers.prover import Prover
 from symderiv.provers.scopes import between, counting, replaced, unused
-
-_CONTINUOUS = (
-    "sym",
-    "add",
-    "neg",
-    "mul",
-    "div",
-    "pow",
-    "sqrt",
-    "exp",
-    "log",
-    "sin",
-    "cos",
-    "atan",
-    "abs",
-    "Phi",
-    "phi",
-)
 
 
 def reduce_riemann_sum(node: Term, prover: Prover) -> Term | None:
@@ -51,7 +34,7 @@ def reduce_riemann_sum(node: Term, prover: Prover) -> Term | None:
         return None
     for excess in range(3):  # a sum that is divided by further powers of n tends to 0
         function = simplified(times(sampled, power(size, excess)), inside)
-        if size.value not in function.free and _is_continuous(function, u.value, inside):
+        if size.value not in function.free and all(map(inside.quickly, continuity(function, u.value))):
             return ZERO if excess else call("integral", function, u, 0, 1)
     return None
 
@@ -63,9 +46,3 @@ def _is_multiple(term: Term, part: Term) -> bool:
     return (term.op in ("mul", "neg") or (term.op == "div" and holders[0] is term.args[0])) and _is_multiple(
         holders[0], part
     )
-
-
-def _is_continuous(function: Term, name: str, inside: Prover) -> bool:
-    moving = [part for part in function.walk() if name in part.free]
-    bases = [part.args[0] for part in moving if part.op == "pow" and name in part.args[1].free]
-    return all(part.op in _CONTINUOUS for part in moving) and all(inside.quickly(call("gt", base, 0)) for base in bases)

@@ -8,23 +8,22 @@ from collections.abc import Callable
 from fractions import Fraction
 
 from symderiv.algebra.context import Sort, Variable
-from symderiv.algebra.derivative import derivative, smoothness
 from symderiv.algebra.substitution import substitute
 from symderiv.algebra.term import Term, call, fresh, num, sym
+from symderiv.functions import record_of
+from symderiv.functions.derivative import derivative, smoothness
 from symderiv.provers.prover import Prover
 
 _ANCHORS = (Fraction(0), Fraction(1), Fraction(-1), Fraction(1, 2), Fraction(-1, 2), Fraction(2), Fraction(-2))
-# Differentiating gets rid of these.
-_INTEGRALS = ("atan", "asin", "acos", "asinh", "atanh", "log")
 
 
 def is_constant_zero(term: Term, prover: Prover, is_zero: Callable[[Term, Prover], bool]) -> bool:
-    inside = {name for node in term.walk() if node.op in _INTEGRALS for name in node.free}
+    inside = {name for node in term.walk() if record_of(node.op).by_parts for name in node.free}
     for name in sorted(inside & term.free):
         variable, slope = prover.context[name], derivative(term, name)
         if variable.sort is not Sort.SCALAR or variable.indices or variable.domain.integer or slope is None:
             continue
-        if any(node.op in _INTEGRALS and name in node.free for node in slope.walk()):
+        if any(record_of(node.op).by_parts and name in node.free for node in slope.walk()):
             continue
         anchor = next((point for point in _ANCHORS if _sees_all(point, variable, term, prover)), None)
         if anchor is not None and all(map(prover.proves, smoothness(term, name))) and is_zero(slope, prover):

@@ -12,7 +12,8 @@ from typing import Any, TypeVar
 
 from symderiv.algebra.shapes import may_be_matrix
 from symderiv.algebra.substitution import substitute
-from symderiv.algebra.term import FUNCTIONS, Term, call, sym
+from symderiv.algebra.term import Term, call, sym
+from symderiv.functions import FUNCTIONS
 from symderiv.provers.identities.ratio import Atom, NoNormalForm, Ratio, Ring
 from symderiv.provers.identities.writing import written
 from symderiv.provers.integrality import is_integer

@@ -1,13 +1,7 @@
 """The normal distribution's functions, all in terms of Phi. Sound by their definitions and the symmetry of phi."""
 
-from symderiv.algebra.term import PI
-from symderiv.provers.identities.exponentials import exp, root
 from symderiv.provers.identities.form import Form
 from symderiv.provers.identities.ratio import Ratio
-
-
-def density(form: Form, point: Ratio) -> Ratio:
-    return exp(form, -(point**2) / 2) / root(form, form.read(PI) * 2)
 
 
 def probability(form: Form, point: Ratio) -> Ratio:
@@ -33,14 +27,6 @@ def quantile(form: Form, level: Ratio) -> Ratio:
         if level.same(1 - below):
             return -point.current()
     return form.call("Phi_inv", level)
-
-
-def erf(form: Form, point: Ratio) -> Ratio:
-    return probability(form, point * root(form, form.ring.number(2))) * 2 - 1
-
-
-def erfc(form: Form, point: Ratio) -> Ratio:
-    return 1 - erf(form, point)
 
 
 def _by_symmetry(point: Ratio, known: Ratio, below: Ratio) -> Ratio | None:

@@ -2,7 +2,8 @@
 
 from collections.abc import Callable
 
-from symderiv.algebra.term import FUNCTIONS, Term
+from symderiv.algebra.term import Term
+from symderiv.functions import FUNCTIONS
 from symderiv.provers.identities import exponentials, gamma, gaussian, rounding, signs, trigonometry
 from symderiv.provers.identities.binomials import binomial
 from symderiv.provers.identities.form import Form, Rewrite
@@ -34,8 +35,15 @@ _KEEPING = _of_values(
     asin=trigonometry.asin,
 ) | {"piecewise": signs.chosen_case}
 
+
+def _spelt(form: Form, node: Term) -> Ratio | None:
+    formula = FUNCTIONS[node.op].definition or FUNCTIONS[node.op].spelling
+    return form.read(formula(*node.args)) if formula else None
+
+
 ALL = (
-    _KEEPING
+    dict.fromkeys(FUNCTIONS, _spelt)
+    | _KEEPING
     | {"sum": finite_sum, "product": finite_product}
     | _of_values(
         sinh=exponentials.sinh,
@@ -52,9 +60,6 @@ ALL = (
         floor=rounding.floor,
         ceil=rounding.ceil,
         binomial=binomial,
-        phi=gaussian.density,
-        erf=gaussian.erf,
-        erfc=gaussian.erfc,
     )
 )
 

@@ -4,7 +4,8 @@ from fractions import Fraction
 from itertools import combinations
 
 from symderiv.algebra.arithmetic import negative, over, plus, power, times
-from symderiv.algebra.term import FUNCTIONS, ONE, ZERO, Term, call, num
+from symderiv.algebra.term import ONE, ZERO, Term, call, num
+from symderiv.functions import FUNCTIONS
 from symderiv.provers.identities.ratio import Ratio, Ring
 
 # Atoms that stand for base^exponent, with those as their parts.

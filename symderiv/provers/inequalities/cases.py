@@ -4,19 +4,19 @@ from fractions import Fraction
 
 from symderiv.algebra.arithmetic import negative, power, times
 from symderiv.algebra.context import Context
+from symderiv.algebra.linear_form import collected, ratio
 from symderiv.algebra.operators import BINDERS
 from symderiv.algebra.term import Term, call
 from symderiv.derivation.step import Step
+from symderiv.functions.special_values import put_in
 from symderiv.provers.identities import factors
 from symderiv.provers.identities.writing import size
 from symderiv.provers.inequalities.goal import Goal
 from symderiv.provers.inequalities.regions import pinned, root
 from symderiv.provers.inequalities.replacement import replaced
 from symderiv.provers.inequalities.samples import sampled_signs
-from symderiv.provers.inequalities.special_values import put_in
 from symderiv.provers.prover import Memo
 from symderiv.provers.ranges.bounds import Ranges
-from symderiv.provers.ranges.linear_form import collected, ratio
 
 _KINKED = ("abs", "min", "max")
 _FACTORS: Memo[tuple[Term, Context], tuple[Fraction, list[tuple[Term, int]]]] = Memo()

@@ -9,8 +9,8 @@ from fractions import Fraction
 from symderiv.algebra.context import Context, Sort, Variable
 from symderiv.algebra.domain import Domain
 from symderiv.algebra.term import Term
+from symderiv.functions.interval import INFINITY, Interval, point
 from symderiv.provers.ranges.bounds import Ranges
-from symderiv.provers.ranges.interval import INFINITY, Interval, point
 
 Cell = Mapping[str, Interval]
 Place = Mapping[str, Fraction]

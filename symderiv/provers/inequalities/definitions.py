@@ -4,20 +4,13 @@ import math
 from collections.abc import Iterator
 from fractions import Fraction
 
-from symderiv.algebra.term import Operand, Term, call
-from symderiv.provers.ranges.interval import Interval
-from symderiv.provers.ranges.linear_form import constant
+from symderiv.algebra.linear_form import constant
+from symderiv.algebra.term import Term, call
+from symderiv.functions import record_of
+from symderiv.functions.interval import Interval
+from symderiv.functions.lemmas import implies
 
 _HIGHEST_ROOT = 12
-
-
-def implies(condition: Term, *consequences: Term) -> Term:
-    return call("or", call("not", condition), consequences[0] if len(consequences) == 1 else call("and", *consequences))
-
-
-def same_sign(first: Operand, second: Operand) -> Iterator[Term]:
-    for op in ("gt", "lt", "eq"):
-        yield implies(call(op, first, 0), call(op, second, 0))
 
 
 def is_algebraic(part: Term) -> bool:
@@ -25,15 +18,13 @@ def is_algebraic(part: Term) -> bool:
     if part.op == "pow":
         exponent = constant(part.args[1])
         return exponent is not None and max(exponent.denominator, abs(exponent.numerator)) <= _HIGHEST_ROOT
-    return part.op in ("sym", "idx", "div", "sqrt", "abs", "sign", "min", "max", "piecewise", "floor", "ceil")
+    return part.op in ("sym", "idx", "div", "piecewise") or record_of(part.op).algebraic
 
 
 def definition(part: Term) -> Iterator[Term]:
     op, args = part.op, part.args
     if op == "div":
         yield implies(call("ne", args[1], 0), call("eq", part * args[1], args[0]))
-    elif op == "sqrt":
-        yield implies(call("ge", args[0], 0), call("eq", part**2, args[0]))
     elif op == "pow" and is_algebraic(part) and (exponent := constant(args[1])):
         base, root = args[0], part**exponent.denominator
         if exponent > 0:
@@ -41,18 +32,8 @@ def definition(part: Term) -> Iterator[Term]:
         else:
             has_value = call("ne" if exponent.denominator == 1 else "gt", base, 0)
             yield implies(has_value, call("eq", root * base**-exponent.numerator, 1))
-    elif op == "abs":
-        yield implies(call("ge", args[0], 0), call("eq", part, args[0]))
-        yield implies(call("lt", args[0], 0), call("eq", part, -args[0]))
-    elif op == "sign":
-        for test, value in (("gt", 1), ("eq", 0), ("lt", -1)):
-            yield implies(call(test, args[0], 0), call("eq", part, value))
-    elif op in ("min", "max"):
-        yield from (call("le" if op == "min" else "ge", part, arg) for arg in args)
-        yield call("or", *(call("eq", part, arg) for arg in args))
-    elif op in ("floor", "ceil"):
-        gap = args[0] - part if op == "floor" else part - args[0]
-        yield from (call("ge", gap, 0), call("lt", gap, 1))
+    elif record_of(op).algebraic:
+        yield from record_of(op).facts(part, *args)
     elif op == "piecewise":
         for place in range(0, len(args), 2):
             yield call("or", *args[1:place:2], call("not", args[place + 1]), call("eq", part, args[place]))

@@ -12,17 +12,17 @@ from typing import Any, NamedTuple
 from flint import arb, ctx, fmpq
 
 from symderiv.algebra.context import Context
-from symderiv.algebra.derivative import derivative, smoothness
 from symderiv.algebra.term import Term, num
 from symderiv.evaluation import NoValue, Point, Undecided
 from symderiv.evaluation.effort import Effort
 from symderiv.evaluation.evaluator import Evaluator
+from symderiv.functions.derivative import derivative, smoothness
+from symderiv.functions.interval import INFINITY, LINE, End, Interval, of_ball, point, to_ball
 from symderiv.provers.identities.writing import size
 from symderiv.provers.inequalities.cells import Cell, is_bounded, on_cell
 from symderiv.provers.inequalities.polynomials import factored
 from symderiv.provers.prover import Prover
 from symderiv.provers.ranges.bounds import Ranges
-from symderiv.provers.ranges.interval import INFINITY, LINE, End, Interval, of_ball, point, to_ball
 
 _BITS = 128
 _NODES_A_UNIT = 120

@@ -13,6 +13,7 @@ from itertools import takewhile
 
 from symderiv.algebra.arithmetic import negative
 from symderiv.algebra.context import Context
+from symderiv.algebra.linear_form import linear_form
 from symderiv.algebra.term import Term, call
 from symderiv.derivation.step import Step
 from symderiv.provers.identities.writing import size
@@ -20,7 +21,6 @@ from symderiv.provers.inequalities.real_arithmetic import is_hopeless
 from symderiv.provers.inequalities.samples import sampled_signs
 from symderiv.provers.prover import Memo, Prover
 from symderiv.provers.ranges.bounds import Ranges
-from symderiv.provers.ranges.linear_form import linear_form
 
 _NODES_A_UNIT = 12
 Rule = Callable[["Goal"], "Step | None"]

@@ -7,18 +7,18 @@ fixed and every given that mentions the integer dropped.
 from symderiv.algebra.arithmetic import plus, times
 from symderiv.algebra.context import Variable
 from symderiv.algebra.domain import Domain
+from symderiv.algebra.linear_form import collected, constant
 from symderiv.algebra.substitution import substitute
 from symderiv.algebra.term import Term, call, num, sym
 from symderiv.derivation.step import Step
+from symderiv.functions.interval import INFINITY
+from symderiv.functions.special_values import with_special_values
 from symderiv.provers.inequalities.analysis import by_analysis
 from symderiv.provers.inequalities.cells import are_plain, sizes_a_matrix
 from symderiv.provers.inequalities.regions import Axis
 from symderiv.provers.inequalities.replacement import POINTWISE
-from symderiv.provers.inequalities.special_values import evaluated
 from symderiv.provers.prover import Prover
 from symderiv.provers.ranges.bounds import Ranges
-from symderiv.provers.ranges.interval import INFINITY
-from symderiv.provers.ranges.linear_form import collected, constant
 from symderiv.provers.ranges.reading import is_scalar
 
 _HEAD_STARTS = (0, 2, 6)
@@ -44,7 +44,7 @@ def _on(name: str, relation: Term, prover: Prover) -> bool:
     rest = prover.afresh(Axis.of(name, prover.context).rest)
     for start in (least + head for head in _HEAD_STARTS):
         bases = (substitute(relation, {name: num(value)}) for value in range(int(least), int(start) + 1))
-        if not all(rest.defined(base) and rest.quickly(evaluated(_written_out(base))) for base in bases):
+        if not all(rest.defined(base) and rest.quickly(with_special_values(_written_out(base))) for base in bases):
             return False
         onward = rest.under(declare=[Variable(name, Domain(num(int(start)).value, None, False, integer=True))])
         if onward.defined(relation) and _step(relation, name, onward):

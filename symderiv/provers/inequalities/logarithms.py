@@ -6,14 +6,7 @@ Sound because log is increasing and concave, and a logarithm is split only over 
 from collections.abc import Iterator
 
 from symderiv.algebra.arithmetic import minus, over, plus, times
-from symderiv.algebra.term import ONE, PI, ZERO, Term, call, num
-from symderiv.derivation.step import Step
-from symderiv.provers.inequalities.goal import Goal
-from symderiv.provers.inequalities.polynomials import factored, tidy
-from symderiv.provers.inequalities.samples import sampled_signs
-from symderiv.provers.prover import Prover
-from symderiv.provers.ranges.bounds import Ranges
-from symderiv.provers.ranges.linear_form import (
+from symderiv.algebra.linear_form import (
     LinearForm,
     as_term,
     collected,
@@ -21,6 +14,13 @@ from symderiv.provers.ranges.linear_form import (
     linear_form,
     multiplicands,
 )
+from symderiv.algebra.term import ONE, PI, ZERO, Term, call, num
+from symderiv.derivation.step import Step
+from symderiv.provers.inequalities.goal import Goal
+from symderiv.provers.inequalities.polynomials import factored, tidy
+from symderiv.provers.inequalities.samples import sampled_signs
+from symderiv.provers.prover import Prover
+from symderiv.provers.ranges.bounds import Ranges
 
 _LARGEST_FACTORED = 10**12
 

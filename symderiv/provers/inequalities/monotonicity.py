@@ -5,20 +5,19 @@ there. A concave term lies above its chord. The term is proved smooth on the who
 """
 
 from symderiv.algebra.arithmetic import negative, over, plus, times
-from symderiv.algebra.derivative import derivative
 from symderiv.algebra.substitution import substitute
 from symderiv.algebra.term import ONE, OO, ZERO, Term, call, infinity, sym
 from symderiv.derivation.step import Step
+from symderiv.functions import record_of
+from symderiv.functions.derivative import derivative
+from symderiv.functions.special_values import with_special_values
 from symderiv.provers.inequalities.goal import Goal
 from symderiv.provers.inequalities.polynomials import factored, linear_in, tidy
 from symderiv.provers.inequalities.regions import Axis, is_continuous, is_smooth, root
 from symderiv.provers.inequalities.samples import sampled_signs
-from symderiv.provers.inequalities.special_values import evaluated
 from symderiv.provers.prover import Prover
 from symderiv.provers.ranges.bounds import Ranges
 
-# Functions that differentiation removes, once nothing multiplies them.
-_ISOLATED = ("log", "atan", "asin", "acos", "atanh", "asinh", "erf", "erfc", "Phi")
 _WORK_ON_A_LIMIT = 250
 
 
@@ -41,7 +40,7 @@ def by_monotonicity(goal: Goal) -> Step | None:
 def _isolated(goal: Goal, name: str) -> Goal:
     """The goal divided by the common coefficient of the functions that differentiation then removes."""
     prover = goal.prover
-    parts = [part for part in goal.gap.walk() if part.op in _ISOLATED and name in part.free]
+    parts = [part for part in goal.gap.walk() if record_of(part.op).by_parts and name in part.free]
     splits = [split for part in parts if (split := linear_in(goal.gap, part, prover))]
     if not splits or len(splits) < len(parts) or name not in (factor := splits[0][0]).free:
         return goal
@@ -123,14 +122,14 @@ def _value_at(goal: Goal, axis: Axis, place: Term) -> Goal | None:
     with rest.budget.at_most(_WORK_ON_A_LIMIT):
         raw = substitute(goal.gap, {axis.name: place})
         if _may_have_value(raw) and rest.defined(raw) and is_continuous(goal.gap, axis.name, place, rest):
-            return goal.to(evaluated(raw), prover=rest)
+            return goal.to(with_special_values(raw), prover=rest)
     return None
 
 
 def _may_have_value(term: Term) -> bool:
     """A cheap look for a logarithm of 0 or a division by it, on which a proof would waste its work."""
     edges = (node.args[-1] for node in term.walk() if node.op in ("log", "div", "gamma"))
-    return all(evaluated(edge) != ZERO for edge in edges)
+    return all(with_special_values(edge) != ZERO for edge in edges)
 
 
 def _by_concavity(goal: Goal, slope: Term, axis: Axis) -> Step | None:

@@ -3,14 +3,13 @@
 import itertools
 from collections.abc import Iterator
 
+from symderiv.algebra.linear_form import constant, ratio
 from symderiv.algebra.term import Term, call
-from symderiv.provers.inequalities.definitions import implies, is_algebraic, same_sign
-from symderiv.provers.ranges.function_ranges import INCREASING
-from symderiv.provers.ranges.linear_form import constant, ratio
+from symderiv.functions import FUNCTIONS, record_of
+from symderiv.functions.lemmas import implies, same_sign
+from symderiv.provers.inequalities.definitions import is_algebraic
 
 _MOST_PARTS = 8
-_ODD = ("sin", "tan", "atan", "asin", "sinh", "tanh", "asinh", "atanh", "erf")
-_INVERSES = {("exp", "log"), ("Phi", "Phi_inv"), ("tanh", "atanh"), ("sinh", "asinh")}
 
 
 def pair_facts(parts: list[Term]) -> Iterator[Term]:
@@ -22,38 +21,30 @@ def pair_facts(parts: list[Term]) -> Iterator[Term]:
         yield from _unlike(first, second)
 
 
-def _inside(op: str, x: Term) -> Term:
-    """Where the function is strictly monotone."""
-    if op == "log":
-        return call("gt", x, 0)
-    if op in ("asin", "acos", "atanh"):
-        return call("lt" if op == "atanh" else "le", x**2, 1)
-    if op in ("gamma", "factorial"):
-        return call("ge", 2 * x, 3 if op == "gamma" else 1)
-    return call("and", call("gt", x, 0), call("lt", x, 1)) if op == "Phi_inv" else call("and")
+def _inside(part: Term) -> Term:
+    """Where the function has a value, and is strictly monotone if it is so anywhere."""
+    function = record_of(part.op)
+    return call("and", *(function.monotone or function.domain)(*part.args))
 
 
 def _alike(f: Term, g: Term) -> Iterator[Term]:
-    op, x, y = f.op, f.args[0], g.args[0]
-    both = call("and", _inside(op, x), _inside(op, y))
-    if op in INCREASING or op in ("gamma", "factorial"):
-        yield implies(both, *same_sign(x - y, f - g))
-    elif op in ("erfc", "acos"):
-        yield implies(both, *same_sign(x - y, g - f))
-    elif op in ("cosh", "phi"):
-        yield from same_sign(x**2 - y**2, f - g if op == "cosh" else g - f)
-    elif op in ("sin", "cos"):
-        yield call("le", (f - g) ** 2, (x - y) ** 2)
-    elif op == "polygamma" and x == y and (order := constant(x)) is not None and order >= 0 and order.denominator == 1:
-        a, b = f.args[1], g.args[1]
-        yield implies(call("and", call("gt", a, 0), call("gt", b, 0)), *same_sign(a - b, g - f if order % 2 else f - g))
-    elif op == "pow":
+    op, x, y, function = f.op, f.args[-1], g.args[-1], record_of(f.op)
+    if op == "pow":
         yield from _powers(f, g)
-    if op in ("atan", "tanh", "asinh"):
+    if op not in FUNCTIONS or f.args[:-1] != g.args[:-1]:
+        return
+    both = call("and", _inside(f), _inside(g))
+    if function.direction:
+        rise = f - g if function.direction > 0 else g - f
+        yield implies(both, *same_sign(x**2 - y**2 if function.even else x - y, rise))
+    elif op == "polygamma" and (order := constant(f.args[0])) is not None and order >= 0 and order.denominator == 1:
+        yield implies(both, *same_sign(x - y, g - f if order % 2 else f - g))
+    if function.contracts:
         yield call("le", (f - g) ** 2, (x - y) ** 2)
-    if constant(x + y) == 0 and op in (*_ODD, "Phi", "erfc", "cos"):
-        total = 1 if op == "Phi" else 2 if op == "erfc" else 0
-        yield call("eq", f, g) if op == "cos" else implies(both, call("eq", f + g, total))
+    if constant(x + y) == 0 and function.even:
+        yield call("eq", f, g)
+    if constant(x + y) == 0 and function.centre is not None:
+        yield implies(both, call("eq", f + g, 2 * function.centre))
     if op == "log" and "div" in (x.op, y.op):
         yield implies(both, *same_sign(x * y - 1, f + g))
     if op == "Phi_inv":
@@ -79,10 +70,11 @@ def _powers(f: Term, g: Term) -> Iterator[Term]:
 
 def _unlike(f: Term, g: Term) -> Iterator[Term]:
     x, y = f.args[0], g.args[0]
-    if (f.op, g.op) in _INVERSES:
-        yield implies(_inside(g.op, y), *same_sign(x - g, f - y))
+    outer = record_of(f.op)
+    if outer.inverse == g.op and outer.is_monotone and outer.direction > 0 and not outer.domain(x):
+        yield implies(_inside(g), *same_sign(x - g, f - y))
         if f.op == "exp":
-            yield implies(_inside(g.op, y), *same_sign(x + g, f * y - 1))
+            yield implies(_inside(g), *same_sign(x + g, f * y - 1))
     elif (f.op, g.op) == ("sin", "cos") and constant(x - y) == 0:
         yield call("eq", f**2 + g**2, 1)
     elif (f.op, g.op) == ("sinh", "cosh") and constant(x - y) == 0:

@@ -3,8 +3,8 @@
 from fractions import Fraction
 
 from symderiv.algebra.arithmetic import over
-from symderiv.algebra.derivative import derivative
 from symderiv.algebra.term import ONE, Term, fresh
+from symderiv.functions.derivative import derivative
 from symderiv.provers.identities import writing
 from symderiv.provers.identities.form import Form
 from symderiv.provers.identities.ratio import NoNormalForm

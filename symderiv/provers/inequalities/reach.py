@@ -6,10 +6,10 @@ Sampled errors only propose a distance. It is reported once branch and bound has
 from fractions import Fraction
 
 from symderiv.derivation.verdict import Curve
+from symderiv.functions.interval import INFINITY, End, Interval, closed, point
 from symderiv.provers.inequalities.cells import Cell, Place, is_bounded
 from symderiv.provers.inequalities.decimals import last_place, rounded_down
 from symderiv.provers.inequalities.worst_error import Bracket, RelativeError
-from symderiv.provers.ranges.interval import INFINITY, End, Interval, closed, point
 
 _DIGITS = 2
 _DOUBLINGS = 40

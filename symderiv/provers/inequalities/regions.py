@@ -8,15 +8,12 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from symderiv.algebra.context import Context, Variable
-from symderiv.algebra.derivative import smoothness
-from symderiv.algebra.operators import BINDERS
+from symderiv.algebra.linear_form import as_term, linear_form
 from symderiv.algebra.substitution import substitute
 from symderiv.algebra.term import Term, call, num, sym
+from symderiv.functions.derivative import continuity, smoothness
 from symderiv.provers.prover import Prover
-from symderiv.provers.ranges.linear_form import as_term, linear_form
 from symderiv.provers.ranges.reading import conjuncts
-
-_JUMPING = ("sign", "floor", "ceil", "piecewise")
 
 
 @dataclass(frozen=True)
@@ -76,17 +73,7 @@ def is_smooth(term: Term, name: str, prover: Prover) -> bool:
 
 def is_continuous(term: Term, name: str, at: Term, prover: Prover) -> bool:
     """Where the term has a value at `at`, is that its limit from any side on which it is smooth?"""
-    needs: list[Term] = []
-    for node in (node for node in term.walk() if name in node.free):
-        if node.op in _JUMPING:
-            return False
-        if node.op == "binomial":
-            needs += smoothness(node, name)
-        elif node.op == "pow" and name in node.args[1].free:
-            needs.append(call("or", *(call("gt", arg, 0) for arg in node.args)))
-    if needs and term.has(*BINDERS):
-        return False
-    return all(prover.quickly(substitute(need, {name: at})) for need in needs)
+    return all(prover.quickly(substitute(need, {name: at})) for need in continuity(term, name))
 
 
 def _tightest(bounds: dict[Term, bool], side: int) -> tuple[Term, ...]:

@@ -11,17 +11,17 @@ from collections.abc import Iterable
 from fractions import Fraction
 
 from symderiv.algebra.arithmetic import plus, times
-from symderiv.algebra.derivative import derivative, smoothness
 from symderiv.algebra.substitution import substitute
 from symderiv.algebra.term import ZERO, Term, fresh, sym
 from symderiv.evaluation import enclose
+from symderiv.functions.derivative import derivative, smoothness
+from symderiv.functions.interval import INFINITY, LINE, Interval, point
+from symderiv.functions.special_values import put_in
 from symderiv.provers.identities import is_zero
 from symderiv.provers.inequalities.cells import Cell
 from symderiv.provers.inequalities.enclosure import Enclosure, Estimate
 from symderiv.provers.inequalities.polynomials import tidy
-from symderiv.provers.inequalities.special_values import put_in
 from symderiv.provers.prover import Prover
-from symderiv.provers.ranges.interval import INFINITY, LINE, Interval, point
 
 _HIGHEST_ORDER = 9
 _EXTRA_TERMS = 3

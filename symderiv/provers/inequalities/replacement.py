@@ -3,7 +3,8 @@
 from collections.abc import Mapping
 
 from symderiv.algebra.operators import RELATIONS
-from symderiv.algebra.term import FUNCTIONS, Term
+from symderiv.algebra.term import Term
+from symderiv.functions import FUNCTIONS
 
 # Operations whose value depends on the values of their arguments at the point alone.
 POINTWISE = frozenset({*FUNCTIONS, *RELATIONS, "add", "mul", "neg", "div", "pow", "and", "or", "not"})

@@ -13,11 +13,11 @@ from symderiv.evaluation import NoValue, Point, Undecided
 from symderiv.evaluation.effort import Effort
 from symderiv.evaluation.evaluator import Evaluator
 from symderiv.evaluation.operations import sign
+from symderiv.functions.interval import INFINITY, Interval, point
 from symderiv.provers.identities.writing import size
 from symderiv.provers.inequalities.cells import Place, are_plain, is_bounded, whole_cell
 from symderiv.provers.inequalities.enclosure import ball_of
 from symderiv.provers.prover import Memo, Prover
-from symderiv.provers.ranges.interval import INFINITY, Interval, point
 
 _KEPT, _TRIED = 14, 60
 _SHARES = tuple(map(Fraction, ("1/2", "1/7", "8/9", "1/50", "2/3", "49/50", "3/10", "1/900", "299/300", "4/5", "2/5")))

@@ -9,10 +9,10 @@ from collections import Counter
 from collections.abc import Callable, Iterator
 from fractions import Fraction
 
+from symderiv.algebra.linear_form import constant, linear_form
 from symderiv.algebra.operators import RELATIONS
 from symderiv.algebra.term import Term, call
 from symderiv.provers.ranges.bounds import Ranges
-from symderiv.provers.ranges.linear_form import constant, linear_form
 from symderiv.provers.ranges.reading import is_scalar
 
 HIGHEST_DEGREE = 40

@@ -13,14 +13,15 @@ from typing import Any
 
 from symderiv.algebra.context import Context, Variable
 from symderiv.algebra.domain import INTEGER
+from symderiv.algebra.linear_form import constant
 from symderiv.algebra.operators import NEGATED, RELATIONS
 from symderiv.algebra.substitution import substitute
 from symderiv.algebra.term import TRUE, Term, call, fresh
-from symderiv.provers.inequalities.definitions import bounds, definition, implies
+from symderiv.functions.lemmas import implies
+from symderiv.provers.inequalities.definitions import bounds, definition
 from symderiv.provers.inequalities.smt import Script, Untranslatable, requirements
 from symderiv.provers.prover import Memo, Prover
 from symderiv.provers.ranges.bounds import Ranges
-from symderiv.provers.ranges.linear_form import constant
 from symderiv.provers.ranges.reading import conjuncts, is_declared_integer, is_scalar
 
 _MOST_INSTANCES = 30

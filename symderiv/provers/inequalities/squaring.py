@@ -5,16 +5,16 @@ change keeps the sign of its outer coefficients.
 """
 
 from symderiv.algebra.arithmetic import power, times
-from symderiv.algebra.derivative import derivative
+from symderiv.algebra.linear_form import constant
 from symderiv.algebra.substitution import substitute
 from symderiv.algebra.term import ZERO, Term, call
 from symderiv.derivation.step import Step
+from symderiv.functions.derivative import derivative
 from symderiv.provers.inequalities.goal import Goal
 from symderiv.provers.inequalities.polynomials import linear_in, tidy
 from symderiv.provers.inequalities.replacement import POINTWISE
 from symderiv.provers.inequalities.smt import HIGHEST_DEGREE
 from symderiv.provers.prover import Prover
-from symderiv.provers.ranges.linear_form import constant
 from symderiv.provers.ranges.reading import is_scalar
 
 _MANY_SYMBOLS = 4

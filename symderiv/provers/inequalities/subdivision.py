@@ -11,12 +11,13 @@ from functools import cache
 
 from symderiv.algebra.arithmetic import negative
 from symderiv.algebra.context import Context
-from symderiv.algebra.derivative import smoothness
 from symderiv.algebra.operators import BINDERS
 from symderiv.algebra.substitution import substitute
 from symderiv.algebra.term import PI, ZERO, Term, call, fresh, num, sym
 from symderiv.derivation.step import Step
 from symderiv.evaluation import enclose
+from symderiv.functions.derivative import smoothness
+from symderiv.functions.interval import INFINITY, LINE, Interval
 from symderiv.provers.inequalities.cells import Cell, cell_at, centre, halves, is_bounded, on_cell, whole_cell, widest
 from symderiv.provers.inequalities.enclosure import Enclosure
 from symderiv.provers.inequalities.goal import Goal, by_quick_methods
@@ -25,7 +26,6 @@ from symderiv.provers.inequalities.removable import Expansion
 from symderiv.provers.logic import negation
 from symderiv.provers.prover import Memo
 from symderiv.provers.ranges.bounds import Ranges
-from symderiv.provers.ranges.interval import INFINITY, LINE, Interval
 from symderiv.provers.ranges.reading import conjuncts
 
 _METHOD = "ball arithmetic with subdivision"

@@ -3,8 +3,10 @@
 from symderiv.algebra.context import Context, Variable
 from symderiv.algebra.operators import BINDERS
 from symderiv.algebra.substitution import substitute
-from symderiv.algebra.term import FUNCTIONS, Term, call, fresh, sym
+from symderiv.algebra.term import Term, call, fresh, sym
 from symderiv.derivation.step import Step
+from symderiv.functions import FUNCTIONS
+from symderiv.functions.special_values import put_in
 from symderiv.provers.identities.writing import size
 from symderiv.provers.inequalities.cells import are_plain, on_cell
 from symderiv.provers.inequalities.goal import Goal
@@ -12,7 +14,6 @@ from symderiv.provers.inequalities.logarithms import logarithm
 from symderiv.provers.inequalities.polynomials import tidy
 from symderiv.provers.inequalities.regions import pinned, root
 from symderiv.provers.inequalities.replacement import POINTWISE, other_parts, replaced
-from symderiv.provers.inequalities.special_values import put_in
 from symderiv.provers.prover import Prover
 from symderiv.provers.ranges.bounds import Ranges
 from symderiv.provers.ranges.reading import conjuncts, is_scalar

@@ -8,17 +8,17 @@ from collections.abc import Iterator
 
 from symderiv.algebra.arithmetic import negative, over, times
 from symderiv.algebra.context import Context, Variable
-from symderiv.algebra.derivative import derivative
+from symderiv.algebra.linear_form import multiplicands
 from symderiv.algebra.substitution import substitute
 from symderiv.algebra.term import ONE, ZERO, Term, call, fresh
+from symderiv.functions.derivative import derivative
+from symderiv.functions.lemmas import implies
 from symderiv.provers.inequalities.cells import on_cell
-from symderiv.provers.inequalities.definitions import implies
 from symderiv.provers.inequalities.polynomials import tidy
 from symderiv.provers.inequalities.regions import is_continuous, is_smooth
 from symderiv.provers.inequalities.replacement import other_parts, replaced
 from symderiv.provers.inequalities.summands import Summands
 from symderiv.provers.ranges.bounds import Ranges
-from symderiv.provers.ranges.linear_form import multiplicands
 
 
 def cauchy_schwarz(bodies: list[Term], indices: list[Term], terms: Summands) -> Iterator[Term]:

@@ -7,13 +7,13 @@ from collections.abc import Iterator
 from symderiv.algebra.arithmetic import over, plus, power, times
 from symderiv.algebra.context import Variable
 from symderiv.algebra.domain import INTEGER
+from symderiv.algebra.linear_form import collected, linear_form
 from symderiv.algebra.substitution import substitute
 from symderiv.algebra.term import ONE, Term, call
 from symderiv.provers.inequalities.analysis import goal_of
 from symderiv.provers.inequalities.polynomials import cleared, factored, tidy
 from symderiv.provers.prover import Prover
 from symderiv.provers.ranges.bounds import Ranges
-from symderiv.provers.ranges.linear_form import collected, linear_form
 
 _WORK_ON_A_TERM = 80
 

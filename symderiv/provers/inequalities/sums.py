@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from symderiv.algebra.term import ONE, Term, call, fresh
 from symderiv.derivation.step import Step
-from symderiv.provers.inequalities.definitions import implies
+from symderiv.functions.lemmas import implies
 from symderiv.provers.inequalities.real_arithmetic import THOROUGH_STEPS, refutation
 from symderiv.provers.inequalities.replacement import other_parts
 from symderiv.provers.inequalities.solver import Problem

@@ -6,13 +6,13 @@ Sound because sums and integrals that have values are linear, and keep the sign 
 from symderiv.algebra.arithmetic import over, plus, times
 from symderiv.algebra.context import Variable
 from symderiv.algebra.domain import INTEGER, REAL
+from symderiv.algebra.linear_form import collected, linear_form
 from symderiv.algebra.substitution import substitute
 from symderiv.algebra.term import ZERO, Term, call, fresh
 from symderiv.derivation.step import Step
 from symderiv.provers.inequalities.polynomials import linear_in
 from symderiv.provers.inequalities.replacement import other_parts
 from symderiv.provers.prover import Prover
-from symderiv.provers.ranges.linear_form import collected, linear_form
 from symderiv.provers.ranges.reading import is_scalar
 
 _WORK = 500

@@ -17,15 +17,15 @@ from symderiv.algebra.operators import BINDERS
 from symderiv.algebra.term import ZERO, Term, call, sym
 from symderiv.derivation.step import Step
 from symderiv.evaluation import holds_at
+from symderiv.functions.interval import INFINITY, LINE, End, Interval
+from symderiv.functions.special_values import put_in
 from symderiv.provers.inequalities.cells import Cell, Place, cell_at, centre, halves, is_bounded, on_cell, widest
 from symderiv.provers.inequalities.enclosure import Enclosure, Estimate
 from symderiv.provers.inequalities.polynomials import cleared, factored
 from symderiv.provers.inequalities.removable import NearZero
-from symderiv.provers.inequalities.special_values import put_in
 from symderiv.provers.logic import negation
 from symderiv.provers.prover import Prover
 from symderiv.provers.ranges.bounds import Ranges
-from symderiv.provers.ranges.interval import INFINITY, LINE, End, Interval
 from symderiv.provers.ranges.reading import conjuncts
 
 _MOST_GRID_SIDES = 4

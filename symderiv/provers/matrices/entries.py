@@ -7,9 +7,10 @@ from symderiv.algebra.context import Context, Sort
 from symderiv.algebra.operators import RELATIONS
 from symderiv.algebra.shapes import SCALAR, Shapes, has_matrices, is_matrix_name
 from symderiv.algebra.substitution import substitute
-from symderiv.algebra.term import FUNCTIONS, ONE, ZERO, Term, call, num
+from symderiv.algebra.term import ONE, ZERO, Term, call, num
 from symderiv.derivation.verdict import Witness
 from symderiv.evaluation.point import Point, key_of
+from symderiv.functions import FUNCTIONS
 
 Grid = list[list[Term]]
 

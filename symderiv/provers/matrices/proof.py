@@ -9,9 +9,10 @@ from contextlib import suppress
 from symderiv.algebra.context import Context
 from symderiv.algebra.operators import RELATIONS
 from symderiv.algebra.shapes import SCALAR, has_matrices
-from symderiv.algebra.term import FUNCTIONS, ZERO, Term, call, sym
+from symderiv.algebra.term import ZERO, Term, call, sym
 from symderiv.derivation.step import Step
 from symderiv.errors import InputError
+from symderiv.functions import FUNCTIONS
 from symderiv.provers.identities.form import Form
 from symderiv.provers.identities.injections import vanishes
 from symderiv.provers.identities.ratio import NoNormalForm

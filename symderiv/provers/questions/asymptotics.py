@@ -6,9 +6,10 @@ from symderiv.algebra.arithmetic import power, rational
 from symderiv.algebra.context import Context
 from symderiv.algebra.operators import RELATIONS
 from symderiv.algebra.substitution import substitute
-from symderiv.algebra.term import FUNCTIONS, ONE, Term, call, infinity, sym
+from symderiv.algebra.term import ONE, Term, call, infinity, sym
 from symderiv.derivation.questions import ErrorOrder, Limit
 from symderiv.derivation.verdict import Finding, Verdict
+from symderiv.functions import FUNCTIONS
 from symderiv.provers.budget import OutOfWork
 from symderiv.provers.calculus.approaches import condition_near
 from symderiv.provers.calculus.cases import Cases, joined

@@ -14,6 +14,7 @@ from symderiv.derivation.questions import ErrorBound
 from symderiv.derivation.verdict import Finding, Verdict
 from symderiv.errors import InputError
 from symderiv.evaluation import NoValue, Undecided, holds_at, truth_at, value_at
+from symderiv.functions.interval import INFINITY
 from symderiv.provers.inequalities.cells import Cell, Place, are_plain, centre, on_cell, whole_cell
 from symderiv.provers.inequalities.decimals import rounded_up
 from symderiv.provers.inequalities.reach import Reach
@@ -21,7 +22,6 @@ from symderiv.provers.inequalities.real_arithmetic import impossible
 from symderiv.provers.inequalities.worst_error import Bracket, RelativeError
 from symderiv.provers.methods import prover_for
 from symderiv.provers.prover import Prover
-from symderiv.provers.ranges.interval import INFINITY
 
 _METHOD = "ball arithmetic with subdivision"
 _LEVELS = {"1% up to": Fraction(1, 100), "5% up to": Fraction(1, 20), "10% up to": Fraction(1, 10)}

@@ -11,23 +11,25 @@ from functools import lru_cache, reduce
 
 from symderiv.algebra.context import Context, Variable
 from symderiv.algebra.domain import REAL, Domain
+from symderiv.algebra.linear_form import LinearForm, constant, linear_form
 from symderiv.algebra.operators import NEGATED, RELATIONS
 from symderiv.algebra.substitution import substitute
-from symderiv.algebra.term import FUNCTIONS, ONE, Term, call, fresh
+from symderiv.algebra.term import ONE, Term, call, fresh
 from symderiv.derivation.step import Step
-from symderiv.provers.prover import Prover
-from symderiv.provers.ranges.function_ranges import PI_RANGE, function_range, real_power
-from symderiv.provers.ranges.interval import (
+from symderiv.functions import FUNCTIONS
+from symderiv.functions.exponential import real_power
+from symderiv.functions.interval import (
     INFINITY,
     LINE,
     NONNEGATIVE,
     NONZERO,
+    PI_RANGE,
     POSITIVE,
     SOLUTIONS,
     Interval,
     point,
 )
-from symderiv.provers.ranges.linear_form import LinearForm, constant, linear_form
+from symderiv.provers.prover import Prover
 from symderiv.provers.ranges.reading import conjuncts, is_declared_integer, is_scalar, opened
 
 _AT_LEAST_ONE = Interval(Fraction(1), low_open=False)
@@ -151,7 +153,9 @@ class Ranges:
         if op == "binomial":
             return self._binomial(*args)
         if op in FUNCTIONS:
-            values = function_range(op, *map(self.of, args))
+            values = _function_range(op, *map(self.of, args))
+            if definition := FUNCTIONS[op].definition:
+                return values.meet(self.of(definition(*args)))
             if op in ("gamma", "factorial") and is_declared_integer(args[0], self.context):
                 return values.meet(_AT_LEAST_ONE)
             return values
@@ -212,7 +216,7 @@ class Ranges:
                 return NONNEGATIVE if each.low >= 0 else LINE
             count = _AT_LEAST_ONE if upper.op == "oo" and lower.op != "oo" else NONNEGATIVE
         else:
-            count = function_range("max", self.of(upper - lower + 1), point(0))
+            count = _function_range("max", self.of(upper - lower + 1), point(0))
         if term.op == "sum":
             # The mean of the terms lies in their range, though it may be 0 where none of them is.
             return count.times(each._replace(punctured=False)) if each.low < 0 < each.high else count.times(each)
@@ -243,3 +247,8 @@ def _of_domain(domain: Domain) -> Interval:
     high = INFINITY if domain.upper is None else domain.upper
     values = Interval(low, high, domain.lower_open or low == -INFINITY, domain.upper_open or high == INFINITY)
     return values if Fraction(0) in domain else values.meet(NONZERO)
+
+
+@lru_cache(maxsize=4096)
+def _function_range(op: str, *args: Interval) -> Interval:
+    return FUNCTIONS[op].range(*args)

@@ -11,15 +11,15 @@ from itertools import pairwise
 
 from flint import arb, ctx, fmpq
 
-from symderiv.algebra.operators import MOMENTS
+from symderiv.algebra.operators import NONLOCAL, SERIES
 from symderiv.algebra.term import Term, call, conjuncts, num, sym
 from symderiv.evaluation import PRECISIONS, NoValue, Point, Undecided
 from symderiv.evaluation.effort import Effort
 from symderiv.evaluation.evaluator import Evaluator
+from symderiv.functions import FUNCTIONS
 from symderiv.provers.search.meter import Meter, Outcome
 from symderiv.provers.search.space import Space, seeded
 
-_JUMPS = ("sign", "floor", "ceil", "piecewise", "binomial", "diff", "limit", *MOMENTS)
 _HALVINGS = 60
 _STARTS = 12
 _WORK = 40_000
@@ -54,7 +54,8 @@ def brackets(space: Space) -> Iterator[Bracket]:
     if (
         not space.is_scalar
         or len(equalities) != 1
-        or equalities[0].has(*_JUMPS)
+        or equalities[0].has(*NONLOCAL - SERIES - {"integral"}, "piecewise", "indicator")
+        or any(FUNCTIONS[part.op].continuous(*part.args) for part in equalities[0].walk() if part.op in FUNCTIONS)
         or any(g.has("forall") for g in givens)
     ):
         return

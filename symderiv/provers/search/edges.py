@@ -4,12 +4,13 @@ from collections.abc import Iterator
 from fractions import Fraction
 
 from symderiv.algebra.arithmetic import rational
-from symderiv.algebra.derivative import derivative
 from symderiv.algebra.operators import RELATIONS, SERIES
 from symderiv.algebra.substitution import substitute
 from symderiv.algebra.term import Term, call, infinity
 from symderiv.evaluation import Point
 from symderiv.evaluation.point import Key
+from symderiv.functions import record_of
+from symderiv.functions.derivative import derivative
 from symderiv.provers.definedness import conditions
 from symderiv.provers.identities import factors
 from symderiv.provers.prover import Prover
@@ -28,7 +29,7 @@ def poles(term: Term) -> list[Term]:
     for node in _visible(term):
         gaps = [condition.args[0] - condition.args[1] for condition in conditions(node)]
         found += gaps
-        if node.op in ("gamma", "factorial", "polygamma", "binomial"):
+        if record_of(node.op).poles:
             found += [gap + shift for gap in gaps for shift in (1, 2, 3)]
     return _moving(found)
 

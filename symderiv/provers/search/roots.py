@@ -1,12 +1,10 @@
 """Exact values of one unknown at which a term may vanish. They are proposals: whoever uses one checks it."""
 
-from collections.abc import Callable
 from fractions import Fraction
 
 from flint import fmpq, fmpq_poly
 
 from symderiv.algebra.arithmetic import folded, minus, negative, over, plus, power, rational, times
-from symderiv.algebra.derivative import derivative
 from symderiv.algebra.substitution import substitute
 from symderiv.algebra.term import ONE, PI, ZERO, Term, call, num, sym
 from symderiv.evaluation import NoValue, Point, Undecided, value_at
@@ -14,49 +12,14 @@ from symderiv.evaluation.effort import Effort
 from symderiv.evaluation.evaluator import Evaluator, as_term
 from symderiv.evaluation.operations import fraction_near
 from symderiv.evaluation.point import Key
+from symderiv.functions import record_of
+from symderiv.functions.derivative import derivative
 from symderiv.provers.search.values import roundings
 
 _UNKNOWN = sym("#unknown")
 _HIGHEST_DEGREE = 40
 _ARITHMETIC = ("add", "neg", "mul", "div")
-_TURNS = (0, 1, -1, 2, -2, 3, 4, 5)
 _Ratio = tuple[fmpq_poly, fmpq_poly]
-
-
-def _periodic(*angles: Term, period: int) -> list[Term]:
-    return [plus(angle, times(turn * period, PI)) for turn in _TURNS for angle in angles]
-
-
-_INVERSES: dict[str, Callable[[Term], list[Term]]] = {
-    "neg": lambda y: [negative(y)],
-    "exp": lambda y: [call("log", y)],
-    "log": lambda y: [call("exp", y)],
-    "sqrt": lambda y: [power(y, 2)],
-    "abs": lambda y: [y, negative(y)],
-    "sign": lambda y: [y],
-    "floor": lambda y: [y],
-    "ceil": lambda y: [y],
-    "sin": lambda y: _periodic(call("asin", y), minus(PI, call("asin", y)), period=2),
-    "cos": lambda y: _periodic(call("acos", y), negative(call("acos", y)), period=2),
-    "tan": lambda y: _periodic(call("atan", y), period=1),
-    "cosh": lambda y: [times(side, call("log", y + call("sqrt", y**2 - 1))) for side in (1, -1)],
-    "erf": lambda y: [call("Phi_inv", folded((y + 1) / 2)) / call("sqrt", 2)],
-    "erfc": lambda y: [call("Phi_inv", folded(1 - y / 2)) / call("sqrt", 2)],
-    **{
-        function: (lambda y, inverse=inverse: [call(inverse, y)])
-        for function, inverse in {
-            "asin": "sin",
-            "acos": "cos",
-            "atan": "tan",
-            "sinh": "asinh",
-            "asinh": "sinh",
-            "tanh": "atanh",
-            "atanh": "tanh",
-            "Phi": "Phi_inv",
-            "Phi_inv": "Phi",
-        }.items()
-    },
-}
 
 
 def roots(term: Term, key: Key, point: Point) -> list[Term]:
@@ -138,7 +101,7 @@ def _undone(node: Term, target: Term) -> list[Term]:
         if whole and exponent is not None and exponent % 2:
             return [negative(root) if size is not None and size < 0 else root]
         return [] if size is not None and size < 0 else [root, negative(root)] if whole else [root]
-    return _INVERSES[op](target) if op in _INVERSES else []
+    return [negative(target)] if op == "neg" else record_of(op).solutions(target)
 
 
 def _of_several(term: Term) -> list[Term]:

@@ -3,19 +3,17 @@
 from difflib import get_close_matches
 
 from symderiv.algebra.operators import OPERATORS
-from symderiv.algebra.term import FUNCTIONS
+from symderiv.functions import FUNCTIONS
 
-ALIASES = {
-    "ln": "log", "√": "sqrt", "Φ": "Phi", "φ": "phi", "ϕ": "phi", "Γ": "gamma", "Gamma": "gamma", "Abs": "abs",
-    "arcsin": "asin", "arccos": "acos", "arctan": "atan", "arctanh": "atanh", "prod": "product",
-}  # fmt: skip
+ALIASES = {alias: name for name, function in FUNCTIONS.items() for alias in function.aliases}
+ALIASES |= {"Gamma": "gamma", "prod": "product"}
 _CALLED = (
     "not forall piecewise sum product integral limit at argmax argmin proportional indicator pdf cdf quantile plim "
     "avar normal independent iid transpose inverse trace det identity diag kron positive_definite positive_semidefinite"
 )
 # The least and the greatest number of arguments, not counting what follows a bar.
 ARITY: dict[str, tuple[int, int | None]] = {
-    **{name: (count or 2, count) for name, count in FUNCTIONS.items()},
+    **{name: (function.arity or 2, function.arity) for name, function in FUNCTIONS.items()},
     **{name: (OPERATORS[name].least, OPERATORS[name].most) for name in _CALLED.split()},
     **dict.fromkeys(["E", "Var", "P", "O", "o"], (1, 1)),
     **dict.fromkeys(["ones", "zeros"], (1, 2)),
@@ -45,7 +43,6 @@ _ELSEWHERE = {
     "factorial(n)": "fact",
     "loggamma(n + 1)": "lfactorial",
     "digamma(x)": "psi ψ",
-    "polygamma(1, x)": "trigamma",
     "expit(x)": "plogis sigmoid logistic invlogit inv_logit ilogit",
     "logit(p)": "qlogis",
     "Phi(x)": "pnorm ndtr normcdf",
@@ -54,8 +51,6 @@ _ELSEWHERE = {
     "1 - gammainc(a, x)": "gammaincc",
     "gamma(a)*gammainc(a, x)": "lowergamma",
     "gamma(a)*(1 - gammainc(a, x))": "uppergamma",
-    "log(x)/log(10)": "log10",
-    "log(x)/log(2)": "log2",
     "ceil(x)": "ceiling",
     "sign(x)": "sgn",
     "x^y": "pow power",

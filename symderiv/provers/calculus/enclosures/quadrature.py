@@ -14,6 +14,8 @@ from symderiv.algebra.arithmetic import rational
 from symderiv.algebra.substitution import substitute
 from symderiv.algebra.term import Term, call, infinity
 from symderiv.evaluation import enclose
+from symderiv.functions import FUNCTIONS
+from symderiv.functions.balls import NOT_HOLOMORPHIC
 from symderiv.provers.calculus.cases import Beyond
 from symderiv.provers.calculus.enclosures.tails import PRECISION, Tails
 from symderiv.provers.calculus.integrals.closed_forms import order, pieces
@@ -26,9 +28,7 @@ from symderiv.provers.scopes import apart
 
 Holomorphic = Callable[[acb], acb]
 
-_NOT_A_NUMBER = acb(arb("nan"), arb("nan"))
 _TOLERANCE = arb(2) ** -56
-_HUGE = arb(2) ** 400
 _STARTS = (16, 64, 2**8, 2**12, 2**24, 2**48, 2**96, 2**160)
 _MOST_EVALUATIONS = 6000
 _NODES_A_UNIT = 400
@@ -123,20 +123,8 @@ def _holomorphic(term: Term, line: Polynomials) -> Holomorphic:
     return lambda point: operation(*(part(point) for part in parts))
 
 
-def _off_the_cut(function: Holomorphic) -> Holomorphic:
-    return lambda value: function(value) if value.real > 0 or abs(value.imag) > 0 else _NOT_A_NUMBER
-
-
-def _moderate(function: Holomorphic) -> Holomorphic:
-    return lambda value: function(value) if abs(value) < _HUGE else _NOT_A_NUMBER
-
-
 def _whole_power(base: acb, exponent: acb) -> acb:
-    return base**exponent if base.is_finite() else _NOT_A_NUMBER
-
-
-def _normal(value: acb) -> acb:
-    return (-value / arb(2).sqrt()).erfc() / 2
+    return base**exponent if base.is_finite() else NOT_HOLOMORPHIC
 
 
 _OPERATIONS: dict[str, Callable[..., acb]] = {
@@ -145,12 +133,5 @@ _OPERATIONS: dict[str, Callable[..., acb]] = {
     "neg": lambda value: -value,
     "div": truediv,
     "pow": _whole_power,
-    "exp": _moderate(acb.exp),
-    "sin": _moderate(acb.sin),
-    "cos": _moderate(acb.cos),
-    "Phi": _moderate(_normal),
-    "log": _off_the_cut(acb.log),
-    "sqrt": _off_the_cut(acb.sqrt),
-    "gamma": _off_the_cut(_moderate(acb.gamma)),
-    "atan": lambda value: value.atan() if abs(value.imag) < 1 or abs(value.real) > 0 else _NOT_A_NUMBER,
+    **{name: function.holomorphic for name, function in FUNCTIONS.items() if function.holomorphic},
 }

@@ -13,9 +13,11 @@ from functools import reduce
 from flint import arb, fmpq
 
 from symderiv.algebra.arithmetic import rational
-from symderiv.algebra.derivative import derivative
 from symderiv.algebra.term import Term, call, sym
 from symderiv.evaluation import enclose
+from symderiv.functions import record_of
+from symderiv.functions.derivative import derivative
+from symderiv.functions.interval import LINE
 from symderiv.provers.calculus.cases import Beyond
 from symderiv.provers.calculus.polynomials import Polynomials
 from symderiv.provers.identities.writing import written
@@ -25,8 +27,6 @@ _ZERO = Fraction(0)
 _BOUNDED = (_ZERO, _ZERO)  # the scale of a constant
 _SLOW = Fraction(1, 16)  # log(w) is at most w^_SLOW / _SLOW
 _RATES = [Fraction(2) ** k for k in range(12, -20, -1)]
-_BOUNDS = {"sin": 1, "cos": 1, "tanh": 1, "erf": 1, "Phi": 1, "erfc": 2, "atan": 2}
-_ODD = ("sin", "tanh", "erf", "atan")
 
 
 def ball(value: Fraction) -> arb:
@@ -86,13 +86,17 @@ class Tails:
             )
         if op in ("exp", "log"):
             return self._exponential(args[0]) if op == "exp" else self._logarithm(args[0])
-        if op not in _BOUNDS:
+        function = record_of(op)
+        if len(args) != 1 or function.domain(*args) or function.smooth(*args):
             raise Beyond
         tail = self.of(args[0])
         if tail.scale > _BOUNDED:
-            return Tail(arb(0, _BOUNDS[op]))
+            size = function.range(LINE).magnitude().high
+            if isinstance(size, float):
+                raise Beyond
+            return Tail(arb(0, ball(size).upper()))
         shape, values = call(op, sym("u")), {"u": self.values(args[0])}
-        if tail.scale < _BOUNDED and op in _ODD:  # by the mean value theorem, as the values take in 0
+        if tail.scale < _BOUNDED and function.centre == 0:  # by the mean value theorem, as the values take in 0
             return Tail(tail.ball * _finite(enclose(derivative(shape, "u") or shape, values, PRECISION)), *tail.scale)
         return Tail(_finite(enclose(shape, values, PRECISION)))
 

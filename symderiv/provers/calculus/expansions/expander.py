@@ -10,12 +10,13 @@ from fractions import Fraction
 from functools import reduce
 from math import ceil, factorial, floor
 
-from symderiv.algebra.arithmetic import over, plus, rational, times
-from symderiv.algebra.derivative import derivative
+from symderiv.algebra.arithmetic import folded, over, plus, rational, times
 from symderiv.algebra.operators import CALCULUS, RELATIONS
 from symderiv.algebra.substitution import substitute
-from symderiv.algebra.term import FUNCTIONS, ONE, PI, ZERO, Term, call, is_series, num
+from symderiv.algebra.term import ONE, PI, ZERO, Term, call, is_series, num
 from symderiv.evaluation import NoValue, Undecided, value_at
+from symderiv.functions import FUNCTIONS
+from symderiv.functions.derivative import derivative
 from symderiv.provers.calculus.cases import Beyond, Fork
 from symderiv.provers.calculus.coefficients import Coefficients
 from symderiv.provers.calculus.derivatives import arbitrary_derivative, arbitrary_parts, slope
@@ -102,11 +103,12 @@ class Expander:
             return self._rounded(term)
         if op == "binomial":
             return self._binomial(*args)
-        orders = [rational(order) for order in args[:-1]]
-        if any(order is None or order.denominator != 1 or not 0 <= order <= 30 for order in orders):
+        if definition := FUNCTIONS[op].definition:
+            return self.series(definition(*args))
+        if any(self.w.value in arg.free or not self.prover.defined(arg) for arg in args[:-1]):
             raise Beyond
         argument = self._within_a_turn(args[0]) if op in ("sin", "cos", "tan") else args[-1]
-        shape = call(op, *(order or 0 for order in orders), U)
+        shape = call(op, *map(folded, args[:-1]), U)
         return of_function(
             shape, self.series(argument), lambda form: self.series(substitute(form, {U.value: argument})), self.calc
         )

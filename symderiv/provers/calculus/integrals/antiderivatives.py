@@ -5,9 +5,10 @@ from dataclasses import replace
 from fractions import Fraction
 
 from symderiv.algebra.arithmetic import plus, power, times
-from symderiv.algebra.derivative import derivative
 from symderiv.algebra.substitution import substitute
 from symderiv.algebra.term import PI, Term, call, sym
+from symderiv.functions import record_of
+from symderiv.functions.derivative import derivative
 from symderiv.provers.calculus.cases import Beyond
 from symderiv.provers.calculus.derivatives import arbitrary_derivative, arbitrary_parts
 from symderiv.provers.calculus.integrals.rewriting import in_standard_functions, without_products_of_waves
@@ -21,7 +22,6 @@ _INNER = sym("#inner")
 _DEEPEST = 5
 _MOST_UNKNOWNS = 24
 # Functions whose derivatives are simpler than they are.
-_BY_PARTS = ("log", "atan", "asin", "acos", "asinh", "atanh", "Phi")
 
 
 def antiderivative(product: Product, line: Products, depth: int = 0) -> Term | None:
@@ -75,10 +75,14 @@ def _divided(product: Product, inner: Term, line: Products) -> Product | None:
     return line.times(product, inverse)
 
 
+def _is_substituted(op: str) -> bool:
+    return record_of(op).by_parts or op in ("sin", "cos")
+
+
 def _of_chain(product: Product, line: Products, depth: int) -> Term | None:
     """g' times a polynomial in g, an exponential of it or a power of it."""
     x = line.variable
-    inners = (node for node in product.kernel.walk() if line.moves(node) and node.op in (*_BY_PARTS, "sin", "cos"))
+    inners = (node for node in product.kernel.walk() if line.moves(node) and _is_substituted(node.op))
     for inner in inners:
         if (rest := _divided(product, inner, line)) is not None:
             outer = replaced(rest.term, {inner: _INNER})
@@ -94,7 +98,7 @@ def _of_waves(product: Product, line: Products, depth: int) -> Term | None:
 
 def _by_parts(product: Product, line: Products, depth: int) -> Term | None:
     for base, exponent in product.powers.items():
-        if base.op in _BY_PARTS and exponent.constant in range(1, _DEEPEST):
+        if record_of(base.op).by_parts and exponent.constant in range(1, _DEEPEST):
             raised = power(base, written(exponent))
             if (first := antiderivative(product.without(base), line, depth + 1)) is not None:
                 rest = _of_sum(first * _slope(raised, line), line, depth)

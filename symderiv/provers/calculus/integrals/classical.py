@@ -8,9 +8,9 @@ from math import factorial
 
 from symderiv.algebra.arithmetic import minus, power, times
 from symderiv.algebra.term import ONE, PI, Term, call
+from symderiv.functions.polygamma import hurwitz
 from symderiv.provers.calculus.cases import Beyond, require
 from symderiv.provers.calculus.products import Product, Products
-from symderiv.provers.calculus.special_values import hurwitz
 from symderiv.provers.identities.ratio import Ratio
 from symderiv.provers.identities.writing import written
 

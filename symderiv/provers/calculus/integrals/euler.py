@@ -7,9 +7,9 @@ it is analytic in each exponent, so a factor of log is a derivative with respect
 from functools import partial
 
 from symderiv.algebra.arithmetic import plus, power, times
-from symderiv.algebra.derivative import derivative
 from symderiv.algebra.substitution import substitute
 from symderiv.algebra.term import ONE, Term, call, sym
+from symderiv.functions.derivative import derivative
 from symderiv.provers.calculus.cases import Beyond, require
 from symderiv.provers.calculus.products import Product, Products
 from symderiv.provers.identities.ratio import Ratio

@@ -3,28 +3,17 @@
 from functools import reduce
 
 from symderiv.algebra.arithmetic import times
-from symderiv.algebra.substitution import substitute
-from symderiv.algebra.term import PI, Term, call, sym
+from symderiv.algebra.term import Term, call
+from symderiv.functions import record_of
 from symderiv.provers.calculus.products import Product, Products
 
-_U = sym("#argument")
-_GROWTH, _DECAY = call("exp", _U), call("exp", -_U)
-_STANDARD = {
-    "phi": call("exp", -(_U**2) / 2) / call("sqrt", 2 * PI),
-    "erf": 2 * call("Phi", call("sqrt", 2) * _U) - 1,
-    "erfc": 2 - 2 * call("Phi", call("sqrt", 2) * _U),
-    "sinh": (_GROWTH - _DECAY) / 2,
-    "cosh": (_GROWTH + _DECAY) / 2,
-    "tanh": (_GROWTH - _DECAY) / (_GROWTH + _DECAY),
-    "tan": call("sin", _U) / call("cos", _U),
-}
 _MOST_WAVES = 6
 
 
 def in_standard_functions(term: Term, name: str) -> Term:
     def standard(node: Term) -> Term:
-        is_due = node.op in _STANDARD and name in node.free
-        return substitute(_STANDARD[node.op], {_U.value: node.args[0]}) if is_due else node
+        spelling = record_of(node.op).spelling
+        return spelling(*node.args) if spelling and name in node.free else node
 
     return term.rewrite(standard)
 

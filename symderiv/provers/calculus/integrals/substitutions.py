@@ -7,8 +7,8 @@ from fractions import Fraction
 from symderiv.algebra.arithmetic import minus, power, times
 from symderiv.algebra.substitution import substitute
 from symderiv.algebra.term import ONE, OO, PI, ZERO, Term, call, infinity, sym
+from symderiv.functions.special_values import special_value
 from symderiv.provers.calculus.products import Products
-from symderiv.provers.calculus.special_values import evident
 from symderiv.provers.identities.writing import written
 from symderiv.provers.scopes import replaced
 
@@ -116,7 +116,7 @@ def _by_half_angle(integral: Integral, line: Products) -> Iterator[Integral]:
 
 
 def _at(op: str, end: Term, rate: Term = ONE) -> Term:
-    return end if infinity(end) else evident(call(op, times(rate, end)))
+    return end if infinity(end) else special_value(call(op, times(rate, end)))
 
 
 def _mapped(integral: Integral, x: Term, old: Term, speed: Term, ends: tuple[Term, ...]) -> Integral:

@@ -6,9 +6,9 @@ Sound because each mean is a classical formula, and polynomial factors are taken
 from dataclasses import replace
 
 from symderiv.algebra.arithmetic import over, plus, times
-from symderiv.algebra.derivative import derivative
 from symderiv.algebra.substitution import substitute
 from symderiv.algebra.term import ONE, PI, ZERO, Term, call
+from symderiv.functions.derivative import derivative
 from symderiv.provers.calculus.cases import Beyond, require
 from symderiv.provers.calculus.integrals.rewriting import in_standard_functions
 from symderiv.provers.calculus.products import Product, Products

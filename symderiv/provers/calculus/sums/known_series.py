@@ -12,9 +12,9 @@ from math import ceil
 from symderiv.algebra.arithmetic import minus, plus, power, times
 from symderiv.algebra.substitution import substitute
 from symderiv.algebra.term import ONE, PI, Term, call, num, sym
+from symderiv.functions.polygamma import hurwitz
 from symderiv.provers.calculus.cases import Beyond, require
 from symderiv.provers.calculus.products import Products
-from symderiv.provers.calculus.special_values import hurwitz
 from symderiv.provers.calculus.sums.term_ratio import Hypergeometric
 from symderiv.provers.identities.ratio import Ratio
 from symderiv.provers.identities.writing import written

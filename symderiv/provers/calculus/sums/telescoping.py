@@ -4,10 +4,10 @@ Sound because both rest on identities that are proved at every index of the rang
 """
 
 from symderiv.algebra.arithmetic import minus, plus, rational, times
-from symderiv.algebra.derivative import derivative
 from symderiv.algebra.substitution import substitute
 from symderiv.algebra.term import ZERO, Term, call, is_series, num, sym
 from symderiv.derivation.step import Step
+from symderiv.functions.derivative import derivative
 from symderiv.provers.calculus.coefficients import Coefficients
 from symderiv.provers.calculus.products import Product, Products
 from symderiv.provers.identities.writing import written

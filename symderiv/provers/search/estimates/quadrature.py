@@ -16,6 +16,7 @@ from symderiv.evaluation import NoValue, Point, Undecided, value_at
 from symderiv.evaluation.effort import Place
 from symderiv.evaluation.instantiation import with_parameters
 from symderiv.evaluation.outcomes import OutOfReach
+from symderiv.functions import record_of
 from symderiv.provers.search.estimates.oscillation import phase_of, tail
 from symderiv.provers.search.roots import roots
 
@@ -69,7 +70,7 @@ def _landmarks(body: Term, name: str, at: Place) -> list[arb]:
     """Where the argument of a kink, a square or a bell-shaped or S-shaped function vanishes."""
     found = []
     for node in body.walk():
-        shaped = node.op in ("phi", "Phi", "exp", "erf", "erfc", "tanh", "cosh", "atan", "pow", "log", "sqrt")
+        shaped = node.op == "pow" or (len(node.args) == 1 and record_of(node.op).direction != 0)
         shaped = shaped and phase_of(node, name) is None  # a wave has too many zeros to list
         if not (shaped or node.op in _BENDS) or name not in node.free:
             continue

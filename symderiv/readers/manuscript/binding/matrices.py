@@ -10,7 +10,8 @@ from dataclasses import replace
 from symderiv.algebra.arithmetic import rational
 from symderiv.algebra.context import Sort, Variable
 from symderiv.algebra.operators import MOMENTS, RELATIONS
-from symderiv.algebra.term import FUNCTIONS, ONE, ZERO, Term, call, fresh
+from symderiv.algebra.term import ONE, ZERO, Term, call, fresh
+from symderiv.functions import FUNCTIONS
 from symderiv.readers.manuscript.binding.scope import Scope
 from symderiv.readers.manuscript.notation import Doubt, Notation
 from symderiv.readers.manuscript.tokens import Unreadable

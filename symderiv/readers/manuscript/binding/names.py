@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from symderiv.algebra.operators import MATRIX_OPERATIONS, MOMENTS
 from symderiv.algebra.substitution import rename
-from symderiv.algebra.term import FUNCTIONS
+from symderiv.functions import FUNCTIONS
 from symderiv.readers.manuscript.binding.scope import Scope
 from symderiv.readers.manuscript.notation import CALLED
 

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
-from symderiv.algebra.term import FUNCTIONS as ARITY
 from symderiv.algebra.term import Term, call, num
+from symderiv.functions import record_of
 from symderiv.readers.manuscript.formula.symbols import EULER
 from symderiv.readers.manuscript.tokens import Unreadable, split
 from symderiv.readers.manuscript.vocabulary import ACCENTS, BRACKETS, FUNCTIONS, MOMENTS, is_digit, is_letter, upright
@@ -54,7 +54,7 @@ def known_function(parser: Parser, op: str) -> Term:
             raise Unreadable(f"{op}^{{-1}} may be an inverse or a reciprocal")
         op, power = _INVERSES.get(op, "expit"), None
     arguments = _arguments(parser, op)
-    wanted = 2 if op == "beta" else ARITY.get(op, 1)
+    wanted = record_of(op).arity
     if len(arguments) != wanted and not (wanted is None and len(arguments) > 1):
         raise Unreadable(f"{op} has {len(arguments)} arguments here")
     if op == "log" and arguments[0].op == "sym" and arguments[0].value == "e" and not parser.notation.knows("e"):

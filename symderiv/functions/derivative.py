@@ -1,40 +1,16 @@
 """Formal derivatives of terms, and the conditions under which they are the real ones."""
 
-from collections.abc import Callable
 from functools import lru_cache
 
 from symderiv.algebra.arithmetic import minus, negative, over, plus, power, rational, times
-from symderiv.algebra.operators import MOMENTS
+from symderiv.algebra.operators import STATISTICAL, operator
 from symderiv.algebra.substitution import substitute
-from symderiv.algebra.term import FUNCTIONS, ONE, PI, ZERO, Term, call, sym
+from symderiv.algebra.term import ONE, ZERO, Term, call, sym
+from symderiv.functions.lemmas import positive
+from symderiv.functions.record import FALSE
+from symderiv.functions.table import record_of
 
-_OUTER: dict[str, Callable[[Term], Term]] = {
-    "exp": lambda u: call("exp", u),
-    "log": lambda u: 1 / u,
-    "sqrt": lambda u: 1 / (2 * call("sqrt", u)),
-    "abs": lambda u: call("sign", u),
-    "sign": lambda u: ZERO,
-    "floor": lambda u: ZERO,
-    "ceil": lambda u: ZERO,
-    "sin": lambda u: call("cos", u),
-    "cos": lambda u: -call("sin", u),
-    "tan": lambda u: 1 + call("tan", u) ** 2,
-    "asin": lambda u: 1 / call("sqrt", 1 - u**2),
-    "acos": lambda u: -(1 / call("sqrt", 1 - u**2)),
-    "atan": lambda u: 1 / (1 + u**2),
-    "sinh": lambda u: call("cosh", u),
-    "cosh": lambda u: call("sinh", u),
-    "tanh": lambda u: 1 - call("tanh", u) ** 2,
-    "asinh": lambda u: 1 / call("sqrt", 1 + u**2),
-    "atanh": lambda u: 1 / (1 - u**2),
-    "erf": lambda u: 2 * call("exp", -(u**2)) / call("sqrt", PI),
-    "erfc": lambda u: -(2 * call("exp", -(u**2)) / call("sqrt", PI)),
-    "gamma": lambda u: call("gamma", u) * call("polygamma", 0, u),
-    "factorial": lambda u: call("factorial", u) * call("polygamma", 0, u + 1),
-    "Phi": lambda u: call("phi", u),
-    "phi": lambda u: -(u * call("phi", u)),
-    "Phi_inv": lambda u: 1 / call("phi", call("Phi_inv", u)),
-}
+_ARITHMETIC = ("add", "neg", "named", "mul", "div", "pow")
 
 
 @lru_cache(maxsize=4096)
@@ -44,7 +20,7 @@ def derivative(term: Term, name: str) -> Term | None:
     It is the true derivative at each point where `term` has a value and `smoothness(term, name)` holds.
     """
     if name not in term.free:
-        return None if term.has(*MOMENTS) else ZERO  # a given such as Var(x) = v may make a moment move
+        return None if term.has(*STATISTICAL) else ZERO  # a given such as Var(x) = v may make a moment move
     op, args = term.op, term.args
     if op == "sym":
         return ONE
@@ -53,10 +29,10 @@ def derivative(term: Term, name: str) -> Term | None:
         return None if inner is None else derivative(inner, name)
     if op in ("sum", "product"):
         return _of_finite_range(term, name)
-    if op not in ("add", "neg", "named", "mul", "div", "pow") and op not in FUNCTIONS:
+    if not has_chain_rule(op):
         return None
     slopes = [slope for arg in args if (slope := derivative(arg, name)) is not None]
-    return _chain_rule(term, slopes) if len(slopes) == len(args) else None
+    return chain_rule(term, slopes) if len(slopes) == len(args) else None
 
 
 def smoothness(term: Term, name: str) -> tuple[Term, ...]:
@@ -75,30 +51,38 @@ def smoothness(term: Term, name: str) -> tuple[Term, ...]:
     if op == "diff":
         return tuple(dict.fromkeys(smoothness(args[0], args[1].value) + smoothness(args[0], name)))
     below = [condition for arg in args for condition in smoothness(arg, name)]
-    return tuple(dict.fromkeys(below + _kinks(term)))
+    return tuple(dict.fromkeys([*below, *smooth_at(term)]))
 
 
-def _kinks(term: Term) -> list[Term]:
+def smooth_at(node: Term) -> tuple[Term, ...]:
+    """Strict relations under which one operation that has a value is smooth in its arguments."""
+    if node.op == "pow":
+        exponent = rational(node.args[1])
+        return () if exponent is not None and exponent.denominator == 1 else (call("gt", node.args[0], 0),)
+    return () if operator(node.op).continuous else record_of(node.op).smooth(*node.args)
+
+
+def continuity(term: Term, name: str) -> tuple[Term, ...]:
+    """Relations under which the term is continuous in the symbol at a point, among the points where it has a value."""
+    if name not in term.free:
+        return ()
     op, args = term.op, term.args
-    if op in ("abs", "sign"):
-        return [call("ne", args[0], 0)]
-    if op in ("floor", "ceil"):
-        return [call("ne", args[0], term)]
-    if op == "sqrt":
-        return [call("gt", args[0], 0)]
-    if op in ("asin", "acos"):
-        return [call("lt", args[0] ** 2, 1)]
-    if op == "pow":
-        exponent = rational(args[1])
-        return [] if exponent is not None and exponent.denominator == 1 else [call("gt", args[0], 0)]
-    if op in ("min", "max"):
-        return [call("ne", a, b) for place, a in enumerate(args) for b in args[:place]]
-    if op == "binomial":
-        return [call("gt", part, -1) for part in (args[0], args[1], args[0] - args[1])]
-    return []
+    if op in ("sum", "product"):
+        is_fixed = not any(name in end.free or end.has("oo") for end in args[2:])
+        return () if is_fixed and not continuity(args[0], name) else (FALSE,)
+    if op == "pow":  # 0^y jumps at y = 0
+        own: tuple[Term, ...] = (call("or", *positive(*args)),) if name in args[1].free else ()
+    else:
+        own = () if operator(op).continuous else record_of(op).continuous(*args)
+    return tuple(dict.fromkeys([*(need for arg in args for need in continuity(arg, name)), *own]))
 
 
-def _chain_rule(term: Term, slopes: list[Term]) -> Term | None:
+def has_chain_rule(op: str) -> bool:
+    return op in _ARITHMETIC or record_of(op).slopes is not None
+
+
+def chain_rule(term: Term, slopes: list[Term]) -> Term | None:
+    """The derivative of one operation, from those of its arguments."""
     op, args = term.op, term.args
     if op in ("add", "named"):
         return plus(*slopes)
@@ -114,15 +98,11 @@ def _chain_rule(term: Term, slopes: list[Term]) -> Term | None:
         factor = exponent if constant is None else constant
         through_base = times(factor, power(base, minus(factor, 1)), slopes[0])
         return plus(through_base, times(term, call("log", base), slopes[1]))
-    if op in _OUTER:
-        return times(_OUTER[op](args[0]), slopes[0])
-    if op == "polygamma":
-        return times(call("polygamma", plus(args[0], 1), args[1]), slopes[1]) if slopes[0] == ZERO else None
-    if op == "binomial":
-        top, bottom, rest = (call("polygamma", 0, part + 1) for part in (args[0], args[1], args[0] - args[1]))
-        return times(term, plus(times(top - rest, slopes[0]), times(rest - bottom, slopes[1])))
-    # min or max: with the arguments distinct, exactly one of them equals the term.
-    return plus(*(times(1 - call("abs", call("sign", a - term)), s) for a, s in zip(args, slopes, strict=True)))
+    if (partials := record_of(op).slopes) is None:
+        return None
+    pairs = [(partial, slope) for partial, slope in zip(partials(*args), slopes, strict=True) if slope != ZERO]
+    known = [times(partial, slope) for partial, slope in pairs if partial is not None]
+    return plus(*known) if len(known) == len(pairs) else None
 
 
 def _of_finite_range(term: Term, name: str) -> Term | None:

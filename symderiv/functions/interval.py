@@ -178,7 +178,23 @@ def _corner(first: tuple[End, bool], second: tuple[End, bool]) -> tuple[End, boo
     return a * b, a_open or b_open
 
 
+def increasing(
+    function: Callable[[Any], Any], domain: Interval, values: Interval, exact: dict[End, End]
+) -> Callable[[Interval], Interval]:
+    """The range of a strictly increasing function of balls, from its domain, its values and its rational points."""
+
+    def image(x: Interval) -> Interval:
+        found = values.meet(domain.meet(x).image(function, exact))
+        return found.meet(NONZERO) if x.nonzero and exact.get(_NIL) == 0 else found
+
+    return image
+
+
 LINE = Interval()
+UNIT, OPEN_UNIT, PROBABILITY = closed(-1, 1), Interval(Fraction(-1), Fraction(1)), Interval(_NIL, Fraction(1))
+THROUGH_ORIGIN: dict[End, End] = {_NIL: _NIL}
+with ctx.workprec(64):
+    PI_RANGE = of_ball(arb.pi())._replace(low_open=True, high_open=True)
 NONZERO = Interval(punctured=True)
 POSITIVE = Interval(_NIL)
 NONNEGATIVE = Interval(_NIL, low_open=False)
