@@ -1,8 +1,9 @@
 """What each command prints, and its exit code."""
 
 import glob
+import os
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -10,12 +11,12 @@ from typing import Any
 from symderiv.api import building, checking, formulas
 from symderiv.cli import arguments
 from symderiv.cli.console import progress, show
-from symderiv.derivation.document import Document
+from symderiv.derivation.document import Document, Omission
 from symderiv.derivation.result import Result, Results
 from symderiv.derivation.verdict import Verdict
 from symderiv.readers.python.loader import read_module
-from symderiv.readers.targets import read_target
-from symderiv.report import explanation, json_format, terminal
+from symderiv.readers.targets import is_manuscript, read_target
+from symderiv.report import explanation, json_format, terminal, triage
 from symderiv.report.pdf import find_pdflatex
 from symderiv.verification import mutation
 from symderiv.verification.paper_cache import cached_paper
@@ -32,17 +33,33 @@ class Run:
     as_json: bool
     timeout: float = 60
     cache: bool = True
+    macros: Sequence[Path] = ()
 
-    def document(self) -> Document:
+    def document(self, on_bracket: Callable[[Omission], None] | None = None) -> Document:
         read_paper = cached_paper if self.cache else read_module
-        return read_target(self.target, include_from=self.include_from, read_paper=read_paper)
+        return read_target(
+            self.target,
+            include_from=self.include_from,
+            macros=self.macros,
+            on_bracket=on_bracket,
+            read_paper=read_paper,
+        )
 
     def settings(self, advance: Callable[[int, int], None]) -> Settings:
         return replace(checking.settings(self.timeout, cache=self.cache), progress=advance)
 
-    def verified(self, document: Document | None = None) -> Results:
-        with progress("Verifying") as advance:
-            return verify_document(document or self.document(), self.only, self.settings(advance))
+    def verified(self, document: Document | None = None, *, live: bool = False) -> Results:
+        """If `live`, a manuscript's findings are told as they come."""
+        is_path = self.target is not None and os.path.exists(self.target)
+        live = live and not self.as_json and is_path and is_manuscript(Path(self.target or ""))
+        with progress("Verifying", logged=live) as advance:
+            settings = self.settings(advance)
+            if not live:
+                return verify_document(document or self.document(), self.only, settings)
+            document = self.document(lambda bracket: advance.tell(triage.omitted(bracket)))
+            settings = replace(settings, on_finding=lambda claim, finding: advance.tell(triage.alarm(claim, finding)))
+            advance.tell(None)
+            return verify_document(document, self.only, settings)
 
 
 def check(claim: str, let: list[str], given: list[str], timeout: float, as_json: bool) -> int:
@@ -57,15 +74,21 @@ def list_claims(run: Run) -> None:
     _print(json_format.listing(document, claims)) if run.as_json else show(terminal.listing(document, claims))
 
 
-def verify(run: Run, every: bool, mutate: bool) -> int:
-    results = run.verified()
+def verify(run: Run, every: bool, mutate: bool, fail_on_suspect: bool) -> int:
+    results = run.verified(live=True)
     with progress("Altering claims") as advance:
         altered = mutation.mutate(results, run.settings(advance)) if mutate else None
+    is_broken = any(omission.kind == "bracket" for omission in results._document.omissions)
+    passed = results.passed and not (fail_on_suspect and (is_broken or any(result.suspect for result in results)))
     if run.as_json:
-        _print(json_format.verdicts(results) | ({} if altered is None else json_format.mutations(altered)))
+        _print(
+            json_format.verdicts(results)
+            | {"passed": passed}
+            | ({} if altered is None else json_format.mutations(altered))
+        )
     else:
         show([*terminal.summary(results, every=every), *(() if altered is None else terminal.mutations(altered))])
-    return int(not results.passed)
+    return int(not passed)
 
 
 def build(run: Run, out: Path, *, check: bool, pdf: bool, verdicts: bool, templates: Path | None) -> int:

@@ -29,6 +29,9 @@ Given = Annotated[list[str] | None, Option(metavar="RELATION", help="A premise, 
 IncludeFrom = Annotated[
     list[Path] | None, Option(metavar="DIR", help="A further folder from which a manuscript may include files.")
 ]
+Macros = Annotated[
+    list[Path] | None, Option(metavar="FILE", help="A file that defines a manuscript's macros. May be repeated.")
+]
 
 
 def _version(wanted: bool) -> None:
@@ -64,12 +67,16 @@ def check(
 
 @app.command("list")
 def list_claims(
-    target: Target = None, only: Only = None, include_from: IncludeFrom = None, as_json: Json = False
+    target: Target = None,
+    only: Only = None,
+    include_from: IncludeFrom = None,
+    as_json: Json = False,
+    macros: Macros = None,
 ) -> None:
     """List the claims, without verifying them."""
     from symderiv.cli import actions
 
-    actions.list_claims(actions.Run(target, only or [], include_from or [], as_json))
+    actions.list_claims(actions.Run(target, only or [], include_from or [], as_json, macros=macros or []))
 
 
 @app.command()
@@ -85,16 +92,20 @@ def verify(
     no_cache: NoCache = False,
     include_from: IncludeFrom = None,
     as_json: Json = False,
+    macros: Macros = None,
+    fail_on_suspect: Annotated[
+        bool, Option("--fail-on-suspect", help="Exit with 1 also for a suspect step or a broken bracket.")
+    ] = False,
 ) -> None:
     """Verify a derivation or a manuscript."""
     from symderiv.cli import actions
 
-    run = actions.Run(target, only or [], include_from or [], as_json, timeout, not no_cache)
+    run = actions.Run(target, only or [], include_from or [], as_json, timeout, not no_cache, macros or [])
     if watch:
         from symderiv.cli.watch import on_each_save
 
-        on_each_save(target, include_from or [], lambda: actions.verify(run, every, mutate))
-    raise typer.Exit(actions.verify(run, every, mutate))
+        on_each_save(target, include_from or [], lambda: actions.verify(run, every, mutate, fail_on_suspect))
+    raise typer.Exit(actions.verify(run, every, mutate, fail_on_suspect))
 
 
 @app.command()
@@ -110,11 +121,12 @@ def build(
     no_cache: NoCache = False,
     include_from: IncludeFrom = None,
     as_json: Json = False,
+    macros: Macros = None,
 ) -> None:
     """Verify, then write the kernels, the appendix and the report."""
     from symderiv.cli import actions
 
-    run = actions.Run(target, only or [], include_from or [], as_json, timeout, not no_cache)
+    run = actions.Run(target, only or [], include_from or [], as_json, timeout, not no_cache, macros or [])
     raise typer.Exit(actions.build(run, out, check=check, pdf=pdf, verdicts=not no_verdicts, templates=templates))
 
 
@@ -125,12 +137,15 @@ def explain(
     no_cache: NoCache = False,
     include_from: IncludeFrom = None,
     as_json: Json = False,
+    macros: Macros = None,
 ) -> None:
     """Show a result's steps, assumptions, errata upstream and kernel."""
     from symderiv.cli import actions, arguments
 
     target, id = arguments.target_and_id(words)
-    raise typer.Exit(actions.explain(actions.Run(target, [], include_from or [], as_json, timeout, not no_cache), id))
+    raise typer.Exit(
+        actions.explain(actions.Run(target, [], include_from or [], as_json, timeout, not no_cache, macros or []), id)
+    )
 
 
 @app.command()
@@ -165,3 +180,21 @@ def new(name: Annotated[str, Argument(help="The file's name; one that ends in .t
 
     path = write_starter(name)
     print(f"Wrote {path}. Next: symderiv verify {path}")
+
+
+@app.command()
+def annotate(
+    target: Annotated[str, Argument(help="A LaTeX or Markdown manuscript.")],
+    write: Annotated[bool, Option("--write", help="Add the comments to the manuscript.")] = False,
+    most: Annotated[int, Option(metavar="N", min=1, help="Propose at most this many comments.")] = 10,
+    timeout: Timeout = 60,
+    no_cache: NoCache = False,
+    include_from: IncludeFrom = None,
+    as_json: Json = False,
+    macros: Macros = None,
+) -> None:
+    """Propose, as a diff, the comments that would settle the most steps of a manuscript."""
+    from symderiv.cli import actions, annotation
+
+    run = actions.Run(target, [], include_from or [], as_json, timeout, not no_cache, macros or [])
+    annotation.annotate(run, most, write)

@@ -11,7 +11,7 @@ from rich.console import Console
 from symderiv.errors import InputError
 from symderiv.verification.footprint import Stamp, stamp
 
-_SOURCES = {".py", ".tex", ".sty", ".md", ".qmd", ".rmd"}
+_SOURCES = set(".py .tex .ltx .sty .cls .rnw .md .markdown .qmd .rmd .ipynb .docx .zip .yml".split())
 _POLL_SECONDS = 0.25
 
 

@@ -7,7 +7,7 @@ from importlib.metadata import entry_points
 from pathlib import Path
 from typing import Any
 
-from symderiv.derivation.document import Document
+from symderiv.derivation.document import Document, Omission
 from symderiv.errors import InputError
 from symderiv.readers.python.loader import read_module, read_python
 
@@ -20,6 +20,7 @@ def read_target(
     *,
     include_from: Iterable[str | os.PathLike[str]] = (),
     macros: Iterable[str | os.PathLike[str]] = (),
+    on_bracket: Callable[[Omission], None] | None = None,
     read_paper: Callable[[str, str], Document] = read_module,
 ) -> Document:
     """A `Derivation`, an installed paper's name, a Python file or package, or a manuscript."""
@@ -36,10 +37,12 @@ def read_target(
         return read_paper(papers[target], target)
     path = Path(target)
     try:
-        if (path / "__init__.py").is_file() or (path.suffix.lower() == ".py" and path.is_file()):
+        if path.exists() and not is_manuscript(path):
             return read_python(path)
         if path.exists():
-            return _read_manuscript(path, [Path(folder) for folder in include_from], [Path(file) for file in macros])
+            from symderiv.readers.manuscript import read_manuscript
+
+            return read_manuscript(path, include_from=include_from, macros=macros, on_bracket=on_bracket)
         beside = [str(other) for other in path.parent.iterdir()] if path.parent.is_dir() else []
     except OSError as error:
         raise InputError(f"cannot read {target}: {error.strerror}") from None
@@ -47,9 +50,6 @@ def read_target(
     raise InputError(f"{target} is neither a file nor an installed paper ({', '.join(sorted(papers))}){near}")
 
 
-def _read_manuscript(path: Path, include_from: list[Path], macros: list[Path]) -> Document:
-    from symderiv.readers.manuscript import SUFFIXES, read_manuscript
-
-    if not path.is_dir() and path.suffix.lower() not in {suffix.lower() for suffix in SUFFIXES}:
-        raise InputError(f"cannot read {path}: symderiv reads .py, {', '.join(SUFFIXES)}")
-    return read_manuscript(path, include_from=include_from, macros=macros)
+def is_manuscript(path: Path) -> bool:
+    """Is it anything but a Python file or package?"""
+    return not (path / "__init__.py").is_file() if path.is_dir() else path.suffix.lower() != ".py"

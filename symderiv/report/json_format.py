@@ -8,6 +8,7 @@ from typing import Any
 
 from symderiv.algebra.term import Term
 from symderiv.derivation.claim import Claim
+from symderiv.derivation.coverage import is_checked, is_step
 from symderiv.derivation.document import Document
 from symderiv.derivation.result import Result, Results
 from symderiv.report import MARK
@@ -32,6 +33,7 @@ def portable(document: Document) -> Callable[[str], str]:
     files = {claim.file for claim in document.claims} | {variable.place[0] for variable in document.variables}
     files |= {one.file for claim in document.claims for one in claim.hypotheses}
     folders = {Path(file).absolute().parent for file in files if file}
+    folders |= {Path(omission.file).absolute().parent for omission in document.omissions}
     root = os.path.commonpath(list(folders)) if folders else ""
     return lambda file: Path(file).absolute().relative_to(root).as_posix() if file else ""
 
@@ -41,6 +43,7 @@ def listing(document: Document, claims: list[Claim]) -> dict[str, Any]:
         **_heading(document),
         "claims": [_claim(claim, document, near_user) for claim in claims],
         "remarks": _remarks(document),
+        **_omissions(document, near_user),
         "kernels": [{"name": spec.name, "claim": spec.claim} for spec in document.kernels],
     }
 
@@ -55,6 +58,8 @@ def verdicts(results: Results, *, stored: bool = False) -> dict[str, Any]:
         "counts": results.counts,
         "claims": [claim_with_verdict(result, path, measured=not stored) for result in results],
         "remarks": _remarks(document),
+        **_omissions(document, path),
+        **({"coverage": _coverage(results)} if document.is_manuscript else {}),
     }
 
 
@@ -72,6 +77,7 @@ def claim_with_verdict(
         "witness": {str(name): str(value) for name, value in finding.witness},
         **claim,
         "reason": result.reason,
+        **({"cause": finding.cause, "remedy": finding.remedy} if result._document.is_manuscript else {}),
         "sides": finding.sides,
         "condition": result.condition,
         "mend": result.mend,
@@ -110,6 +116,15 @@ def _heading(document: Document) -> dict[str, str]:
 
 def _remarks(document: Document) -> list[dict[str, str]]:
     return [{"id": remark.id, "title": remark.title, "reason": remark.reason} for remark in document.remarks]
+
+
+def _omissions(document: Document, path: Callable[[str], str]) -> dict[str, Any]:
+    listed = [{"kind": o.kind, "file": path(o.file), "line": o.line, "reason": o.reason} for o in document.omissions]
+    return {"omissions": listed} if document.is_manuscript else {}
+
+
+def _coverage(results: Results) -> dict[str, int]:
+    return {"steps": sum(map(is_step, results)), "checked": sum(map(is_checked, results))}
 
 
 def _text(term: Term | None) -> str | None:

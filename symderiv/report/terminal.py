@@ -13,6 +13,7 @@ from symderiv.derivation.result import Result, Results, counted
 from symderiv.derivation.verdict import FAILURES, Verdict
 from symderiv.report.errata import SEVERITIES, approximately, established
 from symderiv.report.json_format import near_user
+from symderiv.report.triage import omitted, triage
 from symderiv.verification.mutation import Mutation
 
 _COLOURS = {Verdict.PROVED: "green", Verdict.TESTED: "cyan", Verdict.UNKNOWN: "yellow"} | dict.fromkeys(FAILURES, "red")
@@ -21,9 +22,10 @@ _LONGEST_LISTING = 80
 
 def summary(results: Results, *, every: bool = False) -> Iterator[Text]:
     """Each claim, or for a long derivation its sections and errata; then what is unexpected, in full."""
-    if any(result.expected is None for result in results):
-        yield from _steps(results)
-    elif every or len(results) <= _LONGEST_LISTING:
+    if results._document.is_manuscript:
+        yield from triage(results, every=every)
+        return
+    if every or len(results) <= _LONGEST_LISTING:
         yield from claim_lines(list(results))
     else:
         yield from _overview(results)
@@ -36,9 +38,9 @@ def summary(results: Results, *, every: bool = False) -> Iterator[Text]:
 
 def totals(results: Results) -> Text:
     unexpected = sum(not result.passed for result in results)
-    manuscript = any(result.expected is None for result in results)
-    good, bad = ("No step fails", "failing") if manuscript else ("All as expected", "not as expected")
-    ending = Text(f"{unexpected} {bad}.", "bold red") if unexpected else Text(f"{good}.", "bold green")
+    ending = (
+        Text(f"{unexpected} not as expected.", "bold red") if unexpected else Text("All as expected.", "bold green")
+    )
     if not len(results):
         return Text("No claims were found.", "yellow")
     return Text.assemble(f"{len(results)} claim{'s' * (len(results) > 1)}: ", _counts(results.counts), ". ", ending)
@@ -124,6 +126,7 @@ def listing(document: Document, claims: list[Claim]) -> Iterator[Text]:
     if document.remarks and len(claims) == len(document.claims):
         yield Text("\nNot checked", "bold")
         yield from (Text(f"  {remark.id:{width}}  {remark.title}. {remark.reason}") for remark in document.remarks)
+    yield from map(omitted, document.omissions)
 
 
 def mutations(found: Mapping[str, Mutation]) -> Iterator[Text]:
@@ -132,23 +135,6 @@ def mutations(found: Mapping[str, Mutation]) -> Iterator[Text]:
     yield from (Text(f"  {id}: no alteration breaks it", "yellow") for id in unbroken)
     for id, mutation in found.items():
         yield from (Text(f"  {id}: also proved without {name}") for name in mutation.unneeded)
-
-
-def _steps(results: Results) -> Iterator[Text]:
-    """A manuscript's steps, each as it was read. Failures follow in full."""
-    for result in (result for result in results if result.passed):
-        claim = result._claim
-        reading = statement(claim) + " (trivial)" * claim.trivial if claim.statement else claim.source.strip()
-        yield Text.assemble(
-            (f"{near_user(claim.file)}:{claim.line}: ", "dim"), _verdict(result._standing), f": {reading}"
-        )
-        notes = (
-            ("needs", _needs(result)),
-            ("reason", result.reason),
-            ("holds if", result.condition),
-            ("holds as", result.mend),
-        )
-        yield from (_field(label, text) for label, text in notes if text)
 
 
 def _overview(results: Results) -> Iterator[Text]:

@@ -25,6 +25,7 @@ class Settings:
     cache: bool = True
     workers: int | None = None
     progress: Callable[[int, int], None] | None = None  # called with the tasks done, and their number
+    on_finding: Callable[[Claim, Finding], None] | None = None  # called as each task that was not cached ends
 
 
 def verify_document(document: Document, only: str | Iterable[str], settings: Settings) -> Results:
@@ -74,6 +75,8 @@ def answer_all(tasks: Sequence[Task], claims: Sequence[Claim], settings: Setting
             found[place] = reply.finding
             if cache:
                 cache.put(tasks[place], pickles[place], reply)
+            if settings.on_finding:
+                settings.on_finding(claims[place], reply.finding)
             if settings.progress:
                 settings.progress(done, len(todo))
     return [finding or Finding(Verdict.UNKNOWN) for finding in found.values()]

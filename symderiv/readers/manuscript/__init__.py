@@ -1,12 +1,12 @@
 """LaTeX and Markdown manuscripts, read as data: nothing in them is executed."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
 
-from symderiv.derivation.document import Document
-from symderiv.readers.manuscript.omissions import omissions
+from symderiv.derivation.document import Document, Omission
+from symderiv.readers.manuscript.omissions import broken_brackets, wanted_displays, without_claims
 from symderiv.readers.manuscript.reader import read_document
 from symderiv.readers.manuscript.source.formats import SUFFIXES
 from symderiv.readers.manuscript.source.project import project_files
@@ -20,11 +20,23 @@ def read_manuscript(
     *,
     include_from: Iterable[str | os.PathLike[str]] = (),
     macros: Iterable[str | os.PathLike[str]] = (),
+    edited: Mapping[Path, bytes] | None = None,
+    on_bracket: Callable[[Omission], None] | None = None,
 ) -> Document:
-    """The steps of a file, a folder or an archive. It may input files of its project, and from `include_from`."""
+    """The steps of a file, a folder or an archive. It may input files of its project, and from `include_from`.
+
+    `edited` has other contents for some of the files. `on_bracket` is told of each broken bracket, early on.
+    """
     files = project_files(Path(path), include_from, macros)
+    files.edited = edited or {}
     passages = read_passages(files)
+    displays = list(wanted_displays(passages))
+    for token, reason in broken_brackets(displays):
+        files.omit(token, "bracket", reason)
+    for bracket in files.omissions:
+        if on_bracket and bracket.kind == "bracket":
+            on_bracket(bracket)
     document = read_document(files, passages)
-    for omission in omissions(passages, document.claims):
-        files.omit(*omission)
+    for token, reason in without_claims(displays, [*document.claims, *files.omissions]):
+        files.omit(token, "display", reason)
     return replace(document, omissions=tuple(dict.fromkeys(files.omissions)), is_manuscript=True)

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 
 from symderiv.derivation.claim import Claim
+from symderiv.derivation.document import Omission
 from symderiv.readers.manuscript.markup import plain
 from symderiv.readers.manuscript.source.passages import Comment, Display, Passage
 from symderiv.readers.manuscript.tokens import Token, Unreadable, spelling, with_depths
@@ -13,9 +14,11 @@ _PARTNERS = {"(": ")", "[": "]", r"\{": r"\}", "{": "}", r"\begin": r"\end"}
 _REVERSED_INTERVAL = re.compile(r"(?:\\in|=|\\subset|\\cup|\\times|\{)\][^][]*[,;]|[,;][^][,;]*\[(?:$|[,.;})\\])")
 
 
-def omissions(passages: Iterable[Passage], claims: Iterable[Claim]) -> Iterator[tuple[Token, str, str]]:
-    """Each with its place, its kind and what is amiss. What the author's comments pass over is no omission."""
-    lines = {(claim.file, claim.line) for claim in claims}
+Cleaned = tuple[Display, list[Token] | Unreadable]
+
+
+def wanted_displays(passages: Iterable[Passage]) -> Iterator[Cleaned]:
+    """What the author's comments pass over is no omission."""
     is_off = skips = False
     for passage in passages:
         if isinstance(passage, Comment):
@@ -23,25 +26,28 @@ def omissions(passages: Iterable[Passage], claims: Iterable[Claim]) -> Iterator[
             is_off, skips = word == "off" or (is_off and word != "on"), skips or word == "skip"
         elif isinstance(passage, Display):
             if not (is_off or skips):
-                yield from _amiss(passage, any((token.file, token.line) in lines for token in passage.tokens))
+                try:
+                    yield passage, plain(passage.tokens)
+                except Unreadable as problem:
+                    yield passage, problem
             skips = False
 
 
-def _amiss(display: Display, has_claims: bool) -> Iterator[tuple[Token, str, str]]:
-    try:
-        tokens = plain(display.tokens)
-    except Unreadable as problem:
-        if not has_claims:
-            yield display.opening, "display", problem.reason
-        return
-    if broken := _broken_bracket(tokens):
-        yield broken[0], "bracket", broken[1]
-    elif not has_claims:
-        signs = [token for token, depth in with_depths(tokens) if token.text in SIGNS and not depth]
-        if signs:
-            yield signs[0], "display", "no step could be made of it"
-        elif re.search(r"\\begin\\text\{(?!.*(?:matrix|cases|array))", spelling(tokens)) and "=" in spelling(tokens):
-            yield display.opening, "display", "its relations stand in an environment that is not known"
+def broken_brackets(displays: Iterable[Cleaned]) -> Iterator[tuple[Token, str]]:
+    return filter(None, (_broken_bracket(tokens) for _, tokens in displays if isinstance(tokens, list)))
+
+
+def without_claims(displays: Iterable[Cleaned], reported: Iterable[Claim | Omission]) -> Iterator[tuple[Token, str]]:
+    lines = {(item.file, item.line) for item in reported}
+    for display, tokens in displays:
+        if any((token.file, token.line) in lines for token in display.tokens):
+            continue
+        if isinstance(tokens, Unreadable):
+            yield display.opening, tokens.reason
+        elif signs := [token for token, depth in with_depths(tokens) if token.text in SIGNS and not depth]:
+            yield signs[0], "no step could be made of it"
+        elif re.search(r"\\begin\\text\{(?!\w*(?:matrix|cases|array)).*=", spelling(tokens)):
+            yield display.opening, "its relations stand in an environment that is not known"
 
 
 def _broken_bracket(tokens: Sequence[Token]) -> tuple[Token, str] | None:

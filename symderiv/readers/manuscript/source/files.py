@@ -3,7 +3,7 @@
 import os
 import zipfile
 import zlib
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 from symderiv.derivation.document import Omission
@@ -39,6 +39,7 @@ class Files:
         self.chapters = [main]  # the files to read, in order
         self.root: Path | None = None  # the file that inputs the main one
         self.preambles: list[tuple[Path, str | None]] = []  # sources of macros, each with its LaTeX if that differs
+        self.edited: Mapping[Path, bytes] = {}  # read in place of these files
         self.lines: dict[str, list[str]] = {}
         self.omissions: list[Omission] = []
         self._members = self._listed(main) if self.archive else {}
@@ -107,6 +108,8 @@ class Files:
         return any(map(real.is_relative_to, (os.path.realpath(self.archive or self.home), *self.others)))
 
     def _bytes(self, path: Path, most: int) -> bytes:
+        if path in self.edited:
+            return self.edited[path]
         member = self._members.get(Path(os.path.normpath(path)))
         try:
             if self.archive and member:

@@ -50,7 +50,7 @@ def text_of(data: bytes, path: Path) -> str:
     text = data.decode(encoding_of(data)).replace("\ufeff", "")
     if "\0" in text:
         raise InputError(f"{path} is not a text file; save it as UTF-8")
-    text = re.sub("\r+\n?", "\n", text)
+    text = re.sub("\r{0,2}\n|\r", "\n", text)
     return _markdown_cells(text, path) if path.suffix.lower() == ".ipynb" else text
 
 

@@ -14,7 +14,7 @@ from typing import Any
 from symderiv.errors import InputError
 from symderiv.readers.manuscript.source.configuration import definitions_in, front_matter, included, scripted, settings
 from symderiv.readers.manuscript.source.files import Files
-from symderiv.readers.manuscript.source.formats import LATEX, is_markdown
+from symderiv.readers.manuscript.source.formats import LATEX, SUFFIXES, is_markdown
 from symderiv.readers.manuscript.tokens import Token
 
 _SETTINGS = "_quarto.yml _quarto.yaml _bookdown.yml _output.yml _site.yml _pkgdown.yml _config.yml mkdocs.yml myst.yml"
@@ -29,6 +29,8 @@ _INPUT = re.compile(
 def project_files(
     path: Path, include_from: Iterable[str | os.PathLike[str]] = (), macros: Iterable[str | os.PathLike[str]] = ()
 ) -> Files:
+    if not path.is_dir() and path.suffix.lower() not in (*map(str.lower, SUFFIXES), *LATEX):
+        raise InputError(f"cannot read {path}: symderiv reads .py, {', '.join(SUFFIXES)}")
     files = Files(path, include_from)
     if files.home == path:
         _choose_chapters(files)
