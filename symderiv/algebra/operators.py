@@ -91,6 +91,7 @@ OPERATORS: dict[str, Operator] = {
     "condition": Operator("variables and events on which to condition", part=True),
     "group": Operator("random terms that count as one in `independent`", 1, part=True),
     "law": Operator("the parameters of the law that `value` names", part=True),
+    "weights": Operator("f, variable, lower, upper: an author's own density or mass", 4, 4, Binding.RANGE, part=True),
     "pdf": _of_law("a law or a random term, and a point: the density or mass", 2, 2),
     "cdf": _of_law("as pdf: the distribution function", 2, 2),
     "quantile": _of_law("a law or a random term, and a probability", 2, 2),
@@ -161,6 +162,7 @@ MATRIX_OPERATIONS = frozenset(op for op, record in OPERATORS.items() if record.m
 # What depends on a law: these may move with a symbol that they do not name, and no outcome may be put into them.
 STATISTICAL = frozenset(op for op, record in OPERATORS.items() if record.statistical)
 MOMENTS = frozenset({"E", "Var", "Cov"})
+OF_LAW = frozenset({"pdf", "cdf", "quantile"})
 # Those with a variable of any kind. No fact about one value of that variable may be used within them.
 SCOPES = _with_variable(Binding.RANGE, Binding.DOMAIN, Binding.NEARBY, Binding.PUT_IN)
 # In each of these the second argument is bound within the first.
@@ -168,9 +170,9 @@ BINDERS = frozenset(op for op in _with_variable(Binding.RANGE, Binding.DOMAIN) i
 RENAMABLE = _with_variable(Binding.RANGE)
 OVER_DOMAIN = _with_variable(Binding.DOMAIN)
 # Numbers that are made by moving a variable.
-CALCULUS = SCOPES - LOGICAL
+CALCULUS = SCOPES - LOGICAL - {"weights"}
 # Those whose last two arguments bound their variable; and those of them that count.
-RANGES = RENAMABLE - LOGICAL
+RANGES = RENAMABLE & CALCULUS
 SERIES = frozenset(op for op in RANGES if OPERATORS[op].counts)
 # Those whose variable moves other than by counting, so that a given about it may move other symbols too.
 MOVING = SCOPES - {op for op in RENAMABLE if OPERATORS[op].counts}

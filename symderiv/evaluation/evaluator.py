@@ -10,10 +10,11 @@ from fractions import Fraction
 
 from flint import arb, fmpq
 
-from symderiv.algebra.operators import RELATIONS, SERIES
+from symderiv.algebra.operators import OF_LAW, RELATIONS, SERIES
 from symderiv.algebra.term import Term, call, is_analytic, is_series, num
 from symderiv.evaluation.effort import Effort
 from symderiv.evaluation.instantiation import instantiated
+from symderiv.evaluation.named_laws import value_of_law
 from symderiv.evaluation.operations import OPERATIONS, fraction_near, is_integer, settled
 from symderiv.evaluation.outcomes import Infinite, NoValue, Number, OutOfReach, Undecided
 from symderiv.evaluation.point import Point
@@ -150,6 +151,8 @@ class Evaluator:
             for argument in term.args:
                 self.value(argument)
             return self.value(self.point.by_rule(term.value, term.args))
+        if op in OF_LAW and term.args[0].op == "law":
+            return settled(value_of_law(term, self))
         if op == "at":
             return self._at(term)
         if op == "oo":

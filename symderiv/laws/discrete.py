@@ -57,7 +57,9 @@ def NegBinomial(size: Term, p: Term) -> Law:
         requires=(*positive(size, p), call("le", p, 1)),
         lower=ZERO,
         discrete=True,
-        density=lambda k: call("gamma", size + k) / (call("gamma", size) * call("factorial", k)) * p**size * (1 - p) ** k,
+        density=lambda k: (
+            call("gamma", size + k) / (call("gamma", size) * call("factorial", k)) * p**size * (1 - p) ** k
+        ),
         cdf=lambda k: call("betainc", size, k + 1, p),
         moment=_from_factorial(lambda i: times(rising(size, i), power((1 - p) / p, i))),
         mgf=lambda t: power(p / (1 - (1 - p) * call("exp", t)), size),

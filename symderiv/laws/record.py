@@ -62,7 +62,9 @@ class Law:
     def has_density(self, x: Term) -> tuple[Term, ...]:
         """Relations that say where the formula for the density holds. Elsewhere it is 0."""
         tests = [is_whole(x)] if self.discrete else []
-        for end, closed, strict, weak in zip((self.lower, self.upper), self.closed, ("gt", "lt"), ("ge", "le"), strict=True):
+        for end, closed, strict, weak in zip(
+            (self.lower, self.upper), self.closed, ("gt", "lt"), ("ge", "le"), strict=True
+        ):
             if not infinity(end):
                 beyond, at_least = call(strict, x, end), call(weak, x, end)
                 either = call("or", beyond, call("and", at_least, closed))
