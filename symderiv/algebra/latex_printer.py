@@ -6,7 +6,7 @@ from fractions import Fraction
 
 from symderiv.algebra.context import Variable
 from symderiv.algebra.latex_names import decimal_digits, default_latex
-from symderiv.algebra.term import ONE, Term
+from symderiv.algebra.term import ONE, Term, infinity
 from symderiv.functions import FUNCTIONS
 
 SIGNS = {"eq": "=", "ne": r"\ne", "lt": "<", "le": r"\le", "gt": ">", "ge": r"\ge"}
@@ -254,6 +254,11 @@ class LatexPrinter:
             head = (r"\chi^{2}" if term.value == "ChiSq" else "t") + f"_{{{self._small(term.args[0])}}}"
             return self._call(head, term.args[1:]) if term.args[1:] else head, _POWER
         return self._call(_LAWS.get(term.value) or rf"\operatorname{{{term.value}}}", term.args), _ATOM
+
+    def _weights(self, term: Term) -> Piece:
+        formula, variable, lower, upper = term.args
+        signs = ("<" if infinity(end) else r"\le" for end in (lower, upper))
+        return rf"{self(formula)};\ {self(lower)} {next(signs)} {self(variable)} {next(signs)} {self(upper)}", _LOGIC
 
     def _distributed(self, term: Term) -> Piece:
         subject, law, *given = term.args

@@ -55,6 +55,8 @@ def _printed(term: Term) -> tuple[str, int]:
         return f"{to_text(args[0])}{given} ~ {to_text(args[1])}", _CLAUSE
     if op in ("matrix", "row"):
         return f"[{_listed(args)}]", _ATOM
+    if op == "weights":
+        return _listed(args), _ATOM
     if op == "group":
         return f"({_listed(args)})", _ATOM
     if op in ("and", "or") and not args:

@@ -14,8 +14,9 @@ from symderiv.algebra.operators import LOGICAL, MATRIX_OPERATIONS, MOMENTS, RELA
 from symderiv.algebra.shapes import SCALAR, Shapes
 from symderiv.algebra.term import ONE, OO, PI, TRUE, ZERO, Term, call, num, sym
 from symderiv.errors import InputError
+from symderiv.laws import AUTHORED, LAWS, parameter_names
 from symderiv.readers.text.grammar import DEEPEST_NESTING, located, parse, too_deep
-from symderiv.readers.text.vocabulary import ALIASES, ARITY, LAWS, RESERVED, not_a_function, not_a_law, signature
+from symderiv.readers.text.vocabulary import ALIASES, ARITY, RESERVED, not_a_function, not_a_law, signature
 
 LONGEST_NUMBER = 1000
 LARGEST_EXPONENT = 100_000
@@ -116,11 +117,13 @@ class _Builder:
         if term.op in ("sym", "idx"):
             variable = self.declared.get(term.value)
             return variable is not None and variable.sort is Sort.MATRIX and len(term.args) == variable.indices
+        if term.op == "pow" and self._is_matrix(term.args[0]) and self._is_one_by_one(term.args[0]):
+            return False
         if term.op in ("argmax", "argmin"):
             return self._is_matrix(term.args[1])
         if term.op in ("add", "neg", "mul", "div", "piecewise", "diff", *MOMENTS):
             return any(map(self._is_matrix, term.args))
-        if term.op in ("sum", "product", "integral", "limit", "at", "plim", "avar"):
+        if term.op in ("pow", "sum", "product", "integral", "limit", "at", "plim", "avar"):
             return self._is_matrix(term.args[0])
         return term.op in MATRIX_OPERATIONS and term.op not in ("trace", "det")
 
@@ -151,9 +154,10 @@ class _Builder:
         if self._is_matrix(base):
             count = rational(exponent)
             if count is None or count.denominator != 1 or not 0 < abs(count) <= DEEPEST_NESTING:
-                if self._is_one_by_one(base):
+                is_count = count == 0 or (count is None and all(map(self._is_integer, exponent.free or [""])))
+                if is_count or self._is_one_by_one(base):
                     return base**exponent
-                raise self._error(place, "a matrix takes a small non-zero integer power; write transpose(A) for A^T")
+                raise self._error(place, "a matrix takes a small or declared integer power; write transpose(A) for A^T")
             return self._multiplied([base if count > 0 else call("inverse", base)] * abs(int(count)))
         try:
             _size(base**exponent)
@@ -185,10 +189,20 @@ class _Builder:
         raise self._error(rest[0], "a list in brackets stands only in independent((X, Y), Z)")
 
     def _has_law(self, subject: Any, _: Token, law: Any) -> Term:
-        return call("distributed", self._formula(subject), self._law(law))
+        left, right = self._formula(subject), self._law(law)
+        for name in sorted(filter(self._is_random, _outcomes(right))):
+            raise self._error(law, f"this law depends on {name}, which is random: write {left} | {name} ~ ...")
+        return call("distributed", left, right)
+
+    def _is_integer(self, name: str) -> bool:
+        """An undeclared name may be the index of a sum; but T is not."""
+        return self.declared[name].domain.integer if name in self.declared else name in set("ijklmn")
+
+    def _is_random(self, name: str) -> bool:
+        return name in self.declared and self.declared[name].is_random
 
     def _conditional_law(self, subject: Any, _: Token, given: Tree, tilde: Token, law: Any) -> Term:
-        return Term("distributed", [*self._has_law(subject, tilde, law).args, self._condition(given)])
+        return call("distributed", self._formula(subject), self._law(law), self._condition(given))
 
     def _condition(self, given: Tree) -> Term:
         return Term("condition", [self._event_or_formula(node) for node in given.children])
@@ -210,10 +224,13 @@ class _Builder:
             raise self._error(name, f"{name} is declared as a function, so it names no law")
         if name not in LAWS:
             raise self._error(name, not_a_law(name))
-        count, noncentral = len(LAWS[name].split()), name in ("ChiSq", "StudentT", "F")
+        count, noncentral = map(len, parameter_names(name))
         if not count <= len(nodes) <= count + noncentral:
             wanted = f"{count} parameter{'s' * (count > 1)}" + " and perhaps a noncentrality" * noncentral
             raise self._error(name, f"{signature(name)} takes {wanted}, not {len(nodes)}")
+        if name in AUTHORED:
+            weights = [self._argument("weights", place, node) for place, node in enumerate(nodes)]
+            return Term("law", [Term("weights", weights)], str(name))
         return Term("law", map(self._formula, nodes), str(name))
 
     def _law_or_formula(self, node: Any) -> Term:
@@ -222,7 +239,7 @@ class _Builder:
             if not least or (name in LAWS and len(node.children[1].children) != most):
                 return self._law(node)
         subject = self._formula(node)
-        if not any(name in self.declared and self.declared[name].is_random for name in subject.free):
+        if not any(map(self._is_random, subject.free)):
             raise self._error(node, f"a law or a random term is needed here, and nothing in {subject} is random")
         return subject
 
@@ -282,7 +299,7 @@ class _Builder:
     def _argument(self, op: str, place: int, node: Any) -> Term:
         record = operator(op)
         if record.variable is not Binding.NONE and (place % 2 if op == "at" else place == record.place):
-            return self._variable(node, f"the {('second', 'third')[record.place - 1]} argument of {op}")
+            return self._variable(node, f"the {('second', 'third')[record.place - 1]} argument")
         if op in ("not", "forall") or (op == "piecewise" and place % 2):
             return self._relation(node)
         if op in ("P", "indicator"):
@@ -308,6 +325,13 @@ class _Builder:
         for _ in range(int(order.value)):
             formula = call("diff", formula, variable)
         return formula
+
+
+def _outcomes(term: Term) -> set[str]:
+    """The names on whose own values the term depends, and not just on their laws."""
+    if operator(term.op).statistical:
+        return set()
+    return {term.value, *(name for arg in term.args for name in _outcomes(arg))} & term.free
 
 
 def _start(node: Any) -> int:

@@ -4,6 +4,7 @@ from difflib import get_close_matches
 
 from symderiv.algebra.operators import OPERATORS
 from symderiv.functions import FUNCTIONS
+from symderiv.laws import LAWS, parameter_names
 
 ALIASES = {alias: name for name, function in FUNCTIONS.items() for alias in function.aliases}
 ALIASES |= {"Gamma": "gamma", "prod": "product"}
@@ -25,13 +26,6 @@ RESERVED = frozenset(
     "exp log sqrt abs sign floor ceil sin cos tan asin acos atan sinh cosh tanh asinh atanh erf erfc gamma factorial "
     "Phi phi Phi_inv E Var O not transpose inverse trace det identity positive_definite normal independent".split()
 )
-LAWS = {
-    "Normal": "mean variance", "LogNormal": "mean variance", "Bernoulli": "p", "Binomial": "n p", "Poisson": "mean",
-    "Geometric": "p", "NegBinomial": "size p", "Uniform": "a b", "Beta": "a b", "Exponential": "rate",
-    "Gamma": "shape rate", "InvGamma": "shape scale", "Weibull": "shape scale", "Pareto": "minimum shape",
-    "Logistic": "location scale", "Laplace": "location scale", "Cauchy": "location scale", "ChiSq": "df",
-    "StudentT": "df", "F": "df1 df2",
-}  # fmt: skip
 
 # What R, SciPy, SymPy and books call things, in lower case, under our spelling.
 _ELSEWHERE = {
@@ -91,7 +85,7 @@ _R_PREFIXES = {"d": "pdf({}, x)", "p": "cdf({}, x)", "q": "quantile({}, p)"}
 
 
 def signature(law: str) -> str:
-    return f"{law}({', '.join(LAWS[law].split())})"
+    return f"{law}({', '.join(parameter_names(law)[0])})"
 
 
 def not_a_function(name: str, count: int) -> str:
