@@ -9,7 +9,7 @@ from collections.abc import Iterator
 
 from symderiv.algebra.arithmetic import rational
 from symderiv.algebra.context import Context, Variable
-from symderiv.algebra.operators import MATRIX_OPERATIONS, MOMENTS, NONLOCAL, OVER_DOMAIN, SERIES, operator
+from symderiv.algebra.operators import MATRIX_OPERATIONS, NONLOCAL, OVER_DOMAIN, SERIES, operator
 from symderiv.algebra.shapes import SCALAR, SIZED, Shapes, entry_of, has_matrices, may_be_matrix
 from symderiv.algebra.substitution import rename
 from symderiv.algebra.term import ONE, PI, TRUE, Term, call, conjuncts, fresh, infinity, is_analytic
@@ -21,7 +21,9 @@ from symderiv.functions.record import FALSE
 from symderiv.provers.integrality import is_integer, known
 from symderiv.provers.logic import any_instance, negation
 from symderiv.provers.name_clashes import has_clash
+from symderiv.provers.outcomes import of_distribution
 from symderiv.provers.prover import Memo, Prover
+from symderiv.provers.randomness import AVERAGES, events_of, moment, parts_of
 from symderiv.provers.reduction import proved_value, reduce
 from symderiv.provers.scopes import cases, pinned, within_range
 
@@ -104,14 +106,27 @@ def _doubt(node: Term, prover: Prover) -> Term | None:
         return doubt or _unless(all(is_integer(end, prover) for end in args[2:]), node) or doubtful_part(body, inner)
     if op == "diff":
         return _unless(_differentiable(node, prover), node)
-    if op in MOMENTS or op in ("normal", "independent"):
-        parts = [part for arg in args for part in (arg.args if operator(arg.op).part else [arg])]
-        return _first(*((part, prover) for part in parts)) or _unless(
-            op not in MOMENTS or _is_vouched(node, prover), node
-        )
+    if op in AVERAGES or op in ("normal", "independent"):
+        return _doubt_under_distribution(node, prover.afresh(of_distribution(prover.context)))
     if op in FUNCTIONS or operator(op).pointwise:
         return _first(*((arg, prover) for arg in args)) or _unless(_operation_applies(node, prover), node)
     return _unless(_exists(node, prover), node)
+
+
+def _doubt_under_distribution(node: Term, prover: Prover) -> Term | None:
+    """The arguments need values at almost every outcome of the events after the bar, which must be possible."""
+    arguments, _, after_bar = parts_of(node)
+    events, known = events_of(node), tuple(part for part in after_bar if part not in events_of(node))
+    event = events[0] if len(events) == 1 else Term("and", events)
+    if doubt := _first(*((part, prover) for part in known)) or (doubtful_part(event, prover) if events else None):
+        return doubt
+    if events and not prover.proves(call("gt", moment("P", event, how="condition", on=known), 0)):
+        return node
+    there = prover.under(*conjuncts(event))
+    parts = [part for arg in arguments for part in (arg.args if operator(arg.op).part else [arg])]
+    return _first(*((part, there) for part in parts)) or _unless(
+        node.op not in AVERAGES or _is_vouched(node, prover), node
+    )
 
 
 def _is_vouched(node: Term, prover: Prover) -> bool:

@@ -9,7 +9,7 @@ import pytest
 
 from symderiv.provers.methods import prover_for
 from symderiv.provers.moments.algebra import Algebra
-from symderiv.provers.moments.randomness import parts_of
+from symderiv.provers.randomness import parts_of
 from symderiv.provers.strategy import decide
 from symderiv.readers.text import read_claim, read_formula
 

@@ -11,10 +11,11 @@ from functools import cached_property
 
 from symderiv.algebra.arithmetic import minus, plus, times
 from symderiv.algebra.context import Context
-from symderiv.algebra.operators import MOMENTS
+from symderiv.algebra.operators import MOVING, STATISTICAL
 from symderiv.algebra.term import ONE, ZERO, Term
 from symderiv.provers.logic import any_instance
 from symderiv.provers.moments import conditional, projection
+from symderiv.provers.moments.expectations import Varies
 from symderiv.provers.moments.factors import split_exponent, tidied
 from symderiv.provers.moments.integration import integrated
 from symderiv.provers.moments.normal import normal_mean
@@ -29,8 +30,14 @@ from symderiv.provers.moments.polynomial import (
     single,
 )
 from symderiv.provers.moments.premises import Premises
-from symderiv.provers.moments.randomness import (
+from symderiv.provers.moments.stated import stated_value
+from symderiv.provers.moments.sums import summands, summed, through_product, through_sum
+from symderiv.provers.prover import Memo, Prover
+from symderiv.provers.randomness import (
+    AVERAGES,
     Unsupported,
+    as_moment,
+    events_of,
     has_random_index,
     is_set,
     is_variable,
@@ -38,21 +45,19 @@ from symderiv.provers.moments.randomness import (
     parts_of,
     variables,
 )
-from symderiv.provers.moments.stated import stated_value
-from symderiv.provers.moments.sums import summands, summed, through_product, through_sum
-from symderiv.provers.prover import Memo, Prover
 from symderiv.provers.scopes import within_range
 
-# These move a symbol away from the point at hand, where the givens need not hold.
 _PLAIN: Memo[Context, Algebra] = Memo()
-MOVING = ("diff", "limit", "integral", "at", "order")
-# Is a residual variance positive (True) or 0 (False)? With None its variable stays among the regressors.
-Varies = Callable[[Term, Prover], bool | None]
 _DEEPEST = 30
+_RESULTS_A_UNIT = 4
 
 
 class Algebra:
-    def __init__(self, prover: Prover, varies: Varies | None = None, *, uses_equations: bool = True) -> None:
+    def __init__(
+        self, prover: Prover, varies: Varies | None = None, *, uses_equations: bool = True, explains: bool = True
+    ) -> None:
+        """One that `explains` records its steps, so `varies` may then suppose nothing."""
+        self.explains = explains and uses_equations
         self.prover, self.context = prover, prover.context
         self.varies, self.uses_equations = varies, uses_equations
         self.premises = Premises(prover.context)
@@ -63,17 +68,19 @@ class Algebra:
         self._open: list[Hashable] = []
 
     def within(self, prover: Prover) -> Algebra:
-        inner = Algebra(prover, self.varies, uses_equations=self.uses_equations)
+        inner = Algebra(prover, self.varies, uses_equations=self.uses_equations, explains=self.explains)
         inner._open = self._open
         return inner
 
     def reduced(self, term: Term) -> Term:
         """An equal term or relation, with irreducible moments and no defined variable."""
         op, args = term.op, term.args
-        if op in MOVING or not (term.has(*MOMENTS) or term.free & {*self.premises.definitions}):
+        if op in MOVING or not (term.has(*AVERAGES) or term.free & {*self.premises.definitions}):
             return term
-        if op in MOMENTS:
+        if op in AVERAGES:
             return self._once(term, lambda: collected(self._moment(term), self.prover)) or term
+        if op in STATISTICAL:
+            return term
         if (definition := self.premises.definition(term)) is not None:
             return self.reduced(definition)
         if op == "forall":
@@ -99,14 +106,16 @@ class Algebra:
 
     def conditioning(self, terms: tuple[Term, ...]) -> tuple[Term, ...]:
         """The random ones among the terms after a bar, in one order."""
-        return ordered({self.premises.written_out(term) for term in terms if variables(term, self.context)})
+        return ordered({self.premises.with_definitions(term) for term in terms if variables(term, self.context)})
 
     def stated(self, atom: Term) -> Term | None:
-        """The value that the givens state for an irreducible moment."""
+        """The value that an equation among the givens, or a declared law, gives an irreducible moment."""
 
         def look_up() -> Term | None:
-            value = stated_value(atom, self._plain)
-            return None if value is None else self.reduced(value)
+            if (value := stated_value(atom, self._plain)) is not None:
+                return self.reduced(self._explained("given", atom, value))
+            has_laws = any(given.has("distributed") for given in self.premises.givens)
+            return self.reduced(value) if has_laws and (value := self.prover.reduce(atom)) != atom else None
 
         return self._once(("stated", atom), look_up) if self.uses_equations else None
 
@@ -122,7 +131,8 @@ class Algebra:
                 return None
             if len(self._open) > _DEEPEST:
                 raise Unsupported
-            self.prover.budget.spend(len(self._known) % 4 == 0)
+            if len(self._known) % _RESULTS_A_UNIT == 0:
+                self.prover.budget.spend()
             self._open.append((key, self))
             try:
                 self._known[key] = compute()
@@ -146,8 +156,12 @@ class Algebra:
             return self.polynomial((plus if node.op == "sum" else times)(*parts))
         return single(node)
 
-    def _moment(self, node: Term) -> Term:
-        if has_random_index(node, self.context):
+    def _explained(self, reason: str, old: Term, new: Term) -> Term:
+        return self.prover.rewrote(reason, old, new) if self.explains and old != new else new
+
+    def _moment(self, written: Term) -> Term:
+        node = as_moment(written)
+        if has_random_index(node, self.context) or events_of(node):
             raise Unsupported
         terms, how, on = parts_of(node)
         sets = [v for term in terms for v in self._bare_sets(term)]
@@ -157,47 +171,88 @@ class Algebra:
         if how == "condition" and on:
             means = [conditional.conditional_mean(term, on, self) for term in terms]
             if node.op == "E":
-                return means[0]
-            return minus(conditional.conditional_mean(a * b, on, self), times(means[0], means[-1]))
-        if node.op == "E":
-            return projection.predictor(a, on, self)
-        return self.covariance(a, b, on)
+                return self._explained("properties of conditional expectation", written, means[0])
+            spread = minus(conditional.conditional_mean(a * b, on, self), times(means[0], means[-1]))
+            return self._explained("conditional covariance, expanded", written, spread)
+        if node.op == "E" and on:
+            return self._explained("best linear prediction", written, projection.predictor(a, on, self))
+        if self.explains:
+            self._explain_linearity(written, a, b, on)
+        return self.mean(a) if node.op == "E" else self.covariance(a, b, on)
+
+    def _explain_linearity(self, node: Term, a: Term, b: Term, on: tuple[Term, ...]) -> None:
+        defined = node.with_args(map(self.premises.with_definitions, node.args))
+        self._explained("by definition", node, defined)
+        left, right = self.polynomial(a), self.polynomial(b)
+
+        def pair(m: Monomial, n: Monomial) -> Term:
+            return projection.covariance_atom(as_term(m), as_term(n), on) if m and n else ZERO
+
+        if node.op in ("E", "P"):
+            opened = linear(left, lambda m: moment("E", as_term(m)) if m else ONE)
+            self._explained("linearity of expectation", defined, opened)
+        else:
+            opened = linear(left, lambda m: linear(right, lambda n: pair(m, n)))
+            self._explained("bilinearity of covariance", defined, collected(opened, self.prover))
 
     def _bare_sets(self, term: Term) -> list[Term]:
-        if is_set(term, self.context) or term.op in MOMENTS:
-            return [term] * is_set(term, self.context)
+        if is_set(term, self.context) or term.op in AVERAGES:
+            return [] if term.op in AVERAGES else [term]
         return [found for arg in term.args for found in self._bare_sets(arg)]
 
     def _mean(self, monomial: Monomial) -> Term:
         if not monomial:
             return ONE
         term = as_term(monomial)
+        atom = moment("E", term)
+        if (typical := self.premises.typical(term)) != term:
+            self._explained("identically distributed", atom, moment("E", typical))
+            return self.mean(typical)
         self.monomials[term] = None
         if found := self._by_structure(monomial):
             return found
         if len(monomial) == 2:
             a, b = monomial
+            opened = plus(projection.covariance_atom(a, b), times(moment("E", a), moment("E", b)))
+            self._explained("definition of covariance", atom, opened)
             return plus(self._irreducible_covariance(a, b), times(self._mean((a,)), self._mean((b,))))
-        return self.stated(moment("E", term)) or moment("E", term)
+        return self.stated(atom) or atom
 
     def _by_structure(self, monomial: Monomial) -> Term | None:
+        term = as_term(monomial)
+        rules: dict[str, Callable[[], Term | None]] = {
+            "a predictor has the mean of what it predicts": lambda: self._of_predictor(term),
+            "linearity of expectation": lambda: through_sum((monomial,), self, Algebra.mean),
+            "by independence": lambda: self._by_independence(monomial) or through_product(term, self),
+            "iterated expectation": lambda: self._by_tower_rule(monomial),
+            "moments of the normal distribution": lambda: self._by_normality(monomial) or integrated(term, self),
+        }
+
         def first_rule() -> Term | None:
-            if len(monomial) == 1 and projection.regressors(monomial[0]):
-                return self.mean(monomial[0].args[0])
-            found = through_sum((monomial,), self, Algebra.mean) or self._by_independence(monomial)
-            found = found or through_product(as_term(monomial), self)
-            if found is None and (regular := conditional.by_tower_rule(monomial, self)) is not None:
-                return self.mean(regular)
-            return found or self._by_normality(monomial) or integrated(as_term(monomial), self)
+            for reason, rule in rules.items():
+                if found := rule():
+                    return self._explained(reason, moment("E", term), found)
+            return None
 
         return self._once(("mean", monomial), first_rule)
 
+    def _of_predictor(self, term: Term) -> Term | None:
+        return self.mean(term.args[0]) if projection.regressors(term) else None
+
+    def _by_tower_rule(self, monomial: Monomial) -> Term | None:
+        regular = conditional.by_tower_rule(monomial, self)
+        return regular and self.mean(regular)
+
     def _by_independence(self, monomial: Monomial) -> Term | None:
-        for variable in variables(as_term(monomial), self.context):
+        """Set apart the factors that hold one variable, or all that are not independent of those."""
+        members = variables(as_term(monomial), self.context)
+        for variable in members:
             own = tuple(factor for factor in monomial if variable in variables(factor, self.context))
-            rest = tuple(factor for factor in monomial if factor not in own)
-            if rest and self._independent(own, rest):
-                return times(self._mean(own), self._mean(rest))
+            linked = tuple(f for f in monomial if f in own or not self._independent(own, (f,))) if members[2:] else own
+            for part in dict.fromkeys((own, linked)):
+                rest = tuple(factor for factor in monomial if factor not in part)
+                if rest and self._independent(part, rest):
+                    return times(self._mean(part), self._mean(rest))
         return None
 
     def _independent(self, m: Monomial, n: Monomial) -> bool:
@@ -217,27 +272,37 @@ class Algebra:
         if not m or not n:
             return ZERO
         a, b = as_term(m), as_term(n)
+        atom, together = projection.covariance_atom(a, b, on), Term("add", (a, b, *on))
+        if (typical := self.premises.typical(together)) != together:
+            a, b, on = *typical.args[:2], ordered(typical.args[2:])
+            self._explained("identically distributed", atom, projection.covariance_atom(a, b, on))
+            return self.covariance(a, b, on)
         self.monomials |= {a: None, b: None}
         self.conditionings[on] = None
 
         def first_rule() -> Term:
             if opened := through_sum((m, n), self, lambda scope, x, y: scope.covariance(x, y, on)):
-                return opened
-            return projection.partial_covariance(a, b, on, self) if on else self._plain_covariance(m, n)
+                return self._explained("bilinearity of covariance", atom, opened)
+            if not on:
+                return self._plain_covariance(m, n)
+            found = projection.partial_covariance(a, b, on, self)
+            return found if found == self.stated(atom) else self._explained("partial covariance", atom, found)
 
-        atom = projection.covariance_atom(a, b, on)
         return self._once(("covariance", atom), first_rule) or atom
 
     def _plain_covariance(self, m: Monomial, n: Monomial) -> Term:
+        atom = projection.covariance_atom(as_term(m), as_term(n))
         if self._independent(m, n):
-            return ZERO
+            return self._explained("by independence", atom, ZERO)
         both = ordered(m + n)
         if any(is_set(factor, self.context) for factor in both):
             return self._irreducible_covariance(as_term(m), as_term(n))
         if len(both) == 2 and tidied({both: ONE}, self.prover) == {both: ONE} and not self._by_structure(both):
             return self._irreducible_covariance(*both)
         if found := projection.with_predictor(as_term(m), as_term(n), (), self):
-            return found
+            return self._explained("residuals are uncorrelated with their regressors", atom, found)
+        opened = minus(moment("E", as_term(both)), times(moment("E", as_term(m)), moment("E", as_term(n))))
+        self._explained("definition of covariance", atom, opened)
         return collected(minus(self.mean(as_term(both)), times(self._mean(m), self._mean(n))), self.prover)
 
     def _irreducible_covariance(self, a: Term, b: Term) -> Term:

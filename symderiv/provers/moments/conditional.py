@@ -1,24 +1,18 @@
 """Conditional means. Sound by the tower rule, by taking out what is known, and by independence."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
 from symderiv.algebra.arithmetic import plus, times
 from symderiv.algebra.context import Context
-from symderiv.algebra.operators import BINDERS, MOMENTS
+from symderiv.algebra.operators import BINDERS, MOMENTS, NONLOCAL
 from symderiv.algebra.term import ONE, Term
+from symderiv.provers.moments.expectations import Expectations
 from symderiv.provers.moments.polynomial import Monomial, as_term, linear, without
 from symderiv.provers.moments.projection import predictor
-from symderiv.provers.moments.randomness import is_variable, moment, parts_of, variables
 from symderiv.provers.moments.sums import through_sum
-
-if TYPE_CHECKING:
-    from symderiv.provers.moments.algebra import Algebra
+from symderiv.provers.randomness import AVERAGES, events_of, is_variable, moment, parts_of, variables
 
 
-def conditional_mean(term: Term, on: tuple[Term, ...], algebra: Algebra) -> Term:
-    if _is_known(algebra.premises.written_out(term), on, algebra.context):
+def conditional_mean(term: Term, on: tuple[Term, ...], algebra: Expectations) -> Term:
+    if _is_known(algebra.premises.with_definitions(term), on, algebra.context):
         return algebra.reduced(term)
 
     def of_monomial(monomial: Monomial) -> Term:
@@ -28,7 +22,7 @@ def conditional_mean(term: Term, on: tuple[Term, ...], algebra: Algebra) -> Term
     return linear(algebra.polynomial(term), of_monomial)
 
 
-def by_tower_rule(monomial: Monomial, algebra: Algebra) -> Term | None:
+def by_tower_rule(monomial: Monomial, algebra: Expectations) -> Term | None:
     """A term with the same mean and a more regular form, if there is one."""
     if (unfolded := _unfolded(monomial, (), algebra.context)) is not None:
         return unfolded
@@ -44,17 +38,18 @@ def by_tower_rule(monomial: Monomial, algebra: Algebra) -> Term | None:
     return None
 
 
-def _stated_conditions(monomial: Monomial, algebra: Algebra) -> list[tuple[Term, ...]]:
+def _stated_conditions(monomial: Monomial, algebra: Expectations) -> list[tuple[Term, ...]]:
     """What the givens about these variables condition on."""
     if not any(given.has("condition") for given in algebra.premises.givens):
         return []
     members = variables(as_term(monomial), algebra.context)
     equations = [equation for member in members for equation in algebra.premises.instances([member], "eq")]
     nodes = [node for equation in equations if not equation.has(*BINDERS) for node in equation.walk()]
-    return list(dict.fromkeys(algebra.conditioning(node.args) for node in nodes if node.op == "condition"))
+    conditions = [node.args[-1] for node in nodes if node.op in AVERAGES and not events_of(node)]
+    return list(dict.fromkeys(algebra.conditioning(node.args) for node in conditions if node.op == "condition"))
 
 
-def _of_unknown(monomial: Monomial, on: tuple[Term, ...], algebra: Algebra) -> Term:
+def _of_unknown(monomial: Monomial, on: tuple[Term, ...], algebra: Expectations) -> Term:
     context, term = algebra.context, as_term(monomial)
     if opened := through_sum((monomial,), algebra, lambda scope, part: conditional_mean(part, on, scope)):
         return opened
@@ -62,6 +57,10 @@ def _of_unknown(monomial: Monomial, on: tuple[Term, ...], algebra: Algebra) -> T
         return conditional_mean(unfolded, on, algebra)
     if algebra.premises.independent(variables(term, context), variables(Term("add", on), context)):
         return algebra.mean(term)
+    for place, last in enumerate(on):
+        fewer = without(on, place)
+        if fewer and algebra.premises.independent(variables(term, context), variables(last, context), fewer):
+            return conditional_mean(term, fewer, algebra)
     atom = moment("E", term, how="condition", on=on)
     if (value := algebra.stated(atom)) is not None:
         return value
@@ -71,7 +70,7 @@ def _of_unknown(monomial: Monomial, on: tuple[Term, ...], algebra: Algebra) -> T
     return atom
 
 
-def _jointly_normal(terms: list[Term], algebra: Algebra) -> bool:
+def _jointly_normal(terms: list[Term], algebra: Expectations) -> bool:
     """Are they all linear in variables that are?"""
     monomials = [monomial for term in terms for monomial in algebra.polynomial(term) if monomial]
     is_linear = all(len(monomial) == 1 and is_variable(monomial[0], algebra.context) for monomial in monomials)
@@ -99,6 +98,6 @@ def _split(monomial: Monomial, on: tuple[Term, ...], context: Context) -> tuple[
 def _is_known(term: Term, on: tuple[Term, ...], context: Context) -> bool:
     if term in on or set(variables(term, context)) <= set(on):
         return True
-    if term.op in ("sym", "idx", *BINDERS, "at", "diff"):
-        return False
-    return all(_is_known(part, on, context) for part in (parts_of(term)[2] if term.op in MOMENTS else term.args))
+    if term.op in MOMENTS:
+        return all(_is_known(part, on, context) for part in parts_of(term)[2])
+    return term.op not in ("sym", "idx", *NONLOCAL) and all(_is_known(part, on, context) for part in term.args)

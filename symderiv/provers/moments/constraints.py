@@ -5,15 +5,20 @@ because a mean lies within the range of its term; and by Jensen's inequality.
 """
 
 from collections.abc import Iterator, Sequence
-from itertools import combinations
+from itertools import product
 
 from symderiv.algebra.arithmetic import minus, rational, times
 from symderiv.algebra.context import Context
-from symderiv.algebra.operators import BINDERS, MOMENTS, RELATIONS
+from symderiv.algebra.operators import RELATIONS, SCOPES
 from symderiv.algebra.term import ONE, Term, call
-from symderiv.provers.moments.algebra import MOVING, Algebra
+from symderiv.provers.moments.algebra import Algebra
 from symderiv.provers.moments.covariances import Entry, minors
-from symderiv.provers.moments.randomness import is_set, moment, parts_of, variables
+from symderiv.provers.moments.independence import statements
+from symderiv.provers.moments.polynomial import ordered
+from symderiv.provers.outcomes import (
+    of_distribution,
+)
+from symderiv.provers.randomness import AVERAGES, as_moment, events_of, is_set, moment, parts_of, variables
 from symderiv.provers.ranges import Ranges
 
 _MOST_TERMS = {1: 30, 2: 10, 3: 6, 4: 4}
@@ -24,8 +29,7 @@ def constraints(relations: Sequence[Term], algebra: Algebra, largest_minor: int)
     """Facts, not yet reduced, about the moments in these relations and the monomials that the algebra has met."""
     written = list(dict.fromkeys(node for relation in relations for node in _written_moments(relation)))
     written = [node for node in written if algebra.prover.defined(node)]
-    monomials = [m for m in algebra.monomials if not is_set(m, algebra.context) and algebra.prover.defined(m)]
-    levels = [on for on in algebra.conditionings if all(map(algebra.prover.defined, on))]
+    monomials, levels = _met(algebra)
     arguments = [term for node in written for term in parts_of(node)[0] if not is_set(term, algebra.context)]
     for entry in _semidefinite(levels):
         for size in range(1, largest_minor + 1):
@@ -40,10 +44,19 @@ def constraints(relations: Sequence[Term], algebra: Algebra, largest_minor: int)
         yield from _of_given(given, algebra)
 
 
+def _met(algebra: Algebra) -> tuple[list[Term], list[tuple[Term, ...]]]:
+    """The monomials, and the lists of regressors, that have values at every outcome."""
+    defined = algebra.prover.afresh(of_distribution(algebra.context)).defined
+    monomials = [m for m in list(algebra.monomials) if not is_set(m, algebra.context) and defined(m)]
+    return monomials, [on for on in list(algebra.conditionings) if all(map(defined, on))]
+
+
 def _written_moments(term: Term) -> Iterator[Term]:
-    if term.op in MOMENTS:
-        yield term
-    if term.op not in (*BINDERS, *MOVING):
+    if term.op in AVERAGES and events_of(term):
+        return  # what it holds may have a value on the event alone
+    if term.op in AVERAGES:
+        yield as_moment(term)
+    if term.op not in SCOPES:
         for arg in term.args:
             yield from _written_moments(arg)
 
@@ -102,11 +115,13 @@ def _jensen(term: Term, context: Context) -> Iterator[Term]:
 def _of_given(given: Term, algebra: Algebra) -> Iterator[Term]:
     """What an almost sure relation, or independence of compound terms, says of low moments."""
     if given.op == "independent":
-        yield from (call("eq", moment("Cov", a, b), 0) for a, b in combinations(given.args, 2))
+        plain = [statement for statement in statements(given) if not statement.given and not statement.events]
+        pairs = {ordered(pair) for statement in plain for pair in product(statement.left, statement.right)}
+        yield from (call("eq", moment("Cov", *pair), 0) for pair in sorted(pairs, key=str))
     elif given.op in RELATIONS and given.op != "ne" and variables(given, algebra.context):
         gap = given.args[0] - given.args[1]
         yield call(given.op, moment("E", gap), 0)
         if given.op == "eq":
-            others = [m for m in algebra.monomials if not is_set(m, algebra.context) and algebra.prover.defined(m)]
-            for on in filter(lambda on: all(map(algebra.prover.defined, on)), list(algebra.conditionings)):
+            others, levels = _met(algebra)
+            for on in levels:
                 yield from (call("eq", moment("Cov", gap, other, on=on), 0) for other in (gap, *others))

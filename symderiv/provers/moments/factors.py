@@ -1,13 +1,14 @@
 """One spelling for each product of random factors.
 
-Sound because exponentials multiply, and a function of a variable with few values is its interpolating polynomial.
+Sound because exponentials multiply, an indicator is its own square, and a function of a variable with few values is
+its interpolating polynomial.
 """
 
 from fractions import Fraction
 
 from symderiv.algebra.arithmetic import folded, over, plus, times
 from symderiv.algebra.domain import Domain
-from symderiv.algebra.operators import BINDERS, MOMENTS
+from symderiv.algebra.operators import NONLOCAL
 from symderiv.algebra.term import ONE, ZERO, Term, call, num
 from symderiv.provers.moments.polynomial import (
     Monomial,
@@ -20,8 +21,8 @@ from symderiv.provers.moments.polynomial import (
     single,
     total,
 )
-from symderiv.provers.moments.randomness import variables
 from symderiv.provers.prover import Prover
+from symderiv.provers.randomness import variables
 
 _MOST_VALUES = 4
 
@@ -34,7 +35,7 @@ def tidied(polynomial: Polynomial, prover: Prover) -> Polynomial:
     factors = {factor for monomial in polynomial for factor in monomial}
     if all(factor.op in ("sym", "idx") and not few_values(prover.context[factor.value].domain) for factor in factors):
         return polynomial
-    for step in (_with_exponentials_merged, _on_few_values):
+    for step in (_with_indicators_merged, _with_exponentials_merged, _on_few_values):
         polynomial = total(product({(): weight}, step(part, prover)) for part, weight in polynomial.items())
     return polynomial
 
@@ -54,6 +55,11 @@ def few_values(domain: Domain) -> tuple[Fraction, ...]:
     return values if len(values) <= _MOST_VALUES else ()
 
 
+def _with_indicators_merged(monomial: Monomial, _: Prover) -> Polynomial:
+    indicators = {factor for factor in monomial if factor.op == "indicator"}
+    return {ordered([*indicators, *(factor for factor in monomial if factor not in indicators)]): ONE}
+
+
 def _with_exponentials_merged(monomial: Monomial, prover: Prover) -> Polynomial:
     others, exponent = split_exponent(monomial, prover)
     scale = call("exp", exponent.pop(())) if () in exponent else ONE
@@ -64,7 +70,7 @@ def _with_exponentials_merged(monomial: Monomial, prover: Prover) -> Polynomial:
 
 def _on_few_values(monomial: Monomial, prover: Prover) -> Polynomial:
     context = prover.context
-    plain = [factor for factor in monomial if not factor.has(*MOMENTS, *BINDERS, "at", "diff")]
+    plain = [factor for factor in monomial if not factor.has(*NONLOCAL)]
     for x in dict.fromkeys(variable for factor in plain for variable in variables(factor, context)):
         values = few_values(context[x.value].domain)
         own = tuple(factor for factor in plain if variables(factor, context) == (x,))

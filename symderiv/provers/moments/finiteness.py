@@ -3,6 +3,9 @@
 A claim speaks of the distributions under which its moments are finite. But once a variable is declared normal its
 tails are settled, and there may be none: so there, finiteness is shown. Sound because a term that grows no faster
 than `exp(c*|x|)` has every moment under a normal law, and sums and products of such terms are such terms.
+
+The givens may tie another variable to a normal one: a correlation of 1 makes it a copy. So a variable that shares a
+given with a normal one is taken to grow as fast as the terms beside which it stands there.
 """
 
 from enum import IntEnum
@@ -12,7 +15,11 @@ from symderiv.algebra.context import Context
 from symderiv.algebra.operators import MOMENTS
 from symderiv.algebra.term import Term, call
 from symderiv.provers.moments.premises import Premises
-from symderiv.provers.moments.randomness import parts_of, variables
+from symderiv.provers.moments.ties import Tie, ties
+from symderiv.provers.outcomes import (
+    of_distribution,
+)
+from symderiv.provers.randomness import parts_of, variables
 from symderiv.provers.ranges import Ranges
 
 
@@ -29,10 +36,10 @@ _NO_FASTER = ("add", "neg", "abs", "min", "max", "floor", "ceil", "sqrt", "asinh
 
 def may_be_finite(moment: Term, context: Context) -> bool:
     """False if the moment involves normal variables, and is not shown to be finite."""
-    declared = [given for given in context.givens if given.has("normal")]
-    normal = [part for given in declared for node in given.walk() if node.op == "normal" for part in node.args]
-    if not normal:
+    if not any(given.has("normal") for given in context.givens):
         return True
+    premises = Premises(context)
+    normal = [part for given in premises.givens for node in given.walk() if node.op == "normal" for part in node.args]
     # A variable whose logarithm is normal grows exponentially in that.
     rates = {
         variable.value: Growth.EXPONENTIAL if part.has("log") else Growth.LINEAR
@@ -40,9 +47,11 @@ def may_be_finite(moment: Term, context: Context) -> bool:
         for variable in variables(part, context)
     }
     terms, how, on = parts_of(moment)
-    gauge, premises = _Gauge(rates, context), Premises(context)
+    gauge = _Gauge(rates, context)
+    for name, tie in ties(set(rates), premises):
+        gauge.tie(name, tie)
     squared = (*terms, *on) if how == "projection" else terms
-    return all(gauge.of(premises.written_out(term)) < Growth.UNKNOWN for term in squared)
+    return all(gauge.of(premises.with_definitions(term)) < Growth.UNKNOWN for term in squared)
 
 
 class _Gauge:
@@ -50,9 +59,15 @@ class _Gauge:
 
     def __init__(self, rates: dict[str, Growth], context: Context) -> None:
         self._rates, self._context = rates, context
-        # Only the givens on constants: one about the outcome may hold at a single outcome.
-        lasting = tuple(given for given in context.givens if not variables(given, context))
-        self._ranges = Ranges.within(Context(context.variables, lasting))
+        self._ranges = Ranges.within(of_distribution(context))
+        self._tied: set[str] = set()
+
+    def tie(self, name: str, tie: Tie) -> None:
+        growth = max([Growth.LINEAR, *map(self.of, tie.terms)])
+        if tie.is_compressed:
+            growth = Growth.EXPONENTIAL if growth is Growth.LINEAR else Growth.UNKNOWN
+        self._rates[name] = max(growth, self._rates.get(name, growth))
+        self._tied.add(name)
 
     def of(self, term: Term) -> Growth:
         if not self._moves(term):
@@ -70,6 +85,8 @@ class _Gauge:
         op, args = term.op, term.args
         if op in ("sym", "idx"):
             return self._rates.get(term.value, Growth.UNKNOWN)
+        if op in ("P", "indicator"):
+            return Growth.BOUNDED
         if op in _NO_FASTER:
             return max(map(self.of, args))
         if op == "piecewise":
@@ -87,7 +104,7 @@ class _Gauge:
         if op == "log" and max(self.of(args[0]), self._reciprocal(args[0])) < Growth.UNKNOWN:
             return Growth.LINEAR
         if op in MOMENTS:
-            return _of_product(*map(self.of, [*parts_of(term)[0] * (1 + (op == "Var")), *_regressors(term)]))
+            return _of_product(*map(self.of, [*parts_of(term)[0] * (2 if op == "Var" else 1), *_regressors(term)]))
         return Growth.UNKNOWN
 
     def _exponential(self, exponent: Term) -> Growth:
@@ -100,6 +117,8 @@ class _Gauge:
             return Growth.BOUNDED
         if term.op == "exp":
             return self._exponential(term.args[0])
+        if term.op in ("sym", "idx") and term.value in self._tied and self._rates[term.value] is Growth.LINEAR:
+            return Growth.BOUNDED  # it is never 0, so it is no copy of a normal variable
         is_lognormal = term.op in ("sym", "idx") and self._rates[term.value] is Growth.EXPONENTIAL
         return Growth.EXPONENTIAL if is_lognormal else Growth.UNKNOWN
 

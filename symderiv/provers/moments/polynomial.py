@@ -10,8 +10,8 @@ from symderiv.algebra.term import ONE, ZERO, Term
 from symderiv.provers.identities.form import Form
 from symderiv.provers.identities.ratio import NoNormalForm
 from symderiv.provers.identities.writing import written
-from symderiv.provers.moments.randomness import Unsupported
 from symderiv.provers.prover import Memo, Prover
+from symderiv.provers.randomness import Unsupported
 
 Monomial = tuple[Term, ...]  # factors in order, repeated as often as they occur
 Polynomial = dict[Monomial, Term]

@@ -8,11 +8,20 @@ from functools import cached_property
 from itertools import product
 
 from symderiv.algebra.context import Context, Sort
-from symderiv.algebra.operators import BINDERS, MOMENTS
+from symderiv.algebra.operators import NONLOCAL, SCOPES, STATISTICAL
 from symderiv.algebra.substitution import substitute
-from symderiv.algebra.term import Term, call, conjuncts
+from symderiv.algebra.term import ONE, Term, call
 from symderiv.provers.logic import negation
-from symderiv.provers.moments.randomness import DECLARATIONS, certain_event, speaks_of_chance, variables
+from symderiv.provers.moments.independence import Independences, statements
+from symderiv.provers.outcomes import (
+    lasting_givens,
+)
+from symderiv.provers.randomness import (
+    DECLARATIONS,
+    is_variable,
+    speaks_of_chance,
+    variables,
+)
 from symderiv.provers.ranges import Ranges
 
 _MOST_BOUND = 3
@@ -36,12 +45,21 @@ def independent_family(given: Term) -> str | None:
     return None
 
 
+def iid_families(given: Term) -> frozenset[str]:
+    """The families whose rows an `iid` declares, if it lists plain members with the same indices."""
+    if given.op != "iid" or not all(member.op == "idx" and member.args == given.args[0].args for member in given.args):
+        return frozenset()
+    indices = given.args[0].args
+    is_plain = len(set(indices)) == len(indices) and all(i.op == "sym" and i.value not in given.free for i in indices)
+    return frozenset(member.value for member in given.args) if is_plain else frozenset()
+
+
 class Premises:
     def __init__(self, context: Context) -> None:
         self.context = context
-        stated = [given for given in context.givens if speaks_of_chance(given, context)]
-        lasting = [certain_event(given) or given for given in stated if not variables(given, context)]
-        self.givens = [part for given in lasting for part in conjuncts(given)]
+        self.givens = [given for given in lasting_givens(context) if speaks_of_chance(given, context)]
+        self.samples = [names for given in self.givens if (names := iid_families(given))]
+        self._independences: dict[tuple[Term, ...], Independences] = {}
         self._families = {independent_family(given) for given in self.givens}
 
     def shows(self, relation: Term) -> bool:
@@ -50,7 +68,9 @@ class Premises:
     def instances(self, about: Iterable[Term], *ops: str) -> Iterator[Term]:
         """Relations of these kinds that hold, from the givens that name all these variables, at their indices."""
         about = list(about)
-        names = {variable.value for variable in about}
+        return self._instances({variable.value for variable in about}, about, ops)
+
+    def _instances(self, names: set[str], about: list[Term], ops: tuple[str, ...]) -> Iterator[Term]:
         indices = list(dict.fromkeys(index for variable in about for index in variable.args))
         indices = [index for index in indices if not variables(index, self.context)]
         for given in self.givens:
@@ -60,25 +80,50 @@ class Premises:
                     instance = substitute(body, dict(zip(bound, values, strict=True)))
                     yield from (part for part in self._consequences(instance) if part.op in ops)
 
-    def independent(self, left: Iterable[Term], right: Iterable[Term]) -> bool:
-        """Are these random variables, together, independent of those?"""
-        left, right = list(left), list(right)
+    def independent(self, left: Iterable[Term], right: Iterable[Term], given: Iterable[Term] = ()) -> bool:
+        """Are these random variables, together, independent of those, given the last?"""
+        left, right, given = list(left), list(right), list(given)
         if not left or not right:
             return True
-        both = left + right
-        if not set(left).isdisjoint(right):
+        members = [*left, *right, *given]
+        if any(member.op == "family" for member in members):
             return False
-        one_family = all(member.op == "idx" and member.value == left[0].value for member in both)
-        if (
-            one_family
-            and self.is_independent_family(left[0].value)
-            and all(self._differ(a, b) for a in left for b in right)
-        ):
-            return True
-        return self._declared("independent", both)
+        if self.in_one_sample(members):
+            # The rows that hold `left` tell nothing of the others, whatever is known of either.
+            apart = [other for other in (*right, *given) if all(self._differ(member, other) for member in left)]
+            near = [other for other in given if other not in apart]
+            if set(right) <= set(apart) and all(self._differ(a, b) for a in near for b in apart):
+                return True
+        return self._declared_independences(members).hold(left, right, given)
 
-    def is_independent_family(self, name: str) -> bool:
-        return name in self._families
+    def in_one_sample(self, members: Iterable[Term]) -> bool:
+        """Do they all belong to rows that are independent of one another?"""
+        members = list(members)
+        names = {member.value for member in members}
+        if not all(member.op == "idx" for member in members):
+            return False
+        return any(names <= sample for sample in self.samples) or (len(names) == 1 and names <= self._families)
+
+    def typical(self, term: Term) -> Term:
+        """A term with the same law, in the first row, if this one lies in one row of an `iid` sample."""
+        if not self.samples or term.has(*NONLOCAL):
+            return term
+        members = variables(term, self.context)
+        if any(member.op != "idx" or member.args != members[0].args for member in members):
+            return term
+        if not any({member.value for member in members} <= sample for sample in self.samples):
+            return term
+        return term.rewrite(lambda node: node.with_args(ONE for _ in node.args) if node in members else node)
+
+    def _declared_independences(self, members: list[Term]) -> Independences:
+        indices = tuple(dict.fromkeys(index for member in members for index in member.args))
+        if indices not in self._independences:
+            stated = [s for node in self._instances(set(), members, ("independent",)) for s in statements(node)]
+            terms = [term for s in stated for term in (*s.left, *s.right, *s.given)]
+            functions = {t: frozenset(variables(t, self.context)) for t in terms if not is_variable(t, self.context)}
+            known = {t: parts for t, parts in functions.items() if all(part.op != "family" for part in parts)}
+            self._independences[indices] = Independences(stated, known)
+        return self._independences[indices]
 
     def normal(self, members: Iterable[Term]) -> bool:
         """Are these random variables jointly normal?"""
@@ -95,11 +140,11 @@ class Premises:
         head, body, _ = self.definitions[variable.value]
         return substitute(body, {name.value: index for name, index in zip(head.args, variable.args, strict=True)})
 
-    def written_out(self, term: Term) -> Term:
+    def with_definitions(self, term: Term) -> Term:
         """The term with defined variables replaced, unless it has a binder that could capture their symbols."""
-        if term.free.isdisjoint(self.definitions) or term.has(*BINDERS, "at", "diff"):
+        if term.free.isdisjoint(self.definitions) or term.has(*SCOPES):
             return term
-        return self.written_out(term.rewrite(lambda node: self.definition(node) or node))
+        return self.with_definitions(term.rewrite(lambda node: self.definition(node) or node))
 
     @cached_property
     def definitions(self) -> dict[str, tuple[Term, Term, Term]]:
@@ -115,7 +160,9 @@ class Premises:
         return found
 
     def _declared_names(self, given: Term) -> list[str]:
-        return [arg.value for node in given.walk() if node.op in DECLARATIONS for arg in node.args]
+        """Those of which it declares the law or the independence, and not those that it conditions on."""
+        parts = [arg for node in given.walk() if node.op in (*DECLARATIONS, "group") for arg in node.args]
+        return [part.value for part in parts if part.op in ("sym", "idx")]
 
     def _is_head(self, head: Term, bound: list[str]) -> bool:
         if head.op not in ("sym", "idx") or self.context[head.value].sort is not Sort.RANDOM:
@@ -130,7 +177,7 @@ class Premises:
 
     def _consequences(self, relation: Term) -> tuple[Term, ...]:
         if relation.op == "or":
-            left = [part for part in relation.args if part.has(*MOMENTS, *DECLARATIONS) or not self._fails(part)]
+            left = [part for part in relation.args if part.has(*STATISTICAL) or not self._fails(part)]
             return self._consequences(left[0]) if len(left) == 1 else ()
         if relation.op == "and":
             return tuple(part for conjunct in relation.args for part in self._consequences(conjunct))

@@ -4,21 +4,15 @@ Sound because these are orthogonal projections among square-integrable variables
 residuals that are orthogonal to the regressors, and one more regressor acts through its own residual alone.
 """
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
 from symderiv.algebra.arithmetic import minus, over, plus, times
 from symderiv.algebra.term import ZERO, Term
+from symderiv.provers.moments.expectations import Expectations
 from symderiv.provers.moments.polynomial import Monomial, as_term, collected, linear, ordered, without
-from symderiv.provers.moments.randomness import is_set, moment, parts_of
 from symderiv.provers.moments.sums import through_sum
-
-if TYPE_CHECKING:
-    from symderiv.provers.moments.algebra import Algebra
+from symderiv.provers.randomness import is_set, moment, parts_of
 
 
-def predictor(term: Term, on: tuple[Term, ...], algebra: Algebra) -> Term:
+def predictor(term: Term, on: tuple[Term, ...], algebra: Expectations) -> Term:
     if not on:
         return algebra.mean(term)
 
@@ -48,7 +42,7 @@ def covariance_atom(a: Term, b: Term, on: tuple[Term, ...] = ()) -> Term:
     return moment("Var", a, on=on) if a == b else moment("Cov", *ordered((a, b)), on=on)
 
 
-def with_predictor(a: Term, b: Term, on: tuple[Term, ...], algebra: Algebra) -> Term | None:
+def with_predictor(a: Term, b: Term, on: tuple[Term, ...], algebra: Expectations) -> Term | None:
     """The covariance, if either term is a predictor from more than `on`."""
     for fitted, other in ((a, b), (b, a)):
         wider = regressors(fitted)
@@ -59,7 +53,7 @@ def with_predictor(a: Term, b: Term, on: tuple[Term, ...], algebra: Algebra) -> 
     return None
 
 
-def partial_covariance(a: Term, b: Term, on: tuple[Term, ...], algebra: Algebra) -> Term:
+def partial_covariance(a: Term, b: Term, on: tuple[Term, ...], algebra: Expectations) -> Term:
     """For two monomials."""
     if _is_spanned(a, on) or _is_spanned(b, on):
         return ZERO
@@ -79,7 +73,7 @@ def _is_spanned(term: Term, on: tuple[Term, ...]) -> bool:
     return term in on or (bool(regressors(term)) and set(regressors(term)) <= set(on))
 
 
-def _is_unrelated(term: Term, regressor: Term, others: tuple[Term, ...], algebra: Algebra) -> bool:
+def _is_unrelated(term: Term, regressor: Term, others: tuple[Term, ...], algebra: Expectations) -> bool:
     """Is it evident that the term's residual from the others is uncorrelated with this regressor?"""
     if is_set(term, algebra.context):
         return False
@@ -92,7 +86,7 @@ def _is_unrelated(term: Term, regressor: Term, others: tuple[Term, ...], algebra
     return all(algebra.covariance(term, other) == ZERO for other in (regressor, *others))
 
 
-def _by_recursion(a: Term, b: Term, on: tuple[Term, ...], algebra: Algebra) -> Term | None:
+def _by_recursion(a: Term, b: Term, on: tuple[Term, ...], algebra: Expectations) -> Term | None:
     if any(is_set(term, algebra.context) for term in (a, b)) or (step := _last_step(on, algebra)) is None:
         return None
     fewer, last, spread = step
@@ -102,7 +96,7 @@ def _by_recursion(a: Term, b: Term, on: tuple[Term, ...], algebra: Algebra) -> T
     return collected(minus(algebra.covariance(a, b, fewer), over(explained, spread)), algebra.prover)
 
 
-def _last_step(on: tuple[Term, ...], algebra: Algebra) -> tuple[tuple[Term, ...], Term, Term] | None:
+def _last_step(on: tuple[Term, ...], algebra: Expectations) -> tuple[tuple[Term, ...], Term, Term] | None:
     """The other regressors, the last single one, and its residual variance, if it is settled whether that is 0."""
     singles = [place for place, regressor in enumerate(on) if not is_set(regressor, algebra.context)]
     if not singles or algebra.varies is None:

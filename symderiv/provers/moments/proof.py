@@ -7,43 +7,61 @@ that meets the givens. Where a residual variance may be 0, both cases are proved
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 
-from symderiv.algebra.operators import MOMENTS, RELATIONS
+from symderiv.algebra.operators import MOMENTS, MOVING, RELATIONS
 from symderiv.algebra.term import Term, call
 from symderiv.derivation.step import Step
 from symderiv.provers.identities import is_zero
-from symderiv.provers.moments.algebra import MOVING, Algebra, Varies
+from symderiv.provers.moments.algebra import Algebra
 from symderiv.provers.moments.constraints import constraints
-from symderiv.provers.moments.randomness import Unsupported, certain_event, moment, speaks_of_chance, variables
+from symderiv.provers.moments.expectations import Varies
 from symderiv.provers.moments.scalars import Scalars
+from symderiv.provers.outcomes import (
+    certain_event,
+    of_distribution,
+)
 from symderiv.provers.prover import Prover
+from symderiv.provers.randomness import (
+    AVERAGES,
+    Unsupported,
+    as_moment,
+    events_of,
+    moment,
+    speaks_of_chance,
+    variables,
+)
 
 _MOST_CASES = 16
 _WORK_OF_ONE_ATTEMPT = 700
 
 
 def reduced_moment(node: Term, prover: Prover) -> Term | None:
-    if node.op not in MOMENTS or not prover.defined(node):
+    if node.op not in AVERAGES or events_of(node) or not prover.defined(node):
         return None
     with suppress(Unsupported):
-        return Algebra(prover, _if_shown_positive).reduced(node)
+        return Algebra(prover, _if_shown_positive).reduced(node).rewrite(_as_probability)
     return None
 
 
 def by_moment_algebra(relation: Term, prover: Prover) -> Step | None:
-    if not speaks_of_chance(relation, prover.context) and not relation.has(*MOMENTS):
+    if not speaks_of_chance(relation, prover.context) and not relation.has(*AVERAGES):
         return None
     return _in_every_case(relation, prover, thorough=False)
 
 
 def by_moment_inequalities(relation: Term, prover: Prover) -> Step | None:
     context = prover.context
-    if not any(speaks_of_chance(part, context) and part.has(*MOMENTS) for part in (relation, *context.givens)):
+    if not any(speaks_of_chance(part, context) and part.has(*AVERAGES) for part in (relation, *context.givens)):
         return None
     if relation.op == "eq" and variables(relation, context):
         gap = relation.args[0] - relation.args[1]
         if all(prover.proves(call("eq", moment(op, gap), 0)) for op in ("E", "Var")):
             return prover.step("the difference has mean and variance 0", relation)
     return _in_every_case(relation, prover, thorough=True) or _at_each_outcome(relation, prover)
+
+
+def _as_probability(node: Term) -> Term:
+    is_chance = node.op == "E" and node.args[0].op == "indicator" and node.args[-1].op != "projection"
+    return call("P", *node.args[0].args, *node.args[1:]) if is_chance else node
 
 
 def _if_shown_positive(spread: Term, prover: Prover) -> bool | None:
@@ -55,19 +73,15 @@ def _at_each_outcome(relation: Term, prover: Prover) -> Step | None:
     if relation.op not in RELATIONS or relation.op == "ne" or variables(relation, prover.context):
         return None
     pointwise = relation.with_args(_without_mean(side, prover) for side in relation.args)
-    step = prover.proves(pointwise) if pointwise != relation else None
-    # The proof must hold at all outcomes, so no given may single some out.
-    lasting = {certain_event(given) for given in prover.context.givens}
-    if step and all(given in lasting for given in prover.context.givens if variables(given, prover.context)):
-        return prover.step("at each outcome", relation, step)
-    return None
+    step = prover.afresh(of_distribution(prover.context)).proves(pointwise) if pointwise != relation else None
+    return step and prover.step("at each outcome", relation, step)
 
 
 def _without_mean(term: Term, prover: Prover) -> Term:
     """A random term of which this constant is the mean."""
-    if term.op == "E" and len(term.args) == 1:
-        return term.args[0]
-    places = [place for place, arg in enumerate(term.args) if arg.has(*MOMENTS)]
+    if term.op in ("E", "P") and len(term.args) == 1:
+        return as_moment(term).args[0]
+    places = [place for place, arg in enumerate(term.args) if arg.has(*AVERAGES)]
     if term.op in ("add", "neg") or (term.op == "mul" and len(places) == 1) or (term.op, places) == ("div", [0]):
         return term.with_args(_without_mean(arg, prover) for arg in term.args)
     return term
@@ -90,7 +104,7 @@ def _case_by_case(relation: Term, prover: Prover, minors: tuple[int, ...]) -> St
     for _ in range(_MOST_CASES):
         signs = pending.pop()
         settled = len(signs)
-        found = _in_one_case(relation, Algebra(prover, _supposing(signs, prover)), signs, minors)
+        found = _in_one_case(relation, Algebra(prover, _supposing(signs, prover), explains=False), signs, minors)
         if not found:
             return None
         step, supposed = step or found, list(signs.items())
@@ -124,12 +138,13 @@ def _as_relations(signs: dict[Term, bool]) -> list[Term]:
 def _in_one_case(relation: Term, algebra: Algebra, signs: dict[Term, bool], minors: tuple[int, ...]) -> Step | None:
     """Try with the facts on covariance matrices up to each size in turn. Those beyond 2 get thorough methods."""
     prover, scalars, thorough = algebra.prover, Scalars(algebra.context), max(minors) > 2
-    with suppress(Unsupported), prover.budget.at_most(_WORK_OF_ONE_ATTEMPT * (1 + 2 * thorough)):
+    with suppress(Unsupported), prover.budget.at_most(_WORK_OF_ONE_ATTEMPT * (3 if thorough else 1)):
         reduced = algebra.reduced(relation)
         if reduced.op in ("eq", "le", "ge") and is_zero(reduced.args[0] - reduced.args[1], prover):
             return prover.step("moment algebra", relation)
         goal = scalars.of(reduced)
         stated = [given for given in algebra.context.givens if certain_event(given) is None]
+        algebra.explains = False
         givens = list(_translated(stated, algebra, scalars))
         for largest_minor in minors:
             facts = list(constraints([relation, *stated], algebra, largest_minor)) if largest_minor else []

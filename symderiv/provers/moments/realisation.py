@@ -9,28 +9,43 @@ from itertools import combinations, product
 from symderiv.algebra.arithmetic import minus, plus, rational, times
 from symderiv.algebra.context import Context, Sort
 from symderiv.algebra.domain import REAL
-from symderiv.algebra.operators import LOGICAL, MOMENTS, RELATIONS
+from symderiv.algebra.operators import (
+    LOGICAL,
+    MOMENTS,
+    MOVING,
+    OVER_DOMAIN,
+    RELATIONS,
+    STATISTICAL,
+    operator,
+)
 from symderiv.algebra.substitution import substitute
 from symderiv.algebra.term import ONE, TRUE, ZERO, Term, call, num
 from symderiv.evaluation import holds_at
 from symderiv.provers.logic import negation
-from symderiv.provers.moments.algebra import MOVING
 from symderiv.provers.moments.covariances import Entry, adjusted, share
 from symderiv.provers.moments.factors import multiplied_out, split_exponent
-from symderiv.provers.moments.law import Law, Outcome
+from symderiv.provers.moments.family import Family, Outcome
 from symderiv.provers.moments.normal import normal_mean
 from symderiv.provers.moments.polynomial import Monomial, as_term, collected, linear, ordered
 from symderiv.provers.moments.premises import Premises, unquantified
-from symderiv.provers.moments.randomness import Unsupported, is_variable, parts_of, speaks_of_chance, variables
 from symderiv.provers.moments.sums import summands
 from symderiv.provers.prover import Prover
+from symderiv.provers.randomness import (
+    DECLARATIONS,
+    Unsupported,
+    events_of,
+    is_variable,
+    parts_of,
+    speaks_of_chance,
+    variables,
+)
 
 _MOST_INSTANCES = 700
 
 
 class Realisation:
-    def __init__(self, law: Law, premises: Premises, prover: Prover) -> None:
-        self.law, self.premises, self.context = law, premises, law.context
+    def __init__(self, family: Family, premises: Premises, prover: Prover) -> None:
+        self.family, self.premises, self.context = family, premises, family.context
         self.indices: set[tuple[Term, ...]] = set()
         self._prover = prover.afresh(Context(self.context.variables))
         self._constants: dict[Term, Term] = {}
@@ -39,11 +54,13 @@ class Realisation:
 
     def finite(self, term: Term) -> Term:
         """The term with its sums, definitions and indices written out."""
+        if not _is_realisable(term):
+            raise Unsupported
         if term.op in ("sum", "product") and (parts := summands(term)) is not None:
             neutral = num(term.op == "product")
             return Term("add" if term.op == "sum" else "mul", [neutral, neutral, *map(self.finite, parts)])
         if term.op in ("sum", "product", "forall", *MOVING):
-            if term.has("idx", "limit", "order", *MOMENTS) or speaks_of_chance(term, self.context):
+            if term.has("idx", "order", *OVER_DOMAIN, *STATISTICAL) or speaks_of_chance(term, self.context):
                 raise Unsupported
             return term
         if term.op == "idx":
@@ -56,7 +73,7 @@ class Realisation:
     def surely(self, relation: Term) -> Term:
         """That a finite relation holds with probability 1."""
         members = variables(relation, self.context)
-        cases = [self._at(relation, outcome) for outcome, _ in self.law.outcomes(members)]
+        cases = [self._at(relation, outcome) for outcome, _ in self.family.outcomes(members)]
         for place, case in enumerate(cases):
             if variables(case, self.context):
                 if case.op != "eq":
@@ -80,7 +97,7 @@ class Realisation:
         """A `forall` at each pattern of indices: those in use, and enough others on either side of them."""
         body, names = unquantified(given)
         shifts, ends = _index_uses(body, set(names))
-        used = [int(index.value) for indices in self.law.listed or () for index in indices] + ends or [1]
+        used = [int(index.value) for indices in self.family.listed or () for index in indices] + ends or [1]
         spare = len(names) * (2 * max(shifts, default=0) + 1)
         window = range(min(used) - spare, max(used) + spare + 1)
         if len(window) ** len(names) > _MOST_INSTANCES:
@@ -90,21 +107,23 @@ class Realisation:
 
     def _independence(self, a: Term, b: Term) -> list[Term]:
         left, right = variables(a, self.context), variables(b, self.context)
-        if {coin for x in left for coin in self.law.coins(x)} & {coin for y in right for coin in self.law.coins(y)}:
+        if {coin for x in left for coin in self.family.coins(x)} & {
+            coin for y in right for coin in self.family.coins(y)
+        }:
             raise Unsupported
         if self._is_linear_in_normals(a) and self._is_linear_in_normals(b):
             return [call("eq", self._covariance(a, b), 0)]
-        pairs = product(filter(self.law.is_normal, left), filter(self.law.is_normal, right))
-        return [call("eq", self.law.covariance(x, y), 0) for x, y in pairs]
+        pairs = product(filter(self.family.is_normal, left), filter(self.family.is_normal, right))
+        return [call("eq", self.family.covariance(x, y), 0) for x, y in pairs]
 
     def _is_linear_in_normals(self, term: Term) -> bool:
         members = variables(term, self.context)
         monomials = multiplied_out(term, self._prover)
-        return all(map(self.law.is_normal, members)) and monomials.keys() <= {(), *((x,) for x in members)}
+        return all(map(self.family.is_normal, members)) and monomials.keys() <= {(), *((x,) for x in members)}
 
     def _at(self, term: Term, outcome: Outcome) -> Term:
         """The term at one toss of the coins: a function of the normal variables alone."""
-        if term.op in ("normal", "independent"):
+        if term.op in DECLARATIONS:
             raise Unsupported
         if term.op in MOMENTS:
             if variables(term, self.context):
@@ -113,9 +132,9 @@ class Realisation:
                 self._constants[term] = self._moment(term, {})
             return self._constants[term]
         if is_variable(term, self.context):
-            return term if self.law.is_normal(term) else self.law.value(term, outcome)
+            return term if self.family.is_normal(term) else self.family.value(term, outcome)
         if term.op == "idx" and self.context[term.value].sort is Sort.SCALAR:
-            return self.law.scalar(term)
+            return self.family.scalar(term)
         return term.with_args(self._at(arg, outcome) for arg in term.args)
 
     def _moment(self, node: Term, outcome: Outcome) -> Term:
@@ -148,7 +167,7 @@ class Realisation:
         if variables(Term("add", here), self.context):
             raise Unsupported
         weights, amounts = [], []
-        for other, chance in self.law.outcomes(variables(Term("add", (term, *on)), self.context)):
+        for other, chance in self.family.outcomes(variables(Term("add", (term, *on)), self.context)):
             pairs = zip(here, (self._at(part, other) for part in on), strict=True)
             agree = [call("eq", *pair) for pair in pairs if pair[0] != pair[1]]
             if any(test.args[0].op == test.args[1].op == "num" for test in agree):
@@ -158,7 +177,7 @@ class Realisation:
         return plus(*amounts) / plus(*weights)
 
     def _mean(self, term: Term) -> Term:
-        tosses = self.law.outcomes(variables(term, self.context))
+        tosses = self.family.outcomes(variables(term, self.context))
         means = [(chance, self._normal_mean(self._at(term, outcome))) for outcome, chance in tosses]
         return plus(*(mean if chance == ONE else chance * mean for chance, mean in means))
 
@@ -166,12 +185,12 @@ class Realisation:
         pair = Term("Cov", ordered((a, b)))
         if pair in self._constants:
             return self._constants[pair]
-        if not all(map(self.law.is_normal, variables(a * b, self.context))):
+        if not all(map(self.family.is_normal, variables(a * b, self.context))):
             value = self._mean(a * b) - self._mean(a) * self._mean(b)
         elif (left := self._linear(a)) is None or (right := self._linear(b)) is None:
             value = self._tidy(self._mean(a * b) - self._mean(a) * self._mean(b), self._at(a * b, {}))
         else:
-            parts = [times(p, q, self.law.covariance(x, y)) for x, p in left.items() for y, q in right.items()]
+            parts = [times(p, q, self.family.covariance(x, y)) for x, p in left.items() for y, q in right.items()]
             value = self._tidy(plus(*parts), self._at(a * b, {}))
         self._constants[pair] = value
         return value
@@ -195,7 +214,7 @@ class Realisation:
         weights = {as_term(part): weight for part, weight in exponent.items()}
         if not all(is_variable(member, self.context) for member in (*factors, *weights)):
             raise Unsupported
-        return times(scale, normal_mean(factors, weights, self.law.mean, self.law.covariance))
+        return times(scale, normal_mean(factors, weights, self.family.mean, self.family.covariance))
 
     def _tidy(self, value: Term, source: Term) -> Term:
         return self._still_undefined(collected(value, self._prover), source)
@@ -211,6 +230,15 @@ class Realisation:
         probe = source.rewrite(lambda node: ONE if is_variable(node, self.context) else node)
         risky = [node for node in probe.walk() if node.op not in ("add", "neg", "mul", "exp", "sym", "num")]
         return value if all(map(_is_harmless, risky)) else value + ZERO * probe
+
+
+def _is_realisable(node: Term) -> bool:
+    """Named laws, events and conditional independence have witnesses of their own."""
+    if node.op in MOMENTS:
+        return not events_of(node)
+    if node.op == "independent":
+        return not any(operator(arg.op).part for arg in node.args)
+    return node.op == "normal" or node.op not in STATISTICAL
 
 
 def _is_harmless(node: Term) -> bool:

@@ -7,11 +7,16 @@ from dataclasses import replace
 
 from symderiv.algebra.context import Context, Sort, Variable
 from symderiv.algebra.domain import REAL, Domain
-from symderiv.algebra.operators import BINDERS, MOMENTS
+from symderiv.algebra.operators import BINDERS, MOMENTS, MOVING, SCOPES, STATISTICAL
 from symderiv.algebra.substitution import substitute
 from symderiv.algebra.term import Term, call, sym
-from symderiv.provers.moments.algebra import MOVING
-from symderiv.provers.moments.randomness import DECLARATIONS, Unsupported, has_random_index, is_set, parts_of
+from symderiv.provers.randomness import (
+    Unsupported,
+    has_random_index,
+    is_set,
+    parts_of,
+    speaks_of_chance,
+)
 
 _NONNEGATIVE = Domain.parse(">= 0")
 
@@ -25,7 +30,9 @@ class Scalars:
     def of(self, term: Term, bound: frozenset[str] = frozenset()) -> Term:
         if term.op in MOMENTS:
             return self._symbol(term, bound)
-        if term.op in (*MOVING, *DECLARATIONS) or is_set(term, self._context):
+        if term.op in MOVING or is_set(term, self._context):
+            raise Unsupported
+        if term.op in STATISTICAL and speaks_of_chance(term, self._context):
             raise Unsupported
         if term.op in BINDERS:
             body, index, *ends = term.args
@@ -69,9 +76,9 @@ def _pattern(atom: Term, bound: frozenset[str]) -> tuple[Term, list[Term]]:
         return sym(f"#{len(indices)}")
 
     def visit(node: Term) -> Term:
-        if node.op in (*BINDERS, *MOVING):
+        if node.op in SCOPES:
             return node
-        plain = node.op == "idx" and not any(index.has("idx", *MOMENTS) for index in node.args)
+        plain = node.op == "idx" and not any(index.has("idx", *STATISTICAL) for index in node.args)
         return node.with_args(map(blank if plain else visit, node.args))
 
     pattern = visit(atom)

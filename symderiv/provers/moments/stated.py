@@ -1,27 +1,22 @@
 """Equations among the givens, solved for their most complex moment. Sound because the divisor is shown not to be 0."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
 from symderiv.algebra.arithmetic import negative, over
 from symderiv.algebra.operators import MOMENTS
 from symderiv.algebra.term import ZERO, Term, call
+from symderiv.provers.moments.expectations import Expectations
 from symderiv.provers.moments.polynomial import collected, expand, single
-from symderiv.provers.moments.randomness import Unsupported, parts_of, variables
-
-if TYPE_CHECKING:
-    from symderiv.provers.moments.algebra import Algebra
+from symderiv.provers.randomness import AVERAGES, Unsupported, parts_of, variables
 
 
-def stated_value(atom: Term, plain: Algebra) -> Term | None:
+def stated_value(atom: Term, plain: Expectations) -> Term | None:
     """What a given makes this irreducible moment, in simpler ones. `plain` is an algebra that uses no equation."""
     terms, _, on = parts_of(atom)
     about = [variable for part in (*terms, *on) for variable in variables(part, plain.context)]
     solutions = []
     for equation in plain.premises.instances(about, "eq"):
-        if equation.has(*MOMENTS) and (value := _solved(equation, atom, plain)) is not None:
+        if equation.has(*AVERAGES) and (value := _solved(equation, atom, plain)) is not None:
             solutions.append(value)
     return min(solutions, key=lambda value: len(list(outermost_moments(value))), default=None)
 
@@ -34,7 +29,7 @@ def outermost_moments(term: Term) -> Iterator[Term]:
             yield from outermost_moments(arg)
 
 
-def _solved(equation: Term, atom: Term, plain: Algebra) -> Term | None:
+def _solved(equation: Term, atom: Term, plain: Expectations) -> Term | None:
     try:
         difference = plain.reduced(equation.args[0] - equation.args[1])
         if max(outermost_moments(difference), key=_complexity, default=None) != atom:

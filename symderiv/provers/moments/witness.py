@@ -1,6 +1,6 @@
 """Distributions that meet the givens, and at which a relation fails.
 
-Sound because a point of a law's parameters is a distribution, and the scalar search checks its points exactly.
+Sound because a point of a family's parameters is a distribution, and the scalar search checks its points exactly.
 """
 
 from collections.abc import Iterator
@@ -11,22 +11,23 @@ from itertools import islice, product
 
 from symderiv.algebra.context import Context, Sort
 from symderiv.algebra.domain import REAL
-from symderiv.algebra.operators import MOMENTS
+from symderiv.algebra.operators import MOMENTS, MOVING, STATISTICAL
 from symderiv.algebra.term import Term, call, num
 from symderiv.derivation.verdict import Finding, Verdict, Witness
-from symderiv.provers.moments.algebra import MOVING
-from symderiv.provers.moments.law import Shape
+from symderiv.provers.moments.family import Design
+from symderiv.provers.moments.family_search import FamilySearch
 from symderiv.provers.moments.premises import Premises
-from symderiv.provers.moments.randomness import (
-    DECLARATIONS,
-    Unsupported,
+from symderiv.provers.outcomes import (
     almost_surely,
     certain_event,
+)
+from symderiv.provers.prover import Prover
+from symderiv.provers.randomness import (
+    DECLARATIONS,
+    Unsupported,
     speaks_of_chance,
     variables,
 )
-from symderiv.provers.moments.trial import Trial
-from symderiv.provers.prover import Prover
 from symderiv.provers.search.values import usual
 
 _NOWHERE = call("ne", 0, 0)
@@ -39,30 +40,32 @@ def by_distribution(relation: Term, prover: Prover) -> Finding | None:
     if relation.has(*MOVING) and speaks_of_chance(relation, prover.context):
         relation = prover.reduce(relation)
     held = 0
-    for trial in _trials(relation, prover):
-        if found := trial.failure():
+    for search in _searches(relation, prover):
+        if found := search.failure():
             return found
-        held += len(trial.search.held)
+        held += len(search.points.held)
     if held < _FEWEST_TESTS:
         return None
     return Finding(Verdict.TESTED, "search among distributions", f"no method proves it; no failure at {held} of them")
 
 
 def a_distribution(prover: Prover) -> Witness | None:
-    return next((found.witness for trial in _trials(_NOWHERE, prover) if (found := trial.failure(small=False))), None)
+    return next(
+        (found.witness for search in _searches(_NOWHERE, prover) if (found := search.failure(small=False))), None
+    )
 
 
-def _trials(relation: Term, prover: Prover) -> Iterator[Trial]:
+def _searches(relation: Term, prover: Prover) -> Iterator[FamilySearch]:
     context = almost_surely(prover.context)
     whole = Term("and", (relation, *(certain_event(given) or given for given in context.givens)))
     if not (speaks_of_chance(whole, context) or whole.has(*MOMENTS)):
         return
-    if any(context[name].sort is Sort.MATRIX for name in whole.free):
+    if whole.has(*(STATISTICAL - MOMENTS - {"normal", "independent"})):
         return
-    for shape in _shapes(whole, context):
+    for design in _designs(whole, context):
         for lengths in _lengths(whole, context):
             with suppress(Unsupported):
-                yield Trial(relation, lengths, shape, prover.afresh(context))
+                yield FamilySearch(relation, lengths, design, prover.afresh(context))
 
 
 def _lengths(whole: Term, context: Context) -> list[dict[str, Term]]:
@@ -86,7 +89,7 @@ def _preference(length: Fraction) -> tuple[Fraction, Fraction]:
     return abs(length - 2), length
 
 
-def _shapes(whole: Term, context: Context) -> Iterator[Shape]:
+def _designs(whole: Term, context: Context) -> Iterator[Design]:
     defined = {name for name in Premises(context).definitions if context[name].domain == REAL}
     random = whole.free & context.random_names
 
@@ -94,20 +97,26 @@ def _shapes(whole: Term, context: Context) -> Iterator[Shape]:
         return random.intersection(name for node in whole.walk() if node.op in ops for name in node.free) - defined
 
     general = any(node.op == "forall" and speaks_of_chance(node, context) for node in whole.walk())
-    likenesses = (True, False) if general else (False,)
+    symmetries = (True, False) if general else (False,)
     if all(context[name].domain == REAL for name in random):
         emptiness = (True, False) if any(context[name].sort is Sort.SET for name in random) else (False,)
-        yield from (Shape(random, alike=alike, empty_sets=empty) for empty in emptiness for alike in likenesses)
+        yield from (
+            Design(random, exchangeable=exchangeable, empty_sets=empty)
+            for empty in emptiness
+            for exchangeable in symmetries
+        )
         # Normal distributions have every mean and covariance that there is.
         if random - defined <= named_in("normal") or _is_second_order(whole, context):
             return
-    apart = tuple(sorted(named_in("independent", "condition")))
+    own_coin = tuple(sorted(named_in("independent", "condition")))
     tables = [(2, True), (3, True), (2, False)] if named_in("condition") else [(2, False), (3, False)]
-    if not apart and len(random) > 2:
+    if not own_coin and len(random) > 2:
         tables[1:] = [(4, False)]
-    yield from (Shape(named_in("normal"), apart, *table, alike) for table in tables for alike in likenesses)
+    yield from (
+        Design(named_in("normal"), own_coin, *table, exchangeable) for table in tables for exchangeable in symmetries
+    )
     if len(named_in("condition") - named_in("independent")) > 1:
-        yield Shape(named_in("normal"), tuple(sorted(named_in("independent"))), 4)
+        yield Design(named_in("normal"), tuple(sorted(named_in("independent"))), 4)
 
 
 def _is_second_order(whole: Term, context: Context) -> bool:

@@ -15,7 +15,7 @@ from symderiv.algebra.domain import REAL, Domain
 from symderiv.algebra.term import ONE, ZERO, Term, call, num, sym
 from symderiv.provers.moments.covariances import semidefinite
 from symderiv.provers.moments.projection import covariance_atom
-from symderiv.provers.moments.randomness import Unsupported, is_set
+from symderiv.provers.randomness import Unsupported, is_set
 from symderiv.provers.search.values import usual
 
 Outcome = dict[Term, int]  # the side that each coin shows
@@ -25,18 +25,18 @@ _VARIANCE, _CHANCE = Domain.parse(">= 0"), Domain.parse("(0, 1)")
 
 
 @dataclass(frozen=True)
-class Shape:
+class Design:
     normal: frozenset[str]  # the names of the normal variables
-    apart: tuple[str, ...] = ()  # those that have a coin of their own
+    own_coin: tuple[str, ...] = ()  # those that have a coin of their own
     sides: int = 2
     regular: bool = False  # are the coins fair, and do those variables take the simplest values?
-    alike: bool = False  # are all members of a family exchangeable, or only those that a claim does not name?
+    exchangeable: bool = False  # are all members of a family exchangeable, or only those that a claim does not name?
     empty_sets: bool = False  # does each set of regressors hold a constant alone?
 
 
-class Law:
-    def __init__(self, shape: Shape, context: Context, fixed: dict[Term, Term]) -> None:
-        self.shape, self.context, self.fixed = shape, context, fixed
+class Family:
+    def __init__(self, design: Design, context: Context, fixed: dict[Term, Term]) -> None:
+        self.design, self.context, self.fixed = design, context, fixed
         self.parameters: dict[Term, Variable] = {}  # by what a witness calls each
         self.members: dict[Term, None] = {}  # the random variables that were asked for
         self.listed: set[tuple[Term, ...]] | None = None  # indices with parameters of their own; None while all have
@@ -46,12 +46,12 @@ class Law:
 
     def is_normal(self, member: Term) -> bool:
         self.members[member] = None
-        if member.value in self.shape.normal and self._domain(member) != REAL:
+        if member.value in self.design.normal and self._domain(member) != REAL:
             raise Unsupported
-        return member.value in self.shape.normal
+        return member.value in self.design.normal
 
     def is_empty(self, member: Term) -> bool:
-        return self.shape.empty_sets and is_set(member, self.context)
+        return self.design.empty_sets and is_set(member, self.context)
 
     def mean(self, member: Term) -> Term:
         return ZERO if self.is_empty(member) else self._parameter(call("E", self.label(member)), REAL)
@@ -61,7 +61,7 @@ class Law:
             return ZERO
         left, right = self.label(a), self.label(b)
         if a.args != b.args and (self._is_copy(a) or self._is_copy(b)):
-            if not self.shape.alike:
+            if not self.design.exchangeable:
                 return ZERO
             if a.args and b.args:
                 left, right = sorted((left, right), key=str)
@@ -71,15 +71,17 @@ class Law:
     def coins(self, member: Term) -> tuple[Term, ...]:
         if self.is_normal(member):
             return ()
-        if member.value in self.shape.apart:
+        if member.value in self.design.own_coin:
             return (member,)
         if self._is_copy(member):
             return (Term("idx", member.args, _SHARED.value),)
-        plain = [name for name in self.shape.apart if not self.context[name].indices and name not in self.shape.normal]
+        plain = [
+            name for name in self.design.own_coin if not self.context[name].indices and name not in self.design.normal
+        ]
         return (*map(sym, plain[:2]), _SHARED)
 
     def value(self, member: Term, outcome: Outcome) -> Term:
-        if self.shape.regular and member.value in self.shape.apart:
+        if self.design.regular and member.value in self.design.own_coin:
             simplest = usual(self._domain(member))
             return num(simplest[outcome[member] % len(simplest)])
         sides = [num(outcome[coin]) for coin in self.coins(member)]
@@ -88,17 +90,17 @@ class Law:
     def outcomes(self, members: Iterable[Term]) -> Iterator[tuple[Outcome, Term]]:
         """Each toss of the coins that these variables read, with its chance, which is positive."""
         coins = list(dict.fromkeys(coin for member in members for coin in self.coins(member)))
-        if self.shape.sides ** len(coins) > _MOST_OUTCOMES:
+        if self.design.sides ** len(coins) > _MOST_OUTCOMES:
             raise Unsupported
-        for sides in product(range(self.shape.sides), repeat=len(coins)):
+        for sides in product(range(self.design.sides), repeat=len(coins)):
             yield dict(zip(coins, sides, strict=True)), times(*map(self._chance, coins, sides))
 
     def conditions(self) -> list[Term]:
         """That the normal variables' covariances are those of a distribution."""
-        normal = [member for member in self.members if member.value in self.shape.normal]
+        normal = [member for member in self.members if member.value in self.design.normal]
         named = [member for member in normal if not self._is_copy(member)]
         copies = list(dict.fromkeys(map(self.label, filter(self._is_copy, normal))))
-        if not self.shape.alike:
+        if not self.design.exchangeable:
             return [*semidefinite(named, self.covariance), *semidefinite(copies, self.covariance)]
 
         # A member is a part that is common to its family, plus an independent part of its own.
@@ -114,21 +116,21 @@ class Law:
         return self._typical(member) if self._is_copy(member) else member
 
     def _is_copy(self, member: Term) -> bool:
-        return bool(member.args) and (self.shape.alike or self._is_unlisted(member))
+        return bool(member.args) and (self.design.exchangeable or self._is_unlisted(member))
 
     def _is_unlisted(self, member: Term) -> bool:
         return bool(member.args) and self.listed is not None and member.args not in self.listed
 
     def _typical(self, member: Term) -> Term:
-        stem = "j" if self.shape.alike and self.context[member.value].sort is not Sort.SCALAR else "other"
+        stem = "j" if self.design.exchangeable and self.context[member.value].sort is not Sort.SCALAR else "other"
         return member.with_args(sym(f"{stem}{place or ''}") for place in range(len(member.args)))
 
     def _domain(self, member: Term) -> Domain:
         return self.context[member.value].domain
 
     def _chance(self, coin: Term, side: int) -> Term:
-        if self.shape.sides > 2 or self.shape.regular:
-            return num(Fraction(1, self.shape.sides))
+        if self.design.sides > 2 or self.design.regular:
+            return num(Fraction(1, self.design.sides))
         heads = self._parameter(Term("apply", (self.label(coin),), "#chance"), _CHANCE)
         return heads if side else minus(ONE, heads)
 

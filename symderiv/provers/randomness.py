@@ -1,12 +1,14 @@
-"""Which terms vary with the outcome, and which givens hold at almost every outcome."""
+"""Which terms vary with the outcome."""
 
 from functools import lru_cache
 
 from symderiv.algebra.context import Context, Sort
-from symderiv.algebra.operators import BINDERS, MOMENTS
-from symderiv.algebra.term import ONE, TRUE, ZERO, Term, call
+from symderiv.algebra.operators import BINDERS, LOGICAL, MOMENTS, STATISTICAL
+from symderiv.algebra.term import Term, call
 
-DECLARATIONS = ("normal", "independent")
+DECLARATIONS = STATISTICAL & LOGICAL
+# Each of these may have a `condition` or a `projection`.
+AVERAGES = MOMENTS | {"P"}
 
 
 class Unsupported(Exception):
@@ -21,6 +23,16 @@ def parts_of(moment: Term) -> tuple[tuple[Term, ...], str, tuple[Term, ...]]:
 
 def moment(op: str, *terms: Term, how: str = "projection", on: tuple[Term, ...] = ()) -> Term:
     return Term(op, (*terms, Term(how, on)) if on else terms)
+
+
+def events_of(average: Term) -> tuple[Term, ...]:
+    """The events on which a moment or a probability is conditional."""
+    return tuple(part for part in parts_of(average)[2] if part.op in LOGICAL)
+
+
+def as_moment(average: Term) -> Term:
+    """A probability as the mean of an indicator."""
+    return call("E", call("indicator", average.args[0]), *average.args[1:]) if average.op == "P" else average
 
 
 def is_set(term: Term, context: Context) -> bool:
@@ -38,12 +50,14 @@ def variables(term: Term, context: Context) -> tuple[Term, ...]:
 
 @lru_cache(maxsize=1 << 14)
 def _variables(term: Term, random: frozenset[str]) -> tuple[Term, ...]:
-    if term.op in DECLARATIONS:
+    if term.op in (*DECLARATIONS, "avar"):
         return ()
     inner = term.args
-    if term.op in MOMENTS:
+    if term.op in AVERAGES:
         _, how, on = parts_of(term)
-        inner = on if how == "condition" or term.op == "E" else ()
+        inner = tuple(part for part in on if part.op not in LOGICAL) if how == "condition" or term.op == "E" else ()
+    elif term.op in ("pdf", "cdf", "quantile") and inner[0].op != "law":
+        inner = inner[1:]
     found = [variable for arg in inner if not arg.free.isdisjoint(random) for variable in _variables(arg, random)]
     if term.op in ("sym", "idx") and term.value in random:
         found.append(Term("family", (), term.value) if found else term)
@@ -59,24 +73,6 @@ def speaks_of_chance(term: Term, context: Context) -> bool:
 def has_random_index(term: Term, context: Context) -> bool:
     """What is known of each `x[j]` says nothing of `x[N]`, where N may pick the largest."""
     return any(node.op == "idx" and any(variables(index, context) for index in node.args) for node in term.walk())
-
-
-def almost_surely(context: Context) -> Context:
-    """An author's context, with each given about the outcome restated as an event of probability 1.
-
-    A proof by cases also adds givens such as `x > 0`, but those speak of one outcome and say nothing of `E(x)`.
-    """
-    events = [given for given in context.givens if variables(given, context)]
-    return context.assuming(*(call("eq", call("E", call("piecewise", ONE, g, ZERO, TRUE)), ONE) for g in events))
-
-
-def certain_event(given: Term) -> Term | None:
-    """The relation to which this given assigns probability 1."""
-    if given.op == "eq" and given.args[1] == ONE and given.args[0].op == "E" and len(given.args[0].args) == 1:
-        indicator = given.args[0].args[0]
-        if indicator.op == "piecewise" and (indicator.args[0], *indicator.args[2:]) == (ONE, ZERO, TRUE):
-            return indicator.args[1]
-    return None
 
 
 def _binds(binder: Term, member: Term) -> bool:

@@ -14,12 +14,15 @@ from symderiv.evaluation import NoValue, Point, Undecided, holds_at, value_at
 from symderiv.evaluation.evaluator import as_term
 from symderiv.evaluation.point import Key
 from symderiv.provers.logic import negation
-from symderiv.provers.moments.law import Law, Shape
+from symderiv.provers.moments.family import Design, Family
 from symderiv.provers.moments.premises import Premises, independent_family, unquantified
 from symderiv.provers.moments.projection import covariance_atom
-from symderiv.provers.moments.randomness import Unsupported, certain_event
 from symderiv.provers.moments.realisation import Realisation
+from symderiv.provers.outcomes import (
+    lasting_givens,
+)
 from symderiv.provers.prover import Prover
+from symderiv.provers.randomness import Unsupported
 from symderiv.provers.search.counterexample import Search
 from symderiv.provers.search.evidence import checked
 from symderiv.provers.search.proposals import solver_points
@@ -37,27 +40,29 @@ _USUAL = {
 }
 
 
-class Trial:
-    def __init__(self, relation: Term, lengths: dict[str, Term], shape: Shape, prover: Prover) -> None:
+class FamilySearch:
+    def __init__(self, relation: Term, lengths: dict[str, Term], design: Design, prover: Prover) -> None:
         context = Context(prover.context.variables, tuple(substitute(g, lengths) for g in prover.context.givens))
         self._lengths, self._written = lengths, substitute(relation, lengths)
         self._prover = prover.afresh(context)
-        self._realise(shape, {})
+        self._realise(design, {})
         # A parameter that a given sets to a number is not searched for, and its zeros thin out the other conditions.
         pairs = [given.args for given in self._givens if given.op == "eq"]
         fixed = {a: b for a, b in pairs if a.op == "sym" and b.op == "num" and self._admits(a, b)}
         if fixed:
-            self._realise(shape, fixed)
+            self._realise(design, fixed)
         scalars = [v for v in context.variables if v.sort in (Sort.SCALAR, Sort.FUNCTION) and not v.indices]
-        givens = (*self._givens, *self._law.conditions())
+        givens = (*self._givens, *self._family.conditions())
         if not all(holds_at(given, {}) for given in givens if not given.free):
             raise Unsupported
         givens = tuple(dict.fromkeys(given for given in givens if given.free))
-        self.search = Search(self._relation, prover.afresh(Context((*scalars, *self._law.parameters.values()), givens)))
+        self.points = Search(
+            self._relation, prover.afresh(Context((*scalars, *self._family.parameters.values()), givens))
+        )
 
     def failure(self, *, small: bool = True) -> Finding | None:
         """Unless it is to be `small`, and so read by someone, any point will do."""
-        search = self.search
+        search = self.points
         found = search.among(islice(self._points(), 1), 5000)
         found = found or (None if small else search.among(self._degenerate(), 20_000))
         found = found or search.among(self._points(), 20_000)
@@ -74,19 +79,19 @@ class Trial:
         finding = checked(self._relation, self._relation, point, search.space, search.prover)
         if finding is None:
             return None
-        kind = "normal" if all(map(self._law.is_normal, self._law.members)) else "discrete"
-        kind += " and normal" * (kind == "discrete" and any(map(self._law.is_normal, self._law.members)))
+        normal = [self._family.is_normal(member) for member in self._family.members]
+        kind = "normal" if all(normal) else "discrete and normal" if any(normal) else "discrete"
         witness = self._described(point, finding.witness)
         reason = finding.reason if "#" not in finding.reason else "a side has no value"
         return replace(finding, method=f"a {kind} distribution", witness=witness, reason=reason)
 
-    def _realise(self, shape: Shape, fixed: dict[Term, Term]) -> None:
+    def _realise(self, design: Design, fixed: dict[Term, Term]) -> None:
         context = self._prover.context
-        self._law = Law(shape, context, fixed)
-        self._under = under = Realisation(self._law, Premises(context), self._prover)
-        stated = [part for given in context.givens if certain_event(given) is None for part in conjuncts(given)]
+        self._family = Family(design, context, fixed)
+        self._under = under = Realisation(self._family, Premises(context), self._prover)
+        stated = lasting_givens(context)
         claim, *plain = map(under.finite, [self._written, *(given for given in stated if given.op != "forall")])
-        self._law.listed = set(under.indices)
+        self._family.listed = set(under.indices)
         general = [_pairwise(given) if independent_family(given) else given for given in stated if given.op == "forall"]
         instances = [under.finite(instance) for given in general for instance in under.instances(given)]
         self._relation = under.surely(claim)
@@ -94,31 +99,31 @@ class Trial:
         self._givens = list(dict.fromkeys(part for condition in conditions for part in conjuncts(condition)))
 
     def _admits(self, parameter: Term, number: Term) -> bool:
-        return any(v.name == parameter.value and number.value in v.domain for v in self._law.parameters.values())
+        return any(v.name == parameter.value and number.value in v.domain for v in self._family.parameters.values())
 
     def _points(self) -> Iterator[tuple[Point, None]]:
         """Uncorrelated variables first, and then small numbers that are likely to make a covariance matrix."""
-        space, choose, kinds = self.search.space, seeded(5), self._kinds()
+        space, choose, kinds = self.points.space, seeded(5), self._kinds()
         for turn in range(_POINTS):
             pools = {name: _USUAL.get(kinds.get(name, ""), space.values(name)[: 3 + turn]) for name in space.scalars}
             picked = {name: pick(pool, choose) if turn else pool[0] for name, pool in pools.items()}
             yield space.completed({(name, ()): num(value) for name, value in picked.items()}, choose), None
-            if not turn and self._law.shape.sides == 4:
+            if not turn and self._family.design.sides == 4:
                 yield space.completed(dict(self._contrasts()), choose), None
         yield from self._degenerate()
 
     def _contrasts(self) -> Iterator[tuple[Key, Term]]:
         """Tables of 1 and -1 that are uncorrelated, though each is the product of two others."""
-        tables = {name: v for name, v in self._law.parameters.items() if name.value == "#value"}
+        tables = {name: v for name, v in self._family.parameters.items() if name.value == "#value"}
         members = list(dict.fromkeys(name.args[0] for name in tables))
         for name, variable in tables.items():
             sign = (-1) ** ((members.index(name.args[0]) + 1) & int(name.args[-1].value)).bit_count()
-            if variable.name in self.search.space.scalars and Fraction(sign) in variable.domain:
+            if variable.name in self.points.space.scalars and Fraction(sign) in variable.domain:
                 yield (variable.name, ()), num(sign)
 
     def _degenerate(self) -> Iterator[tuple[Point, None]]:
         """Points at which nothing varies, all vary together or in opposition, or one varies alone."""
-        space, kinds = self.search.space, self._kinds()
+        space, kinds = self.points.space, self._kinds()
         spreads = [name for name in space.scalars if kinds.get(name) in ("Var", "Cov")]
         together = [{name: 1 if kinds[name] == "Var" else sign for name in spreads} for sign in (1, -1)]
         alone = [{name: 1} for name in spreads if kinds[name] == "Var"]
@@ -126,41 +131,41 @@ class Trial:
             yield space.completed({(name, ()): num(values.get(name, 0)) for name in spreads}, seeded(6)), None
 
     def _kinds(self) -> dict[str, str]:
-        return {variable.name: name.op for name, variable in self._law.parameters.items()}
+        return {variable.name: name.op for name, variable in self._family.parameters.items()}
 
     def _described(self, point: Point, found: Witness) -> Witness:
         """The scalars, the moments, and the chances of the values of the discrete variables."""
-        law = self._law
+        family = self._family
         pairs = [(sym(name), value) for name, value in self._lengths.items()]
         pairs += [pair for pair in found if not pair[0].value.startswith("#")]
         point = Point(dict(point.values), point.rules, self._simplest)
-        for name, variable in law.parameters.items():
+        for name, variable in family.parameters.items():
             symbol = sym(variable.name)
-            if name.op != "apply" and (symbol in law.fixed or variable.name in self.search.space.scalars):
-                pairs.append((name, _exact(law.fixed.get(symbol, symbol), point)))
-        pairs += [(covariance_atom(x, x), ZERO) for x in law.members if law.is_empty(x)]
-        discrete = list({law.label(x): x for x in reversed(law.members) if not law.is_normal(x)}.values())
+            if name.op != "apply" and (symbol in family.fixed or variable.name in self.points.space.scalars):
+                pairs.append((name, _exact(family.fixed.get(symbol, symbol), point)))
+        pairs += [(covariance_atom(x, x), ZERO) for x in family.members if family.is_empty(x)]
+        discrete = list({family.label(x): x for x in reversed(family.members) if not family.is_normal(x)}.values())
         discrete.sort(key=str)
-        for group in _sharing_coins(discrete, law):
+        for group in _sharing_coins(discrete, family):
             pairs += self._table(group, point)
         return tuple(pairs)
 
     def _simplest(self, key: Key) -> Term:
         """A value for a parameter that plays no part."""
-        return next(num(usual(v.domain)[0]) for v in self._law.parameters.values() if v.name == key[0])
+        return next(num(usual(v.domain)[0]) for v in self._family.parameters.values() if v.name == key[0])
 
     def _table(self, group: list[Term], point: Point) -> Iterator[tuple[Term, Term]]:
-        law = self._law
+        family = self._family
         try:
             if len(group) <= _MOST_DESCRIBED:
                 moments = [call("E", x) for x in group]
                 for node in (*moments, *(covariance_atom(*pair) for pair in combinations_with_replacement(group, 2))):
                     value = self._under.surely(call("eq", node, 0)).args[0]
-                    yield node.with_args(map(law.label, node.args)), _exact(value, point)
+                    yield node.with_args(map(family.label, node.args)), _exact(value, point)
             chances: dict[Term, list[Term]] = {}
-            for outcome, chance in law.outcomes(group):
-                row = [call("eq", law.label(x), _exact(law.value(x, outcome), point)) for x in group]
-                chances.setdefault(Term("apply", row, "P"), []).append(chance)
+            for outcome, chance in family.outcomes(group):
+                row = [call("eq", family.label(x), _exact(family.value(x, outcome), point)) for x in group]
+                chances.setdefault(call("P", row[0] if len(row) == 1 else Term("and", row)), []).append(chance)
         except Unsupported:
             return
         yield from ((event, _exact(plus(*parts), point)) for event, parts in chances.items())
@@ -177,10 +182,10 @@ def _pairwise(family: Term) -> Term:
     return given
 
 
-def _sharing_coins(members: list[Term], law: Law) -> list[list[Term]]:
+def _sharing_coins(members: list[Term], family: Family) -> list[list[Term]]:
     groups: list[list[Term]] = []
     for member in members:
-        linked = [group for group in groups if any(set(law.coins(member)) & set(law.coins(x)) for x in group)]
+        linked = [group for group in groups if any(set(family.coins(member)) & set(family.coins(x)) for x in group)]
         groups = [*(group for group in groups if group not in linked), [*(x for g in linked for x in g), member]]
     return groups
 
