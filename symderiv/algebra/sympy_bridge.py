@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from fractions import Fraction
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import Any
 
 import sympy
@@ -14,8 +14,8 @@ from symderiv.algebra import functions
 from symderiv.algebra.context import Context
 from symderiv.algebra.domain import Domain
 from symderiv.algebra.operators import MOMENTS
-from symderiv.algebra.substitution import substitute
-from symderiv.algebra.term import ONE, OO, PI, Term, call, fresh, num, sym
+from symderiv.algebra.substitution import approach_of, one_sided
+from symderiv.algebra.term import ONE, OO, PI, Term, call, num, sym
 from symderiv.errors import InputError
 from symderiv.functions import FUNCTIONS, record_of
 
@@ -112,7 +112,9 @@ def _term(node: Any, rounded: bool) -> Term:
     if head in _RANGES and all(len(bounds) == 3 for bounds in node.limits):
         result = _term(node.function, rounded)
         for bounds in node.limits:
-            result = call(_RANGES[head], result, *of(*bounds))
+            gap = bounds[2] - bounds[1]
+            is_reversed = head is not sympy.Integral and gap.is_Integer and gap < -1  # SymPy then counts backwards
+            result = Term(_RANGES[head], [result, *of(*bounds)], "reversed" if is_reversed else None)
         return result
     if head is sympy.Derivative and all(count.is_Integer and v.is_Symbol for v, count in node.variable_count):
         result = _term(node.expr, rounded)
@@ -125,7 +127,7 @@ def _term(node: Any, rounded: bool) -> Term:
         return call("limit", *of(*node.args[:3]))
     if head is sympy.Limit:
         body, variable, point = of(*node.args[:3])
-        return _one_sided(body, variable, point, str(node.args[3]))
+        return one_sided(body, variable, point, str(node.args[3]))
     if head is sympy.Piecewise:
         return Term("piecewise", of(*(part for pair in node.args for part in pair)))
     if isinstance(node, BooleanAtom):
@@ -157,17 +159,11 @@ def name_of(symbol: Any) -> str:
 def _decimal(number: sympy.Float, rounded: bool) -> Fraction:
     if number._prec > 53:
         return Fraction(str(number))
-    typed = repr(float(number))
+    # Beyond the range of a double, SymPy keeps digits that Python would turn into 0 or infinity.
+    typed = repr(float(number)) if number.is_zero or 1e-300 < abs(number) < 1e300 else str(number)
     if not rounded and len(typed.split("e")[0].replace(".", "").strip("-0")) > _TYPED_DIGITS:
         raise InputError(f"{typed} looks rounded by float arithmetic; write exact numbers, such as Rational(1, 3)")
     return Fraction(typed)
-
-
-def _one_sided(body: Term, variable: Term, point: Term, side: str) -> Term:
-    """A term's limit comes from every side, so approach the point through the square of a fresh real variable."""
-    step = fresh(f"{variable.value}_step", body.free | point.free)
-    moved = point + step**2 if side == "+" else point - step**2
-    return call("limit", substitute(body, {variable.value: moved}), step, 0)
 
 
 def _quotient(factors: list[Term]) -> Term:
@@ -207,7 +203,18 @@ def facts_of(domain: Domain) -> list[str]:
 
 def to_sympy(term: Term, context: Context | None = None) -> Any:
     """The term as SymPy evaluates it. With a context, symbols carry their signs."""
+
+    @cache
+    def built(node: Term) -> Any:
+        return _built(node, context, built)
+
+    return built(term)
+
+
+def _built(term: Term, context: Context | None, built: Callable[[Term], Any]) -> Any:
     op = term.op
+    if op == "limit" and (approach := approach_of(term))[3]:
+        return sympy.Limit(*map(built, approach[:3]), approach[3])
     if op == "num":
         return sympy.Rational(term.value.numerator, term.value.denominator)
     if op == "sym" and context and (shape := context[term.value].shape):
@@ -217,7 +224,7 @@ def to_sympy(term: Term, context: Context | None = None) -> Any:
         if op == "sym":
             return sympy.Symbol(term.value, **facts)
         return sympy.IndexedBase(term.value, **facts)[tuple(to_sympy(index, context) for index in term.args)]
-    args = [to_sympy(arg, context) for arg in term.args]
+    args = [built(arg) for arg in term.args]
     if op == "apply":
         return sympy.Function(term.value)(*args)
     if op in MOMENTS:

@@ -6,17 +6,20 @@ provers, kernels and reports all start from one. All values are real. `operators
 
 from __future__ import annotations
 
+import hashlib
 from collections.abc import Callable, Iterable, Iterator
 from fractions import Fraction
 from typing import Any
 
 from symderiv.algebra.operators import SERIES, Binding, operator
 
+_LARGEST_SHOWN = 200  # nodes
+
 
 class Term:
     """A node of a formula. `==` compares structure; `+ - * / **` build nodes and simplify nothing."""
 
-    __slots__ = ("_free", "_hash", "_ops", "args", "op", "value")
+    __slots__ = ("_digest", "_free", "_hash", "_ops", "_size", "args", "op", "value")
 
     def __init__(self, op: str, args: Iterable[Term] = (), value: Any = None) -> None:
         self.op = op
@@ -25,27 +28,47 @@ class Term:
         self._hash = hash((op, self.args, value))
         self._free: frozenset[str] | None = None
         self._ops: frozenset[str] | None = None
+        self._size, self._digest = 0, ""
 
     def __hash__(self) -> int:
         return self._hash
 
     def __eq__(self, other: object) -> bool:
-        return self is other or (
-            isinstance(other, Term)
-            and self._hash == other._hash
-            and (self.op, self.value, self.args) == (other.op, other.value, other.args)
-        )
+        if self is other:
+            return True
+        if not isinstance(other, Term) or self._hash != other._hash:
+            return False
+        if (self.op, self.value, self.args) != (other.op, other.value, other.args):
+            return False
+        self.args = other.args  # so that a shared subterm is compared once
+        return True
 
     def __reduce__(self) -> tuple[type[Term], tuple[str, tuple[Term, ...], Any]]:
         return Term, (self.op, self.args, self.value)
 
     def __repr__(self) -> str:
+        """The same for equal terms alone, and short however much is shared."""
+        if self.size > _LARGEST_SHOWN:
+            return f"<Term {self.op} {self.digest}>"
         return f"Term({self.op!r}, {self.args!r}, {self.value!r})"
 
     def __str__(self) -> str:
         from symderiv.algebra.text_printer import to_text
 
         return to_text(self)
+
+    @property
+    def size(self) -> int:
+        """The number of its nodes when nothing is shared."""
+        if not self._size:
+            self._size = 1 + sum([arg.size for arg in self.args])
+        return self._size
+
+    @property
+    def digest(self) -> str:
+        if not self._digest:
+            self._digest = hashlib.sha256(repr((self.op, self.args, self.value)).encode()).hexdigest()
+        return self._digest
 
     @property
     def free(self) -> frozenset[str]:

@@ -1,14 +1,33 @@
 """Terms in the one-line text syntax."""
 
 from symderiv.algebra.operators import RELATIONS
-from symderiv.algebra.term import TRUE, Term
+from symderiv.algebra.term import TRUE, Term, sym
 
 _CLAUSE, _LOGIC, _RELATION, _SUM, _PRODUCT, _POWER, _ATOM = range(7)
+_LARGEST, _LONG = 20_000, 100  # nodes
 
 
 def to_text(term: Term) -> str:
-    """A defined quantity is written out."""
-    return _printed(term)[0]
+    """A defined quantity is written out, unless the text would be too long for anyone to read."""
+    return _printed(abridged(term))[0]
+
+
+def abridged(term: Term) -> Term:
+    """A huge term with its long quantities under their ids, and any other long part as dots and a digest."""
+    if term.size <= _LARGEST:
+        return term
+    inner = term.args[0] if term.op == "named" else term
+    long = {node for node in inner.walk() if node.op == "named" and node.size > _LONG}
+    done: dict[Term, Term] = {}
+
+    def visit(node: Term) -> Term:
+        if node not in done:
+            short = sym(node.value) if node in long else node.with_args(map(visit, node.args))
+            is_cut = short.size > _LARGEST and len(short.args) < _LONG and node is not inner
+            done[node] = sym(f"...{node.digest[:16]}") if is_cut else short
+        return done[node]
+
+    return visit(inner)
 
 
 def _within(term: Term, level: int) -> str:
@@ -38,7 +57,7 @@ def _printed(term: Term) -> tuple[str, int]:
         return "-" + _within(args[0], _PRODUCT), _SUM
     if op in ("mul", "div", "matmul"):
         first, *rest = args
-        head = to_text(first) if first.op in ("neg", "num") else _within(first, _PRODUCT)
+        head = _printed(first)[0] if first.op in ("neg", "num") else _within(first, _PRODUCT)
         tail = [_within(arg, _PRODUCT if op == "mul" and arg.op in ("mul", "div") else _POWER) for arg in rest]
         return ("/" if op == "div" else "*").join([head, *tail]), _SUM if head[0] == "-" else _PRODUCT
     if op == "pow":

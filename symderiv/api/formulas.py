@@ -9,7 +9,6 @@ from symderiv.algebra.context import Context
 from symderiv.algebra.operators import MOMENTS
 from symderiv.algebra.substitution import rename
 from symderiv.algebra.term import Term, sym
-from symderiv.algebra.well_formed import completed
 from symderiv.api.checking import settings
 from symderiv.derivation.claim import Claim, Kind
 from symderiv.derivation.document import Document
@@ -18,6 +17,7 @@ from symderiv.derivation.kernel_spec import KernelSpec
 from symderiv.derivation.limits import limit_question
 from symderiv.derivation.result import Result
 from symderiv.errors import InputError
+from symderiv.readers.resolution import completed
 from symderiv.readers.targets import read_target
 from symderiv.readers.text import read_claim, read_formula
 from symderiv.verification.run import verify_document

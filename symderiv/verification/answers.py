@@ -2,11 +2,13 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import partial
 
 from symderiv.algebra.context import Context
 from symderiv.algebra.term import Term
 from symderiv.derivation import questions as ask
 from symderiv.derivation.verdict import Finding, Verdict
+from symderiv.readers.resolution import settle
 
 
 @dataclass(frozen=True)
@@ -18,17 +20,32 @@ class Task:
 
 def findings(task: Task) -> Iterator[Finding]:
     """The verdict as soon as it is known; then perhaps again, with a mend or a curve."""
-    question, context = task.question, task.context
-    finding = replace(answer(question, context), proof=None)
-    yield finding
-    if task.mend and isinstance(question, ask.Holds) and finding.verdict in (Verdict.REFUTED, Verdict.UNDEFINED):
+    enrich = partial(_enriched, mend=task.mend)
+    for finding in settle(task.question, task.context, _as_resolved, _closed_form, enrich):
+        yield replace(finding, proof=None)
+
+
+def answer(question: ask.Question, context: Context) -> Finding:
+    """The verdict on which the natural readings of the question agree."""
+    return next(settle(question, context, _as_resolved, _closed_form))
+
+
+def _closed_form(term: Term, context: Context) -> Term:
+    from symderiv.provers.questions.closed_form import closed_form
+
+    return closed_form(term, context)
+
+
+def _enriched(question: ask.Question, context: Context, finding: Finding, *, mend: bool) -> Finding:
+    if mend and isinstance(question, ask.Holds) and finding.verdict in (Verdict.REFUTED, Verdict.UNDEFINED):
         from symderiv.provers.mend import mended
 
-        yield mended(question.relation, context, finding)
+        return mended(question.relation, context, finding)
     if isinstance(question, ask.ErrorOrder | ask.ErrorBound) and finding.curve is None:
         from symderiv.provers.questions.error_curve import error_curve
 
-        yield replace(finding, curve=error_curve(question, context))
+        return replace(finding, curve=error_curve(question, context))
+    return finding
 
 
 def unnamed(question: ask.Question, context: Context) -> tuple[ask.Question, Context]:
@@ -40,7 +57,7 @@ def unnamed(question: ask.Question, context: Context) -> tuple[ask.Question, Con
     return replace(question, **terms), plain  # type: ignore[type-var]
 
 
-def answer(question: ask.Question, context: Context) -> Finding:
+def _as_resolved(question: ask.Question, context: Context) -> Finding:
     """Provers are imported on first use, since most runs need few of them."""
     if isinstance(question, ask.Simulated):
         from symderiv.verification.simulation import compare

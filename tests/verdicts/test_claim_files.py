@@ -5,8 +5,9 @@ from pathlib import Path
 
 import pytest
 
-from symderiv.provers.strategy import decide
+from symderiv.derivation.questions import Holds
 from symderiv.readers.text import read_claim
+from symderiv.verification.answers import answer
 
 CERTIFICATE = {True: "proved", False: "refuted", "undefined": "undefined"}
 # An undefined claim may be false as well, and a search can miss a failure; neither is a wrong statement.
@@ -24,7 +25,8 @@ def claims_to_run(path):
 
 
 def verdict_of(claim):
-    verdict = decide(*read_claim(claim["claim"], claim["symbols"], claim.get("given", []))).verdict
+    relation, context = read_claim(claim["claim"], claim["symbols"], claim.get("given", []))
+    verdict = answer(Holds(relation), context).verdict
     assert verdict not in WRONG[claim["truth"]], claim["id"]
     return verdict
 

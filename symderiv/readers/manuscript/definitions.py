@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from symderiv.algebra.term import Term, call, num
-from symderiv.algebra.well_formed import quantified
 from symderiv.derivation.claim import Claim, Kind
 from symderiv.derivation.manuscript_step import Role, covers
 from symderiv.readers.manuscript.binding.names import latex
@@ -13,6 +12,7 @@ from symderiv.readers.manuscript.notation import CALLED, Doubt, Notation
 from symderiv.readers.manuscript.premises import Entry
 from symderiv.readers.manuscript.sides import Side
 from symderiv.readers.manuscript.tokens import Unreadable
+from symderiv.readers.resolution import quantified
 
 
 def defined_name(head: Side) -> Term | None:

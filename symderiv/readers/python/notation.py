@@ -12,9 +12,9 @@ from symderiv.algebra.operators import LOGICAL, RELATIONS
 from symderiv.algebra.sympy_assumptions import assumed_variables
 from symderiv.algebra.sympy_bridge import from_sympy, to_sympy
 from symderiv.algebra.term import Term, call, conjuncts
-from symderiv.algebra.well_formed import completed, quantified
 from symderiv.errors import InputError
 from symderiv.readers.python.ordering import ReadingOrder
+from symderiv.readers.resolution import completed, quantified
 from symderiv.readers.text.declarations import read_declarations
 
 SIGNS = {sign: op for op, sign in RELATIONS.items()}

@@ -6,8 +6,8 @@ from typing import Any
 from symderiv.algebra.context import Context, Variable
 from symderiv.algebra.operators import LOGICAL
 from symderiv.algebra.term import ZERO, Term, call, sym
-from symderiv.algebra.well_formed import completed, quantified
 from symderiv.errors import InputError
+from symderiv.readers.resolution import completed, with_constants
 from symderiv.readers.text.builder import read_term
 from symderiv.readers.text.declarations import read_declarations
 
@@ -38,9 +38,9 @@ def _read(source: Any, symbols: Mapping[str, str] | None, given: Any, *, rounded
                 raise InputError("a given is a relation, such as x > 0")
         except InputError as error:
             raise InputError(f"in the given {str(item)[:60]!r}: {error}") from None
-        relation = quantified(relation, term.free | set(declared))
-        givens.extend(relation.args if relation.op == "and" else [relation])
-    return term, completed(term, Context(tuple(declared.values()), tuple(dict.fromkeys(givens))))
+        givens.append(relation)
+    term, *givens = with_constants([term, *givens], declared.keys(), numbers=term.op in LOGICAL)
+    return term, completed(term, Context(tuple(declared.values()), tuple(givens)))
 
 
 def _term(source: Any, declared: dict[str, Variable], givens: list[Term], rounded: bool) -> Term:
@@ -65,7 +65,7 @@ def _with_orders(term: Term) -> Term:
             scale = last.args[0]
             names = (scale.args[0].free if scale.op == "pow" else scale.free) or term.free
             if len(names) != 1:
-                raise InputError(f"O({scale}) must name the one symbol that goes to 0, as in O(x^2)")
+                raise InputError(f"O({scale}) must name one symbol, as in O(x^2), or end with `as x -> 0`")
             expansion = Term("add", rest) if len(rest) > 1 else rest[0] if rest else ZERO
             return call("order", left, expansion, sym(*names), scale)
     raise InputError("O(...) may only end an equation, as in A = B + O(x^2)")

@@ -9,12 +9,12 @@ from symderiv.algebra.context import Sort, Variable
 from symderiv.algebra.domain import REAL, Domain
 from symderiv.algebra.operators import MOMENTS
 from symderiv.algebra.term import Term, call, sym
-from symderiv.algebra.well_formed import quantified
 from symderiv.derivation.manuscript_step import variables_of_operators, written_out
 from symderiv.readers.manuscript.binding.members import spelled
 from symderiv.readers.manuscript.binding.scope import Scope
 from symderiv.readers.manuscript.notation import Declaration, Doubt
 from symderiv.readers.manuscript.tokens import Unreadable
+from symderiv.readers.resolution import quantified
 
 _RANDOM_LOOKING = re.compile(r"[ABD-JLO-Zue](?![a-zA-Z])|\\(hat|bar|tilde|(var)?epsilon)")
 _STATISTIC = re.compile(r"[U-Z](?![a-zA-Z])|\\(hat|bar|tilde|(var)?epsilon)")  # even where it stands outside a moment

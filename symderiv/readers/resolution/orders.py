@@ -1,0 +1,72 @@
+"""Where the variable of an O(...) goes, if the author does not say.
+
+It goes where the scale vanishes: to 0 for a positive power, and to a for a power of x - a. Any other scale, such as
+1/n, is as natural at infinity as at 0, so both are asked, as far as the domain reaches them.
+"""
+
+from dataclasses import replace
+from fractions import Fraction
+
+from symderiv.algebra.arithmetic import rational
+from symderiv.algebra.derivative import derivative
+from symderiv.algebra.domain import Domain
+from symderiv.algebra.substitution import substitute
+from symderiv.algebra.term import OO, ZERO, Term, num
+from symderiv.readers.resolution.reading import Reading
+
+_THROUGH_ZERO = ("abs", "sqrt", "neg", "sin", "tan", "sinh", "tanh", "asin", "atan")
+
+
+def points_of(order: Term, domain: Domain) -> list[Term]:
+    """Those that the domain allows, the more natural first."""
+    root = _root(order.args[3], order.args[2].value)
+    reaches = not domain.integer and domain.values is None
+    if root is not None:
+        is_near = (domain.lower is None or domain.lower <= root) and (domain.upper is None or root <= domain.upper)
+        if reaches and is_near:
+            return [num(root)]
+    at_zero = root is None and reaches and (domain.lower or 0) <= 0 <= (domain.upper or 0)
+    return [OO] * (domain.upper is None) + [ZERO] * at_zero
+
+
+def order_readings(reading: Reading) -> list[Reading]:
+    if not reading.term.has("order"):
+        return [reading]
+    unstated = [node for node in reading.term.walk() if node.op == "order" and len(node.args) == 4]
+    points = {node: points_of(node, reading.context[node.args[2].value].domain) or [ZERO] for node in unstated}
+
+    def towards(choice: int) -> Term:
+        def placed(node: Term) -> Term:
+            point = points[node][choice] if node in points else ZERO
+            return node if point == ZERO else Term("order", (*node.args, point), node.value or "O")
+
+        return reading.term.rewrite(placed)
+
+    first = replace(reading, term=towards(0))
+    name = next((node.args[2] for node in unstated if len(points[node]) > 1), None)
+    if name is None:
+        return [first]
+    choice = f"end it with `as {name} -> oo` or `as {name} -> 0`"
+    return [
+        replace(first, words=f"as {name} -> oo"),
+        first.other(towards(-1), first.context, f"as {name} -> 0", choice),
+    ]
+
+
+def _root(scale: Term, name: str) -> Fraction | None:
+    """The number at which the scale plainly vanishes."""
+    op, args = scale.op, scale.args
+    if name not in scale.free:
+        return None
+    if op == "pow":
+        exponent = rational(args[1])
+        is_positive = args[1].op != "neg" and name not in args[1].free if exponent is None else exponent > 0
+        return _root(args[0], name) if is_positive else None
+    if op in _THROUGH_ZERO or (op == "div" and name not in args[1].free):
+        return _root(args[0], name)
+    if op == "mul":
+        roots = {_root(arg, name) for arg in args if name in arg.free and not arg.has("log")}
+        return roots.pop() if len(roots) == 1 else None
+    slope = derivative(scale, name) if op in ("sym", "add") else None
+    rise, start = slope and rational(slope), rational(substitute(scale, {name: ZERO}))
+    return -start / rise if rise and start is not None else None

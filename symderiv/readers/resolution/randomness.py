@@ -1,0 +1,121 @@
+"""Which names are random, where the author has not said so.
+
+A constant makes a condition, a law or a covariance idle, and forces whatever equals it to be constant too. So an
+undeclared name in such a place is random, and where a constant would also make sense there are two readings.
+"""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+
+from symderiv.algebra.context import Context, Sort
+from symderiv.algebra.operators import MOMENTS, RELATIONS, STATISTICAL
+from symderiv.algebra.term import ONE, ZERO, Term
+from symderiv.readers.resolution.reading import Reading, Weight
+from symderiv.readers.resolution.ties import ties_in
+
+
+def with_randomness(term: Term, context: Context) -> Context:
+    """The context with those presumed names random that can be nothing else."""
+    while names := {name for name in _plainly_random(term, context) if context[name].presumed} - context.random_names:
+        context = _made_random(context, names)
+    return context
+
+
+def randomness_readings(reading: Reading) -> list[Reading]:
+    term, context = reading.term, reading.context
+    whole = Term("and", [term, *context.givens])
+    if not context.random_names and not whole.has(*STATISTICAL):
+        return [reading]
+    idle = [arg for node in term.walk() if node.op == "Cov" for arg in node.args[:2]]
+    idle += [side for side, _ in _forced_constant(context)]
+    presumed = {name for name in _subjects(idle, context) if context[name].presumed}
+    declared = {name for name in _subjects(_conditions(whole), context) if context[name].sort is Sort.SCALAR}
+    found = [reading]
+    for names, weight, otherwise in (
+        (presumed, Weight.EQUAL, 'or "real" if it is a constant'),
+        (_vectors(whole, context), Weight.EQUAL, "or write the moment of a constant as its value"),
+        (declared, Weight.LESSER, "or leave it out of the condition"),
+    ):
+        if names := names & whole.free:
+            listed = " and ".join(sorted(names))
+            words, choice = f"if {listed} {'are' if len(names) > 1 else 'is'} random", f"declare {listed} random"
+            found.append(reading.other(term, _made_random(context, names), words, f"{choice}, {otherwise}", weight))
+    return found
+
+
+def is_random(term: Term, context: Context) -> bool:
+    """Does it vary with the outcome?"""
+
+    def averaged(node: Term) -> Term:
+        if node.op not in STATISTICAL:
+            return node
+        if node.op in ("pdf", "cdf", "quantile"):
+            return node.args[1]
+        return node.args[-1] if node.args[-1].op == "condition" or (node.op, node.args[-1].op) == _PREDICTOR else ZERO
+
+    return not term.free.isdisjoint(context.random_names) and bool(term.rewrite(averaged).free & context.random_names)
+
+
+_PREDICTOR = ("E", "projection")
+
+
+def _made_random(context: Context, names: Iterable[str]) -> Context:
+    variables = (context[name] for name in sorted(names))
+    return context.declaring(*(replace(v, random=True) if v.shape else replace(v, sort=Sort.RANDOM) for v in variables))
+
+
+def _plainly_random(term: Term, context: Context) -> set[str]:
+    whole = Term("and", [term, *context.givens])
+    places = list(_conditions(whole))
+    for node in whole.walk():
+        if node.op in ("normal", "independent", "iid"):
+            places += [member for arg in node.args for member in (arg.args if arg.op == "group" else [arg])]
+        elif node.op in ("distributed", "P"):
+            places.append(node.args[0])
+    # A given about the covariance of a constant says nothing.
+    places += [arg for node in Term("and", context.givens).walk() if node.op == "Cov" for arg in node.args[:2]]
+    varied = {node.args[0] for node in whole.walk() if node.op in MOMENTS} | {
+        node.args[1] for node in whole.walk() if node.op == "Cov"
+    }
+    places += [side for side, is_left in _forced_constant(context) if is_left or side in varied]
+    return _subjects(places, context) & whole.free
+
+
+def _conditions(term: Term) -> Iterator[Term]:
+    return (arg for node in term.walk() if node.op in ("condition", "projection") for arg in node.args)
+
+
+def _forced_constant(context: Context) -> Iterator[tuple[Term, bool]]:
+    """The side of each equation that is not random though the other is, and whether it is the left one."""
+    for tie in ties_in(context):
+        if tie.is_equation and is_random(tie.relation.args[0], context) != (
+            right := is_random(tie.relation.args[1], context)
+        ):
+            yield tie.relation.args[not right], right
+
+
+def _subjects(places: Iterable[Term], context: Context) -> set[str]:
+    """For each place that holds nothing random, the one name that could be: in an event, that on the left."""
+    found = set()
+    for place in places:
+        if place.op in ("and", "or", "not"):
+            found |= _subjects(place.args, context)
+        elif place.free.isdisjoint(context.random_names) and place.op not in ("condition", "projection"):
+            subject = place.args[0] if place.op in RELATIONS else place
+            indices = {name for node in subject.walk() if node.op == "idx" for arg in node.args for name in arg.free}
+            names = {name for name in subject.free - indices if context[name].sort is not Sort.FUNCTION}
+            found |= names if len(names) == 1 else set()
+    return found
+
+
+def _vectors(whole: Term, context: Context) -> set[str]:
+    """Whoever takes the variance of a vector may mean it to be random, unless other vectors are declared so."""
+    if any(variable.random for variable in context.variables):
+        return set()
+    found: set[str] = set()
+    for node in whole.walk():
+        for arg in node.args[: 1 + (node.op == "Cov")] if node.op in MOMENTS else ():
+            if arg.free.isdisjoint(context.random_names):
+                shapes = {name: shape for name in arg.free if (shape := context[name].shape)}
+                found |= {name for name, shape in shapes.items() if ONE in shape} or shapes.keys()
+    return found
