@@ -11,11 +11,11 @@ from enum import Enum
 from functools import cache
 
 from symderiv.algebra.context import Context, Sort, Variable
-from symderiv.algebra.derivative import derivative
 from symderiv.algebra.domain import INTEGER
 from symderiv.algebra.operators import RANGES, RELATIONS, SCOPES, STATISTICAL, operator
 from symderiv.algebra.substitution import substitute, with_definitions
 from symderiv.algebra.term import ZERO, Term, call, sym
+from symderiv.functions.derivative import derivative
 from symderiv.readers.resolution.reading import Reading, Unsettled, Weight
 from symderiv.readers.resolution.scope import free_outside
 from symderiv.readers.resolution.ties import SUMMARIES, Motion, Tie, is_basic, motion, summaries_of, ties_in

@@ -8,10 +8,10 @@ from dataclasses import replace
 from fractions import Fraction
 
 from symderiv.algebra.arithmetic import rational
-from symderiv.algebra.derivative import derivative
 from symderiv.algebra.domain import Domain
 from symderiv.algebra.substitution import substitute
 from symderiv.algebra.term import OO, ZERO, Term, num
+from symderiv.functions.derivative import derivative
 from symderiv.readers.resolution.reading import Reading
 
 _THROUGH_ZERO = ("abs", "sqrt", "neg", "sin", "tan", "sinh", "tanh", "asin", "atan")
