@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import accumulate
 
 from symderiv.errors import InputError
 from symderiv.readers.manuscript.source.conditionals import STAR, Conditionals
@@ -123,11 +124,11 @@ class Stream(Source):
         if parameter.is_star:
             return [use.spelled(STAR if self.accept("*") else r"\BooleanFalse")]
         if parameter.until:
-            return self.until(parameter.until, use)
+            return _unbraced(self.until(parameter.until, use))
         if parameter.default is None:
             return self.argument()
         given = self.optional()
-        return [_moved(token, use) for token in parameter.default] if given is None else given
+        return [_moved(token, use) for token in parameter.default] if given is None else _unbraced(given)
 
     def _obeyed(self, token: Token) -> bool:
         command = token.text
@@ -162,6 +163,12 @@ class Stream(Source):
         elif self.peek().text in (r"\csname", r"\fi", r"\else"):
             self._obeyed(self.stack.pop())
         self.push(held)
+
+
+def _unbraced(tokens: list[Token]) -> list[Token]:
+    """TeX takes the braces off an argument that is one group."""
+    depths = list(accumulate((token.text == "{") - (token.text == "}") for token in tokens))
+    return tokens[1:-1] if len(tokens) > 1 and all(depths[:-1]) else tokens
 
 
 def _moved(token: Token, use: Token) -> Token:
