@@ -4,7 +4,8 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from symderiv.derivation.coverage import is_checked, is_step
+from symderiv.algebra.latex_printer import LatexPrinter
+from symderiv.derivation.coverage import is_checked, is_step, remedy_of
 from symderiv.derivation.result import Results
 from symderiv.errors import InputError
 from symderiv.readers.manuscript.source.edits import Edit, with_comments
@@ -70,7 +71,9 @@ def _asked(results: Results, before: Results) -> dict[str, list[str]]:
     """The steps that ask for each comment. One that passes over a step, or has a blank to fill, settles nothing."""
     asked: dict[str, list[str]] = {}
     for result in results:
-        remedy = result._finding.remedy
+        remedy, condition = remedy_of(result), result._finding.condition
+        if condition is not None:
+            remedy = "assume " + LatexPrinter(result._claim.context.variables)(condition)
         is_open = is_step(result) and not is_checked(result) and result.id in before
         if is_open and remedy not in ("", "skip", "assume") and "..." not in remedy:
             asked.setdefault(remedy, []).append(result.id)

@@ -1,4 +1,6 @@
-"""Which of a manuscript's claims are steps, and which of those were checked."""
+"""Which of a manuscript's claims are steps, and which of those were checked, or why not."""
+
+import re
 
 from symderiv.derivation.claim import Kind
 from symderiv.derivation.result import Result
@@ -15,3 +17,16 @@ def is_step(result: Result) -> bool:
 
 def is_checked(result: Result) -> bool:
     return is_step(result) and (result.verdict is not Verdict.UNKNOWN or result.suspect)
+
+
+def cause_of(result: Result) -> str:
+    """Why a step was not checked. A finding that names no cause opens its reason with one."""
+    if not is_step(result) or is_checked(result):
+        return ""
+    return result._finding.cause or result.reason.partition("; to ")[0] or "neither proved nor refuted"
+
+
+def remedy_of(result: Result) -> str:
+    """The comment that would settle it."""
+    advised = re.search(r"`(?:%|<!--) symderiv: (.*?)(?: -->)?`", result.reason)
+    return result._finding.remedy or (advised[1] if advised else "")

@@ -11,7 +11,7 @@ from rich.text import Text
 from symderiv.algebra.latex_printer import LatexPrinter
 from symderiv.algebra.term import Term
 from symderiv.derivation.claim import Claim
-from symderiv.derivation.coverage import is_checked, is_step
+from symderiv.derivation.coverage import cause_of, is_checked, is_step, remedy_of
 from symderiv.derivation.document import Omission
 from symderiv.derivation.hypothesis import Hypothesis, Status
 from symderiv.derivation.result import Result, Results, counted
@@ -133,8 +133,7 @@ def _conditions(results: Results) -> Iterator[Text]:
 def _causes(unchecked: list[Result], every: bool) -> Iterator[Text]:
     groups: dict[str, list[Result]] = {}
     for result in unchecked:
-        cause = result._finding.cause or result.reason.partition(";")[0] or "neither proved nor refuted"
-        groups.setdefault(cause, []).append(result)
+        groups.setdefault(cause_of(result), []).append(result)
     ranked = sorted(groups.items(), key=lambda group: -len(group[1]))
     shown = ranked if every or len(ranked) <= _MOST_CAUSES + 1 else ranked[:_MOST_CAUSES]
     if shown:
@@ -147,11 +146,11 @@ def _causes(unchecked: list[Result], every: bool) -> Iterator[Text]:
 
 
 def _remedy(members: list[Result]) -> str:
-    remedies = Counter(result._finding.remedy for result in members if result._finding.remedy not in ("", "skip"))
+    remedies = Counter(remedy_of(result) for result in members if remedy_of(result) not in ("", "skip"))
     if not remedies:
         return f"check by hand, or pass over with {_comment('skip', members[0]._claim)}"
     remedy, count = remedies.most_common(1)[0]
-    first = next(result._claim for result in members if result._finding.remedy == remedy)
+    first = next(result._claim for result in members if remedy_of(result) == remedy)
     return f"add {_comment(remedy, first)}" + f" (for {count} of them)" * (count < len(members))
 
 
