@@ -40,6 +40,7 @@ class Files:
         self.root: Path | None = None  # the file that inputs the main one
         self.preambles: list[tuple[Path, str | None]] = []  # sources of macros, each with its LaTeX if that differs
         self.edited: Mapping[Path, bytes] = {}  # read in place of these files
+        self.is_lenient = False  # a comment says that the others do not make the manuscript strict
         self.lines: dict[str, list[str]] = {}
         self.omissions: list[Omission] = []
         self._members = self._listed(main) if self.archive else {}

@@ -71,7 +71,9 @@ class _Scanner:
     def _tokens(self) -> Iterator[Token]:
         """Comments are taken out wherever they stand."""
         for token in self.inputs:
-            if token.text[0] == COMMENT:
+            if token.text[0] == COMMENT and token.text[1:].partition(" % ")[0].strip().lower() == "lenient":
+                self.files.is_lenient = True
+            elif token.text[0] == COMMENT:
                 self.found.append(Comment(token, token.text[1:].strip(), dict(self.stream.macros), self.outline.open))
             else:
                 yield token
