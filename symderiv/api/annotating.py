@@ -5,8 +5,9 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from symderiv.algebra.latex_printer import LatexPrinter
+from symderiv.algebra.term import Term
 from symderiv.derivation.coverage import is_checked, is_step, remedy_of
-from symderiv.derivation.result import Results
+from symderiv.derivation.result import Result, Results
 from symderiv.errors import InputError
 from symderiv.readers.manuscript.source.edits import Edit, with_comments
 
@@ -33,6 +34,9 @@ def propose(verified: Callable[[Mapping[Path, bytes]], Results], most: int) -> P
         for comment, ids in comments.items():
             claim = next(result._claim for result in before if result.id in ids)
             places.setdefault(Path(claim.file), {})[comment] = claim.line
+        if places and not before._document.has_comments:  # else these few would stand for all that the prose says
+            path, lines = next(iter(places.items()))
+            places[path] = {"lenient": min(lines.values()), **lines}
         edits = [with_comments(path, originals[path], lines) for path, lines in places.items()]
         after = verified({edit.path: edit.new for edit in edits}) if edits else before
         settled = {text: [id for id in ids if id in after and is_checked(after[id])] for text, ids in comments.items()}
@@ -55,7 +59,8 @@ def propose(verified: Callable[[Mapping[Path, bytes]], Results], most: int) -> P
                     continue
     while len(useful := _most_useful(proposal.settled, most)) < len(proposal.settled):
         proposal = tried({text: ids for text, ids in wanted.items() if text in useful})
-    return proposal
+    gains = sum(map(is_checked, proposal.after)) > sum(map(is_checked, before))
+    return proposal if gains else Proposal(before, before)
 
 
 def _originals(results: Results) -> dict[Path, bytes]:
@@ -72,12 +77,18 @@ def _asked(results: Results, before: Results) -> dict[str, list[str]]:
     asked: dict[str, list[str]] = {}
     for result in results:
         remedy, condition = remedy_of(result), result._finding.condition
-        if condition is not None:
+        if condition is not None and not _repeats(condition, result):
             remedy = "assume " + LatexPrinter(result._claim.context.variables)(condition)
         is_open = is_step(result) and not is_checked(result) and result.id in before
         if is_open and remedy not in ("", "skip", "assume") and "..." not in remedy:
             asked.setdefault(remedy, []).append(result.id)
     return asked
+
+
+def _repeats(condition: Term, result: Result) -> bool:
+    """An equation between the step's own sides would settle it by assuming it."""
+    sides = result._claim.statement.args if result._claim.statement else ()
+    return set(condition.args) == set(sides)
 
 
 def _most_useful(settled: dict[str, list[str]], most: int) -> list[str]:

@@ -53,7 +53,7 @@ def _summary(proposal: Proposal, written: bool) -> Iterator[str]:
     if failing := sum(new.verdict in FAILURES and old.verdict not in FAILURES for old, new in pairs):
         yield f"Steps that then fail: {failing}."
     if lost := sum(old.verdict is Verdict.PROVED and new.verdict is not Verdict.PROVED for old, new in pairs):
-        yield f"Steps that are then no longer proved, as a comment makes a manuscript strict: {lost}."
+        yield f"Steps that are then no longer proved: {lost}."
     names = ", ".join(json_format.near_user(str(edit.path)) for edit in proposal.edits)
     yield "A comment is a premise: keep it only if it says what you mean."
     yield f"Wrote {names}." if written else "Nothing was written; --write adds them."

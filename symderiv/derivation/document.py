@@ -54,6 +54,7 @@ class Document:
     citation: str = ""
     note: str = ""
     is_manuscript: bool = False
+    has_comments: bool = False  # `symderiv:` comments, in a manuscript
     omissions: tuple[Omission, ...] = ()
 
     @cached_property

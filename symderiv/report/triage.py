@@ -42,6 +42,10 @@ def triage(results: Results, *, every: bool = False) -> Iterator[Text]:
     yield _coverage(results, len(brackets))
     yield from _conditions(results)
     yield from _causes([result for result in results if is_step(result) and not is_checked(result)], every)
+    if not results._document.has_comments and any(_can_be_added(result) for result in results):
+        yield Text(
+            "`symderiv annotate` tries such comments. Any comment makes a file strict, unless one says `lenient`."
+        )
     yield from _not_read([omission for omission in omissions if omission.kind != "bracket"], every)
 
 
@@ -152,6 +156,10 @@ def _remedy(members: list[Result]) -> str:
     remedy, count = remedies.most_common(1)[0]
     first = next(result._claim for result in members if remedy_of(result) == remedy)
     return f"add {_comment(remedy, first)}" + f" (for {count} of them)" * (count < len(members))
+
+
+def _can_be_added(result: Result) -> bool:
+    return bool(cause_of(result)) and remedy_of(result) not in ("", "skip")
 
 
 def _comment(words: str, claim: Claim) -> str:

@@ -9,6 +9,7 @@ from symderiv.derivation.document import Document, Omission
 from symderiv.readers.manuscript.omissions import broken_brackets, wanted_displays, without_claims
 from symderiv.readers.manuscript.reader import read_document
 from symderiv.readers.manuscript.source.formats import SUFFIXES
+from symderiv.readers.manuscript.source.passages import Comment
 from symderiv.readers.manuscript.source.project import project_files
 from symderiv.readers.manuscript.source.scanner import read_passages
 
@@ -39,4 +40,6 @@ def read_manuscript(
     document = read_document(files, passages)
     for token, reason in without_claims(displays, [*document.claims, *files.omissions]):
         files.omit(token, "display", reason)
-    return replace(document, omissions=tuple(dict.fromkeys(files.omissions)), is_manuscript=True)
+    has_comments = files.is_lenient or any(isinstance(passage, Comment) for passage in passages)
+    omissions = tuple(dict.fromkeys(files.omissions))
+    return replace(document, is_manuscript=True, has_comments=has_comments, omissions=omissions)

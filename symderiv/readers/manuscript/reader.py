@@ -32,7 +32,7 @@ class _Reader:
     def __init__(self, files: Files, passages: list[Passage]) -> None:
         self.passages, self.name = passages, files.name
         self.formulas = {id(p): _plain(p.tokens) for p in passages if isinstance(p, Display | Inline)}
-        strict = any(isinstance(passage, Comment) for passage in passages)
+        strict = not files.is_lenient and any(isinstance(passage, Comment) for passage in passages)
         self.book = Book(files, Notation(self._survey(), strict))
         self.annotations, self.displays = Annotations(self.book), Displays(self.book)
         self.title = ""
