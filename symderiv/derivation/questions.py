@@ -43,6 +43,16 @@ class Attainable(Question):
 
 
 @dataclass(frozen=True)
+class Derive(Question):
+    """What is the term in closed form? Or, with an `unknown`, what is the one root of the equation?"""
+
+    term: Term
+    unknown: str = ""
+    quantities: tuple[Term, ...] = ()  # defined ones, in which the answer may be shorter
+    wanted: tuple[Term, ...] = ()  # the symbols and quantities in terms of which it is asked for
+
+
+@dataclass(frozen=True)
 class Limit(Question):
     """What does the term tend to as each symbol goes to its point, left to right? Is that `expected`, if given?"""
 

@@ -41,3 +41,13 @@ class Step:
 
     def __repr__(self) -> str:
         return f"<{self.conclusion}: {self.rule}>"
+
+
+@dataclass(frozen=True)
+class Line:
+    """One line of a worked chain, at a reader's grain. It is proved, as an equation, under the claim's givens."""
+
+    left: Term
+    right: Term
+    reason: str  # in the field's words; empty if the givens say it all
+    givens: tuple[Term, ...] = ()  # those to which it appeals

@@ -153,12 +153,14 @@ class World:
             raise Unreached  # a law may move with the variable
         if op in ("sum", "product"):
             return series(along, int(of(args[2])), None if args[3].op == "oo" else int(of(args[3])), op == "sum")
-        if op == "diff":
+        if op == "diff" and not args[0].has("integral", "limit"):
             return slope(along, of(args[1]))
         if op == "integral":
             return area(along, *(self._end(end, bound, outcome) for end in args[2:]))
         if op == "limit":
-            return agreed([along(x) for x in self._near(args[1].value, self._end(args[2], bound, outcome), bound)])
+            values = [along(x) for x in self._near(args[1].value, self._end(args[2], bound, outcome), bound)]
+            if any(values):  # exact zeros may be all that cancellation has left
+                return agreed(values)
         raise Unreached
 
     def _named(self, term, indices, outcome):
@@ -333,9 +335,13 @@ def slope(function, x):
 
 def area(function, lower, upper):
     cuts = [x for x in (-8, -1, 0, 1, 8) if min(lower, upper) < x < max(lower, upper)]
-    with mp.workdps(14):
-        value, error = mp.quad(function, [lower, *sorted(cuts, reverse=lower > upper), upper], error=True, maxdegree=5)
-    if error > DIFFERENT / 1000:
+    def integrand(x):
+        with mp.workdps(45):
+            return function(x)
+
+    with mp.workdps(18):
+        value, error = mp.quad(integrand, [lower, *sorted(cuts, reverse=lower > upper), upper], error=True, maxdegree=5)
+    if error > DIFFERENT / 1000 or abs(value) < SAME:  # a distant mode leaves next to nothing
         raise Unreached
     return value
 
