@@ -7,15 +7,16 @@ if TYPE_CHECKING:
     from symderiv.algebra.functions import Cov, E, Independent, Normal, Phi, Phi_inv, Var, phi
     from symderiv.api.building import Build, build
     from symderiv.api.checking import check, claims, verify
+    from symderiv.api.derivation import Derivation
+    from symderiv.api.deriving import derive
     from symderiv.api.formulas import evaluate, kernel, limit
     from symderiv.derivation.result import Result, Results
     from symderiv.derivation.verdict import Verdict
     from symderiv.errors import InputError
-    from symderiv.readers.python.derivation import Derivation
 
 __all__ = [
     "Build", "Cov", "Derivation", "E", "Independent", "InputError", "Normal", "Phi", "Phi_inv", "Result", "Results",
-    "Var", "Verdict", "build", "check", "claims", "evaluate", "kernel", "limit", "phi", "verify",
+    "Var", "Verdict", "build", "check", "claims", "derive", "evaluate", "kernel", "limit", "phi", "verify",
 ]  # fmt: skip
 
 # Each name is imported on first use, so that the command line and the workers start without SymPy.
@@ -27,7 +28,8 @@ _HOMES = {
     **dict.fromkeys(["Result", "Results"], "derivation.result"),
     "Verdict": "derivation.verdict",
     "InputError": "errors",
-    "Derivation": "readers.python.derivation",
+    "Derivation": "api.derivation",
+    "derive": "api.deriving",
 }
 
 if not TYPE_CHECKING:

@@ -11,20 +11,27 @@ from symderiv.derivation.result import Result, Results
 from symderiv.errors import InputError
 from symderiv.readers.targets import read_target
 from symderiv.readers.text import read_claim
+from symderiv.readers.text.claims import read_example
 from symderiv.verification.pool import Limits
 from symderiv.verification.run import Settings, verify_document
 
 
 def check(
-    claim: Any, symbols: Mapping[str, str] | None = None, given: Iterable[Any] = (), timeout: float = 10
+    claim: Any,
+    symbols: Mapping[str, str] | None = None,
+    given: Iterable[Any] = (),
+    timeout: float = 10,
+    *,
+    example: Any = (),
 ) -> Result:
     """Decide one claim, in the text syntax or as a SymPy relation.
 
     It speaks of every point of the domains in `symbols` that satisfies the givens. Undeclared symbols are real.
+    `example` gives values, or relations, that lead to one such point, for givens that the search cannot meet.
     """
     relation, context = read_claim(claim, symbols, given)
     kind = {"eq": Kind.IDENTITY, "order": Kind.APPROXIMATION}.get(relation.op, Kind.INEQUALITY)
-    single = Claim("claim", kind, Holds(relation), context, relation)
+    single = Claim("claim", kind, Holds(relation, read_example(example, context)), context, relation)
     document = Document("claim", "", context.variables, (single,))
     return verify_document(document, (), settings(timeout, cache=False))["claim"]
 

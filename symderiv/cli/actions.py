@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from symderiv.api import building, checking, formulas
+from symderiv.api import building, checking, deriving, formulas
 from symderiv.cli import arguments
 from symderiv.cli.console import progress, show
 from symderiv.derivation.document import Document, Omission
@@ -34,6 +34,7 @@ class Run:
     timeout: float = 60
     cache: bool = True
     macros: Sequence[Path] = ()
+    steps: int = 0
 
     def document(self, on_bracket: Callable[[Omission], None] | None = None) -> Document:
         read_paper = cached_paper if self.cache else read_module
@@ -46,7 +47,7 @@ class Run:
         )
 
     def settings(self, advance: Callable[[int, int], None]) -> Settings:
-        return replace(checking.settings(self.timeout, cache=self.cache), progress=advance)
+        return replace(checking.settings(self.timeout, cache=self.cache), progress=advance, lines=self.steps)
 
     def verified(self, document: Document | None = None, *, live: bool = False) -> Results:
         """If `live`, a manuscript's findings are told as they come."""
@@ -62,8 +63,19 @@ class Run:
             return verify_document(document, self.only, settings)
 
 
-def check(claim: str, let: list[str], given: list[str], timeout: float, as_json: bool) -> int:
-    result = checking.check(claim, arguments.declarations(let), given, timeout)
+def check(
+    claim: str, let: list[str], given: list[str], example: list[str], timeout: float, steps: bool, as_json: bool
+) -> int:
+    result = checking.check(claim, arguments.declarations(let), given, timeout, example=example)
+    return _answered(result._with_lines() if steps or as_json else result, as_json)
+
+
+def derive(formula: str, let: list[str], given: list[str], in_terms_of: str, timeout: float, as_json: bool) -> int:
+    declared = arguments.declarations(let)
+    return _answered(deriving.derive(formula, declared, given, timeout, in_terms_of=in_terms_of), as_json)
+
+
+def _answered(result: Result, as_json: bool) -> int:
     _print(_alone(result)) if as_json else show(terminal.single(result))
     return int(result.verdict is not Verdict.PROVED)
 
@@ -119,6 +131,7 @@ def explain(run: Run, id: str) -> int:
     id = document.claim(spec.claim if spec and id not in document.by_id else id).id
     ids = [glob.escape(claim.id) for claim in [document.claim(id), *document.upstream(id)]]
     results = replace(run, only=ids).verified(document)
+    results = replace(results, _results=results._results | {id: results[id]._with_lines()})
     _print(explanation.as_json(results, id)) if run.as_json else show(explanation.as_lines(results, id))
     return int(not results.passed)
 

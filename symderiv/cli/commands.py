@@ -26,6 +26,8 @@ Json = Annotated[bool, Option("--json", help="Print one JSON object, and nothing
 Timeout = Annotated[float, Option(metavar="SECONDS", help="The time limit of each claim.")]
 NoCache = Annotated[bool, Option("--no-cache", help="Neither read nor keep verdicts of earlier runs.")]
 Given = Annotated[list[str] | None, Option(metavar="RELATION", help="A premise, as in 'x < 1'. May be repeated.")]
+Let = Annotated[list[str] | None, Option(metavar="'NAME: DOMAIN'", help="A domain, as in 'x: > 0'. May be repeated.")]
+Steps = Annotated[int, Option(metavar="N", min=0, help="Show each proved identity as a chain of at most N steps.")]
 IncludeFrom = Annotated[
     list[Path] | None, Option(metavar="DIR", help="A further folder from which a manuscript may include files.")
 ]
@@ -52,17 +54,34 @@ def _root(
 @app.command(context_settings={"ignore_unknown_options": True})  # a claim may start with a minus sign
 def check(
     claim: Annotated[str, Argument(help="A relation, as in 'sqrt(x^2) = x'.")],
-    let: Annotated[
-        list[str] | None, Option(metavar="'NAME: DOMAIN'", help="A domain, as in 'x: > 0'. May be repeated.")
-    ] = None,
+    let: Let = None,
     given: Given = None,
     timeout: Timeout = 10,
     as_json: Json = False,
+    example: Annotated[
+        list[str] | None, Option(metavar="RELATION", help="Part of a point that meets the givens, as in 'n = 3'.")
+    ] = None,
+    steps: Annotated[bool, Option("--steps", help="Show the work of a proved equation.")] = False,
 ) -> None:
     """Decide one claim. Exits with 0 only if it is proved."""
     from symderiv.cli import actions
 
-    raise typer.Exit(actions.check(claim, let or [], given or [], timeout, as_json))
+    raise typer.Exit(actions.check(claim, let or [], given or [], example or [], timeout, steps, as_json))
+
+
+@app.command(context_settings={"ignore_unknown_options": True})
+def derive(
+    formula: Annotated[str, Argument(help="A formula, as in 'Var(a*x + u)'.")],
+    let: Let = None,
+    given: Given = None,
+    in_terms_of: Annotated[str, Option(metavar="NAMES", help="The symbols to use, as in 'rho, n'.")] = "",
+    timeout: Timeout = 10,
+    as_json: Json = False,
+) -> None:
+    """Find a closed form, prove it, and show the work. Exits with 0 only if there is one."""
+    from symderiv.cli import actions
+
+    raise typer.Exit(actions.derive(formula, let or [], given or [], in_terms_of, timeout, as_json))
 
 
 @app.command("list")
@@ -96,11 +115,12 @@ def verify(
     fail_on_suspect: Annotated[
         bool, Option("--fail-on-suspect", help="Exit with 1 also for a suspect step or a broken bracket.")
     ] = False,
+    steps: Steps = 0,
 ) -> None:
     """Verify a derivation or a manuscript."""
     from symderiv.cli import actions
 
-    run = actions.Run(target, only or [], include_from or [], as_json, timeout, not no_cache, macros or [])
+    run = actions.Run(target, only or [], include_from or [], as_json, timeout, not no_cache, macros or [], steps)
     if watch:
         from symderiv.cli.watch import on_each_save
 
@@ -122,11 +142,12 @@ def build(
     include_from: IncludeFrom = None,
     as_json: Json = False,
     macros: Macros = None,
+    steps: Steps = 0,
 ) -> None:
     """Verify, then write the kernels, the appendix and the report."""
     from symderiv.cli import actions
 
-    run = actions.Run(target, only or [], include_from or [], as_json, timeout, not no_cache, macros or [])
+    run = actions.Run(target, only or [], include_from or [], as_json, timeout, not no_cache, macros or [], steps)
     raise typer.Exit(actions.build(run, out, check=check, pdf=pdf, verdicts=not no_verdicts, templates=templates))
 
 

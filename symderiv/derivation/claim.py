@@ -7,7 +7,7 @@ from symderiv.algebra.context import Context
 from symderiv.algebra.operators import RELATIONS
 from symderiv.algebra.term import Term, conjuncts
 from symderiv.derivation.hypothesis import Hypothesis, Status, declaration
-from symderiv.derivation.questions import Question
+from symderiv.derivation.questions import Holds, Question
 from symderiv.derivation.verdict import Verdict
 
 
@@ -54,6 +54,7 @@ class Claim:
     source: str = ""  # a manuscript's own line
     formula: Term | None = None  # the quantity that it gives a name to: a definition, or the right side of an equation
     hypotheses: tuple[Hypothesis, ...] = ()  # where its givens come from; a cited result has its id and is UNPROVED
+    lines: int = 0  # how many lines of a worked chain the reports may show
     offered: tuple[str, ...] = ()  # ids of the equations that a manuscript's step may use; its finding says which
 
     @property
@@ -61,6 +62,11 @@ class Claim:
         """Are its two sides the same as written?"""
         relation = self.statement
         return relation is not None and relation.op in RELATIONS and relation.args[0] == relation.args[1]
+
+    @property
+    def is_equation(self) -> bool:
+        """Is it one whose work can be shown as a chain?"""
+        return isinstance(self.question, Holds) and self.question.relation.op == "eq"
 
     def all_hypotheses(self) -> list[Hypothesis]:
         """Those of its symbols' declarations, then one for each given, whether or not the reader placed it."""

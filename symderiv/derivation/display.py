@@ -27,6 +27,7 @@ def document_markdown(document: Document) -> str:
 
 
 def result_markdown(result: Result, mathematics: Mathematics | None = None) -> str:
+    worked = mathematics is None  # a result that is shown alone shows its work
     mathematics, finding = mathematics or Mathematics(result._document), result._finding
     latex, derived = mathematics.latex, dict(finding.derived)
     said = [f"**{result.verdict}**" + f" ({_plain(result.method)})" * bool(result.method)]
@@ -35,9 +36,14 @@ def result_markdown(result: Result, mathematics: Mathematics | None = None) -> s
     if finding.witness:
         said.append("at " + ", ".join(f"${latex(name)} = {latex(value)}$" for name, value in finding.witness))
     said += [_plain(finding.reason)] * bool(finding.reason)
-    said += [f"{label} ${latex(value)}$" for label, value in derived.items() if label != "limit"]
+    said += [f"{label} ${latex(value)}$" for label, value in derived.items() if label not in ("limit", "value")]
     for words, term in (("holds if", finding.condition), ("holds as", finding.mend)):
         said += [f"{words} ${mathematics.relation(term)}$"] if term else []
+    if len(lines := result._lines if worked else result._lines_found) > 1:
+        steps = (rf"&= {latex(line.right)} && \text{{{_in_text(result._reason_of(line))}}}" for line in lines)
+        chain = latex(lines[0].left) + r" \\ ".join(steps)
+        aligned = rf"\begin{{aligned}} {chain} \end{{aligned}}"
+        return f"{_block(result._claim, [aligned])}\n\n{'; '.join(said)}"
     rows = mathematics.rows(result._claim, derived.get("limit"))
     return f"{_block(result._claim, map(str, rows))}\n\n{'; '.join(said)}"
 
@@ -56,3 +62,8 @@ def _block(claim: Claim, rows: Iterable[str]) -> str:
 
 def _plain(text: str) -> str:
     return re.sub(r"[\\`*_{}\[\]<>#$|&]", lambda special: f"&#{ord(special[0])};", text)
+
+
+def _in_text(words: str) -> str:
+    """Safe within `\\text`."""
+    return re.sub(r"[\\{}$&#%]", "", words).replace("^", "**").replace("_", " ").replace("~", "∼")

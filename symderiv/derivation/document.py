@@ -66,6 +66,12 @@ class Document:
         """The LaTeX of each defined quantity that has one, by the term that refers to it."""
         return {Term("named", [c.formula], c.id): c.latex for c in self.claims if c.latex and c.formula}
 
+    @cached_property
+    def assumption_labels(self) -> dict[str, str]:
+        """(A1), (A2), ... by id."""
+        premises = [claim.id for claim in self.claims if is_premise(claim)]
+        return {id: f"(A{number})" for number, id in enumerate(premises, 1)}
+
     def claim(self, id: str) -> Claim:
         if id not in self.by_id:
             raise self._no_such(id)

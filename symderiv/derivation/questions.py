@@ -5,6 +5,8 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any
 
+from symderiv.algebra.context import Context
+from symderiv.algebra.substitution import substitute
 from symderiv.algebra.term import Term, call
 from symderiv.derivation.verdict import Finding
 
@@ -18,6 +20,8 @@ class Holds(Question):
     """Does the relation hold everywhere in the context?"""
 
     relation: Term
+    example: Term | None = None  # what the author says of a point that satisfies the givens
+    value: Term | None = None  # the derived answer that it states
 
 
 @dataclass(frozen=True)
@@ -145,3 +149,19 @@ def restated(question: Question, relation: Term) -> Question:
         case Limit():
             return replace(question, term=relation.args[0], expected=relation.args[1])
     raise TypeError(f"{type(question).__name__} asks about no relation")
+
+
+def root_question(equation: Term, unknown: Term, root: Term, context: Context) -> tuple[Holds, Context]:
+    """Does the root meet the equation, and all that the context asks of the unknown?"""
+    name = unknown.value
+    domain = context[name].domain
+    whole = [call("eq", call("floor", unknown), unknown)] if domain.integer else []
+    demands = [
+        equation,
+        *domain.conditions(unknown),
+        *whole,
+        *(given for given in context.givens if name in given.free),
+    ]
+    variables = tuple(variable for variable in context.variables if variable.name != name)
+    rest = Context(variables, tuple(given for given in context.givens if name not in given.free))
+    return Holds(substitute(Term("and", demands), {name: root})), rest

@@ -3,17 +3,20 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
-from symderiv.algebra.term import Term
+from symderiv.algebra.term import Term, conjuncts
 from symderiv.derivation.claim import Claim
 from symderiv.derivation.document import Document
 from symderiv.derivation.hypothesis import Hypothesis, Status
+from symderiv.derivation.step import Line
 from symderiv.derivation.verdict import FAILURES, Finding, Verdict
 from symderiv.errors import InputError
+
+_MOST_SPELT = 3
 
 
 @dataclass(frozen=True, repr=False)
@@ -25,6 +28,7 @@ class Result:
     _document: Document
     _conditions: tuple[Result, ...] = ()  # the results that its proof used, and that are not plainly proved
     _proved: frozenset[str] = frozenset()  # the ids of the results that it cites, and that are
+    _work: Callable[[Claim], Finding] | None = field(default=None, compare=False)  # asks again, for a worked chain
 
     @property
     def id(self) -> str:
@@ -111,6 +115,54 @@ class Result:
         return {label: _exact(value) for label, value in self._finding.derived}
 
     @property
+    def steps(self) -> list[dict[str, str]]:
+        """The worked chain of a proved equation: each step's `left`, `sign` and `right` as text, and its `reason`."""
+        return self._as_steps(self._lines)
+
+    @cached_property
+    def _lines(self) -> tuple[Line, ...]:
+        """They are worked out on first use, unless the run asked for them."""
+        is_due = self.verdict is Verdict.PROVED and self._claim.is_equation and not self._finding.lines
+        return self._as_written(self._work(self._claim) if is_due and self._work else self._finding)
+
+    @property
+    def _lines_found(self) -> tuple[Line, ...]:
+        """Those that are at hand, which is what reports show."""
+        return self._as_written(self._finding)
+
+    def _with_lines(self) -> Result:
+        return replace(self, _finding=replace(self._finding, lines=self._lines))
+
+    def _as_written(self, finding: Finding) -> tuple[Line, ...]:
+        """With the chain's two ends as the claim has them, names and all."""
+        lines, statement = list(finding.lines), self._claim.statement
+        if lines and statement and statement.op == "eq":
+            lines[0] = replace(lines[0], left=statement.args[0])
+            lines[-1] = replace(lines[-1], right=statement.args[1])
+        return tuple(lines)
+
+    def _as_steps(self, lines: Iterable[Line]) -> list[dict[str, str]]:
+        return [
+            {"left": str(line.left), "sign": "=", "right": str(line.right), "reason": self._reason_of(line)}
+            for line in lines
+        ]
+
+    def _reason_of(self, line: Line, spelt: Callable[[Term], str] = str) -> str:
+        """Such as "by independence, (A3)". A given that no assumption names is spelt out."""
+        labels = self._document.assumption_labels
+        named = {
+            part.unnamed(): labels[one.id]
+            for one in self._claim.hypotheses
+            if one.relation and one.id in labels
+            for part in conjuncts(one.relation)
+        }
+        cited = list(dict.fromkeys(named[given] for given in line.givens if given in named))
+        stated = [spelt(_unquantified(given)) for given in line.givens if given not in named]
+        stated = stated if len(stated) <= _MOST_SPELT else ["the stated moments" if not line.reason else "the givens"]
+        appeal = f"by {', '.join([*sorted(cited), *stated])}" if line.givens else ""
+        return ", ".join(filter(None, [line.reason, appeal]))
+
+    @property
     def rests_on(self) -> list[str]:
         """The ids of the assumptions and errata upstream."""
         return [claim.id for claim in self._document.rests_on(self.id)]
@@ -179,3 +231,7 @@ def _exact(value: Term) -> Any:
         return to_sympy(value)
     except InputError:
         return str(value)
+
+
+def _unquantified(given: Term) -> Term:
+    return _unquantified(given.args[0]) if given.op == "forall" else given

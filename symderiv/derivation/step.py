@@ -8,6 +8,8 @@ from dataclasses import dataclass
 from symderiv.algebra.context import Context
 from symderiv.algebra.term import Term
 
+MOST_LINES = 12  # of a worked chain
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Step:

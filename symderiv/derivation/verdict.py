@@ -6,7 +6,7 @@ from enum import StrEnum
 
 from symderiv.algebra.term import Term
 from symderiv.derivation.hypothesis import Hypothesis
-from symderiv.derivation.step import Step
+from symderiv.derivation.step import Line, Step
 
 
 class Verdict(StrEnum):
@@ -65,4 +65,5 @@ class Finding:
     remedy: str = ""  # the `symderiv:` comment that would settle it
     used: tuple[str, ...] | None = None  # the ids of the cited results that the proof needed; None if perhaps all
     hypotheses: tuple[Hypothesis, ...] = ()  # what was presumed beyond the claim's own
+    lines: tuple[Line, ...] = ()  # the worked chain, where one was asked for
     proof: Step | None = field(default=None, compare=False)  # it stays in the process that found it

@@ -6,7 +6,7 @@ from itertools import chain, islice
 
 from symderiv.algebra.arithmetic import minus, rational
 from symderiv.algebra.context import Context
-from symderiv.algebra.term import ONE, Term, call, is_analytic
+from symderiv.algebra.term import ONE, ZERO, Term, call, is_analytic
 from symderiv.derivation.verdict import FAILURES, Finding, Verdict
 from symderiv.provers.methods import root_prover
 from symderiv.provers.missing_condition import missing_condition
@@ -80,7 +80,11 @@ def _edits(relation: Term, sample: Sample, prover: Prover) -> Iterator[Term]:
         lower = [scale.args[0] ** minus(scale.args[1], 1)] if scale.op == "pow" and scale.args[1] != ONE else []
         expansions = (edit for edit in mutations(relation, prover.context) if edit.args[0] == left)
         return chain((call("order", left, right, variable, new) for new in lower), expansions)
-    return chain(mutations(relation, prover.context), _new_right_sides(relation, sample, prover))
+    edits = mutations(relation, prover.context)
+    if relation.op == "eq":
+        # The left side is the subject, and the right the newer one. Against a bare 0 or 1 there is only the left.
+        edits = (edit for edit in edits if edit.args[0] == relation.args[0] or relation.args[1] in (ZERO, ONE))
+    return chain(edits, _new_right_sides(relation, sample, prover))
 
 
 def _new_right_sides(relation: Term, sample: Sample, prover: Prover) -> Iterator[Term]:

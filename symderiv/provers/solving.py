@@ -59,7 +59,9 @@ def _roots(polynomial: Term, name: str, prover: Prover) -> list[Term]:
     curvature = slope and derivative(slope, name)
     if slope is None or curvature is None or name not in polynomial.free or name in simplified(curvature, prover).free:
         return []
-    c, b, a = (simplified(folded(substitute(term, {name: ZERO})), prover) for term in (polynomial, slope, curvature / 2))
+    c, b, a = (
+        simplified(folded(substitute(term, {name: ZERO})), prover) for term in (polynomial, slope, curvature / 2)
+    )
     if a == ZERO:
         return [simplified(over(negative(c), b), prover)]
     if c == ZERO:

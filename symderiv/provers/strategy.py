@@ -5,10 +5,12 @@ from dataclasses import replace
 from functools import partial
 
 from symderiv.algebra.context import Context
-from symderiv.algebra.term import Term, call
+from symderiv.algebra.term import Term, call, conjuncts
 from symderiv.derivation.step import Step
-from symderiv.derivation.verdict import FAILURES, Finding, Verdict
+from symderiv.derivation.verdict import FAILURES, Finding, Verdict, Witness
+from symderiv.errors import InputError
 from symderiv.provers.definedness import conditions, doubtful_part
+from symderiv.provers.inequalities import impossible
 from symderiv.provers.logic import negation
 from symderiv.provers.methods import root_prover
 from symderiv.provers.proof import plain_proof, proof, quick_proof
@@ -23,7 +25,7 @@ from symderiv.provers.search.proposals import solver_points
 from symderiv.provers.unsupported import unsupported
 
 _ALL_WORK = 30_000  # more than the stages together may spend, so that none starves a later one
-_NO_EXAMPLE = "no point that satisfies the givens was found"
+_NO_EXAMPLE = "no point that satisfies the givens was found; you can name one as an example"
 _FEWEST_TESTS = 5
 # With these, a claim that stays open ends as `tested` within the default time limit.
 _LONGEST_PROOF = 2600
@@ -31,11 +33,14 @@ _LONG_SEARCH = 200_000
 _Stage = Callable[[], Finding | Failure | None]
 
 
-def decide(relation: Term, context: Context) -> Finding:
-    """Does the relation hold throughout the context? Raises `InputError` if nothing satisfies the givens."""
+def decide(relation: Term, context: Context, hint: Term | None = None) -> Finding:
+    """Does the relation hold throughout the context? Raises `InputError` if nothing satisfies the givens.
+
+    The `hint` narrows the search for a point that satisfies them, and plays no part in the proof.
+    """
     if form := unsupported(relation, context):
         return Finding(Verdict.UNKNOWN, reason=f"no method handles {form}")
-    return _Inquiry(relation, context).finding()
+    return _Inquiry(relation, context, hint).finding()
 
 
 def has_value(term: Term, context: Context) -> Finding:
@@ -70,8 +75,9 @@ def attainable(relation: Term, context: Context) -> Finding:
 class _Inquiry:
     """Cheap stages come before dear ones, and searches alternate with proofs, as a claim may be true or false."""
 
-    def __init__(self, relation: Term, context: Context) -> None:
+    def __init__(self, relation: Term, context: Context, hint: Term | None) -> None:
         self.relation, self.prover = relation, root_prover(context, _ALL_WORK)
+        self.hinted = context.assuming(*conjuncts(hint)) if hint else None
         self.givens, self.searched = context.givens, relation
         with self.prover.budget.at_most(2500):
             self.searched = self.prover.attempt(reduce_analytic, relation, self.prover) or relation
@@ -96,13 +102,21 @@ class _Inquiry:
         """A few points, which refute most false claims; then a point of the givens, and definedness."""
         search = self.search
         search.in_order(4, 1500)
-        point = () if search.examples or not self.prover.context.givens else example(self.prover)
+        point = () if search.examples or not self.prover.context.givens else self._example()
         if point:
             search.among([(search.space.around(point), None)], 0)
         self.satisfiable = point is not None or is_shown_satisfiable(self.prover, self.givens)
         if search.failure is None or not search.failure.undefined:
             with self.prover.budget.at_most(1500):
                 self.doubt = doubtful_part(self.relation, self.prover)
+
+    def _example(self) -> Witness | None:
+        if self.hinted is None:
+            return example(self.prover)
+        hinted = self.prover.afresh(root_prover(self.hinted, 0).context)
+        if (point := example(hinted)) is None and impossible([], hinted):
+            raise InputError("the example does not satisfy the givens and the domains")
+        return example(self.prover) if point is None else point
 
     def _stages(self) -> Iterator[_Stage]:
         search, relation, prover = self.search, self.relation, self.prover

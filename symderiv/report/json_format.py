@@ -84,6 +84,7 @@ def claim_with_verdict(
         "conditional_on": result.conditional_on,
         "suspect": result.suspect,
         "hypotheses": [one | {"file": one["file"] and path(one["file"])} for one in result.hypotheses],
+        "steps": result._as_steps(result._lines_found),
         "derived": {label: str(value) for label, value in finding.derived},
         **({"measured": dict(finding.measured), "interrupted": finding.interrupted} if measured else {}),
     }

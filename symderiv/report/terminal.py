@@ -94,6 +94,10 @@ def evidence(result: Result) -> Iterator[Text]:
         ("holds as", result.mend),
     ]
     yield from (_field(label, text) for label, text in fields if text)
+    if len(lines := result._lines_found) > 1:
+        yield _field("steps", str(lines[0].left))
+        for line in lines:
+            yield Text.assemble(f"{'':11}= {line.right}", (f"   [{result._reason_of(line)}]", "dim"))
 
 
 def single(result: Result) -> Iterator[Text]:
@@ -159,6 +163,8 @@ def _abbreviated(term: Term, document: Document) -> Term:
 
 
 def _derived(label: str, value: Term) -> str:
+    if label == "value":
+        return str(value)
     decimal = None if value.op == "num" and value.value.denominator == 1 else approximately(value)
     if decimal is None:
         return f"{label} {value}"

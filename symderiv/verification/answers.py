@@ -16,17 +16,38 @@ class Task:
     question: ask.Question
     context: Context
     mend: bool = False  # look for a mend if the claim fails
+    lines: int = 0  # work a proved equation in at most so many
 
 
 def findings(task: Task) -> Iterator[Finding]:
     """The verdict as soon as it is known; then perhaps again, with a mend or a curve."""
     enrich = partial(_enriched, mend=task.mend)
-    for finding in settle(task.question, task.context, _as_resolved, _closed_form, enrich):
-        yield replace(finding, proof=None)
+    question, context = task.question, task.context
+    is_derive = isinstance(question, ask.Derive)
+    for finding in (
+        [answer(question, context)] if is_derive else settle(question, context, _as_resolved, _closed_form, enrich)
+    ):
+        if isinstance(question, ask.Holds) and question.value and finding.verdict is Verdict.PROVED:
+            finding = replace(finding, derived=(("value", question.value),))
+        yield (finding := replace(finding, proof=None))
+    if task.lines and finding.verdict is Verdict.PROVED and (equation := _equation(question, finding)):
+        from symderiv.verification.deriving import with_lines
+
+        yield with_lines(finding, equation, context, task.lines, answer)
+
+
+def _equation(question: ask.Question, finding: Finding) -> Term | None:
+    if isinstance(question, ask.Derive) and not question.unknown:
+        return Term("eq", (question.term, dict(finding.derived)["value"].unnamed()))
+    return question.relation if isinstance(question, ask.Holds) and question.relation.op == "eq" else None
 
 
 def answer(question: ask.Question, context: Context) -> Finding:
     """The verdict on which the natural readings of the question agree."""
+    if isinstance(question, ask.Derive):
+        from symderiv.verification.deriving import derived
+
+        return derived(question, context, answer)
     return next(settle(question, context, _as_resolved, _closed_form))
 
 
@@ -50,7 +71,9 @@ def _enriched(question: ask.Question, context: Context, finding: Finding, *, men
 
 def unnamed(question: ask.Question, context: Context) -> tuple[ask.Question, Context]:
     """The same with no defined quantity left by name: provers do not need names, and the cache should not see them."""
-    terms = {name: value.unnamed() for name, value in vars(question).items() if isinstance(value, Term)}
+    terms = {
+        name: value.unnamed() for name, value in vars(question).items() if isinstance(value, Term) and name != "value"
+    }
     if isinstance(question, ask.Limit):
         question = replace(question, steps=tuple((name, point.unnamed()) for name, point in question.steps))
     plain = Context(context.variables, tuple(given.unnamed() for given in context.givens))
@@ -66,8 +89,8 @@ def _as_resolved(question: ask.Question, context: Context) -> Finding:
     from symderiv.provers import strategy
 
     match question:
-        case ask.Holds(relation):
-            return strategy.decide(relation, context)
+        case ask.Holds(relation, example):
+            return strategy.decide(relation, context, example)
         case ask.HasValue(term):
             return strategy.has_value(term, context)
         case ask.Premise(approximate=True):

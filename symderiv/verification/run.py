@@ -4,13 +4,16 @@ import pickle
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import closing
 from dataclasses import dataclass, field, replace
+from functools import partial
+from itertools import pairwise
 from pathlib import Path
 
-from symderiv.derivation.claim import Claim
+from symderiv.derivation.claim import Claim, Kind
 from symderiv.derivation.document import Document
 from symderiv.derivation.manuscript_step import ManuscriptStep
 from symderiv.derivation.questions import Parts, Settled, Simulated
 from symderiv.derivation.result import Results
+from symderiv.derivation.step import MOST_LINES
 from symderiv.derivation.verdict import FAILURES, Finding, Verdict
 from symderiv.errors import InputError
 from symderiv.verification.answers import Task, unnamed
@@ -25,6 +28,7 @@ class Settings:
     cache: bool = True
     workers: int | None = None
     progress: Callable[[int, int], None] | None = None  # called with the tasks done, and their number
+    lines: int = 0  # work each proved equation in at most so many, unless its author chose
     on_finding: Callable[[Claim, Finding], None] | None = None  # called as each task that was not cached ends
 
 
@@ -33,8 +37,9 @@ def verify_document(document: Document, only: str | Iterable[str], settings: Set
     chosen = document.chosen(only)
     needed = _with_supports(document, chosen)
     asked = [claim for claim in needed if not isinstance(claim.question, Parts | Settled)]
-    tasks = [_task(claim) for claim in asked]
+    tasks = [_task(claim, lines=claim.lines or settings.lines) for claim in asked]
     found = dict(zip((claim.id for claim in asked), answer_all(tasks, asked, settings), strict=True))
+    found |= _without_carried_mends(needed, found)
     results = concluded(document, needed, found)
     # A proof is conditional only if it needs what is unproved, so try each again without that.
     again = [claim for claim in asked if results[claim.id].conditional_on and _cites_by_givens(claim)]
@@ -44,7 +49,19 @@ def verify_document(document: Document, only: str | Iterable[str], settings: Set
         if finding.verdict is found[claim.id].verdict:
             found[claim.id] = replace(finding, used=tuple(sorted(ids)))
     results = concluded(document, needed, found) if again else results
-    return Results(document, {claim.id: results[claim.id] for claim in chosen})
+    work = partial(_worked, Settings(settings.limits, settings.cache))
+    return Results(document, {claim.id: replace(results[claim.id], _work=work) for claim in chosen})
+
+
+def _worked(settings: Settings, claim: Claim) -> Finding:
+    return answer_all([_task(claim, lines=claim.lines if claim.lines > 0 else MOST_LINES)], [claim], settings)[0]
+
+
+def _without_carried_mends(claims: Iterable[Claim], found: dict[str, Finding]) -> dict[str, Finding]:
+    """After a step that fails, the next starts from the slip. To mend its right side would copy that forward."""
+    chains = [claim.question.ids for claim in claims if claim.kind is Kind.CHAIN and isinstance(claim.question, Parts)]
+    pairs = [pair for ids in chains for pair in pairwise(ids) if found.keys() >= set(pair)]
+    return {id: replace(found[id], mend=None) for before, id in pairs if found[before].verdict in FAILURES}
 
 
 def _cites_by_givens(claim: Claim) -> bool:
@@ -52,8 +69,8 @@ def _cites_by_givens(claim: Claim) -> bool:
     return not isinstance(claim.question, ManuscriptStep)
 
 
-def _task(claim: Claim, *, mend: bool = True) -> Task:
-    return Task(*unnamed(claim.question, claim.context), mend and claim.expected not in FAILURES)
+def _task(claim: Claim, *, mend: bool = True, lines: int = 0) -> Task:
+    return Task(*unnamed(claim.question, claim.context), mend and claim.expected not in FAILURES, max(lines, 0))
 
 
 def answer_all(tasks: Sequence[Task], claims: Sequence[Claim], settings: Settings) -> list[Finding]:

@@ -335,6 +335,7 @@ def slope(function, x):
 
 def area(function, lower, upper):
     cuts = [x for x in (-8, -1, 0, 1, 8) if min(lower, upper) < x < max(lower, upper)]
+
     def integrand(x):
         with mp.workdps(45):
             return function(x)

@@ -18,7 +18,7 @@ def signature(function):
 
 def members(kind):
     fields = [field.name for field in dataclasses.fields(kind)] if dataclasses.is_dataclass(kind) else []
-    return sorted(name for name in {*vars(kind), *fields} if not name.startswith("_"))
+    return sorted(name for name in {*dir(kind), *fields} if not name.startswith("_"))
 
 
 def surface():

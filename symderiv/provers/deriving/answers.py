@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from symderiv.algebra.context import Context, Variable
-from symderiv.algebra.operators import CALCULUS, NONLOCAL, SERIES
+from symderiv.algebra.operators import CALCULUS, NONLOCAL, SERIES, STATISTICAL
 from symderiv.algebra.substitution import substitute
 from symderiv.algebra.term import Term, call, is_series, sym
 from symderiv.derivation.questions import Derive
@@ -26,7 +26,9 @@ def closed_forms(question: Derive, context: Context) -> Iterator[Term]:
     # A worked chain may get further than the reducers, and it often ends in the shape that a reader expects.
     ends = [reduced, *(line.right for line in descent(question.term, None, prover)[-1:])]
     forms = [form for end in ends if is_closed(end, prover) for form in textbook_forms(end, prover)]
-    forms.sort(key=lambda form: (sum(node.op in NONLOCAL for node in form.walk()), length(form)))
+    forms.sort(key=lambda form: (sum(node.op in NONLOCAL for node in form.walk()), length(form)[0] // 3))
+    if forms and ends[-1] in forms and ends[-1].has(*NONLOCAL) and length(ends[-1])[0] <= length(forms[0])[0] + 3:
+        forms.insert(0, ends[-1])
     if forms:
         yield from _named(forms[0], question, prover)[:2]
         yield from list(dict.fromkeys(forms))[:2]
@@ -46,6 +48,10 @@ def is_closed(term: Term, prover: Prover) -> bool:
     """Is nothing left in it but irreducible moments and sums of data?"""
     for node in term.walk():
         if node.op in SERIES and not is_series(node) and node.has("idx", "apply"):
+            if node.has(*STATISTICAL) and any(
+                node.free & given.free & prover.context.random_names for given in prover.context.givens
+            ):
+                return False
             continue
         if node.op in CALCULUS and not (node.op == "diff" and node.args[0].op in ("apply", "diff")):
             return False

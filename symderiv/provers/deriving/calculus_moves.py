@@ -85,7 +85,9 @@ def rescaling(node: Term, prover: Prover) -> Move | None:
         if slope is not None and variable.value not in slope.free and (slope := shortened(slope, prover)).free:
             inner = body.rewrite(lambda one, part=part: new if one == part else one)  # type: ignore[misc]
             if variable.value not in inner.free:
-                return Move(shortened(over(call("integral", inner, new, *ends), slope), prover), f"substituting {new} = {part}")
+                return Move(
+                    shortened(over(call("integral", inner, new, *ends), slope), prover), f"substituting {new} = {part}"
+                )
     return None
 
 

@@ -1,59 +1,41 @@
 """A worked chain from a formula to its value. Moves propose each line, and only a line that is proved is kept."""
 
 from collections.abc import Callable, Iterator
-from functools import partial
+from dataclasses import replace
 
 from symderiv.algebra.arithmetic import negative, over, power, times
-from symderiv.algebra.operators import CALCULUS, MATRIX_OPERATIONS, MOMENTS, NONLOCAL, STATISTICAL
+from symderiv.algebra.operators import CALCULUS, MATRIX_OPERATIONS, NONLOCAL
 from symderiv.algebra.term import ZERO, Term, call
-from symderiv.derivation.step import Line
+from symderiv.derivation.step import MOST_LINES, Line
 from symderiv.provers.deriving import calculus_moves as calculus
+from symderiv.provers.deriving import evaluating_moves as evaluating
 from symderiv.provers.deriving import probability_moves as probability
-from symderiv.provers.deriving.move import Move, Rule, about, applied, statements
-from symderiv.provers.deriving.names import in_names
-from symderiv.provers.deriving.textbook import length, textbook_forms
+from symderiv.provers.deriving.evaluating_moves import ALGEBRA, reason_for
+from symderiv.provers.deriving.move import Move, Rule, applied
+from symderiv.provers.deriving.textbook import length
 from symderiv.provers.identities import fraction
 from symderiv.provers.proof import proof
 from symderiv.provers.prover import Prover
 
-MOST_LINES = 12
 _WORK = 700  # on one line
 _LONGEST = 260  # nodes in one line
-_ALGEBRA = "algebra"
-_REASONS = {
-    "sum": "summing",
-    "product": "multiplying out",
-    "integral": "integrating",
-    "limit": "taking the limit",
-    "diff": "differentiating",
-    "at": "substituting",
-    "argmax": "the derivative vanishes at the one maximum",
-    "argmin": "the derivative vanishes at the one minimum",
-    "plim": "the law of large numbers",
-    "avar": "the central limit theorem and the delta method",
-    "P": "the rules of probability",
-    **dict.fromkeys(MOMENTS, "the rules for moments"),
-}
 
 
 def worked(equation: Term, prover: Prover, most: int, is_meant: Callable[[Term], bool]) -> tuple[Line, ...]:
     """For an equation that is proved. Each side is worked as far as it goes, and the two ends are joined."""
     left, right = equation.args
-    whole = (Line(left, right, _reason_for(left)),)
     down = descent(left, right, prover)
-    end = down[-1].right if down else left
-    up = descent(right, end, prover) if end != right else []
-    start = up[-1].right if up else right
-    if down and not up and end != right and down[-1].reason == _ALGEBRA:
-        end = down.pop().left
-    middle = [Line(end, start, _ALGEBRA if not call("eq", end, start).has(*CALCULUS) else _reason_for(end))]
-    if end == start or (not down and not up and (halves := _through_a_fraction(left, right, prover))):
-        middle = [] if end == start else halves
-    elif not _holds(end, start, prover):
-        return whole
-    lines = [*down, *middle, *(Line(line.right, line.left, line.reason, line.givens) for line in reversed(up))]
-    kept = _at_most(lines, most)
-    return kept if all(is_meant(call("eq", line.left, line.right)) for line in kept) else whole
+    up = descent(right, _end(down, left), prover)
+    if down and not up and not _is_new(right, down[-1].right):
+        down[-1] = replace(down[-1], right=right)
+    end, start = _end(down, left), _end(up, right)
+    middle = [] if end == start else [Line(end, start, reason_for(end) if end.has(*CALCULUS) else ALGEBRA)]
+    if not down and not up:
+        middle = _through_a_fraction(left, right, prover) or [Line(left, right, reason_for(left))]
+    lines = _at_most([*down, *middle, *(replace(line, left=line.right, right=line.left) for line in up[::-1])], most)
+    if (end == start or _holds(end, start, prover)) and all(is_meant(call("eq", x.left, x.right)) for x in lines):
+        return lines
+    return (Line(left, right, reason_for(left)),)
 
 
 def descent(term: Term, goal: Term | None, prover: Prover) -> list[Line]:
@@ -61,7 +43,7 @@ def descent(term: Term, goal: Term | None, prover: Prover) -> list[Line]:
     with prover.budget.at_most(6 * _WORK):
         while term != goal and len(lines) < 2 * MOST_LINES:
             moves = (move for move in _moves(term, prover, first=not lines) if move.term not in seen)
-            move = next((move for move in moves if _is_new(move, term) and _holds(term, move.term, prover)), None)
+            move = next((move for move in moves if _is_new(move.term, term) and _holds(term, move.term, prover)), None)
             if move is None:
                 break
             lines.append(Line(term, move.term, move.reason, move.givens))
@@ -69,16 +51,20 @@ def descent(term: Term, goal: Term | None, prover: Prover) -> list[Line]:
     return lines
 
 
-def _is_new(move: Move, term: Term) -> bool:
-    """Does it do more than reorder?"""
-    return length(move.term)[0] <= _LONGEST and sorted(str(move.term)) != sorted(str(term))
+def _end(lines: list[Line], start: Term) -> Term:
+    return lines[-1].right if lines else start
+
+
+def _is_new(term: Term, before: Term) -> bool:
+    """Is it more than a reordering, and short enough to read?"""
+    return length(term)[0] <= _LONGEST and sorted(str(term)) != sorted(str(before))
 
 
 def _moves(term: Term, prover: Prover, *, first: bool) -> Iterator[Move]:
     if not term.has(*NONLOCAL, *MATRIX_OPERATIONS) and term.free.isdisjoint(prover.context.random_names):
         return
     rules: list[Rule] = [
-        partial(_evaluated, only="zero"),
+        evaluating.vanishing,
         probability.model,
         calculus.large_sample,
         calculus.density,
@@ -94,7 +80,7 @@ def _moves(term: Term, prover: Prover, *, first: bool) -> Iterator[Move]:
         probability.given_an_event,
         probability.independence,
         probability.standardising,
-        partial(_evaluated, only="stated"),
+        evaluating.stated,
         *([probability.definition_of_variance] if first else []),
         calculus.against_density,
         calculus.log_likelihood,
@@ -102,17 +88,16 @@ def _moves(term: Term, prover: Prover, *, first: bool) -> Iterator[Move]:
         calculus.constants_out,
         calculus.limit_of_power,
         calculus.lhopital,
-        partial(_evaluated, only="inner"),
+        evaluating.innermost,
         calculus.without_constants,
-        partial(_evaluated, only=""),
-        _matrix_algebra,
+        evaluating.evaluated,
     ]
     for rule in rules:
         move = None
         with prover.budget.at_most(_WORK):
             move = prover.attempt(applied, rule, term, prover)
         if move is not None:
-            yield Move(_tidied(move.term), move.reason, move.givens)
+            yield replace(move, term=_tidied(move.term))
 
 
 def _tidied(term: Term) -> Term:
@@ -124,49 +109,10 @@ def _tidied(term: Term) -> Term:
             return Term("add", parts) if len(parts) > 1 else parts[0] if parts else ZERO
         if node.op == "sum" and node.args[0] == ZERO:
             return ZERO
-        holes = [arg if arg.op != "add" else Term("sym", (), str(place)) for place, arg in enumerate(node.args)]
-        if node.op not in ("mul", "neg", "div", "pow") or not any(arg.op in ("num", "neg", "mul") for arg in holes):
-            return node
-        return {"mul": times, "neg": negative, "div": over, "pow": power}[node.op](*node.args)
+        builders: dict[str, Callable[..., Term]] = {"mul": times, "neg": negative, "div": over, "pow": power}
+        return builders[node.op](*node.args) if node.op in builders else node
 
     return term.rewrite(tidy)
-
-
-def _evaluated(node: Term, prover: Prover, *, only: str) -> Move | None:
-    """The value of an innermost part that has one: any, or only a vanishing covariance, a stated or an inner one."""
-    context = prover.context
-    if node.op not in NONLOCAL or (only == "inner" and node.op in ("argmax", "argmin")):
-        return None
-    stated = probability.stating(node, context)
-    if (only == "zero" and (node.op != "Cov" or any(arg.op not in ("sym", "idx", "projection", "condition") for arg in node.args))) or (only == "stated" and not stated):
-        return None
-    if only and not stated and any(part.op in NONLOCAL and prover.reduce(part) != part for arg in node.args for part in arg.walk() if part.free <= node.free):
-        return None
-    value = in_names(prover.reduce(node), prover)
-    if value == node or value.has(node.op) and node.op in CALCULUS and node.op != "sum" or (only == "zero" and value != ZERO):
-        return None
-    value = textbook_forms(value, prover)[0]
-    if stated:
-        return Move(value, "", (stated,))
-    if node.op not in STATISTICAL or node.op in CALCULUS:
-        return Move(value, _REASONS.get(node.op, _ALGEBRA))
-    if laws := about(node.args[0].free, context, "distributed"):
-        what = "moments" if node.op in MOMENTS else "probabilities"
-        return Move(value, f"{what} of the {laws[0][1].args[1].value} law", tuple(given for given, _ in laws))
-    for op, reason in (("independent", "independence"), ("normal", "moments of normal variables")):
-        if givens := tuple(given for given, body in statements(context, op) if node.free & context.random_names <= body.free):
-            return Move(value, reason, givens)
-    related = (given for given in context.givens if given.has(*STATISTICAL) and given.free & context.random_names <= node.free)
-    return Move(value, _REASONS.get(node.op, _ALGEBRA), tuple(related))
-
-
-def _matrix_algebra(node: Term, prover: Prover) -> Move | None:
-    value = prover.reduce(node) if node.op in MATRIX_OPERATIONS else node
-    return None if value == node else Move(value, "matrix algebra")
-
-
-def _reason_for(term: Term) -> str:
-    return next((_REASONS[node.op] for node in term.walk() if node.op in _REASONS), _ALGEBRA)
 
 
 def _through_a_fraction(left: Term, right: Term, prover: Prover) -> list[Line]:
@@ -174,7 +120,7 @@ def _through_a_fraction(left: Term, right: Term, prover: Prover) -> list[Line]:
         return []
     with prover.budget.at_most(_WORK):
         middle = over(*fraction(left, prover))
-        if all(_is_new(Move(middle, ""), side) and _holds(side, middle, prover) for side in (left, right)):
+        if all(_is_new(middle, side) and _holds(side, middle, prover) for side in (left, right)):
             first = "over a common denominator" if middle.op == "div" else "expanding"
             return [Line(left, middle, first), Line(middle, right, "collecting terms")]
     return []

@@ -82,7 +82,10 @@ def linearity(node: Term, prover: Prover) -> Move | None:
     if node.op not in MOMENTS or has_matrices(node, prover.context) or node.has("diff", "pdf"):
         return None
     sides = [_combination(term, prover) for term in terms]
-    if all(side == [(ONE, term)] for side, term in zip(sides, terms, strict=True)) or len(max(sides, key=len)) > _MOST_PARTS:
+    if (
+        all(side == [(ONE, term)] for side, term in zip(sides, terms, strict=True))
+        or len(max(sides, key=len)) > _MOST_PARTS
+    ):
         return None
     if node.op == "E":
         means = (weight if part == ONE else times(weight, call("E", part, *how)) for weight, part in sides[0])
@@ -134,11 +137,11 @@ def raw_moments(node: Term, prover: Prover) -> Move | None:
     means = [call("E", term, *how) for term in terms]
     if node.op == "Var":
         return Move(call("E", power(terms[0], 2), *how) - means[0] ** 2, "the variance in terms of means")
-    return Move(call("E", times(*terms), *how) - times(*means), "the covariance in terms of means")
+    return Move(call("E", shortened(times(*terms), prover), *how) - times(*means), "the covariance in terms of means")
 
 
 def definition_of_variance(node: Term, prover: Prover) -> Move | None:
-    if node.op != "Var" or has_matrices(node, prover.context) or not _is_open(node, prover):
+    if node.op != "Var" or node.has("sum") or has_matrices(node, prover.context) or not _is_open(node, prover):
         return None
     mean, square = (call("E", term, *node.args[1:]) for term in (node.args[0], node.args[0] ** 2))
     return Move(square - mean**2, "the variance in terms of means")

@@ -7,7 +7,7 @@ from symderiv.algebra.arithmetic import folded, negative, over, plus, power, tim
 from symderiv.algebra.context import Context
 from symderiv.algebra.operators import NONLOCAL
 from symderiv.algebra.shapes import may_be_matrix
-from symderiv.algebra.term import Term, num
+from symderiv.algebra.term import Term, call, num
 from symderiv.provers.identities import simplified
 from symderiv.provers.identities.form import Form
 from symderiv.provers.identities.ratio import NoNormalForm, Ratio
@@ -16,6 +16,7 @@ from symderiv.provers.prover import Memo, Prover
 
 _MOST_MONOMIALS = 40
 _MOST_ATOMS = 6
+_FACTORING = 2  # by how many nodes a factored form may be longer, and still be preferred
 _SHORTEST: Memo[Term, Term] = Memo()
 
 
@@ -33,14 +34,35 @@ def textbook_forms(term: Term, prover: Prover) -> list[Term]:
             givens = tuple(given for given in prover.context.givens if not given.has("eq", *NONLOCAL))
             plain = prover.afresh(Context(prover.context.variables, givens))
             forms.insert(0, shortened(simplified(term, plain), prover))
-    return sorted(dict.fromkeys(forms), key=length)
+            forms[:2] = [_with_positive_factors(form, plain) for form in forms[:2]]
+    return sorted(dict.fromkeys(forms), key=lambda form: size(form) + _FACTORING * (form not in forms[:2]))
+
+
+def _with_positive_factors(term: Term, prover: Prover) -> Term:
+    """Each sum that is never positive is turned round, where the signs pair off or cancel a leading minus."""
+    body, sign = (term.args[0], -1) if term.op == "neg" else (term, 1)
+    if body.op not in ("mul", "div"):
+        return term
+    sides = _sides(body)
+    sums = [factor for side in sides for factor in side if factor.op == "add"]
+    turned = [factor for factor in sums if prover.quickly(call("le", factor, 0))]
+    if turned and (len(turned) + (sign < 0)) % 2:
+        turned += [factor for factor in sums if factor not in turned and not prover.quickly(call("ge", factor, 0))][:1]
+    if not turned or (len(turned) + (sign < 0)) % 2:
+        return term
+    above, below = ([_turned(factor) if factor in turned else factor for factor in side] for side in sides)
+    return over(times(*above), times(*below))
+
+
+def _turned(total: Term) -> Term:
+    return _positive_first(total.with_args(map(negative, total.args)))
 
 
 def shortened(term: Term, prover: Prover) -> Term:
     """By arithmetic alone."""
     if not term.args or term.op == "idx":
         return term
-    return prover.once(_SHORTEST, term, lambda: min(_arrangements(term, prover), key=length))
+    return prover.once(_SHORTEST, term, lambda: min(_arrangements(term, prover), key=size))
 
 
 def _arrangements(term: Term, prover: Prover) -> Iterator[Term]:
@@ -48,8 +70,9 @@ def _arrangements(term: Term, prover: Prover) -> Iterator[Term]:
     if term.op in ("add", "neg", "mul", "div", "pow") and not may_be_matrix(term, prover.context):
         with suppress(NoNormalForm):
             value = Form(prover).read(inner)
-            yield _positive_first(_collected(value, prover, 2))
-            yield written(value)
+            yield (collected := _positive_first(_collected(value, prover, 2)))
+            if size(whole := written(value)) + _FACTORING < size(collected):
+                yield whole
     yield _positive_first(_flat(folded(inner)))
 
 

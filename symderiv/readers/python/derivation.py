@@ -1,4 +1,4 @@
-"""The class with which an author writes a derivation."""
+"""What an author states in a derivation. `symderiv.Derivation` adds what the engine derives."""
 
 from __future__ import annotations
 
@@ -27,7 +27,7 @@ from symderiv.readers.python.ledger import Ledger, Options
 from symderiv.readers.python.numbers import exact, rounding_interval
 
 
-class Derivation:
+class Statements:
     """Symbols, claims and kernels, in the order of a paper.
 
     A call that states an equation returns its right side as a SymPy expression that remembers where it came from.

@@ -6,14 +6,17 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, TypedDict
 
+from symderiv.algebra.context import Context
 from symderiv.algebra.functions import Defined
 from symderiv.algebra.term import Term
 from symderiv.derivation.claim import Claim, Kind
 from symderiv.derivation.document import Remark, Section
 from symderiv.derivation.questions import HasValue, Holds, Parts, Premise, Question, Settled
+from symderiv.derivation.step import MOST_LINES
 from symderiv.derivation.verdict import Verdict, weakest
 from symderiv.errors import InputError
 from symderiv.readers.python.notation import Notation
+from symderiv.readers.text.claims import read_example
 
 _ID = re.compile(r"[\w-]+(\.[\w-]+)*", re.ASCII)
 _EXPECTED = {Kind.DEFINITION: Verdict.DEFINED, Kind.ASSUMPTION: Verdict.ASSUMED, Kind.SIMULATION: Verdict.TESTED}
@@ -27,6 +30,8 @@ class Options(TypedDict, total=False):
     label: str  # its number in the text: "Eq.4"
     latex: str  # the symbol under which later formulas show the quantity
     expect: str  # a verdict, where the kind's default is not the one expected
+    work: int | bool  # how many lines of a worked chain the reports show; True for all
+    example: Any  # values by symbol, or relations, that lead to a point of the givens
 
 
 @dataclass(frozen=True)
@@ -93,11 +98,14 @@ class Ledger:
         quantities = [node.value for node in Term("and", written + givens).walk() if node.op == "named"]
         uses = [*(condition.id for condition in conditions if condition.id), *quantities]
         file, line = _caller()
+        context = self.notation.context(written, givens)
+        if isinstance(question, Holds) and "example" in options:
+            question = replace(question, example=read_example(options["example"], context))
         self.claims[id] = Claim(
             id=id,
             kind=kind,
             question=question,
-            context=self.notation.context(written, givens),
+            context=context,
             statement=statement,
             expected=_expected(kind, question, options),
             uses=tuple(dict.fromkeys([*uses, *(question.ids if isinstance(question, Parts) else ())])),
@@ -110,8 +118,14 @@ class Ledger:
             file=file,
             line=line,
             formula=formula,
+            lines=_lines(options.get("work")),
         )
         return self.claims[id]
+
+    def context_of(self, terms: list[Term], given: Any) -> Context:
+        """That which a claim about the terms would have."""
+        conditions = self.with_definitions(terms, self.read_conditions(given))
+        return self.notation.context(terms, [condition.relation for condition in conditions if condition.relation])
 
     def finished(self) -> tuple[Claim, ...]:
         """The claims with each family together: a claim, then those whose ids add a suffix to its own."""
@@ -161,6 +175,13 @@ def _expected(kind: Kind, question: Question, options: Options) -> Verdict:
     if options["expect"] not in list(Verdict):
         raise InputError(f"expect is one of {', '.join(Verdict)}; got {options['expect']!r}")
     return Verdict(options["expect"])
+
+
+def _lines(work: Any) -> int:
+    """0 leaves it to the run, and -1 is none."""
+    if work is not None and (not isinstance(work, int) or work < 0):
+        raise InputError(f"work is True, False or the greatest number of lines to show; got {work!r}")
+    return 0 if work is None else MOST_LINES if work is True else work or -1
 
 
 def _text(value: Any, what: str) -> str:

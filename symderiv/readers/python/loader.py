@@ -91,9 +91,9 @@ def _document(run: Callable[[], ModuleType], place: str, name: str) -> Document:
             module = run()
     except (Exception, SystemExit) as error:
         raise InputError(_explained(error, place)) from None
-    from symderiv.readers.python.derivation import Derivation
+    from symderiv.readers.python.derivation import Statements
 
-    found = {id(value): value for value in vars(module).values() if isinstance(value, Derivation)}
+    found = {id(value): value for value in vars(module).values() if isinstance(value, Statements)}
     if len(found) != 1:
         raise InputError(f"{place} must hold one Derivation, as in d = Derivation(title); it has {len(found)}")
     return found.popitem()[1]._document(name)

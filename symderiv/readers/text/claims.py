@@ -7,7 +7,7 @@ from symderiv.algebra.context import Context, Variable
 from symderiv.algebra.operators import LOGICAL
 from symderiv.algebra.term import ZERO, Term, call, sym
 from symderiv.errors import InputError
-from symderiv.readers.resolution import completed, with_constants
+from symderiv.readers.resolution import completed, quantified, with_constants
 from symderiv.readers.text.builder import read_term
 from symderiv.readers.text.declarations import read_declarations
 
@@ -20,12 +20,23 @@ def read_claim(claim: Any, symbols: Mapping[str, str] | None = None, given: Iter
 
 
 def read_formula(
-    formula: Any, symbols: Mapping[str, str] | None = None, given: Iterable[Any] = ()
+    formula: Any, symbols: Mapping[str, str] | None = None, given: Iterable[Any] = (), *, exact: bool = False
 ) -> tuple[Term, Context]:
-    term, context = _read(formula, symbols, given, rounded=True)
+    term, context = _read(formula, symbols, given, rounded=not exact)
     if term.op in LOGICAL:
         raise InputError(f"{term} is a relation; give the formula alone")
     return term, context
+
+
+def read_example(example: Any, context: Context) -> Term | None:
+    """Values by name, or relations such as `n = 3` and `X ~ Normal(0, 1)`, that lead to a point of the givens."""
+    items = [f"{name} = {value}" for name, value in example.items()] if isinstance(example, Mapping) else example
+    declared = {variable.name: variable for variable in context.variables}
+    relations = [_term(item, declared, [], False) for item in ([items] if isinstance(items, str) else items)]
+    for relation in relations:
+        if relation.op not in LOGICAL or not relation.free & context.names:
+            raise InputError(f"an example gives values to the claim's own symbols, as in x = 1; got {relation}")
+    return Term("and", [quantified(relation, context.names) for relation in relations]) if relations else None
 
 
 def _read(source: Any, symbols: Mapping[str, str] | None, given: Any, *, rounded: bool) -> tuple[Term, Context]:
