@@ -2,6 +2,7 @@
 
 import pytest
 
+import symderiv
 from symderiv.provers.mend import mended
 from symderiv.provers.mutations import mutations
 from symderiv.provers.strategy import decide
@@ -68,3 +69,20 @@ def test_mutations_differ_and_leave_bound_variables_alone():
     mutants = list(mutations(relation, context))
     assert len(set(mutants) - {relation}) == len(mutants) > 20
     assert all(mutant.free <= relation.free for mutant in mutants)
+
+
+def test_the_side_that_was_right_is_left_alone():
+    """Dropping the 2 on the left would make it true, and endorse the slip."""
+    assert repaired("(x + 2*y)^2 = x^2 + 2*x*y + y^2", {}).mend is None
+
+
+def test_a_slip_is_not_copied_forward():
+    d = symderiv.Derivation("Slip")
+    x = d.symbol("x")
+    d.chain("c", (x - 1) ** 2, [("=", x**2 + 2 * x + 1, "expand"), ("=", x * (x - 2) + 1, "collect")])
+    results = symderiv.verify(d)
+    assert (results["c.1"].mend, results["c.2"].verdict, results["c.2"].mend) == (
+        "(x - 1)^2 = x^2 - 2*x + 1",
+        "refuted",
+        None,
+    )

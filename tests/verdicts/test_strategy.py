@@ -4,9 +4,10 @@ from fractions import Fraction
 
 import pytest
 
+import symderiv
 from symderiv.algebra.arithmetic import rational
 from symderiv.errors import InputError
-from symderiv.provers import methods, strategy
+from symderiv.provers import methods
 from symderiv.provers.methods import prover_for
 from symderiv.provers.proof import proof
 from symderiv.provers.prover import Toolkit
@@ -130,7 +131,6 @@ def test_a_broken_method_costs_only_its_own_turn(monkeypatch, entry):
 
     toolkits = (Toolkit(**{entry: (bottomless,)}), *methods.TOOLKITS)
     monkeypatch.setattr(methods, "TOOLKITS", toolkits)
-    monkeypatch.setattr(strategy, "TOOLKITS", toolkits)
     assert finding("integral(exp(-t), t, 0, x) <= x").verdict == "proved"
     undecided = finding("sum(sin(j^2), j, 1, 10^12) < 10")
     assert (undecided.verdict, undecided.interrupted) == ("unknown", True)
@@ -172,3 +172,23 @@ def test_a_printed_number_is_attainable_from_rounded_inputs(printed, verdict):
     assert found.verdict == verdict
     a, b = (rational(value) for _, value in found.witness)
     assert (abs(a * b / (a + b) - Fraction(printed)) <= Fraction("0.00005")) == (verdict == "proved")
+
+
+def test_an_author_can_supply_a_point_of_the_givens():
+    claim = "a^3 + b^3 - c^3 = 1", dict.fromkeys("abc", "integer >= 100"), ["a^3 + b^3 = c^3 + 1"], 60
+    assert "example" in symderiv.check(*claim).reason
+    assert symderiv.check(*claim, example={"a": 135, "b": 235, "c": 249}).verdict == "proved"
+    with pytest.raises(symderiv.InputError, match="does not satisfy"):
+        symderiv.check(*claim, example=["a = 135", "b = 235", "c = 250"])
+
+
+@pytest.mark.parametrize(
+    "claim",
+    [
+        "sum(sqrt(k)*(exp(-2)*2^k + exp(-5000)*5000^k)/factorial(k)/2, k, 0, oo) > 30",
+        "integral(log(3 + x^2)*(phi(x) + 1000*phi(1000*(x^3 - 20))*3*x^2), x, -oo, oo) > 3",
+        "integral(sqrt(1 + x + 10^12*exp(-10^8*(x^5 + x - 1)^2)), x, 0, 1) > 50",
+    ],
+)
+def test_a_mode_that_sampling_may_miss_contradicts_nothing(claim):
+    assert decide(*read_claim(claim)).verdict in ("proved", "tested", "unknown")
