@@ -12,8 +12,10 @@ from fractions import Fraction
 from typing import Any
 
 from symderiv.algebra.operators import SERIES, Binding, operator
+from symderiv.algebra.text_printer import to_text
 
 _LARGEST_SHOWN = 200  # nodes
+_LARGEST_PRINTED, _LONG_PART = 20_000, 100  # nodes
 
 
 class Term:
@@ -53,9 +55,7 @@ class Term:
         return f"Term({self.op!r}, {self.args!r}, {self.value!r})"
 
     def __str__(self) -> str:
-        from symderiv.algebra.text_printer import to_text
-
-        return to_text(self)
+        return to_text(_abridged(self))
 
     @property
     def size(self) -> int:
@@ -185,6 +185,24 @@ def term(value: Operand) -> Term:
 def call(op: str, *args: Operand) -> Term:
     """Any node without a `value`: `call("exp", x)`, `call("le", x, 1)`, `call("sum", f, j, 1, n)`."""
     return Term(op, map(term, args))
+
+
+def _abridged(term: Term) -> Term:
+    """A huge term with its long quantities under their ids, and any other long part as dots and a digest."""
+    if term.size <= _LARGEST_PRINTED:
+        return term
+    inner = term.args[0] if term.op == "named" else term
+    long = {node for node in inner.walk() if node.op == "named" and node.size > _LONG_PART}
+    done: dict[Term, Term] = {}
+
+    def visit(node: Term) -> Term:
+        if node not in done:
+            short = sym(node.value) if node in long else node.with_args(map(visit, node.args))
+            is_cut = short.size > _LARGEST_PRINTED and len(short.args) < _LONG_PART and node is not inner
+            done[node] = sym(f"...{node.digest[:16]}") if is_cut else short
+        return done[node]
+
+    return visit(inner)
 
 
 def conjuncts(relation: Term) -> tuple[Term, ...]:

@@ -1,45 +1,42 @@
 """Terms in the one-line text syntax."""
 
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import Any, Protocol
+
 from symderiv.algebra.operators import RELATIONS
-from symderiv.algebra.term import TRUE, Term, sym
 
 _CLAUSE, _LOGIC, _RELATION, _SUM, _PRODUCT, _POWER, _ATOM = range(7)
-_LARGEST, _LONG = 20_000, 100  # nodes
 
 
-def to_text(term: Term) -> str:
-    """A defined quantity is written out, unless the text would be too long for anyone to read."""
-    return _printed(abridged(term))[0]
+class Node(Protocol):
+    """What the printer needs of a `Term`, which calls on it to show itself."""
+
+    @property
+    def op(self) -> str: ...
+    @property
+    def args(self) -> tuple[Node, ...]: ...
+    @property
+    def value(self) -> Any: ...
+    def with_args(self, args: Iterable[Any]) -> Node: ...
 
 
-def abridged(term: Term) -> Term:
-    """A huge term with its long quantities under their ids, and any other long part as dots and a digest."""
-    if term.size <= _LARGEST:
-        return term
-    inner = term.args[0] if term.op == "named" else term
-    long = {node for node in inner.walk() if node.op == "named" and node.size > _LONG}
-    done: dict[Term, Term] = {}
-
-    def visit(node: Term) -> Term:
-        if node not in done:
-            short = sym(node.value) if node in long else node.with_args(map(visit, node.args))
-            is_cut = short.size > _LARGEST and len(short.args) < _LONG and node is not inner
-            done[node] = sym(f"...{node.digest[:16]}") if is_cut else short
-        return done[node]
-
-    return visit(inner)
+def to_text(term: Node) -> str:
+    """A defined quantity is written out."""
+    return _printed(term)[0]
 
 
-def _within(term: Term, level: int) -> str:
+def _within(term: Node, level: int) -> str:
     text, own = _printed(term)
     return text if own >= level else f"({text})"
 
 
-def _listed(terms: tuple[Term, ...]) -> str:
+def _listed(terms: tuple[Node, ...]) -> str:
     return ", ".join(_within(term, _LOGIC) for term in terms)
 
 
-def _printed(term: Term) -> tuple[str, int]:
+def _printed(term: Node) -> tuple[str, int]:
     op, args = term.op, term.args
     if op == "num":
         return str(term.value), _SUM if term.value < 0 else _ATOM if term.value.denominator == 1 else _PRODUCT
@@ -82,7 +79,7 @@ def _printed(term: Term) -> tuple[str, int]:
         return "0 = 0" if op == "and" else "0 != 0", _RELATION
     if op in ("and", "or"):
         return f" {op} ".join(_within(arg, _RELATION) for arg in args), _LOGIC
-    if op == "piecewise" and args[-1] == TRUE:
+    if op == "piecewise" and (args[-1].op, args[-1].args) == ("and", ()):
         return f"{op}({_listed(args[:-1])})", _ATOM
     if op == "diff" and args[0].op == "diff" and args[0].args[1] == args[1]:
         body, order = term, 0

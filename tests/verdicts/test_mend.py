@@ -82,7 +82,7 @@ def test_a_slip_is_not_copied_forward():
     d.chain("c", (x - 1) ** 2, [("=", x**2 + 2 * x + 1, "expand"), ("=", x * (x - 2) + 1, "collect")])
     results = symderiv.verify(d)
     assert (results["c.1"].mend, results["c.2"].verdict, results["c.2"].mend) == (
-        "(x - 1)^2 = x^2 - 2*x + 1",
+        "(x - 1)^2 = 1 + x^2 - 2*x",
         "refuted",
         None,
     )

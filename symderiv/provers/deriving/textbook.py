@@ -1,6 +1,5 @@
 """The form that a textbook would print: the shortest of a few ways to factor and collect."""
 
-from collections.abc import Iterator
 from contextlib import suppress
 
 from symderiv.algebra.arithmetic import folded, negative, over, plus, power, times
@@ -62,18 +61,19 @@ def shortened(term: Term, prover: Prover) -> Term:
     """By arithmetic alone."""
     if not term.args or term.op == "idx":
         return term
-    return prover.once(_SHORTEST, term, lambda: min(_arrangements(term, prover), key=size))
+    return prover.once(_SHORTEST, term, lambda: _shortest(term, prover))
 
 
-def _arrangements(term: Term, prover: Prover) -> Iterator[Term]:
+def _shortest(term: Term, prover: Prover) -> Term:
     inner = term if term.op in NONLOCAL else term.with_args(shortened(arg, prover) for arg in term.args)
+    as_written = _positive_first(_flat(folded(inner)))
     if term.op in ("add", "neg", "mul", "div", "pow") and not may_be_matrix(term, prover.context):
         with suppress(NoNormalForm):
             value = Form(prover).read(inner)
-            yield (collected := _positive_first(_collected(value, prover, 2)))
-            if size(whole := written(value)) + _FACTORING < size(collected):
-                yield whole
-    yield _positive_first(_flat(folded(inner)))
+            collected = _positive_first(_collected(value, prover, 2))
+            costs = {as_written: size(as_written) + 1, written(value): size(written(value)) + _FACTORING}
+            return min([collected, *costs], key=lambda form: size(form) if form == collected else costs[form])
+    return as_written
 
 
 def _collected(value: Ratio, prover: Prover, depth: int) -> Term:
