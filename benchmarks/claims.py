@@ -57,7 +57,7 @@ def by_sympy(claim: Claim) -> str:
 def _expression(term: Term, context: Context) -> Any:
     import sympy
 
-    from symderiv.algebra.sympy_bridge import to_sympy
+    from symderiv.notation.sympy_writer import to_sympy
 
     def from_inside(body: Any, variable: Any, point: Any, side: Any) -> Any:
         domain = context[variable.name].domain

@@ -9,8 +9,8 @@ import sympy
 
 import exposure_error_kernels as kernels
 from symderiv.algebra.context import Variable
-from symderiv.algebra.functions import Phi, Phi_inv
-from symderiv.algebra.sympy_bridge import to_sympy
+from symderiv.notation.sympy_objects import Phi, Phi_inv
+from symderiv.notation.sympy_writer import to_sympy
 from symderiv.readers.targets import read_target
 
 BASELINE, FLOOR = "lambdify", "Floor"

@@ -4,11 +4,11 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from symderiv.algebra.latex_printer import LatexPrinter
 from symderiv.algebra.term import Term
 from symderiv.derivation.coverage import is_checked, is_step, remedy_of
 from symderiv.derivation.result import Result, Results
 from symderiv.errors import InputError
+from symderiv.notation.latex_printer import LatexPrinter
 from symderiv.readers.manuscript.source.edits import Edit, with_comments
 
 _ROUNDS = 3  # a step may ask for a second comment once it has the first

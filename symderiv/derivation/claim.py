@@ -1,26 +1,16 @@
 """One statement of a derivation, with its place and what its author expects of it."""
 
 from dataclasses import dataclass, field
-from enum import StrEnum
 
 from symderiv.algebra.context import Context
 from symderiv.algebra.operators import RELATIONS
 from symderiv.algebra.term import Term, conjuncts
 from symderiv.derivation.hypothesis import Hypothesis, Status, declaration
+from symderiv.derivation.kind import Kind
 from symderiv.derivation.questions import Holds, Question
 from symderiv.derivation.verdict import Verdict
 
-
-class Kind(StrEnum):
-    DEFINITION = "definition"
-    ASSUMPTION = "assumption"
-    IDENTITY = "identity"
-    INEQUALITY = "inequality"
-    CHAIN = "chain"
-    LIMIT = "limit"
-    APPROXIMATION = "approximation"
-    PRINTED = "printed"
-    SIMULATION = "simulation"
+__all__ = ["Claim", "Erratum", "Kind"]
 
 
 @dataclass(frozen=True)

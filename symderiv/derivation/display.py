@@ -1,17 +1,22 @@
 """Claims, results and derivations as Markdown with mathematics, for notebooks."""
 
+from __future__ import annotations
+
 import re
 from collections.abc import Iterable
+from typing import TYPE_CHECKING
 
-from symderiv.derivation.claim import Claim
-from symderiv.derivation.document import Document
 from symderiv.derivation.mathematics import Mathematics
-from symderiv.derivation.result import Result, Results
+
+if TYPE_CHECKING:
+    from symderiv.derivation.claim import Claim
+    from symderiv.derivation.document import Document
+    from symderiv.derivation.result import Result, Results
 
 
 def claim_markdown(claim: Claim) -> str:
     """Alone, a chain shows only its two ends."""
-    mathematics = Mathematics(Document("", "", claim.context.variables))
+    mathematics = Mathematics(None, claim.context.variables)
     rows = (
         [mathematics.relation(claim.statement)]
         if claim.kind == "chain" and claim.statement

@@ -1,13 +1,20 @@
 """A claim as lines of mathematics, which the appendix, the web report and notebooks all show."""
 
-from dataclasses import dataclass, replace
+from __future__ import annotations
 
-from symderiv.algebra.latex_printer import SIGNS, LatexPrinter
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
+
+from symderiv.algebra.context import Variable
 from symderiv.algebra.operators import LOGICAL
 from symderiv.algebra.term import Term, num
-from symderiv.derivation.claim import Claim, Kind
-from symderiv.derivation.document import Document
+from symderiv.derivation.kind import Kind
 from symderiv.derivation.questions import Limit, Parts
+from symderiv.notation.latex_printer import SIGNS, LatexPrinter
+
+if TYPE_CHECKING:
+    from symderiv.derivation.claim import Claim
+    from symderiv.derivation.document import Document
 
 
 @dataclass(frozen=True)
@@ -24,9 +31,10 @@ class Row:
 
 
 class Mathematics:
-    def __init__(self, document: Document) -> None:
-        self._document = document
-        self.latex = LatexPrinter(document.variables, document.quantity_symbols)
+    def __init__(self, document: Document | None, variables: tuple[Variable, ...] = ()) -> None:
+        """A claim that stands alone has no document, but it has its `variables`."""
+        self._variables, self._claims = (document.variables, document.by_id) if document else (variables, {})
+        self.latex = LatexPrinter(self._variables, document.quantity_symbols if document else {})
 
     def rows(self, claim: Claim, limit: Term | None = None) -> list[Row]:
         """`limit` is the value derived for a limit that states none."""
@@ -42,7 +50,7 @@ class Mathematics:
         if statement.op not in LOGICAL:
             return [Row(claim.latex, ":=" * bool(claim.latex), tuple(self.latex.summands(statement)))]
         if claim.kind is Kind.CHAIN and isinstance(claim.question, Parts):
-            steps = [self._document.by_id[id] for id in claim.question.ids]
+            steps = [self._claims[id] for id in claim.question.ids]
             links = [(step.statement, step.kind, step.id) for step in steps if step.statement]
         else:
             links = [(link, claim.kind, "") for link in (statement.args if statement.op == "and" else [statement])]
@@ -76,8 +84,8 @@ class Mathematics:
         return Row(left, "=", tuple(self.latex.summands(value))) if value else Row(left, "", ())
 
     def _moving(self, name: str) -> str:
-        quantity = self._document.by_id.get(name)
-        is_symbol = any(variable.name == name for variable in self._document.variables)
+        quantity = self._claims.get(name)
+        is_symbol = any(variable.name == name for variable in self._variables)
         return quantity.latex if quantity and quantity.latex and not is_symbol else self.latex.symbol(name)
 
     def _printed(self, above: Term, below: Term) -> Row:

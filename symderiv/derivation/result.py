@@ -97,7 +97,7 @@ class Result:
     @cached_property
     def witness(self) -> dict[str, Any]:
         """The point at which the claim fails, or at which printed numbers are attained; else empty."""
-        return {str(name): _exact(value) for name, value in self._finding.witness}
+        return {str(name): _exact(value, self._claim) for name, value in self._finding.witness}
 
     @property
     def condition(self) -> str | None:
@@ -112,7 +112,7 @@ class Result:
     @cached_property
     def derived(self) -> dict[str, Any]:
         """What the engine computed, under labels such as `limit` and `leading error`."""
-        return {label: _exact(value) for label, value in self._finding.derived}
+        return {label: _exact(value, self._claim) for label, value in self._finding.derived}
 
     @property
     def steps(self) -> list[dict[str, str]]:
@@ -224,13 +224,10 @@ def counted(results: Iterable[Result]) -> dict[str, int]:
     return {standing: counts[standing] for standing in standings if counts[standing]}
 
 
-def _exact(value: Term) -> Any:
-    from symderiv.algebra.sympy_bridge import to_sympy
+def _exact(value: Term, claim: Claim) -> Any:
+    from symderiv.notation.sympy_writer import to_sympy
 
-    try:
-        return to_sympy(value)
-    except InputError:
-        return str(value)
+    return to_sympy(value, claim.context, signs=False)
 
 
 def _unquantified(given: Term) -> Term:

@@ -3,7 +3,7 @@
 import re
 import unicodedata
 
-from symderiv.algebra.latex_names import greek_letter
+from symderiv.notation.latex_names import greek_letter
 
 _SPELT = {
     **{special: f"\\{special}" for special in "&%$#_{}"},

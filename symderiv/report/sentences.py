@@ -6,7 +6,6 @@ from fractions import Fraction
 
 from symderiv.algebra.context import Sort, Variable
 from symderiv.algebra.domain import Domain
-from symderiv.algebra.latex_names import decimal_digits
 from symderiv.algebra.term import Term, num, sym
 from symderiv.derivation.claim import Claim
 from symderiv.derivation.document import Document, is_premise
@@ -14,6 +13,7 @@ from symderiv.derivation.mathematics import Mathematics
 from symderiv.derivation.questions import ErrorBound, ErrorOrder, Simulated
 from symderiv.derivation.verdict import FAILURES, Curve, Finding, Witness
 from symderiv.errors import InputError
+from symderiv.notation.latex_names import decimal_digits
 from symderiv.readers.text.builder import read_term
 from symderiv.report.errata import approximately, is_effect
 

@@ -8,7 +8,6 @@ from collections.abc import Iterable, Iterator
 
 from rich.text import Text
 
-from symderiv.algebra.latex_printer import LatexPrinter
 from symderiv.algebra.term import Term
 from symderiv.derivation.claim import Claim
 from symderiv.derivation.coverage import cause_of, is_checked, is_step, remedy_of
@@ -16,6 +15,7 @@ from symderiv.derivation.document import Omission
 from symderiv.derivation.hypothesis import Hypothesis, Status
 from symderiv.derivation.result import Result, Results, counted
 from symderiv.derivation.verdict import FAILURES, Finding, Verdict
+from symderiv.notation.latex_printer import LatexPrinter
 from symderiv.report.json_format import near_user
 
 _MOST_CAUSES = 8

@@ -112,9 +112,9 @@ def _as_resolved(question: ask.Question, context: Context) -> Finding:
 
             return answer_error_bound(question, context)
         case ask.Altered(original):
-            from symderiv.verification.mutation import first_breaking
+            from symderiv.verification.alteration import first_breaking
 
-            return first_breaking(original, context)
+            return first_breaking(original, context, answer)
     from symderiv.derivation.manuscript_step import ManuscriptStep
     from symderiv.refereeing import judge
 

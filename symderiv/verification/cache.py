@@ -19,7 +19,7 @@ from symderiv.verification.packed_run import PackedRun
 from symderiv.verification.worker import Reply
 
 _LIBRARIES = ("sympy", "mpmath", "python-flint", "z3-solver", "hypothesis")
-_ENGINE = ("algebra", "derivation", "provers", "readers", "refereeing", "verification")
+_ENGINE = "algebra derivation evaluation functions laws provers readers refereeing verification".split()
 
 
 @cache

@@ -1,20 +1,15 @@
 """Checks on the checks: can a proved claim fail at all, and did its proof need each assumption?"""
 
 from dataclasses import dataclass, replace
-from itertools import islice
 
-from symderiv.algebra.context import Context
 from symderiv.algebra.term import Term
 from symderiv.derivation.claim import Claim
 from symderiv.derivation.document import is_premise
-from symderiv.derivation.questions import Altered, Limit, Parts, Question, relation_of, restated
+from symderiv.derivation.questions import Altered, Limit, Parts, Question, relation_of
 from symderiv.derivation.result import Results
-from symderiv.derivation.verdict import FAILURES, Finding, Verdict
-from symderiv.errors import InputError
-from symderiv.verification.answers import Task, answer, unnamed
+from symderiv.derivation.verdict import Finding, Verdict
+from symderiv.verification.answers import Task, unnamed
 from symderiv.verification.run import Settings, answer_all
-
-_MOST_ALTERATIONS = 24
 
 
 @dataclass(frozen=True)
@@ -45,22 +40,6 @@ def mutate(results: Results, settings: Settings) -> dict[str, Mutation]:
         for (id, dropped), finding in found.items()
         if dropped is None
     }
-
-
-def first_breaking(question: Question, context: Context) -> Finding:
-    """A failure whose `mend` is the alteration that fails. This runs inside a worker."""
-    from symderiv.provers.mutations import mutations
-
-    relation = relation_of(question)
-    assert relation is not None
-    for altered in islice(mutations(relation, context), _MOST_ALTERATIONS):
-        try:
-            verdict = answer(restated(question, altered), context).verdict
-        except InputError:
-            continue
-        if verdict in FAILURES - {Verdict.UNDEFINED}:
-            return Finding(verdict, mend=altered)
-    return Finding(Verdict.UNKNOWN)
 
 
 def _alterable(claim: Claim, finding: Finding) -> Question | None:

@@ -5,8 +5,8 @@ import re
 from fractions import Fraction
 from pathlib import Path
 
-from symderiv.algebra.sympy_bridge import to_sympy
 from symderiv.errors import InputError
+from symderiv.notation.sympy_writer import to_sympy
 from symderiv.readers.manuscript import read_manuscript
 
 VALUES = {"a": Fraction(3, 7), "x": Fraction(-5, 3), "beta": Fraction(11, 2), "y_hat_1": Fraction(-2, 9)}

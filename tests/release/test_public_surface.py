@@ -28,6 +28,9 @@ def surface():
         for member in members(value) if name in ("Build", "Derivation", "Result", "Results") else ():
             method = getattr(value, member, None)
             yield f"{name}.{member}" + (signature(method) if inspect.isfunction(method) else "")
+    for name in sorted(symderiv.stats.__all__):
+        value = getattr(symderiv.stats, name)
+        yield f"stats.{name}" + (signature(value) if inspect.isfunction(value) else "")
     yield "verdicts: " + " ".join(symderiv.Verdict)
     yield "options of a claim: " + " ".join(Options.__annotations__)
     for name, command in get_command(app).commands.items():

@@ -5,7 +5,7 @@ import pytest
 
 import symderiv
 from symderiv import Derivation
-from symderiv.algebra.latex_printer import LatexPrinter
+from symderiv.notation.latex_printer import LatexPrinter
 from symderiv.readers.text import read_formula
 
 

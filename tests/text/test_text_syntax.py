@@ -5,7 +5,7 @@ import sympy
 
 import symderiv
 from symderiv import InputError
-from symderiv.algebra.sympy_bridge import to_sympy
+from symderiv.notation.sympy_writer import to_sympy
 from symderiv.readers.text import read_claim, read_formula
 
 

@@ -12,7 +12,6 @@ from sympy.core.symbol import Str
 
 from symderiv.algebra.context import Variable
 from symderiv.algebra.domain import Domain
-from symderiv.algebra.functions import Defined, E, Var
 from symderiv.algebra.term import Term, call, sym
 from symderiv.derivation import questions as ask
 from symderiv.derivation.claim import Claim, Erratum, Kind
@@ -22,6 +21,7 @@ from symderiv.derivation.kernel_spec import KernelSpec
 from symderiv.derivation.limits import limit_question
 from symderiv.derivation.verdict import Finding, Verdict
 from symderiv.errors import InputError
+from symderiv.notation.sympy_objects import Defined, E, Var
 from symderiv.readers.python import errata, reasons
 from symderiv.readers.python.ledger import Ledger, Options
 from symderiv.readers.python.numbers import exact, rounding_interval

@@ -7,7 +7,6 @@ from dataclasses import dataclass, replace
 from typing import Any, TypedDict
 
 from symderiv.algebra.context import Context
-from symderiv.algebra.functions import Defined
 from symderiv.algebra.term import Term
 from symderiv.derivation.claim import Claim, Kind
 from symderiv.derivation.document import Remark, Section
@@ -15,6 +14,7 @@ from symderiv.derivation.questions import HasValue, Holds, Parts, Premise, Quest
 from symderiv.derivation.step import MOST_LINES
 from symderiv.derivation.verdict import Verdict, weakest
 from symderiv.errors import InputError
+from symderiv.notation.sympy_objects import Defined
 from symderiv.readers.python.notation import Notation
 from symderiv.readers.text.claims import read_example
 

@@ -6,15 +6,14 @@ from functools import lru_cache
 from typing import Any
 
 import sympy
-from sympy.core.symbol import Str
 
 from symderiv.algebra.context import Context, Sort, Variable
-from symderiv.algebra.functions import Defined
 from symderiv.algebra.operators import LOGICAL, RELATIONS
-from symderiv.algebra.sympy_assumptions import assumed_variables
-from symderiv.algebra.sympy_bridge import from_sympy, to_sympy
-from symderiv.algebra.term import Term, call, conjuncts, sym
+from symderiv.algebra.term import Term, call, conjuncts
 from symderiv.errors import InputError
+from symderiv.notation.sympy_assumptions import assumed_variables
+from symderiv.notation.sympy_reader import from_sympy
+from symderiv.notation.sympy_writer import to_sympy
 from symderiv.readers.python.ordering import ReadingOrder
 from symderiv.readers.resolution import completed, quantified
 from symderiv.readers.text.declarations import read_declarations
@@ -57,19 +56,7 @@ class Notation:
 
     def expression(self, term: Term) -> Any:
         """The term as SymPy builds it from this derivation's symbols, with its defined quantities kept by name."""
-        names = {node: sym(f"quantity {node.value}") for node in term.walk() if node.op == "named"}
-        matrices = Context(tuple(variable for variable in self.variables.values() if variable.shape))
-
-        def plain(part: Term) -> Term:
-            return names.get(part) or part.with_args(map(plain, part.args))
-
-        found = to_sympy(plain(term), matrices)
-        bare = {symbol: sympy.Symbol(symbol.name) for symbol in found.atoms(sympy.Symbol)}
-        defined = {
-            sympy.Symbol(name.value): Defined(Str(node.value), self.expression(node.args[0]))
-            for node, name in names.items()
-        }
-        return found.xreplace(bare).xreplace(defined)
+        return to_sympy(term, Context(tuple(self.variables.values())), signs=False, names=True)
 
     def formula(self, expression: Any) -> Term:
         if (term := self.term(expression)).op in LOGICAL:

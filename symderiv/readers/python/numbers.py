@@ -5,8 +5,8 @@ from fractions import Fraction
 from typing import Any
 
 from symderiv.algebra.arithmetic import rational
-from symderiv.algebra.sympy_bridge import from_sympy
 from symderiv.errors import InputError
+from symderiv.notation.sympy_reader import from_sympy
 
 _PRINTED = re.compile(r"-?\d+(\.(\d+))?")
 

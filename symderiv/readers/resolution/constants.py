@@ -6,7 +6,7 @@ from dataclasses import replace
 from symderiv.algebra.arithmetic import rational
 from symderiv.algebra.operators import RANGES, RELATIONS
 from symderiv.algebra.substitution import substitute
-from symderiv.algebra.term import OO, PI, Term, call, is_analytic, sym
+from symderiv.algebra.term import OO, PI, ZERO, Term, call, is_analytic, sym
 from symderiv.readers.resolution.reading import Reading, Weight
 
 _INFINITIES = frozenset({"inf", "Inf", "INF", "infty", "infinity", "Infinity"})
@@ -30,7 +30,12 @@ def constant_readings(reading: Reading) -> list[Reading]:
     context = reading.context
     values = {name: value for name, value in _NUMBERS.items() if name in reading.term.free and context[name].presumed}
     values = {name: value for name, value in values.items() if not (context[name].is_random or context[name].indices)}
-    if not values or any(variable.value in values for node in reading.term.walk() for variable in node.variables):
+    is_sign = reading.term.op != "eq" and ZERO in reading.term.args  # nobody asks for the sign of a known number
+    if (
+        not values
+        or is_sign
+        or any(variable.value in values for node in reading.term.walk() for variable in node.variables)
+    ):
         return [reading]
     name = min(values)
     other = replace(context, givens=tuple(substitute(given, values) for given in context.givens))

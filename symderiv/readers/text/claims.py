@@ -57,8 +57,8 @@ def _read(source: Any, symbols: Mapping[str, str] | None, given: Any, *, rounded
 def _term(source: Any, declared: dict[str, Variable], givens: list[Term], rounded: bool) -> Term:
     if isinstance(source, str):
         return read_term(source, declared)
-    from symderiv.algebra.sympy_assumptions import assumed_variables
-    from symderiv.algebra.sympy_bridge import from_sympy
+    from symderiv.notation.sympy_assumptions import assumed_variables
+    from symderiv.notation.sympy_reader import from_sympy
 
     term = from_sympy(source, rounded=rounded)
     declared |= assumed_variables(source, declared)  # SymPy may already have used them

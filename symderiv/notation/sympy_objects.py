@@ -8,6 +8,7 @@ from sympy.core.symbol import Str
 from sympy.logic.boolalg import Boolean
 
 from symderiv.errors import InputError
+from symderiv.notation.operations import exactly, operation, shape_of
 
 
 class phi(sympy.Function):
@@ -47,40 +48,44 @@ class Phi_inv(sympy.Function):
     def fdiff(self, argindex: int = 1) -> sympy.Expr:
         return 1 / phi(self)
 
+    def _latex(self, printer: Any, exp: str | None = None) -> str:
+        latex = rf"\Phi^{{-1}}\left({printer._print(self.args[0])}\right)"
+        return latex if exp is None else f"{latex}^{{{exp}}}"
+
     def _eval_rewrite_as_erf(self, p: sympy.Expr, **hints: Any) -> sympy.Expr:
         return sympy.sqrt(2) * sympy.erfinv(2 * p - 1)
 
 
-class Moment(sympy.Expr):
-    """Its arguments are its name, its random terms, how it is conditioned, and on what."""
-
-    is_commutative = True
-
-    def _sympystr(self, printer: Any) -> str:
-        name, terms, how, variables = self.args
-        bar = {"projection": "; ", "condition": " | "}.get(how.name, "")
-        return f"{name.name}({printer.stringify(terms, ', ')}{bar}{printer.stringify(variables, ', ')})"
+class Recorded(sympy.Function):
+    """Base of the classes that are named after a function's record."""
 
 
-def _moment(name: str, terms: tuple[Any, ...], adjusted: Any, given: Any) -> Moment:
-    projected, conditioned = ([*v] if isinstance(v, list | tuple) else [v] for v in (adjusted, given))
+def conditions(given: Any) -> list[Any]:
+    return [exactly(item) for item in (given if isinstance(given, list | tuple) else [given])]
+
+
+def _moment(name: str, terms: tuple[Any, ...], adjusted: Any, given: Any) -> Any:
+    projected, conditioned = conditions(adjusted), conditions(given)
     if projected and conditioned:
         raise TypeError(f"{name} takes `adjusted` or `given`, not both")
-    how = "projection" if projected else "condition" if conditioned else ""
-    return Moment(Str(name), sympy.Tuple(*terms), Str(how), sympy.Tuple(*projected, *conditioned))
+    first, last = shape_of(terms[0]), shape_of(terms[-1])
+    rows = [(shape or (1, 1))[0] for shape in (first, last)]
+    shape = first if name == "E" else rows if first or last else None
+    after = [operation("projection" if projected else "condition", *projected, *conditioned)]
+    return operation(name, *terms, *(after if projected or conditioned else ()), shape=shape)
 
 
-def E(x: Any, *, adjusted: Any = (), given: Any = ()) -> Moment:
+def E(x: Any, *, adjusted: Any = (), given: Any = ()) -> Any:
     """The mean; with `adjusted`, the best linear predictor from those variables; with `given`, the conditional mean."""
     return _moment("E", (x,), adjusted, given)
 
 
-def Var(x: Any, *, adjusted: Any = (), given: Any = ()) -> Moment:
+def Var(x: Any, *, adjusted: Any = (), given: Any = ()) -> Any:
     """The variance; with `adjusted`, of the residual from a linear projection; with `given`, the conditional one."""
     return _moment("Var", (x,), adjusted, given)
 
 
-def Cov(x: Any, y: Any, *, adjusted: Any = (), given: Any = ()) -> Moment:
+def Cov(x: Any, y: Any, *, adjusted: Any = (), given: Any = ()) -> Any:
     """The covariance; with `adjusted`, the partial one; with `given`, the conditional one."""
     return _moment("Cov", (x, y), adjusted, given)
 
@@ -88,24 +93,34 @@ def Cov(x: Any, y: Any, *, adjusted: Any = (), given: Any = ()) -> Moment:
 class Normal(Boolean):
     """The random terms are jointly normal."""
 
+    def _latex(self, printer: Any) -> str:
+        return printer._print(operation("normal", *self.args))
+
 
 class Independent(Boolean):
     """The random terms are mutually independent."""
 
+    def _latex(self, printer: Any) -> str:
+        return printer._print(operation("independent", *self.args))
+
 
 @lru_cache(maxsize=1 << 12)
-def _binders(node: sympy.Basic) -> tuple[sympy.Basic, ...]:
-    own = (node,) if isinstance(node, sympy.Sum | sympy.Product | sympy.Integral) else ()
-    return own + tuple(binder for arg in node.args for binder in _binders(arg))
+def binders_in(node: sympy.Basic) -> frozenset[sympy.Basic]:
+    own = [node] if isinstance(node, sympy.Sum | sympy.Product | sympy.Integral) else []
+    return frozenset(own).union(*map(binders_in, node.args))
 
 
-class Defined(sympy.Expr):
+@lru_cache(maxsize=1 << 12)
+def _free_symbols(body: sympy.Basic) -> frozenset[sympy.Basic]:
+    return frozenset(body.free_symbols)
+
+
+class Named(sympy.Basic):
     """A formula that keeps its name. `subs` and `diff` reach inside, and `doit()` writes it out."""
 
-    is_commutative = True
-
-    def __new__(cls, name: Str, body: sympy.Expr) -> "Defined":
-        return super().__new__(cls, name, body)
+    @property
+    def free_symbols(self) -> set[sympy.Basic]:
+        return set(_free_symbols(self.args[1]))
 
     @property
     def id(self) -> str:
@@ -113,11 +128,11 @@ class Defined(sympy.Expr):
         return self.args[0].name
 
     def doit(self, **hints: Any) -> sympy.Expr:
-        return self.args[1].replace(lambda node: isinstance(node, Defined), lambda node: node.args[1])
+        return _plain(self)
 
     def _eval_subs(self, old: sympy.Basic, new: sympy.Basic) -> None:
         """SymPy would let a sum or an integral capture a symbol of what is put in."""
-        for binder in _binders(self.args[1]):
+        for binder in binders_in(self.args[1]):
             if (captured := new.free_symbols & set(binder.variables)) and binder.function.has(old):
                 name = min(map(str, captured))
                 raise InputError(
@@ -135,3 +150,32 @@ class Defined(sympy.Expr):
 
     def _latex(self, printer: Any) -> str:
         return rf"\left({printer._print(self.args[1])}\right)"
+
+
+class Defined(Named, sympy.Expr):
+    is_commutative = True
+
+
+class DefinedMatrix(Named, sympy.MatrixExpr):
+    @property
+    def shape(self) -> tuple[Any, Any]:
+        return self.args[1].shape
+
+    def _entry(self, i: Any, j: Any, **options: Any) -> Any:
+        return self.args[1]._entry(i, j, **options)
+
+    def doit(self, **hints: Any) -> Any:
+        """SymPy's matrix arithmetic asks for a shallow `doit` at each step."""
+        return _plain(self) if hints.get("deep", True) else self
+
+
+def defined(id: str, formula: Any) -> Any:
+    return (DefinedMatrix if shape_of(formula) else Defined)(Str(id), formula)
+
+
+@lru_cache(maxsize=1 << 12, typed=True)
+def _plain(node: sympy.Basic) -> sympy.Basic:
+    if isinstance(node, Named):
+        return _plain(node.args[1])
+    args = tuple(map(_plain, node.args))
+    return node if all(new is old or new == old for new, old in zip(args, node.args, strict=True)) else node.func(*args)

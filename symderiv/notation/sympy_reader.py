@@ -1,46 +1,25 @@
-"""Terms from SymPy expressions, and back."""
+"""Terms from SymPy expressions."""
 
 from collections.abc import Callable
 from fractions import Fraction
-from functools import cache, lru_cache
+from functools import lru_cache, reduce
 from typing import Any
 
 import sympy
+from sympy.assumptions import AppliedPredicate
 from sympy.core.function import AppliedUndef
-from sympy.core.symbol import Str
 from sympy.logic.boolalg import BooleanAtom
+from sympy.matrices.expressions.matexpr import MatrixElement
 
-from symderiv.algebra import functions
-from symderiv.algebra.context import Context
-from symderiv.algebra.domain import Domain
-from symderiv.algebra.operators import MOMENTS
-from symderiv.algebra.substitution import approach_of, one_sided
-from symderiv.algebra.term import ONE, OO, PI, Term, call, num, sym
+from symderiv.algebra.substitution import one_sided
+from symderiv.algebra.term import ONE, OO, PI, TRUE, Term, call, num, sym
 from symderiv.errors import InputError
-from symderiv.functions import FUNCTIONS, record_of
+from symderiv.notation.operations import Operation
+from symderiv.notation.sympy_heads import HEADS, RANGES
+from symderiv.notation.sympy_objects import Named, Recorded
 
-# A function that neither SymPy nor we have a class for goes over as its definition.
-_CLASSES = {
-    op: getattr(functions, op, None) or getattr(sympy, op if f.sympy is None else f.sympy, None)
-    for op, f in FUNCTIONS.items()
-}
-_HEADS: dict[str, Any] = {
-    **{op: head for op, head in _CLASSES.items() if head},
-    **{op: getattr(sympy, op.capitalize()) for op in ("eq", "ne", "lt", "le", "gt", "ge", "and", "or", "not")},
-    "normal": functions.Normal,
-    "independent": functions.Independent,
-    "add": sympy.Add,
-    "mul": sympy.Mul,
-    "pow": sympy.Pow,
-}
-_OPS = {head: op for op, head in _HEADS.items()} | {
-    sympy.MatAdd: "add",
-    sympy.Transpose: "transpose",
-    sympy.Trace: "trace",
-    sympy.Determinant: "det",
-    sympy.Identity: "identity",
-}
-_RANGES = {sympy.Sum: "sum", sympy.Product: "product", sympy.Integral: "integral"}
+_OPS = {head: op for op, head in HEADS.items()} | {sympy.MatAdd: "add", sympy.Adjoint: "transpose"}
+_RANGES = {head: op for op, head in RANGES.items()}
 _CONSTANTS = {sympy.pi: PI, sympy.oo: OO, -sympy.oo: -OO, sympy.E: call("exp", 1)}
 
 
@@ -66,10 +45,13 @@ _SPELT: dict[Any, Callable[..., Term]] = {
     sympy.betainc_regularized: _between,
     sympy.betainc: lambda a, b, low, high: call("beta", a, b) * _between(a, b, low, high),
     sympy.UnevaluatedExpr: lambda x: x,
+    sympy.KroneckerDelta: lambda i, j: call("piecewise", 1, call("eq", i, j), 0, TRUE),
+    sympy.Implies: lambda premise, conclusion: call("or", call("not", premise), conclusion),
+    sympy.KroneckerProduct: lambda *factors: reduce(lambda a, b: call("kron", a, b), factors),
+    sympy.DiagMatrix: lambda vector: call("diag", vector),
 }
 _TYPED_DIGITS = 12
 _HIGHEST_MATRIX_POWER = 100
-FACTS = ("positive", "negative", "nonnegative", "nonpositive", "nonzero", "integer")
 
 
 def from_sympy(expression: Any, *, rounded: bool = False) -> Term:
@@ -104,11 +86,12 @@ def _term(node: Any, rounded: bool) -> Term:
         return Term("idx", of(*node.indices), node.base.name)
     if isinstance(node, AppliedUndef):
         return Term("apply", of(*node.args), head.__name__)
-    if head is functions.Defined:
-        return Term("named", of(node.args[1]), node.args[0].name)
-    if head is functions.Moment:
-        name, terms, how, variables = node.args
-        return Term(name.name, of(*terms) + ([Term(how.name, of(*variables))] if variables else []))
+    if isinstance(node, Named):
+        return Term("named", of(node.args[1]), node.id)
+    if isinstance(node, Operation):
+        return node.term(lambda part: _term(part, rounded))
+    if isinstance(node, Recorded):
+        return Term(head.__name__, of(*node.args))
     if head in _RANGES and all(len(bounds) == 3 for bounds in node.limits):
         result = _term(node.function, rounded)
         for bounds in node.limits:
@@ -132,15 +115,10 @@ def _term(node: Any, rounded: bool) -> Term:
         return Term("piecewise", of(*(part for pair in node.args for part in pair)))
     if isinstance(node, BooleanAtom):
         return Term("and" if node else "or")
-    if head is sympy.Inverse:
-        return call("inverse", *of(node.args[0]))
-    if head is sympy.MatPow and node.exp.is_Integer and 0 < abs(node.exp) <= _HIGHEST_MATRIX_POWER:
-        factors = of(node.base if node.exp > 0 else sympy.Inverse(node.base)) * int(abs(node.exp))
-        return Term("matmul", factors) if factors[1:] else factors[0]
-    if head is sympy.MatMul:
-        scalar, matrices = node.as_coeff_matrices()
-        product = Term("matmul", of(*matrices)) if len(matrices) > 1 else _term(matrices[0], rounded)
-        return product if scalar == 1 else _term(scalar, rounded) * product
+    if (matrix := _of_matrices(node, of)) is not None:
+        return matrix
+    if head is sympy.Order and len(node.variables) == 1:
+        return Term("O", of(node.expr, *node.variables, *node.point))
     if head is sympy.log and len(node.args) == 2:
         return call("log", *of(node.args[0])) / call("log", *of(node.args[1]))
     if head in (sympy.Mul, sympy.Pow):
@@ -152,6 +130,49 @@ def _term(node: Any, rounded: bool) -> Term:
     raise InputError(f"symderiv has no real-valued meaning for {node} ({head.__name__})")
 
 
+def _of_matrices(node: Any, of: Callable[..., list[Term]]) -> Term | None:
+    if isinstance(node, sympy.MatrixBase | sympy.BlockMatrix):
+        rows = (node.blocks if isinstance(node, sympy.BlockMatrix) else node).tolist()
+        return Term("matrix", [Term("row", of(*row)) for row in rows])
+    if isinstance(node, MatrixElement) and (whole := of(node.parent)[0]).op in ("sym", "idx"):
+        places = of(node.i + 1, *[node.j + 1] * (node.parent.shape[1] != 1 or node.j != 0))  # SymPy counts from 0
+        return Term("idx", [*whole.args, *places], whole.value)
+    if isinstance(node, MatrixElement) and node.parent.shape == (1, 1):
+        return of(node.parent)[0]
+    if isinstance(node, AppliedPredicate) and node.function == sympy.Q.positive_definite:
+        return call("positive_definite", *of(*node.arguments))
+    if type(node) is sympy.MatPow and node.exp.is_Integer and 0 < abs(node.exp) <= _HIGHEST_MATRIX_POWER:
+        factors = of(node.base if node.exp > 0 else sympy.Inverse(node.base)) * int(abs(node.exp))
+        return Term("matmul", factors) if factors[1:] else factors[0]
+    if type(node) is sympy.MatPow and not node.exp.is_Rational:
+        return Term("pow", of(*node.args))
+    if isinstance(node, sympy.Inverse):
+        return call("inverse", *of(node.args[0]))
+    if isinstance(node, sympy.MatMul):
+        scalar, matrices = node.as_coeff_matrices()
+        product = Term("matmul", of(*matrices)) if len(matrices) > 1 else of(*matrices)[0]
+        return product if scalar == 1 else of(scalar)[0] * product
+    return None
+
+
+def operator_of(node: Any) -> str | None:
+    """The operator that takes just the node's own arguments."""
+    if isinstance(node, Operation):
+        return node.op
+    return type(node).__name__ if isinstance(node, Recorded) else _OPS.get(type(node))
+
+
+def is_typed(number: Any) -> bool:
+    """Has the float few enough digits to be a decimal that someone wrote?"""
+    digits = _digits(sympy.Float(number)) if abs(number) < sympy.oo else "nan"
+    return digits != "nan" and len(digits.split("e")[0].replace(".", "").strip("-0")) <= _TYPED_DIGITS
+
+
+def _digits(number: sympy.Float) -> str:
+    # Beyond the range of a double, SymPy keeps digits that Python would turn into 0 or infinity.
+    return repr(float(number)) if number.is_zero or 1e-300 < abs(number) < 1e300 else str(number)
+
+
 def name_of(symbol: Any) -> str:
     return f"{symbol.name}_{symbol.dummy_index}" if isinstance(symbol, sympy.Dummy) else symbol.name
 
@@ -159,9 +180,8 @@ def name_of(symbol: Any) -> str:
 def _decimal(number: sympy.Float, rounded: bool) -> Fraction:
     if number._prec > 53:
         return Fraction(str(number))
-    # Beyond the range of a double, SymPy keeps digits that Python would turn into 0 or infinity.
-    typed = repr(float(number)) if number.is_zero or 1e-300 < abs(number) < 1e300 else str(number)
-    if not rounded and len(typed.split("e")[0].replace(".", "").strip("-0")) > _TYPED_DIGITS:
+    typed = _digits(number)
+    if not rounded and not is_typed(number):
         raise InputError(f"{typed} looks rounded by float arithmetic; write exact numbers, such as Rational(1, 3)")
     return Fraction(typed)
 
@@ -191,70 +211,3 @@ def _quotient(factors: list[Term]) -> Term:
 
 def _product(factors: list[Term]) -> Term:
     return Term("mul", factors) if len(factors) > 1 else factors[0] if factors else ONE
-
-
-def facts_of(domain: Domain) -> list[str]:
-    """The assumptions, in SymPy's words, that hold throughout a domain."""
-    above, below = domain.lower is not None and domain.lower >= 0, domain.upper is not None and domain.upper <= 0
-    nonzero = 0 not in domain
-    holds = (above and nonzero, below and nonzero, above, below, nonzero, domain.integer)
-    return [fact for fact, true in zip(FACTS, holds, strict=True) if true]
-
-
-def to_sympy(term: Term, context: Context | None = None) -> Any:
-    """The term as SymPy evaluates it. With a context, symbols carry their signs."""
-
-    @cache
-    def built(node: Term) -> Any:
-        return _built(node, context, built)
-
-    return built(term)
-
-
-def _built(term: Term, context: Context | None, built: Callable[[Term], Any]) -> Any:
-    op = term.op
-    if op == "limit" and (approach := approach_of(term))[3]:
-        return sympy.Limit(*map(built, approach[:3]), approach[3])
-    if op == "num":
-        return sympy.Rational(term.value.numerator, term.value.denominator)
-    if op == "sym" and context and (shape := context[term.value].shape):
-        return sympy.MatrixSymbol(term.value, *(to_sympy(size, context) for size in shape))
-    if op in ("sym", "idx"):
-        facts = {} if context is None else dict.fromkeys(["real", *facts_of(context[term.value].domain)], True)
-        if op == "sym":
-            return sympy.Symbol(term.value, **facts)
-        return sympy.IndexedBase(term.value, **facts)[tuple(to_sympy(index, context) for index in term.args)]
-    args = [built(arg) for arg in term.args]
-    if op == "apply":
-        return sympy.Function(term.value)(*args)
-    if op in MOMENTS:
-        how = term.args[-1].op if term.args[-1].op in ("projection", "condition") else ""
-        variables = args.pop() if how else sympy.Tuple()
-        return functions.Moment(Str(op), sympy.Tuple(*args), Str(how), variables)
-    if op not in _BUILDERS and (definition := record_of(op).definition):
-        return to_sympy(definition(*term.args), context)
-    if op not in _BUILDERS:
-        raise InputError(f"SymPy has no counterpart of {term}")
-    return _BUILDERS[op](*args)
-
-
-_BUILDERS: dict[str, Any] = {
-    **{op: head for head, op in _OPS.items()},
-    **_HEADS,
-    "gammainc": lambda a, x: sympy.lowergamma(a, x) / sympy.gamma(a),
-    "betainc": lambda a, b, x: sympy.betainc_regularized(a, b, 0, x),
-    **{op: (lambda body, *bounds, head=head: head(body, bounds)) for head, op in _RANGES.items()},
-    "pi": lambda: sympy.pi,
-    "oo": lambda: sympy.oo,
-    "named": lambda body: body,
-    "neg": lambda x: -x,
-    "div": lambda a, b: a / b,
-    "diff": sympy.Derivative,
-    "limit": lambda body, variable, point: sympy.Limit(body, variable, point, "+-"),
-    "at": lambda body, *pairs: sympy.Subs(body, pairs[::2], pairs[1::2]),
-    "piecewise": lambda *parts: sympy.Piecewise(*zip(parts[::2], parts[1::2], strict=True)),
-    "projection": sympy.Tuple,
-    "condition": sympy.Tuple,
-    "matmul": sympy.MatMul,
-    "inverse": sympy.Inverse,
-}

@@ -5,9 +5,10 @@ from collections.abc import Iterable, Mapping
 from fractions import Fraction
 
 from symderiv.algebra.context import Variable
-from symderiv.algebra.latex_names import decimal_digits, default_latex
+from symderiv.algebra.substitution import approach_of
 from symderiv.algebra.term import ONE, Term, infinity
 from symderiv.functions import FUNCTIONS
+from symderiv.notation.latex_names import decimal_digits, default_latex
 
 SIGNS = {"eq": "=", "ne": r"\ne", "lt": "<", "le": r"\le", "gt": ">", "ge": r"\ge"}
 # How tightly a piece holds together. An operator such as a sum sign reaches over all that follows it in a product.
@@ -206,8 +207,9 @@ class LatexPrinter:
         return rf"\int_{{{self(lower)}}}^{{{self(upper)}}} {self.operand(body)} \, d{self(variable)}", _OPERATOR
 
     def _limit(self, term: Term) -> Piece:
-        body, variable, point = term.args
-        return rf"\lim_{{{self(variable)} \to {self._small(point)}}} {self.operand(body)}", _OPERATOR
+        body, variable, point, side = approach_of(term)
+        target = f"{self._base(point)}^{side}" if side else self._small(point)
+        return rf"\lim_{{{self(variable)} \to {target}}} {self.operand(body)}", _OPERATOR
 
     def _diff(self, term: Term) -> Piece:
         (body, variable), order = term.args, 1

@@ -9,8 +9,9 @@ from sympy.core.function import AppliedUndef
 
 from symderiv.algebra.context import Sort, Variable
 from symderiv.algebra.domain import Domain
-from symderiv.algebra.sympy_bridge import FACTS, facts_of, from_sympy, name_of
 from symderiv.errors import InputError
+from symderiv.notation.sympy_reader import from_sympy, name_of
+from symderiv.notation.sympy_writer import FACTS, facts_of
 
 
 def assumed_variables(expression: Any, declared: Mapping[str, Variable]) -> dict[str, Variable]:

@@ -1,0 +1,1 @@
+"""Terms as others write them: SymPy objects, and LaTeX."""

@@ -1,0 +1,132 @@
+"""The author's own source for a call, and for the names in it."""
+
+from __future__ import annotations
+
+import ast
+import linecache
+from collections import ChainMap
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+from functools import lru_cache
+from types import CodeType, FrameType
+from typing import Any
+
+_SCOPES = (ast.FunctionDef, ast.AsyncFunctionDef, ast.Lambda, ast.ClassDef)
+
+
+class Source:
+    """One file or notebook cell, indexed by position."""
+
+    def __init__(self, text: str) -> None:
+        self.calls: dict[tuple[int | None, ...], tuple[ast.Call, tuple[ast.AST, ...]]] = {}
+        self.functions: dict[int, list[ast.FunctionDef | ast.Lambda]] = {}
+        self.assigned: dict[tuple[ast.AST, str], list[tuple[int, ast.expr | None]]] = {}
+        try:
+            self.module: ast.AST = ast.parse(text)
+        except (SyntaxError, ValueError, RecursionError):
+            self.module = ast.Module([], [])
+        waiting: list[tuple[ast.AST, tuple[ast.AST, ...]]] = [(self.module, (self.module,))]
+        while waiting:
+            node, scopes = waiting.pop()
+            if isinstance(node, ast.Call):
+                self.calls[node.end_lineno, node.end_col_offset] = node, scopes
+            elif isinstance(node, ast.Assign | ast.AnnAssign | ast.AugAssign):
+                for target in node.targets if isinstance(node, ast.Assign) else [node.target]:
+                    for name, value in _bindings(target, None if isinstance(node, ast.AugAssign) else node.value):
+                        self.assigned.setdefault((scopes[0], name), []).append((node.end_lineno or 0, value))
+            elif isinstance(node, ast.FunctionDef | ast.Lambda):
+                self.functions.setdefault(node.lineno, []).append(node)
+            inner = (node, *scopes) if isinstance(node, _SCOPES) else scopes
+            waiting += [(child, inner) for child in ast.iter_child_nodes(node)]
+
+    def assignment(self, name: str, scope: ast.AST, before: float) -> tuple[int, ast.expr | None] | None:
+        earlier = (found for found in self.assigned.get((scope, name), ()) if found[0] < before)
+        return max(earlier, key=lambda found: found[0], default=None)
+
+
+def _bindings(target: ast.expr, value: ast.expr | None) -> Iterator[tuple[str, ast.expr | None]]:
+    if isinstance(target, ast.Name):
+        yield target.id, value
+    elif isinstance(target, ast.Tuple | ast.List):
+        is_paired = isinstance(value, ast.Tuple | ast.List) and len(value.elts) == len(target.elts)
+        for place, part in enumerate(target.elts):
+            yield from _bindings(part, value.elts[place] if is_paired else None)  # type: ignore[union-attr]
+
+
+_parsed = lru_cache(maxsize=64)(Source)
+
+
+def source_of(code: CodeType) -> Source:
+    linecache.checkcache(code.co_filename)
+    return _parsed("".join(linecache.getlines(code.co_filename)))
+
+
+@dataclass(frozen=True)
+class Place:
+    """A line of source, and the values that names have there."""
+
+    source: Source
+    scopes: tuple[ast.AST, ...]
+    line: float
+    names: Mapping[str, Any]
+    frame: FrameType | None = None
+
+    def origin(self, name: str) -> tuple[ast.expr, Place] | None:
+        """The expression that may have given the name its value: the last assignment, or the caller's argument."""
+        for depth, scope in enumerate(self.scopes):
+            if found := self.source.assignment(name, scope, self.line if depth == 0 else float("inf")):
+                line, value = found
+                return value and (
+                    value,
+                    Place(
+                        self.source, self.scopes[depth:], value.lineno if depth == 0 else line, self.names, self.frame
+                    ),
+                )
+            if isinstance(scope, ast.FunctionDef | ast.Lambda) and name in (formal := [a.arg for a in scope.args.args]):
+                site = call_site(self.frame.f_back) if self.frame and depth == 0 else None
+                argument = site and _argument(site[0], formal.index(name) - (formal[0] == "self"), name)
+                return (argument, site[1]) if site and argument else None
+        return self._in_earlier_cell(name)
+
+    def _in_earlier_cell(self, name: str) -> tuple[ast.expr, Place] | None:
+        cells = self.names.get("_ih")  # IPython's record of its input
+        for text in reversed(cells[:-1]) if isinstance(cells, list) else ():
+            source = _parsed(text) if isinstance(text, str) and name in text else None
+            if source and (found := source.assignment(name, source.module, float("inf"))):
+                return found[1] and (found[1], Place(source, (source.module,), found[1].lineno, self.names))
+        return None
+
+
+def _argument(call: ast.Call, place: int, name: str) -> ast.expr | None:
+    named = next((keyword.value for keyword in call.keywords if keyword.arg == name), None)
+    return named or (call.args[place] if 0 <= place < len(call.args) else None)
+
+
+def call_site(frame: FrameType | None) -> tuple[ast.Call, Place] | None:
+    """The call that the frame is making, if its source is at hand."""
+    if frame is None:
+        return None
+    _, end_line, _, end_column = _positions(frame.f_code)[frame.f_lasti // 2]
+    source = source_of(frame.f_code)
+    if (found := source.calls.get((end_line, end_column))) is None:
+        return None
+    names = ChainMap(
+        dict(frame.f_locals) if frame.f_locals is not frame.f_globals else {}, frame.f_globals, frame.f_builtins
+    )
+    return found[0], Place(source, found[1], found[0].lineno, names, frame)
+
+
+@lru_cache(maxsize=8)
+def _positions(code: CodeType) -> list[tuple[int | None, ...]]:
+    return list(code.co_positions())
+
+
+def definition_of(function: Callable[..., Any]) -> tuple[ast.FunctionDef | ast.Lambda, Place] | None:
+    """The source of a plain Python function, with the names that it sees."""
+    code = function.__code__
+    source = source_of(code)
+    if len(found := source.functions.get(code.co_firstlineno, [])) != 1:
+        return None
+    cells = {name: cell.cell_contents for name, cell in zip(code.co_freevars, function.__closure__ or (), strict=True)}
+    names = ChainMap(cells, function.__globals__, function.__builtins__)  # type: ignore[attr-defined]
+    return found[0], Place(source, (source.module,), float("inf"), names)
