@@ -4,11 +4,9 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from symderiv.algebra.term import Term
 from symderiv.derivation.coverage import is_checked, is_step, remedy_of
-from symderiv.derivation.result import Result, Results
+from symderiv.derivation.result import Results
 from symderiv.errors import InputError
-from symderiv.notation.latex_printer import LatexPrinter
 from symderiv.readers.manuscript.source.edits import Edit, with_comments
 
 _ROUNDS = 3  # a step may ask for a second comment once it has the first
@@ -76,19 +74,11 @@ def _asked(results: Results, before: Results) -> dict[str, list[str]]:
     """The steps that ask for each comment. One that passes over a step, or has a blank to fill, settles nothing."""
     asked: dict[str, list[str]] = {}
     for result in results:
-        remedy, condition = remedy_of(result), result._finding.condition
-        if condition is not None and not _repeats(condition, result):
-            remedy = "assume " + LatexPrinter(result._claim.context.variables)(condition)
+        remedy = remedy_of(result)
         is_open = is_step(result) and not is_checked(result) and result.id in before
         if is_open and remedy not in ("", "skip", "assume") and "..." not in remedy:
             asked.setdefault(remedy, []).append(result.id)
     return asked
-
-
-def _repeats(condition: Term, result: Result) -> bool:
-    """An equation between the step's own sides would settle it by assuming it."""
-    sides = result._claim.statement.args if result._claim.statement else ()
-    return set(condition.args) == set(sides)
 
 
 def _most_useful(settled: dict[str, list[str]], most: int) -> list[str]:

@@ -2,6 +2,7 @@
 
 import re
 
+from symderiv.algebra.latex_printer import LatexPrinter
 from symderiv.derivation.claim import Kind
 from symderiv.derivation.result import Result
 from symderiv.derivation.verdict import FAILURES, Verdict
@@ -29,4 +30,10 @@ def cause_of(result: Result) -> str:
 def remedy_of(result: Result) -> str:
     """The comment that would settle it."""
     advised = re.search(r"`(?:%|<!--) symderiv: (.*?)(?: -->)?`", result.reason)
-    return result._finding.remedy or (advised[1] if advised else "")
+    remedy, claim = result._finding.remedy or (advised[1] if advised else ""), result._claim
+    condition = result._finding.condition
+    if condition is None or not cause_of(result) or (remedy not in ("", "skip") and "..." not in remedy):
+        return remedy
+    if claim.statement and set(condition.args) == set(claim.statement.args):
+        return remedy  # that would assume the step itself
+    return "assume " + LatexPrinter(claim.context.variables)(condition)

@@ -106,7 +106,7 @@ class Files:
     def _allows(self, path: Path) -> bool:
         """Links are followed first, and a file outside is not even looked for."""
         real = Path(os.path.realpath(path))
-        return any(map(real.is_relative_to, (os.path.realpath(self.archive or self.home), *self.others)))
+        return any(map(real.is_relative_to, (Path(os.path.realpath(self.archive or self.home)), *self.others)))
 
     def _bytes(self, path: Path, most: int) -> bytes:
         if path in self.edited:
