@@ -26,6 +26,8 @@ TEX = [
     (r"\newif\ifdraft\ifdraft\[a\]\else\[b\]\fi\drafttrue\ifdraft\[c\]\else\[d\]\fi", ["b", "c"]),
     (r"\iffalse\ifx ab\[a\]\else\[b\]\fi $x\iff y$\fi\[c\]", ["c"]),
     (r"\def\blind{0}\if1\blind\[a\]\fi\if0\blind\[b\]\fi", ["b"]),
+    (r"\def\v{2}\ifnum\v>1 \def\w{a}\else\def\w{b}\fi\[\w\]", ["a"]),
+    (r"\def\({[}\def\){]}\[\(a\)\]", ["[a]"]),
     (r"\def\w{\ifmmode a\else b\fi}\[\w\]", ["a"]),
     (r"\makeatletter\def\w{\@ifstar\w@s\w@n}\def\w@s{a}\def\w@n{b}\makeatother\[\w*\w\]", ["ab"]),
     (r"\NewDocumentCommand{\w}{s o m}{\IfBooleanT{#1}{s}\IfNoValueTF{#2}{n}{#2}#3}\[\w*a\w[b]c\]", ["snabc"]),
@@ -78,7 +80,7 @@ def test_pdflatex_sets_the_same_displays(written, tmp_path):
     )
     subprocess.run(["pdflatex", "-halt-on-error", path.name], cwd=tmp_path, check=True, capture_output=True)
     page = subprocess.run(["pdftotext", "-raw", "paper.pdf", "-"], cwd=tmp_path, capture_output=True, text=True).stdout
-    assert re.findall(r"!(.*?)\?", re.sub(r"\s", "", page)) == [text.replace("\\", "") for text in displays(path)]
+    assert re.findall(r"!(.*?)\?", re.sub(r"\s", "", page)) == [text[1:-1].replace("\\", "") for text in displays(path)]
 
 
 @pytest.mark.parametrize("text, expected", MARKDOWN, ids=range(len(MARKDOWN)))
@@ -110,14 +112,34 @@ def test_pandoc_finds_the_same_mathematics(text, written):
         r"\begin{empheq}[left=\empheqlbrace]{alignat=2} 2a &= b \end{empheq}",
         r"\begin{align} \MoveEqLeft[3] 2a \kern-2pt = \textcolor[rgb]{1,0,0}{b} \\[.5\baselineskip] \end{align}",
         r"\newtoggle{t}\toggletrue{t}\iftoggle{t}{\[2a=b\]}{\[2a=c\]}",
+        r"\def\w{c}\AtBeginDocument{\def\w{b}}\[2a=\w\]",
         r"\newboolean{t}\ifthenelse{\boolean{t}}{\[2a=c\]}{\[2a=b\]}",
         r"\mintinline{r}{d$x} \lstinline[language=R]!d$y! \[2a=b\]",
         r"\newcommand{\keep}[1]{#1}\keep{" + "word " * 6000 + r"\[2a=b\]}",
     ],
-    ids=range(8),
+    ids=range(9),
 )
 def test_layout_is_no_mathematics(text, written, statements):
     assert statements(written(text)) == ["2*a = b"]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        r"\[ 2a = \ifodd\value{page} b \else c \fi \]",
+        r"\[ 2a = \iftoggle{unset}{b}{c} \]",
+        r"\ifpdf\def\w{b}\else\def\w{c}\fi \[ 2a = \w \]",
+        r"\def\w#1;{#1} \[ 2a = \w b \]",
+    ],
+)
+def test_what_the_source_leaves_open_is_not_guessed(text, written):
+    (shown,) = displays(written(text))
+    assert shown.startswith((r"2a=\if", r"2a=\w"))
+
+
+def test_numbered_cases(written):
+    (shown,) = displays(written(r"\begin{numcases}{|x| =} x & $x > 0$ \\ -x & $x \le 0$ \end{numcases}"))
+    assert shown == r"|x|=\begin{cases}x&x>0\\-x&x\le0\end{cases}"
 
 
 def test_a_fraction_takes_a_macro_whole(written, statements):

@@ -82,7 +82,7 @@ def test_only_comments_that_settle_a_step_are_proposed(written):
 
 
 def test_annotate_writes_only_when_asked(written, command):
-    path = written("Text.\n\\[ \\frac{g(x + y)}{2} = g(y + x) - \\frac{1}{2} g(x + y) \\]\n", "let x, y > 0")
+    path = written("Text.\n\\[ \\frac{d}{dx} g(x)^2 = 2 g(x) g'(x) \\]\n", "let x > 0")
     original = path.read_bytes()
     assert "+% symderiv: function g\n" in command("annotate", path).out and path.read_bytes() == original
     assert json.loads(command("annotate", path, "--write", "--json").out)["written"] == [str(path)]

@@ -10,7 +10,11 @@ STAR = r"\BooleanTrue"
 _TRUE, _FALSE = (Macro((Token(name),), final=True) for name in (r"\iftrue", r"\iffalse"))
 _SETTER = re.compile(r"\\(?:(?:new|provide|set)(toggle|bool)(?:ean)?|(toggle|bool)(true|false))")
 _PRIMITIVE = frozenset(r"\iftrue \iffalse \if \ifx \ifcat \ifnum \ifdim \ifodd \ifcase \ifmmode \ifdefined".split())
-_CHOICES = frozenset(r"\iftoggle \nottoggle \ifbool \notbool \ifthenelse \ifstrempty \ifblank \ifstrequal".split())
+_CHOICES = frozenset(
+    r"\iftoggle \nottoggle \ifbool \notbool \ifthenelse \ifstrempty \ifblank \ifstrequal".split()
+) | frozenset(
+    r"\ifdef \ifundef \ifcsdef \ifcsundef \@ifundefined \@ifpackageloaded \@ifclassloaded \IfFileExists".split()
+)
 _ARGUMENT_TEST = re.compile(r"\\If(Boolean|NoValue|Value)(TF|T|F)")
 
 
@@ -19,9 +23,15 @@ class Conditionals:
         self.source = source
         self.in_math = False
         self.unclosed: list[Token] = []  # each hid the rest of its file
-        self._open: list[bool] = []  # for each, whether it is known to be true
+        self._open: list[bool | None] = []  # for each, its condition's value if that is known
+
+    @property
+    def is_unsettled(self) -> bool:
+        """May TeX be passing over what is now being read?"""
+        return None in self._open[-20:]
 
     def obeyed(self, token: Token) -> bool:
+        """In a formula, an unsettled conditional stays, so that its branches are not read as factors."""
         source, text = self.source, token.text
         if text in _CHOICES:
             self._choose(self._test(text), "TF")
@@ -34,7 +44,8 @@ class Conditionals:
         elif self._opens(text):
             holds = self._holds(text)
             if holds is not False or self._skip(token):
-                self._open.append(bool(holds))
+                self._open.append(holds)
+            return holds is not None or not self.in_math
         elif found := _ARGUMENT_TEST.fullmatch(text):
             given = source.name()
             holds = given == STAR if found[1] == "Boolean" else (given == NO_VALUE) == (found[1] == "NoValue")
@@ -70,12 +81,31 @@ class Conditionals:
             first, second = source.name(), source.name()
             second = spelling(source.macros[second].body) if second in source.macros else second
             return first == second if second.isdigit() else None
+        if text == r"\ifnum":
+            return self._compared()
         return {r"\iftrue": True, r"\iffalse": False, r"\ifmmode": self.in_math}.get(text)
+
+    def _compared(self) -> bool | None:
+        """A comparison of digits, as in `\\ifnum\\draft=1`."""
+        macros = self.source.macros
+        texts = [token.text for token in self.source.stack[:-5:-1]]
+        texts = [spelling(macros[text].body) if text in macros else text for text in texts]
+        found = re.fullmatch(r"(\d+) ([<=>]) (\d+) \D.*", " ".join(texts), re.A)
+        if not found:
+            return None
+        del self.source.stack[-3:]
+        left, right = (number.lstrip("0").rjust(20) for number in (found[1], found[3]))
+        return {"<": left < right, "=": left == right, ">": left > right}[found[2]]
 
     def _test(self, text: str) -> bool | None:
         given = self.source.name()
         if text in (r"\ifstrempty", r"\ifblank", r"\ifstrequal"):
             return given == (self.source.name() if text == r"\ifstrequal" else "")
+        if "def" in text:  # what the source does not define, LaTeX or a package may
+            is_defined = "\\" + given.removeprefix("\\") in self.source.macros
+            return "undef" not in text if is_defined else None
+        if text.endswith(("loaded", "Exists")):
+            return None
         if text != r"\ifthenelse":
             value = self._value(_switch("toggle" if "toggle" in text else "bool", given))
             return None if value is None else value != text.startswith(r"\not")
@@ -95,8 +125,11 @@ class Conditionals:
         given = {branch: self.source.argument() for branch in branches}
         if peeking:  # the star stands after the branches
             holds = self.source.accept("*")
-        chosen = "TF" if holds is None else "T" if holds else "F"
-        self.source.push([token for branch in chosen for token in given.get(branch, [])])
+        if holds is None:
+            place = self.source.peek()
+            self.source.push([place.spelled(r"\ifcase"), *given["T"], *given["F"], place.spelled(r"\fi")])
+        else:
+            self.source.push(given.get("T" if holds else "F", []))
 
     def _skip(self, start: Token) -> bool:
         """Pass over a branch, and say whether it ended at an `\\else`."""

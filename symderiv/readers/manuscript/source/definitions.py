@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterator
 
+from symderiv.readers.manuscript.source.scopes import kind_of
 from symderiv.readers.manuscript.source.stream import Macro, Parameter, Source
 from symderiv.readers.manuscript.source.words import words
 from symderiv.readers.manuscript.tokens import Cursor, Token, Unreadable, spelling, tokenise
@@ -11,8 +12,11 @@ NO_VALUE = "-NoValue-"
 THEOREM = "theorem "  # before an environment's name, the key of the word that heads it
 Meanings = dict[str, Macro | None]
 
+_DISPLAY = re.compile(r"(?:equation|(?:fl)?align(?:at|ed)?|gather|multline|eqnarray|split|cases|document)\*?|\\\[|\$\$")
 # What LaTeX has already, so that `\providecommand` leaves it alone.
-_BUILT_IN = re.compile(r"\\(?:log|ln|exp|sin|cos|tan|min|max|det|Pr|sum|prod|int|hat|bar|tilde|binom|text|math\w+)")
+BUILT_IN = re.compile(
+    r"\\(?:log|ln|exp|sin|cos|tan|min|max|det|Pr|sum|prod|int|hat|bar|tilde|binom|text|math(?:bb|bf|cal|rm|sf|it))"
+)
 
 
 def _command(source: Source) -> Meanings:
@@ -23,7 +27,7 @@ def _command(source: Source) -> Meanings:
 
 def _provided(source: Source) -> Meanings:
     meanings = _command(source).items()
-    return {name: macro for name, macro in meanings if name not in source.macros and not _BUILT_IN.fullmatch(name)}
+    return {name: macro for name, macro in meanings if name not in source.macros and not BUILT_IN.fullmatch(name)}
 
 
 def _parameters(source: Source) -> tuple[Parameter, ...]:
@@ -85,7 +89,10 @@ def _delimiter(source: Source, *, with_body: bool = False) -> Meanings:
 def _environment(source: Source) -> Meanings:
     source.accept("*")
     name, opening = source.name(), _macro(source)
-    return {rf"\begin{{{name}}}": opening, rf"\end{{{name}}}": Macro(tuple(source.argument()))}
+    closing = Macro(tuple(source.argument()))
+    if _DISPLAY.fullmatch(name) or (kind_of(name) and not _DISPLAY.search(spelling(opening.body))):
+        return {}  # its name says more than its styling does
+    return {rf"\begin{{{name}}}": opening, rf"\end{{{name}}}": closing}
 
 
 def _collecting_environment(source: Source) -> Meanings:

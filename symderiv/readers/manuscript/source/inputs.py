@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from symderiv.errors import InputError
+from symderiv.readers.manuscript.source.definitions import BUILT_IN
 from symderiv.readers.manuscript.source.files import Files
 from symderiv.readers.manuscript.source.formats import is_markdown
 from symderiv.readers.manuscript.source.macros import Stream
@@ -108,7 +109,7 @@ class Inputs:
             except InputError as error:
                 problems.append((path, str(error)))
             for name, macro in other.stream.macros.items():
-                if self.stream.macros.get(name) is not macro and not _is_internal(macro, path):
+                if self.stream.macros.get(name) is not macro and not _is_internal(name, macro, path):
                     self.stream.define(name, macro)
         del self.files.omissions[omissions:]
         for path, problem in problems:
@@ -168,7 +169,9 @@ class Inputs:
             self.files.omit(command, "input", f"{command.text} is not followed, so {name} is not read")
 
 
-def _is_internal(macro: Macro, path: Path) -> bool:
-    """Does a class or a package define it by TeX's internals? Then it is layout, and is better left as it is."""
+def _is_internal(name: str, macro: Macro, path: Path) -> bool:
+    """Does a class or a package define it by TeX's internals, or restyle LaTeX's own? Then it is left as it is."""
+    if path.suffix not in (".sty", ".cls"):
+        return False
     texts = (token.text for token in macro.body)
-    return path.suffix in (".sty", ".cls") and any("@" in text and text != r"\@ifstar" for text in texts)
+    return bool(BUILT_IN.fullmatch(name)) or any(re.search(r"@(?!ifstar)|csname", text) for text in texts)

@@ -13,7 +13,7 @@ from symderiv.readers.manuscript.tokens import Token, spelling
 
 _LONGEST_EXPANSION = 20_000  # tokens from one use of a macro in the source
 _ALL_EXPANSIONS = 3_000_000
-_LONGEST_NUMERATOR = 2_000
+_LONGEST_ARGUMENT = 2_000
 _DEEPEST = 20
 _OPENS = frozenset(["{", r"\begingroup", r"\bgroup", r"\begin"])
 _CLOSES = frozenset(["}", r"\endgroup", r"\egroup", r"\end"])
@@ -48,10 +48,10 @@ class Stream(Source):
                 yield token
                 continue
             macro = self._environment(token) if text in (r"\begin", r"\end") else macros.get(text)
-            if macro and not macro.final:
+            if macro and not macro.final and self._fits(macro):
                 self._expand(token, macro)
                 continue
-            if macro:
+            if macro and macro.final:
                 token = token.spelled(text := macro.body[0].text)
             if text in _OPENS:
                 self.open_group()
@@ -90,6 +90,13 @@ class Stream(Source):
             return replace(macro, body=(Token(r"\begingroup"), *macro.body))
         return replace(macro, body=(*macro.body, Token(r"\endgroup")))
 
+    def _fits(self, macro: Macro) -> bool:
+        """Are its delimiters to come? Otherwise the macro stays as it is written."""
+        if macro.prefix and tuple(token.text for token in self.stack[: -len(macro.prefix) - 1 : -1]) != macro.prefix:
+            return False
+        ends = [parameter.until[-1] for parameter in macro.parameters if parameter.until]
+        return not ends or {token.text for token in self.stack[-_LONGEST_ARGUMENT:]}.issuperset(ends)
+
     def _brace_macros(self, count: int) -> None:
         place = len(self.stack) - 1
         for _ in range(count):
@@ -100,7 +107,7 @@ class Stream(Source):
             if macro and not macro.parameters and len(macro.body) > 1:
                 self.stack[place : place + 1] = [token.spelled("}"), token, token.spelled("{")]
                 self._unexpanded += 2 * (place < self._unexpanded)
-            depth, lowest = int(token.text == "{"), max(place - _LONGEST_NUMERATOR, 0)
+            depth, lowest = int(token.text == "{"), max(place - _LONGEST_ARGUMENT, 0)
             while depth and place > lowest and count > 1:
                 place -= 1
                 depth += (self.stack[place].text == "{") - (self.stack[place].text == "}")
@@ -139,7 +146,12 @@ class Stream(Source):
             for name, macro in DEFINERS[command](self).items():
                 if macro and command in (r"\edef", r"\xdef") and r"\noexpand" not in spelling(macro.body):
                     macro = replace(macro, body=tuple(self.expanded(list(macro.body))))
-                self.define(name, macro, everywhere=everywhere)
+                if self.conditionals.is_unsettled and _differ(macro, self.macros.get(name)):
+                    macro = Macro((Token(name),), final=True)  # either meaning may be in force, so it has none
+                if not (is_markdown(token.file) and name in (r"\(", r"\)", r"\[", r"\]")):
+                    self.define(name, macro, everywhere=everywhere)
+        elif command in (r"\AtBeginDocument", r"\AtEndPreamble", r"\AtEndOfPackage", r"\AtEndOfClass"):
+            self.push(self.argument())  # its braces are no group
         elif command == r"\global":
             self._is_global = True
         elif command == r"\expandafter":
@@ -163,6 +175,10 @@ class Stream(Source):
         elif self.peek().text in (r"\csname", r"\fi", r"\else"):
             self._obeyed(self.stack.pop())
         self.push(held)
+
+
+def _differ(new: Macro | None, old: Macro | None) -> bool:
+    return new is not None and old is not None and not new.final and spelling(new.body) != spelling(old.body)
 
 
 def _unbraced(tokens: list[Token]) -> list[Token]:

@@ -11,7 +11,8 @@ from symderiv.readers.manuscript.source.formats import children, without_values
 from symderiv.readers.manuscript.source.scopes import kind_of
 from symderiv.readers.manuscript.tokens import COMMENT, PARAGRAPH, Token, tokenise
 
-_ENVIRONMENTS = r"(?:equation|align|alignat|flalign|gather|multline|eqnarray|displaymath|aligned|split|empheq|dmath)\*?"
+_ENVIRONMENTS = r"(?:equation|align|alignat|flalign|gather|multline|eqnarray|displaymath|aligned|split|empheq|dmath|"
+_ENVIRONMENTS += r"IEEEeqnarray|gathered|alignedat|array)\*?"
 _PIECE = re.compile(
     r"""^[ \t>]*(?:(?:[-*+]|\d+\.)[ ]+)?(?P<fence>`{3,}|~{3,})[ ]*(?P<language>[^\n`]*)\n
         (?P<fenced>.*?)(?:^[ \t>]*(?P=fence)[`~]*[ \t]*$|(?P<endless>\Z))
@@ -117,6 +118,8 @@ class _Page:
             if match[group]:
                 opening = [here.spelled(PARAGRAPH)] * (group == "head")
                 return [*opening, *_command(command, match[group], here)]
+        if match["name"] in ("gathered", "alignedat", "array"):  # MathJax sets these without dollars
+            return _math(r"\[", match["environment"], here)
         return _latex(match["environment"] or match["command"] or "", here)
 
     def _paragraph(self) -> list[Token]:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from itertools import pairwise
 
 from symderiv.errors import InputError
 from symderiv.readers.manuscript.source.definitions import THEOREM
@@ -19,7 +20,7 @@ from symderiv.readers.manuscript.source.passages import (
 )
 from symderiv.readers.manuscript.source.scopes import RUN_IN_HEAD, Outline, kind_of
 from symderiv.readers.manuscript.source.words import printed, words
-from symderiv.readers.manuscript.tokens import COMMENT, PARAGRAPH, Token, spelling, wording
+from symderiv.readers.manuscript.tokens import COMMENT, PARAGRAPH, Token, spelling, tokenise, wording
 
 # Each with the number of its arguments.
 _DISPLAYS = {
@@ -27,6 +28,7 @@ _DISPLAYS = {
     "subeqnarray": 0,
     **dict.fromkeys("alignat xalignat xxalignat IEEEeqnarray empheq".split(), 1),
 }
+_END_OF_FORMULA = "end of formula"
 _HEADINGS = (r"\title", r"\part", r"\chapter", r"\section", r"\subsection", r"\subsubsection")
 _EMPHASES = frozenset(r"\textbf \emph \textit \textsc \paragraph \underline".split())
 _ENDS_OF_PROOF = frozenset(r"\qed \blacksquare \square \Box ∎ □".split())
@@ -87,8 +89,8 @@ class _Scanner:
         elif text in ("$", r"\("):
             self._inline(token, "$" if text == "$" else r"\)")
         elif text == r"\ensuremath":
-            stream.push([*stream.argument(), token.spelled(r"\)")])
-            self._inline(token, r"\)")
+            stream.push([*stream.argument(), token.spelled(_END_OF_FORMULA)])
+            self._inline(token, _END_OF_FORMULA)
         elif text in (r"\begin", r"\end"):
             self._environment(token, spelling(stream.expanded(stream.argument())))
         elif text in REFERENCES:
@@ -147,6 +149,7 @@ class _Scanner:
         """An environment or a macro that is not known may set a display."""
         signs = [token for token in self.paragraph if token.text in ("=", r"\le", r"\leq", r"\ge", r"\geq", r"\approx")]
         lines = {token.line for token in self.paragraph if token.text in _ONLY_IN_MATH}
+        lines |= {one.line for one, other in pairwise(self.paragraph) if {one.text, other.text} == {"&", "="}}
         if not self.inputs.floats and (sign := next((sign for sign in signs if sign.line in lines), None)):
             self.files.omit(sign, "display", "it stands in no environment that is known to hold mathematics")
 
@@ -193,6 +196,16 @@ class _Scanner:
                 self.stream.optional()
             arguments = [self.stream.name() for _ in range(_DISPLAYS[bare])]
             self._display(command, r"\end", name, arguments[0].partition("=")[0] if bare == "empheq" else name)
+        elif opens and bare in ("numcases", "subnumcases"):
+            left, rows = (
+                self.stream.argument(),
+                self.stream.until(tuple(t.text for t in tokenise(rf"\end{{{name}}}")), command),
+            )
+            cases = (tokenise(rf"\{end}{{cases}}", command.file, command.line) for end in ("begin", "end"))
+            rows = [token for token in rows if token.text != "$"]
+            self.stream.push([*left, *next(cases), *rows, *next(cases), command.spelled(_END_OF_FORMULA)])
+            self.stream.close_group()
+            self._display(command, _END_OF_FORMULA)
         elif opens and name == "math":
             self._inline(command, r"\end")
             self.stream.argument()
@@ -235,7 +248,7 @@ class _Scanner:
     def _inline(self, opening: Token, closing: str) -> None:
         tokens, depth = [], 0
         for token in self._mathematics():
-            if token.text == closing and (depth <= 0 or closing == r"\)"):
+            if token.text == closing and (depth <= 0 or closing != "$"):
                 break
             if token.text in (PARAGRAPH, r"\[") or (token.text == r"\begin" and self._display_follows()):
                 self.stream.push([token])  # a stray dollar must not swallow a display

@@ -9,7 +9,7 @@ END_OF_INPUT = "end of input"
 # Authors restyle these, and their meaning stays.
 _KEPT = frozenset(
     r"\section \subsection \subsubsection \chapter \paragraph \title \label \ref \eqref \cref \left \right \begin \end "
-    r"\[ \] \( \) \input \include \item \par \\ \tag \frac \sqrt".split()
+    r"\input \include \item \par \\ \tag \frac \sqrt".split()
 )
 
 
@@ -66,7 +66,8 @@ class Source:
         depth, size = 0, len(closing)
         while self.stack:
             tokens.append(token := self.stack.pop())
-            if token.text == closing[-1] and not depth and tuple(last.text for last in tokens[-size:]) == closing:
+            is_outside = depth == (size > 1 and token.text == "}")
+            if is_outside and token.text == closing[-1] and tuple(last.text for last in tokens[-size:]) == closing:
                 return tokens[:-size]
             depth += (token.text == "{") - (token.text == "}")
         raise InputError(f"{opening.place}: this {opening.text} is never closed")
