@@ -2,10 +2,10 @@
 
 import re
 
-from symderiv.algebra.latex_printer import LatexPrinter
 from symderiv.derivation.claim import Kind
 from symderiv.derivation.result import Result
 from symderiv.derivation.verdict import FAILURES, Verdict
+from symderiv.notation.latex_printer import LatexPrinter
 
 
 def is_step(result: Result) -> bool:
