@@ -8,7 +8,7 @@ from typing import Any
 
 from symderiv.algebra.term import Term
 from symderiv.derivation.claim import Claim
-from symderiv.derivation.coverage import is_checked, is_step
+from symderiv.derivation.coverage import cause_of, is_checked, is_step, remedy_of
 from symderiv.derivation.document import Document
 from symderiv.derivation.result import Result, Results
 from symderiv.report import MARK
@@ -77,7 +77,7 @@ def claim_with_verdict(
         "witness": {str(name): str(value) for name, value in finding.witness},
         **claim,
         "reason": result.reason,
-        **({"cause": finding.cause, "remedy": finding.remedy} if result._document.is_manuscript else {}),
+        **({"cause": cause_of(result), "remedy": remedy_of(result)} if result._document.is_manuscript else {}),
         "sides": finding.sides,
         "condition": result.condition,
         "mend": result.mend,
