@@ -139,3 +139,16 @@ def test_word(tmp_path):
     (claim,) = read_manuscript(tmp_path / "a.docx").claims
     assert str(claim.statement) == "(a + b)^2/sigma_0 = 2*a"
     assert str(claim.context["sigma_0"].domain) == "> 0"
+
+
+@pytest.mark.skipif(not shutil.which("pandoc"), reason="needs Pandoc")
+def test_word_loses_no_stack_binomial_or_old_equation(tmp_path, statements):
+    text = r"$$\begin{aligned} 2a &= \binom{n}{2} \\ &= c \end{aligned}$$" + "\n\nOLD"
+    subprocess.run(["pandoc", "-o", tmp_path / "a.docx"], input=text, text=True, check=True)
+    old = b'</w:t><w:object><o:OLEObject ProgID="Equation.DSMT4"/></w:object><w:t>'
+    with zipfile.ZipFile(tmp_path / "a.docx") as archive:
+        path = zipped(
+            tmp_path / "b.docx", {name: archive.read(name).replace(b"OLD<", old + b"<") for name in archive.namelist()}
+        )
+    assert statements(path) == ["2*a = binomial(n, 2)", "binomial(n, 2) = c"]
+    assert ["MathType" in omission.reason for omission in read_manuscript(path).omissions] == [True]

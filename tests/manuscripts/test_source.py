@@ -165,10 +165,11 @@ def test_double_dollars_in_a_sentence_are_inline_for_kramdown(written):
         ("a.tex", r"\iffalse \[ 2a = b \]", "text", r"no \fi"),
         ("a.tex", r"\begin{table}\input{made_by_r}\end{table}", "input", "made_by_r"),
         ("a.tex", r"\includechapter{a}", "input", "not followed"),
+        ("a.tex", r"\[ \begin{CD} 2a = b \end{CD} \]", "display", "not read"),
         ("a.md", "\n    $$2a = b$$\n", "display", "indented"),
         ("a.md", "```r\n$$2a = b$$", "text", "hides the rest"),
     ],
-    ids=range(10),
+    ids=range(11),
 )
 def test_what_is_passed_over_is_named(name, text, kind, words, written):
     (omission,) = read_manuscript(written("Text.\n" + text, name=name)).omissions

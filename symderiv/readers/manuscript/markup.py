@@ -7,6 +7,7 @@ and a citation `\ref{a}`. What is written over a relation sign follows it, as ci
 import re
 import unicodedata
 from collections.abc import Sequence
+from itertools import takewhile
 
 from symderiv.readers.manuscript.source.passages import REFERENCES
 from symderiv.readers.manuscript.tokens import (
@@ -240,6 +241,8 @@ class _Cleaner:
             if not (self.environments and self.environments.pop()):
                 self._emit(command)
             return
+        if name == "matrix" and not self.out and not self.depth and self._states_relations():
+            name = "aligned"  # as Word's stacks of equations come
         if name in _LAYOUTS:
             self._skip_option("[tbc]")
         if name == "multlined":
@@ -253,6 +256,13 @@ class _Cleaner:
             name, self.environments[-1] = "cases", False
         if not self.environments[-1]:
             self._emit(command, command.spelled(rf"\text{{{name}}}"))
+
+    def _states_relations(self) -> bool:
+        """Does a relation sign stand directly within the environment that has just begun?"""
+        within = takewhile(
+            lambda pair: pair[0].text != r"\end" or pair[1], with_depths(self.cursor.tokens[self.cursor.at :])
+        )
+        return any(not depth and _usual(token.text) in RELATION_SIGNS for token, depth in within)
 
 
 def _takes_font(text: str) -> bool:

@@ -7,7 +7,7 @@ from symderiv.derivation.claim import Claim
 from symderiv.derivation.document import Omission
 from symderiv.readers.manuscript.markup import plain
 from symderiv.readers.manuscript.source.passages import Comment, Display, Passage
-from symderiv.readers.manuscript.tokens import Token, Unreadable, spelling, with_depths
+from symderiv.readers.manuscript.tokens import CLOSING, OPENING, Token, Unreadable, spelling, with_depths
 from symderiv.readers.manuscript.vocabulary import SIGNS
 
 _PARTNERS = {"(": ")", "[": "]", r"\{": r"\}", "{": "}", r"\begin": r"\end"}
@@ -46,8 +46,17 @@ def without_claims(displays: Iterable[Cleaned], reported: Iterable[Claim | Omiss
             yield display.opening, tokens.reason
         elif signs := [token for token, depth in with_depths(tokens) if token.text in SIGNS and not depth]:
             yield signs[0], "no step could be made of it"
-        elif re.search(r"\\begin\\text\{(?!\w*(?:matrix|cases|array)).*=", spelling(tokens)):
-            yield display.opening, "its relations stand in an environment that is not known"
+        elif _has_enclosed_relation(tokens):
+            yield display.opening, "its relations stand in a table or an environment that is not read"
+
+
+def _has_enclosed_relation(tokens: Sequence[Token]) -> bool:
+    opened: list[str] = []
+    for token in tokens:
+        if token.text in SIGNS and opened[-1:] == [r"\begin"]:
+            return True
+        opened = [*opened, token.text] if token.text in OPENING else opened[:-1] if token.text in CLOSING else opened
+    return False
 
 
 def _broken_bracket(tokens: Sequence[Token]) -> tuple[Token, str] | None:

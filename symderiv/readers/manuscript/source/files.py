@@ -8,6 +8,7 @@ from pathlib import Path
 
 from symderiv.derivation.document import Omission
 from symderiv.errors import InputError
+from symderiv.readers.manuscript.source.docx import PICTURED_EQUATION
 from symderiv.readers.manuscript.source.formats import (
     CONTAINERS,
     MOST_CONTAINED,
@@ -56,6 +57,10 @@ class Files:
         if self._size > _MOST_BYTES:
             raise InputError(f"{path}: the manuscript is larger than {_MOST_BYTES // 10**6} MB")
         self.lines[str(path)] = text.split("\n")
+        for line, words in enumerate(self.lines[str(path)] if PICTURED_EQUATION in text else (), 1):
+            if PICTURED_EQUATION in words:
+                reason = "it is an object of MathType or the old equation editor; convert it to a Word equation"
+                self.omit(Token("", str(path), line), "display", reason)
         if is_markdown(path):
             return markdown_tokens(text, str(path), self.omit)
         return tokenise(without_chunks(text) if path.suffix.lower() in SWEAVE else text, str(path))

@@ -1,19 +1,16 @@
 """The formats that are read, each as LaTeX or Markdown whose lines are those of its file."""
 
 import codecs
-import io
 import json
 import os
 import re
-import shutil
-import subprocess
-import zipfile
 import zlib
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 from symderiv.errors import InputError
+from symderiv.readers.manuscript.source.docx import as_latex
 
 _MARKDOWN = (".md", ".markdown", ".qmd", ".rmd", ".rmarkdown", ".ipynb")
 SWEAVE = (".rnw", ".snw", ".rtex")
@@ -21,7 +18,6 @@ LATEX = (".tex", ".ltx", *SWEAVE)
 SUFFIXES = (".tex", ".ltx", ".Rnw", ".Snw", ".md", ".markdown", ".qmd", ".Rmd", ".Rmarkdown", ".ipynb", ".docx", ".zip")
 CONTAINERS = (".ipynb", ".docx")  # figures make up most of their size
 MOST_CONTAINED = 100_000_000
-_PANDOC_SECONDS = 120
 
 _CHUNK = re.compile(r"^[ \t]*<<([^\n]*)>>=[^\n]*\n.*?(?:^[ \t]*@[^\n]*|(?=^[ \t]*<<[^\n]*>>=)|\Z)", re.M | re.S)
 _R_VALUE = re.compile(r"\\Sexpr\{(?:[^{}\n]|\{[^{}\n]*\})*\}|`(?:r|\{\w+\}) [^`\n]+`")
@@ -46,7 +42,7 @@ def encoding_of(data: bytes) -> str:
 
 def text_of(data: bytes, path: Path) -> str:
     if path.suffix.lower() == ".docx":
-        data = _converted(data, path)
+        data = as_latex(data, path, MOST_CONTAINED)
     text = data.decode(encoding_of(data)).replace("\ufeff", "")
     if "\0" in text:
         raise InputError(f"{path} is not a text file; save it as UTF-8")
@@ -111,30 +107,3 @@ def _strings(value: Any, sources: set[int], cell: int | None) -> Iterator[tuple[
         for key, item in value.items():
             yield key, None
             yield from _strings(item, sources, id(value) if key == "source" and id(value) in sources else None)
-
-
-def _converted(data: bytes, path: Path) -> bytes:
-    try:
-        with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            size = sum(member.file_size for member in archive.infolist())
-    except zipfile.BadZipFile:
-        raise InputError(f"{path} is not a Word document") from None
-    if size > MOST_CONTAINED:
-        raise InputError(f"{path} unpacks to more than {MOST_CONTAINED // 10**6} MB")
-    if not (pandoc := shutil.which("pandoc")):
-        raise InputError(f"{path}: reading a Word document needs Pandoc 2.15 or later; install it")
-    command = [pandoc, "+RTS", "-M1g", "-RTS", "--sandbox", "--from=docx", "--to=latex", "--wrap=none"]
-    try:
-        done = subprocess.run(command, input=data, capture_output=True, timeout=_PANDOC_SECONDS, check=False)
-    except subprocess.TimeoutExpired:
-        raise InputError(f"{path}: Pandoc did not convert it in {_PANDOC_SECONDS} s") from None
-    if done.returncode:
-        raise InputError(f"{path}: Pandoc cannot read it: {done.stderr.decode(errors='replace').strip()[:200]}")
-    return re.sub(rb"(?m)^\\% *symderiv:.*", lambda comment: _as_typed(comment[0]), done.stdout)
-
-
-def _as_typed(paragraph: bytes) -> bytes:
-    """A `symderiv:` comment, typed as a paragraph, without the escapes that Pandoc adds."""
-    for name, character in ((b"backslash", b"\\"), (b"greater", b">"), (b"less", b"<"), (b"bar", b"|")):
-        paragraph = re.sub(rb"\\text" + name + rb"(?:\{\}| )?", character.replace(b"\\", b"\\\\"), paragraph)
-    return re.sub(rb"\\([%_{}])|\\(\^)\{\}|\{([][])\}", rb"\1\2\3", paragraph)
