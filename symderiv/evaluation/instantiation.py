@@ -32,7 +32,20 @@ def with_parameters(term: Term, at: Place, *, keep: frozenset[str] = frozenset()
             raise OutOfReach
         return at.point[node.value, tuple(int(index or 0) for index in indices)]
 
-    return term.rewrite(member)
+    return _unrolled(term).rewrite(member)
+
+
+def _unrolled(term: Term) -> Term:
+    """With each finite sum or product over data written out, so that its members can be put in."""
+    if not term.has("idx"):
+        return term
+    if term.op in SERIES:
+        first, last = (rational(end) for end in term.args[2:])
+        if first is not None and last is not None and first % 1 == last % 1 == 0 and last - first <= _LONGEST_RANGE:
+            parts = (substitute(term.args[0], {term.args[1].value: num(j)}) for j in range(int(first), int(last) + 1))
+            neutral = num(term.op == "product")
+            return Term("mul" if term.op == "product" else "add", [neutral, neutral, *map(_unrolled, parts)])
+    return term.with_args(map(_unrolled, term.args))
 
 
 def _put_in(term: Term, at: Place) -> Term:

@@ -76,10 +76,10 @@ def _edits(relation: Term, sample: Sample, prover: Prover) -> Iterator[Term]:
         first, *others = (Term(op, relation.args) for op in _OTHER_RELATIONS[relation.op])
         return chain([first], numerical_mutations(relation), others)
     if relation.op == "order":
-        left, right, variable, scale = relation.args
+        left, right, variable, scale, *point = relation.args
         lower = [scale.args[0] ** minus(scale.args[1], 1)] if scale.op == "pow" and scale.args[1] != ONE else []
         expansions = (edit for edit in mutations(relation, prover.context) if edit.args[0] == left)
-        return chain((call("order", left, right, variable, new) for new in lower), expansions)
+        return chain((relation.with_args([left, right, variable, new, *point]) for new in lower), expansions)
     edits = mutations(relation, prover.context)
     if relation.op == "eq":
         # The left side is the subject, and the right the newer one. Against a bare 0 or 1 there is only the left.

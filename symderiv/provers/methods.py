@@ -7,7 +7,7 @@ from symderiv.algebra.term import Term
 from symderiv.derivation.step import Step
 from symderiv.evaluation import NoValue, truth_at
 from symderiv.functions import DEFINED, unfolded
-from symderiv.provers import calculus, identities, inequalities, matrices, moments
+from symderiv.provers import calculus, identities, inequalities, likelihood, matrices, moments
 from symderiv.provers.budget import Budget
 from symderiv.provers.definedness import is_defined
 from symderiv.provers.logic import by_connectives, by_parts
@@ -22,6 +22,7 @@ TOOLKITS = (
     moments.TOOLKIT,
     matrices.TOOLKIT,
     calculus.TOOLKIT,
+    likelihood.TOOLKIT,
 )
 
 

@@ -17,9 +17,6 @@ def unsupported(relation: Term, context: Context) -> str | None:
         if node.op == "iid":
             return "iid"
 
-        if node.op == "order" and len(node.args) > 4:
-            return "an order with `as`"
-
         if node.op in ("sym", "idx") and context[node.value].random:
             return "a random matrix"
     return None

@@ -12,10 +12,13 @@ from typing import TypeVar
 from symderiv.algebra.arithmetic import plus, rational, times
 from symderiv.algebra.context import Context, Sort, Variable
 from symderiv.algebra.domain import Domain
+from symderiv.algebra.operators import STATISTICAL
 from symderiv.algebra.substitution import substitute
 from symderiv.algebra.term import Term, call, infinity, sym
+from symderiv.laws import law_of
 from symderiv.provers.calculus.cases import Beyond, by_cases
 from symderiv.provers.calculus.expansions.expander import Expander
+from symderiv.provers.calculus.expansions.gruntz import Asymptote, Germs
 from symderiv.provers.calculus.expansions.series import TooShort, Valueless
 from symderiv.provers.identities.writing import written
 from symderiv.provers.prover import Prover
@@ -25,7 +28,7 @@ Result = TypeVar("Result")
 _W = sym("#w")
 # Only large w matters, so closed forms may count on it.
 _LARGE, _LARGE_INTEGER = Domain.parse(">= 1000"), Domain.parse("integer >= 1000")
-_LENGTHS = (1, 2, 3, 5, 8, 12, 18)
+SHORT, LONG = (1, 2, 3, 5), (8, 12, 18)  # lengths of expansions
 
 
 @dataclass(frozen=True)
@@ -49,10 +52,16 @@ class Approach:
     def placed(self, term: Term) -> Term:
         return substitute(term, {self.name: self.path})
 
-    def expanding(self, work: Callable[[Expander], Result], prover: Prover) -> Result:
+    def asymptote(self, term: Term, prover: Prover) -> Asymptote:
+        """By Gruntz's algorithm."""
+        return Germs(_W, prover).asymptote(self.placed(term))
+
+    def expanding(
+        self, work: Callable[[Expander], Result], prover: Prover, lengths: tuple[int, ...] = SHORT + LONG
+    ) -> Result:
         """What `work` finds from the shortest expansions that serve."""
         prover = prover.under(declare=[Variable(_W.value, _LARGE_INTEGER if self.stepwise else _LARGE)])
-        for length in _LENGTHS:
+        for length in lengths:
             try:
                 return work(Expander(_W, prover, length))
             except TooShort:
@@ -73,6 +82,28 @@ def approaches(name: str, point: Term, prover: Prover) -> list[Approach]:
     if not found:
         raise Beyond
     return found
+
+
+def closed_near(term: Term, name: str, point: Term, prover: Prover) -> tuple[Term, Prover]:
+    """A closed form that holds near the point, and a prover whose givens on the variable are plain conditions.
+
+    A declared law exists wherever its parameters are in range. Once no random term is left, that is all that it asks.
+    """
+    context, side = prover.context, infinity(point)
+    near = prover.under(call("gt", times(side, sym(name)), _LARGE.lower or 0)) if side else prover
+    closed = prover.reduce(term)
+    if side and closed.has(*STATISTICAL):
+        closed = near.reduce(closed)
+    laws = [given for given in context.givens if given.op == "distributed" and name in given.free]
+    if (
+        not laws
+        or closed.free & context.random_names
+        or any(given.args[1].free & context.random_names for given in laws)
+    ):
+        return closed, prover
+    ranges = [condition for given in laws for condition in law_of(given.args[1]).conditions]
+    givens = (*(given for given in context.givens if given not in laws), *ranges)
+    return closed, prover.afresh(Context(context.variables, givens))
 
 
 def condition_near(given: Term, name: str, point: Term, prover: Prover) -> Term | None:

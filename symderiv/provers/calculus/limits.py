@@ -4,13 +4,14 @@ Sound because a value is given only where every way in leads to it, and a limit 
 ways in are shown to lead to different ends.
 """
 
+from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
 
 from symderiv.algebra.arithmetic import times
 from symderiv.algebra.term import ONE, OO, PI, ZERO, Term, infinity, num
-from symderiv.provers.calculus.approaches import Approach, approaches
-from symderiv.provers.calculus.cases import Beyond, Cases, by_cases, is_nonzero, joined
+from symderiv.provers.calculus.approaches import LONG, SHORT, Approach, approaches, closed_near
+from symderiv.provers.calculus.cases import Beyond, Cases, by_cases, is_nonzero, joined, sign_of
 from symderiv.provers.calculus.expansions.expander import Expander
 from symderiv.provers.calculus.expansions.series import TooShort, Valueless
 from symderiv.provers.identities import simplified
@@ -18,6 +19,7 @@ from symderiv.provers.identities.writing import written
 from symderiv.provers.inequalities.cells import sizes_a_matrix
 from symderiv.provers.prover import Prover
 
+_WORK_ON_GRUNTZ = 1500
 # The period and phases of subsequences that tell an oscillation from a limit.
 _PARITIES = (num(2), (ZERO, ONE))
 _OSCILLATIONS = ((2 * PI, (ZERO, PI / 2, ONE)), (num(2), (ZERO, ONE, num(Fraction(1, 2)))))
@@ -48,7 +50,8 @@ def proved_outcome(cases: Cases[Outcome] | None, prover: Prover) -> Term | None:
 
 def limit_cases(node: Term, prover: Prover) -> Cases[Outcome] | None:
     body, variable, point = node.args
-    body, point = prover.reduce(body), prover.reduce(point)
+    point = prover.reduce(point)
+    body, prover = closed_near(body, variable.value, point, prover)
     steering = [given for given in prover.context.givens if variable.value in given.free]
     if sizes_a_matrix(variable.value, Term("and", (body, *steering)), prover.context):
         return None
@@ -97,7 +100,13 @@ def _end(body: Term, approach: Approach, prover: Prover) -> Term:
             return times(side, OO)
         return written(expander.calc.parts(series)[1])
 
-    return approach.expanding(read, prover)
+    with suppress(TooShort):
+        return approach.expanding(read, prover, SHORT)
+    with suppress(Beyond), prover.budget.at_most(_WORK_ON_GRUNTZ):
+        if body.has("exp", "gamma", "pow", "log"):
+            lead, growth = approach.asymptote(body, prover)
+            return ZERO if growth < 0 else times(sign_of(lead, prover), OO) if growth else lead
+    return approach.expanding(read, prover, LONG)
 
 
 def _common(ends: list[Term] | list[Outcome], cause: str, prover: Prover) -> Outcome:

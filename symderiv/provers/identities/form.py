@@ -10,6 +10,7 @@ from collections.abc import Callable, Iterable, Mapping
 from fractions import Fraction
 from typing import Any, TypeVar
 
+from symderiv.algebra.operators import RENAMABLE
 from symderiv.algebra.shapes import may_be_matrix
 from symderiv.algebra.substitution import substitute
 from symderiv.algebra.term import Term, call, sym
@@ -24,7 +25,6 @@ Rewrite = Callable[["Form", Term], Ratio | None]
 Part = TypeVar("Part")
 
 _POINTWISE = frozenset({*FUNCTIONS, "pow", "idx", "apply"})
-_RENAMED = frozenset({"sum", "product", "integral", "forall"})
 _MOST_LISTED_VALUES = 4
 
 
@@ -146,7 +146,7 @@ class Form:
                 self._confine(place, self.prover.context[node.value].domain.values)
             return place
         # A limit, derivative or moment looks beyond the point at hand, so no given may simplify its arguments.
-        key = (node.op, node.value, *map(self.formal_key, _with_canonical_index(node).args))
+        key = (node.op, node.value, *map(self.formal_key, canonical(node).args))
         if key not in self._places:
             self._places[key] = [self.ring.add_atom(Atom(node, "opaque"))]
         return self._places[key][0]
@@ -162,8 +162,9 @@ def _formal(form: Form) -> Form:
     return Form(form.prover)
 
 
-def _with_canonical_index(node: Term) -> Term:
-    if node.op not in _RENAMED:
+def canonical(node: Term) -> Term:
+    """The same sum, product or integral, with a name for its variable that does not depend on the author's."""
+    if node.op not in RENAMABLE:
         return node
     body, index, *bounds = node.args
     # No reader makes a name with a space, and an index is named by the nesting below it, so none is captured.
@@ -172,4 +173,4 @@ def _with_canonical_index(node: Term) -> Term:
 
 
 def _height(node: Term) -> int:
-    return max((1 + _height(part.args[0]) for part in node.walk() if part.op in _RENAMED), default=0)
+    return max((1 + _height(part.args[0]) for part in node.walk() if part.op in RENAMABLE), default=0)

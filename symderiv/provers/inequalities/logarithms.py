@@ -14,13 +14,14 @@ from symderiv.algebra.linear_form import (
     linear_form,
     multiplicands,
 )
-from symderiv.algebra.term import ONE, PI, ZERO, Term, call, num
+from symderiv.algebra.term import ONE, PI, ZERO, Term, call, is_series, num
 from symderiv.derivation.step import Step
 from symderiv.provers.inequalities.goal import Goal
 from symderiv.provers.inequalities.polynomials import factored, tidy
 from symderiv.provers.inequalities.samples import sampled_signs
 from symderiv.provers.prover import Prover
 from symderiv.provers.ranges.bounds import Ranges
+from symderiv.provers.scopes import within_range
 
 _LARGEST_FACTORED = 10**12
 
@@ -68,6 +69,10 @@ def logarithm(term: Term, prover: Prover) -> Term:
         return minus(_of_integer(value.numerator), _of_integer(value.denominator))
     if op == "exp":
         return args[0]
+    if op == "product" and not is_series(term):
+        body, index, inside = within_range(term, prover)
+        if _is_positive(body, inside):
+            return call("sum", logarithm(body, inside), index, *args[2:])
     if op == "phi":
         return -(args[0] ** 2 + logarithm(2 * PI, prover)) / 2
     if op in ("mul", "div") and all(_is_positive(arg, prover) for arg in args):

@@ -14,10 +14,11 @@ from typing import Any
 from symderiv.algebra.context import Context, Variable
 from symderiv.algebra.domain import INTEGER
 from symderiv.algebra.linear_form import constant
-from symderiv.algebra.operators import NEGATED, RELATIONS
+from symderiv.algebra.operators import NEGATED, RANGES, RELATIONS
 from symderiv.algebra.substitution import substitute
 from symderiv.algebra.term import TRUE, Term, call, fresh
 from symderiv.functions.lemmas import implies
+from symderiv.provers.identities.form import canonical
 from symderiv.provers.inequalities.definitions import bounds, definition
 from symderiv.provers.inequalities.smt import Script, Untranslatable, requirements
 from symderiv.provers.prover import Memo, Prover
@@ -130,6 +131,9 @@ class Problem:
         if part.op in ("sym", "idx", "apply"):
             yield from self.context[part.value].domain.conditions(part)
         yield from definition(part)
+        if part.op in RANGES:
+            twins = (other for other in self.parts[: self._described - 1] if other.op == part.op)
+            yield from (call("eq", part, other) for other in twins if canonical(other) == canonical(part))
         if part.op in ("idx", "apply"):
             for other in self.parts[: self._described - 1]:
                 if (other.op, other.value, len(other.args)) == (part.op, part.value, len(part.args)):

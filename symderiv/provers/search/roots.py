@@ -4,7 +4,7 @@ from fractions import Fraction
 
 from flint import fmpq, fmpq_poly
 
-from symderiv.algebra.arithmetic import folded, minus, negative, over, plus, power, rational, times
+from symderiv.algebra.arithmetic import folded, minus, negative, over, plus, rational, times
 from symderiv.algebra.substitution import substitute
 from symderiv.algebra.term import ONE, PI, ZERO, Term, call, num, sym
 from symderiv.evaluation import NoValue, Point, Undecided, value_at
@@ -12,8 +12,8 @@ from symderiv.evaluation.effort import Effort
 from symderiv.evaluation.evaluator import Evaluator, as_term
 from symderiv.evaluation.operations import fraction_near
 from symderiv.evaluation.point import Key
-from symderiv.functions import record_of
 from symderiv.functions.derivative import derivative
+from symderiv.functions.solving import isolated, undone
 from symderiv.provers.search.values import roundings
 
 _UNKNOWN = sym("#unknown")
@@ -68,40 +68,11 @@ def short_value(term: Term, point: Point | None = None) -> Fraction | None:
 
 
 def _solutions(term: Term, target: Term) -> list[Term]:
-    op, args = term.op, term.args
-    moving = [arg for arg in args if arg.free]
-    if not moving:
-        return [target] if term.free else []
-    if target == ZERO and op in ("mul", "div", "pow"):
-        return [root for factor in (args if op == "mul" else args[:1]) for root in _solutions(factor, ZERO)]
-    if op in ("min", "max"):
-        return [root for arg in moving for root in _solutions(arg, target)]
-    if len(moving) == 1:
-        return [root for value in _undone(term, target) for root in _solutions(moving[0], value)]
-    return _of_several(minus(term, target)) if op in _ARITHMETIC else []
+    return isolated(term, target, _UNKNOWN.value, _of_several)
 
 
-def _undone(node: Term, target: Term) -> list[Term]:
-    """The values of a node's one moving argument that give the target."""
-    op, args = node.op, node.args
-    fixed = [arg for arg in args if not arg.free]
-    if op == "add":
-        return [minus(target, plus(*fixed))]
-    if op == "mul":
-        return [over(target, times(*fixed))]
-    if op == "div":
-        return [times(target, args[1]) if args[0].free else over(args[0], target)]
-    if op == "pow" and args[1].free:
-        return [call("log", target) / call("log", args[0])]
-    if op == "pow":
-        size, exponent = rational(target), rational(args[1])
-        base = target if size is None else num(abs(size))
-        root = call("sqrt", base) if exponent == 2 else power(base, over(1, args[1]))
-        whole = exponent is not None and exponent.denominator == 1
-        if whole and exponent is not None and exponent % 2:
-            return [negative(root) if size is not None and size < 0 else root]
-        return [] if size is not None and size < 0 else [root, negative(root)] if whole else [root]
-    return [negative(target)] if op == "neg" else record_of(op).solutions(target)
+def _roots_of(degree: int, value: Fraction) -> list[Term]:
+    return undone(_UNKNOWN**degree, num(value), _UNKNOWN.value)
 
 
 def _of_several(term: Term) -> list[Term]:
@@ -155,13 +126,13 @@ def _polynomial_roots(polynomial: fmpq_poly) -> list[Term]:
     for factor, _ in polynomial.factor()[1] if polynomial.degree() > 0 else ():
         low, *middle, high = (as_term(fmpq(coefficient)).value for coefficient in factor.coeffs())
         if not any(middle):
-            found += _undone(_UNKNOWN ** factor.degree(), num(-low / high)) if middle else [num(-low / high)]
+            found += _roots_of(factor.degree(), -low / high) if middle else [num(-low / high)]
         elif len(middle) == 1:
             centre = -middle[0] / (2 * high)
-            found += [plus(root, centre) for root in _undone(_UNKNOWN**2, num(centre**2 - low / high))]
+            found += [plus(root, centre) for root in _roots_of(2, centre**2 - low / high)]
         elif not any(middle[::2]) and len(middle) == 3:
             squares = _polynomial_roots(fmpq_poly(factor.coeffs()[::2]))
-            found += [root for square in squares for root in _undone(_UNKNOWN**2, square)]
+            found += [root for square in squares for root in undone(_UNKNOWN**2, square, _UNKNOWN.value)]
         else:
             real = (root.real for root, _ in factor.complex_roots() if root.imag == 0)
             found += [num(fraction_near(root).limit_denominator(10**12)) for root in real]

@@ -36,9 +36,9 @@ _LONGEST_WRITTEN_OUT = 40
 class Expander:
     """Expands terms in the symbol `w`, which the prover's context declares positive, and perhaps an integer."""
 
-    def __init__(self, w: Term, prover: Prover, length: int) -> None:
+    def __init__(self, w: Term, prover: Prover, length: int, calc: Arithmetic | None = None) -> None:
         self.w, self.prover = w, prover
-        self.calc = Arithmetic(Coefficients(prover), length)
+        self.calc = calc or Arithmetic(Coefficients(prover), length)
         self._known = {w: self.calc.single(1, W)}
 
     def series(self, term: Term) -> Series:

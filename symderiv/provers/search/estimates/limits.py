@@ -28,12 +28,12 @@ def limit_estimate(limit: Term, at: Place, context: Context) -> Number:
 
 
 def is_of_order(order: Term, at: Place, context: Context) -> bool:
-    left, right, variable, scale = order.args
-    for rows in _approaches(call("abs", (left - right) / scale), variable, ZERO, at, context):
+    left, right, variable, scale, point = (*order.args, ZERO)[:5]
+    for rows in _approaches(call("abs", (left - right) / scale), variable, point, at, context):
         far, near, nearest = (max(row, key=arb.mid) for row in rows)
         if _grows(far, near, nearest):
             return False
-        if not nearest < 1.1 * near + _TOLERANCE:
+        if not nearest < (0.5 if order.value == "o" else 1.1) * near + _TOLERANCE:
             raise OutOfReach
     return True
 
