@@ -124,3 +124,7 @@ def test_lenient_comments_do_not_ask_for_every_declaration(written):
     text = r"\[ \frac{a}{b} \, b = a + 0 \]"
     assert not symderiv.verify(written(text, "let a > 0")).passed
     assert symderiv.verify(written(text, "let a > 0", "lenient")).counts == {"proved": 1}
+
+
+def test_stored_comments_keep_their_meaning(checkout):
+    assert symderiv.verify(checkout / "tests/formats/manuscript-lenient-1.tex").counts == {"proved": 1}

@@ -17,7 +17,7 @@ _PIECE = re.compile(
     r"""^[ \t>]*(?:(?:[-*+]|\d+\.)[ ]+)?(?P<fence>`{3,}|~{3,})[ ]*(?P<language>[^\n`]*)\n
         (?P<fenced>.*?)(?:^[ \t>]*(?P=fence)[`~]*[ \t]*$|(?P<endless>\Z))
       | <!--(?P<comment>.*?)(?:-->|(?P<unended>\Z))
-      | <(?P<tag>pre|code|script|style)\b[^>\n]{0,200}>.*?(?:</(?P=tag)>|\Z)
+      | <(?P<tag>pre|code|script|style)\b[^>\n]{0,200}>.*?(?:</(?P=tag)>|(?P<untagged>\Z))
       | (?<!`)(?P<ticks>`{1,9})[^`](?:(?!\n[ \t]*\n|\n[ \t]*\$\$).){0,500}?(?<!`)(?P=ticks)(?!`)
       | (?P<dollars>\$\$)
       | (?P<slashes>\\\\?)\[(?P<bracketed>(?:(?!\n[ \t]*\n|(?<!\\)\\\[).){1,20000}?)(?<!\\)(?P=slashes)\]
@@ -93,7 +93,7 @@ class _Page:
             return [here.spelled(word)]
         if match["paragraph"] is not None:
             return self._paragraph()
-        if (match["endless"] is not None or match["unended"] is not None) and "$" in match[0]:
+        if "" in match.group("endless", "unended", "untagged") and "$" in match[0]:
             self.omit(here, "text", "the code block or comment that opens here hides the rest of the file")
         if match["comment"]:
             return _declarations(match["comment"], here)

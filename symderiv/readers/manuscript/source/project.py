@@ -64,8 +64,9 @@ def _choose_chapters(files: Files) -> None:
         files.chapters = chapters
     elif len(roots) > 1 and (usual := [path for path in roots if path.stem.lower() == "main"]):
         files.chapters = usual[:1]
+        advice = "unpack the archive, and name it" if files.archive else "name it to check it"
         for other in (path for path in roots if path != usual[0]):
-            files.omit(Token("", str(other), 1), "input", "it is a document of its own; name it to check it")
+            files.omit(Token("", str(other), 1), "input", f"it is a document of its own; {advice}")
     elif len(found := roots or [*latex, *pages]) == 1 or (roots and files.archive):
         files.chapters = found
     else:

@@ -73,7 +73,7 @@ class Source:
         raise InputError(f"{opening.place}: this {opening.text} is never closed")
 
     def define(self, name: str, macro: Macro | None, *, everywhere: bool = False) -> None:
-        if name in _KEPT:
+        if name in _KEPT or not name:
             return
         if everywhere:
             for saved in self._saved:
