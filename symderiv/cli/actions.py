@@ -88,8 +88,10 @@ def list_claims(run: Run) -> None:
 
 def verify(run: Run, every: bool, mutate: bool, fail_on_suspect: bool) -> int:
     results = run.verified(live=True)
-    with progress("Altering claims") as advance:
-        altered = mutation.mutate(results, run.settings(advance)) if mutate else None
+    altered = None
+    if mutate:
+        with progress("Altering claims") as advance:
+            altered = mutation.mutate(results, run.settings(advance))
     is_broken = any(omission.kind == "bracket" for omission in results._document.omissions)
     passed = results.passed and not (fail_on_suspect and (is_broken or any(result.suspect for result in results)))
     if run.as_json:
