@@ -29,6 +29,10 @@ def check(
     It speaks of every point of the domains in `symbols` that satisfies the givens. Undeclared symbols are real.
     `example` gives values, or relations, that lead to one such point, for givens that the search cannot meet.
     """
+    if not isinstance(claim, str):
+        from symderiv.readers.python.as_written import claim_as_written
+
+        claim, given = claim_as_written(claim, symbols, given)
     relation, context = read_claim(claim, symbols, given)
     kind = {"eq": Kind.IDENTITY, "order": Kind.APPROXIMATION}.get(relation.op, Kind.INEQUALITY)
     single = Claim("claim", kind, Holds(relation, read_example(example, context)), context, relation)

@@ -12,8 +12,10 @@ from symderiv.derivation.claim import Claim, Kind
 from symderiv.derivation.step import MOST_LINES
 from symderiv.derivation.verdict import Finding
 from symderiv.errors import InputError
+from symderiv.readers.python.as_written import as_written
+from symderiv.readers.python.conditions import Condition
 from symderiv.readers.python.derivation import Statements
-from symderiv.readers.python.ledger import Condition, Options
+from symderiv.readers.python.ledger import Options
 from symderiv.verification.answers import Task, unnamed
 from symderiv.verification.run import answer_all
 
@@ -24,6 +26,7 @@ _MOST_QUANTITIES = 6
 class Derivation(Statements):
     __doc__ = Statements.__doc__
 
+    @as_written
     def derive(
         self, id: str, formula: Any, title: str = "", *, in_terms_of: Iterable[Any] = (), **options: Unpack[Options]
     ) -> Any:
@@ -43,6 +46,7 @@ class Derivation(Statements):
         claim = self._ledger.add(id, Kind.IDENTITY, question, equation, title, options, formula=value)
         return self._quantity(claim, self._notation.expression(value))
 
+    @as_written
     def solve(
         self,
         id: str,
@@ -71,6 +75,16 @@ class Derivation(Statements):
             f"{id}.unique", Kind.IDENTITY, ask.Holds(solution), solution, "The only root", {}, inherited=stated
         )
         return self._quantity(claim, self._notation.expression(root))
+
+    def _value_of(self, claim: Claim) -> Term | None:
+        if not isinstance(claim.question, ask.Limit) or claim.question.expected is not None:
+            return super()._value_of(claim)
+        finding = answer_all([Task(*unnamed(claim.question, claim.context))], [claim], settings(_TIMEOUT, cache=True))[
+            0
+        ]
+        if (limit := dict(finding.derived).get("limit")) is None:
+            raise InputError(f"the limit {claim.id} was not found, so it can have no kernel: {finding.reason}")
+        return limit
 
     def _found(self, id: str, question: ask.Derive, in_terms_of: Any, options: Options) -> Finding:
         listed = in_terms_of if isinstance(in_terms_of, list | tuple) else [in_terms_of]

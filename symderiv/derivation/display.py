@@ -7,6 +7,7 @@ from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 from symderiv.derivation.mathematics import Mathematics
+from symderiv.derivation.prose import Citation, Formula, Part, Passage, Reference
 
 if TYPE_CHECKING:
     from symderiv.derivation.claim import Claim
@@ -27,8 +28,27 @@ def claim_markdown(claim: Claim) -> str:
 
 def document_markdown(document: Document) -> str:
     mathematics = Mathematics(document)
-    blocks = [_block(claim, map(str, mathematics.rows(claim))) for claim in document.claims]
+    blocks, waiting, head = [], list(document.passages), ""
+    for claim in (*document.claims, None):
+        while waiting and (claim is None or (claim.parent is None and _is_due(waiting[0], head, claim, document))):
+            blocks.append("".join(map(_prose, waiting.pop(0).parts)))
+        if claim is not None:
+            blocks.append(_block(claim, map(str, mathematics.rows(claim))))
+            head = head if claim.parent else claim.id
     return "\n\n".join([f"### {_plain(document.title)}", *blocks])
+
+
+def _is_due(passage: Passage, last: str, following: Claim, document: Document) -> bool:
+    titles = ["", *(section.title for section in document.sections)]
+    return passage.after == last if passage.after else titles.index(passage.section) <= titles.index(following.section)
+
+
+def _prose(part: Part) -> str:
+    if isinstance(part, Formula):
+        return f"\n\n$${part.latex}$$\n\n" if part.displayed else f"${part.latex}$"
+    if isinstance(part, Citation):
+        return _plain(("{}" if part.in_text else "({})").format("; ".join(part.keys)))
+    return f"`{part.id}`" if isinstance(part, Reference) else _plain(part)
 
 
 def result_markdown(result: Result, mathematics: Mathematics | None = None) -> str:

@@ -10,6 +10,7 @@ from symderiv.algebra.context import Variable
 from symderiv.algebra.term import Term
 from symderiv.derivation.claim import Claim, Kind
 from symderiv.derivation.kernel_spec import KernelSpec
+from symderiv.derivation.prose import Passage
 from symderiv.derivation.questions import Parts
 from symderiv.derivation.verdict import Verdict
 from symderiv.errors import InputError
@@ -56,6 +57,8 @@ class Document:
     is_manuscript: bool = False
     has_comments: bool = False  # `symderiv:` comments, in a manuscript
     omissions: tuple[Omission, ...] = ()
+    passages: tuple[Passage, ...] = ()
+    bibliography: tuple[tuple[str, str], ...] = ()  # each key with its entry, in plain text
 
     @cached_property
     def by_id(self) -> dict[str, Claim]:

@@ -27,14 +27,17 @@ class Hypothesis:
     file: str = ""
     line: int = 0
     words: str = ""
+    approximate: bool = False  # the sides of its equation are only near each other
 
     def __str__(self) -> str:
+        if self.approximate and self.relation and self.relation.op == "eq":
+            return " ~ ".join(map(str, self.relation.args))
         return self.words or str(self.relation or self.id)
 
 
 def declaration(variable: Variable) -> Hypothesis:
     """A symbol's range, in the words in which it is declared."""
-    words = ["random"] * getattr(variable, "random", False) + [str(variable.sort)] * (variable.sort is not Sort.SCALAR)
+    words = ["random"] * variable.random + [str(variable.sort)] * (variable.sort is not Sort.SCALAR)
     words += [" by ".join(map(str, variable.shape))] if variable.shape else []
     words += [str(variable.domain)] * (variable.domain != REAL or not words)
     status = Status.PRESUMED if variable.presumed else Status.DECLARED

@@ -22,6 +22,8 @@ class Holds(Question):
     relation: Term
     example: Term | None = None  # what the author says of a point that satisfies the givens
     value: Term | None = None  # the derived answer that it states
+    approximations: tuple[Term, ...] = ()  # equations that are assumed to hold only roughly, and so are no givens
+    approximate: bool = False  # it claims no more than they do
 
 
 @dataclass(frozen=True)

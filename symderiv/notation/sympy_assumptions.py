@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from fractions import Fraction
+from functools import lru_cache
 from typing import Any
 
 import sympy
@@ -9,6 +10,7 @@ from sympy.core.function import AppliedUndef
 
 from symderiv.algebra.context import Sort, Variable
 from symderiv.algebra.domain import Domain
+from symderiv.algebra.term import Term, call
 from symderiv.errors import InputError
 from symderiv.notation.sympy_reader import from_sympy, name_of
 from symderiv.notation.sympy_writer import FACTS, facts_of
@@ -16,12 +18,26 @@ from symderiv.notation.sympy_writer import FACTS, facts_of
 
 def assumed_variables(expression: Any, declared: Mapping[str, Variable]) -> dict[str, Variable]:
     """Declarations for the names that carry SymPy assumptions. A declared domain may not be wider than those."""
-    atoms = sympy.sympify(expression, strict=True).atoms(sympy.Symbol, sympy.MatrixSymbol, AppliedUndef, sympy.Limit)
+    atoms = set(_atoms(sympy.sympify(expression, strict=True)))
     limits = {atom for atom in atoms if isinstance(atom, sympy.Limit)}
     found = {variable.name: variable for variable in _variables(atoms - limits, declared)}
     for limit in limits:
         _check_side(limit, {**declared, **found})
     return found
+
+
+def assumed_ranges(expression: Any) -> list[Term]:
+    """The bounds of each `Idx` that has some, and that nothing sums over."""
+    free = sympy.sympify(expression, strict=True).free_symbols
+    indices = sorted((symbol for symbol in free if isinstance(symbol, sympy.Idx)), key=str)
+    ends = [(op, index, end) for index in indices for op, end in (("ge", index.lower), ("le", index.upper))]
+    return [call(op, from_sympy(i), from_sympy(end)) for op, i, end in ends if end is not None and not end.is_infinite]
+
+
+@lru_cache(maxsize=1 << 12, typed=True)
+def _atoms(node: Any) -> frozenset[Any]:
+    own = [node] if isinstance(node, sympy.Symbol | sympy.MatrixSymbol | AppliedUndef | sympy.Limit) else []
+    return frozenset(own).union(*map(_atoms, node.args))
 
 
 def _variables(atoms: set[Any], declared: Mapping[str, Variable]) -> Iterator[Variable]:
@@ -32,7 +48,8 @@ def _variables(atoms: set[Any], declared: Mapping[str, Variable]) -> Iterator[Va
         if seen.setdefault(name, identity) != identity:
             raise InputError(f"two different SymPy symbols are named {name}")
         if isinstance(atom, sympy.MatrixSymbol):
-            yield Variable(name, sort=Sort.MATRIX, shape=(from_sympy(atom.rows), from_sympy(atom.cols)))
+            shape = from_sympy(atom.rows), from_sympy(atom.cols)
+            yield Variable(name, sort=Sort.MATRIX, shape=shape, random=name in declared and declared[name].is_random)
             continue
         own = _own_facts(name, identity.default_assumptions if is_function else atom.assumptions0)
         if name in declared:

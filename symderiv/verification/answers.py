@@ -9,6 +9,7 @@ from symderiv.algebra.term import Term
 from symderiv.derivation import questions as ask
 from symderiv.derivation.verdict import Finding, Verdict
 from symderiv.readers.resolution import settle
+from symderiv.verification.approximations import by_approximations
 
 
 @dataclass(frozen=True)
@@ -23,9 +24,9 @@ def findings(task: Task) -> Iterator[Finding]:
     """The verdict as soon as it is known; then perhaps again, with a mend or a curve."""
     enrich = partial(_enriched, mend=task.mend)
     question, context = task.question, task.context
-    is_derive = isinstance(question, ask.Derive)
+    is_indirect = isinstance(question, ask.Derive) or (isinstance(question, ask.Holds) and question.approximations)
     for finding in (
-        [answer(question, context)] if is_derive else settle(question, context, _as_resolved, _closed_form, enrich)
+        [answer(question, context)] if is_indirect else settle(question, context, _as_resolved, _closed_form, enrich)
     ):
         if isinstance(question, ask.Holds) and question.value and finding.verdict is Verdict.PROVED:
             finding = replace(finding, derived=(("value", question.value),))
@@ -48,6 +49,8 @@ def answer(question: ask.Question, context: Context) -> Finding:
         from symderiv.verification.deriving import derived
 
         return derived(question, context, answer)
+    if isinstance(question, ask.Holds) and question.approximations:
+        return by_approximations(question, context, answer)
     return next(settle(question, context, _as_resolved, _closed_form))
 
 

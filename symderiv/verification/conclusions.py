@@ -7,7 +7,7 @@ from symderiv.algebra.term import conjuncts
 from symderiv.derivation.claim import Claim
 from symderiv.derivation.document import Document
 from symderiv.derivation.hypothesis import Status
-from symderiv.derivation.questions import Parts, Settled
+from symderiv.derivation.questions import HasValue, Holds, Limit, Parts, Settled
 from symderiv.derivation.result import Result
 from symderiv.derivation.verdict import Finding, Verdict, weakest
 
@@ -44,14 +44,18 @@ def concluded(document: Document, claims: Iterable[Claim], found: Mapping[str, F
     return results
 
 
-def citing_only(claim: Claim, ids: Set[str]) -> Claim:
-    """The claim without the givens that it has from other results than these alone."""
-    parts: dict[bool, set[object]] = {True: set(), False: set()}
-    for one in claim.hypotheses:
-        parts[one.status is Status.UNPROVED and one.id not in ids].update(
-            conjuncts(one.relation) if one.relation else ()
-        )
-    givens = tuple(given for given in claim.context.givens if given not in parts[True] - parts[False])
+def citing_only(claim: Claim, ids: Set[str]) -> Claim | None:
+    """The claim without the givens that it has from other results than these. None if they cannot be told apart."""
+    stated = [(one, set(conjuncts(one.relation))) for one in claim.hypotheses if one.relation]
+    dropped = {part for one, parts in stated if one.status is Status.UNPROVED and one.id not in ids for part in parts}
+    if (
+        not dropped
+        or not dropped <= {*claim.context.givens}
+        or not isinstance(claim.question, Holds | HasValue | Limit)
+    ):
+        return None
+    dropped -= {part for one, parts in stated if one.status is not Status.UNPROVED or one.id in ids for part in parts}
+    givens = tuple(given for given in claim.context.givens if given not in dropped)
     return replace(claim, context=replace(claim.context, givens=givens))
 
 

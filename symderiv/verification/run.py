@@ -10,7 +10,7 @@ from pathlib import Path
 
 from symderiv.derivation.claim import Claim, Kind
 from symderiv.derivation.document import Document
-from symderiv.derivation.manuscript_step import ManuscriptStep
+from symderiv.derivation.hypothesis import Status
 from symderiv.derivation.questions import Parts, Settled, Simulated
 from symderiv.derivation.result import Results
 from symderiv.derivation.step import MOST_LINES
@@ -42,12 +42,12 @@ def verify_document(document: Document, only: str | Iterable[str], settings: Set
     found |= _without_carried_mends(needed, found)
     results = concluded(document, needed, found)
     # A proof is conditional only if it needs what is unproved, so try each again without that.
-    again = [claim for claim in asked if results[claim.id].conditional_on and _cites_by_givens(claim)]
-    proved = [results[claim.id]._proved for claim in again]
-    tasks = [_task(citing_only(claim, ids), mend=False) for claim, ids in zip(again, proved, strict=True)]
-    for claim, ids, finding in zip(again, proved, answer_all(tasks, again, settings) if again else (), strict=True):
+    lighter = (citing_only(claim, results[claim.id]._proved) for claim in asked if results[claim.id].conditional_on)
+    again = list(filter(None, lighter))
+    tasks = [_task(claim, mend=False, lines=claim.lines or settings.lines) for claim in again]
+    for claim, finding in zip(again, answer_all(tasks, again, settings) if again else (), strict=True):
         if finding.verdict is found[claim.id].verdict:
-            found[claim.id] = replace(finding, used=tuple(sorted(ids)))
+            found[claim.id] = replace(finding, used=tuple(sorted(results[claim.id]._proved)))
     results = concluded(document, needed, found) if again else results
     work = partial(_worked, Settings(settings.limits, settings.cache))
     return Results(document, {claim.id: replace(results[claim.id], _work=work) for claim in chosen})
@@ -62,11 +62,6 @@ def _without_carried_mends(claims: Iterable[Claim], found: dict[str, Finding]) -
     chains = [claim.question.ids for claim in claims if claim.kind is Kind.CHAIN and isinstance(claim.question, Parts)]
     pairs = [pair for ids in chains for pair in pairwise(ids) if found.keys() >= set(pair)]
     return {id: replace(found[id], mend=None) for before, id in pairs if found[before].verdict in FAILURES}
-
-
-def _cites_by_givens(claim: Claim) -> bool:
-    """A manuscript's step holds what it cites, and its finding says which of that was used."""
-    return not isinstance(claim.question, ManuscriptStep)
 
 
 def _task(claim: Claim, *, mend: bool = True, lines: int = 0) -> Task:
@@ -87,8 +82,10 @@ def answer_all(tasks: Sequence[Task], claims: Sequence[Claim], settings: Setting
     with closing(replies):
         for done, (turn, reply) in enumerate(replies, 1):
             place = todo[turn]
-            if reply.problem:
+            if reply.problem and not any(one.status is Status.UNPROVED for one in claims[place].hypotheses):
                 raise InputError(_place(claims[place]) + reply.problem)
+            if reply.problem:  # a false result among the givens must not hide the verdict on that result
+                reply = replace(reply, finding=Finding(Verdict.UNKNOWN, reason=reply.problem))
             found[place] = reply.finding
             if cache:
                 cache.put(tasks[place], pickles[place], reply)

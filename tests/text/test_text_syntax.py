@@ -101,8 +101,9 @@ def test_sympy_relations_keep_their_assumptions():
     x, free = sympy.Symbol("x", positive=True), sympy.Symbol("x")
     assert symderiv.check(sympy.Ge(x + 1 / x, 2)).verdict == "proved"
     assert symderiv.check(sympy.Ge(free**3, free)).verdict == "refuted"
+    assert symderiv.check(sympy.Eq(free / free, 1)).verdict == "undefined"
     with pytest.raises(InputError, match="collapsed"):
-        symderiv.check(sympy.Eq(x, x))
+        symderiv.check(x == x)
     with pytest.raises(InputError, match="is positive"):
         symderiv.check(sympy.Ge(x + 1 / x, 2), {"x": "real"})
 

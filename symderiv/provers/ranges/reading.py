@@ -13,16 +13,24 @@ from symderiv.provers.budget import OutOfWork
 from symderiv.provers.integrality import is_integer
 from symderiv.provers.prover import Prover
 
+_LIKE_THEIR_BODY = ("sum", "product", "integral", "diff", "at", "E", "Var", "Cov")
+
 
 def is_scalar(term: Term, context: Context) -> bool:
     """Is it a real number, rather than a matrix, a set or a limit that may be infinite?"""
-    if term.op in ("sym", "idx"):
-        return context[term.value].sort not in (Sort.MATRIX, Sort.SET)
-    if term.op in ("matmul", "transpose", "inverse", "identity", "oo", "limit"):
-        return False
-    if term.op in ("sum", "product", "integral", "diff", "at", "E", "Var", "Cov"):
-        return is_scalar(term.args[0], context)
-    return term.op in ("trace", "det") or all(is_scalar(arg, context) for arg in term.args)
+    seen, waiting = set(), [term]
+    while waiting:
+        if (node := waiting.pop()) in seen or node.op in ("trace", "det"):
+            continue
+        seen.add(node)
+        if node.op in ("sym", "idx"):
+            if context[node.value].sort in (Sort.MATRIX, Sort.SET):
+                return False
+        elif node.op in ("matmul", "transpose", "inverse", "identity", "oo", "limit"):
+            return False
+        else:
+            waiting += node.args[:1] if node.op in _LIKE_THEIR_BODY else node.args
+    return True
 
 
 def is_declared_integer(term: Term, context: Context) -> bool:

@@ -25,8 +25,9 @@ def needs(node: Any) -> frozenset[Need]:
 
 
 def _own_needs(node: Any) -> Iterable[Need]:
-    if isinstance(node, Operation) and node.op in ("div", "pow"):
-        return power_needs(*(node.operands if node.op == "pow" else (node.operands[1], sympy.S.NegativeOne)))
+    if isinstance(node, Operation) and node.op in ("div", "pow", "sqrt"):
+        exponent = {"div": sympy.S.NegativeOne, "sqrt": sympy.S.Half}.get(node.op, node.operands[-1])
+        return power_needs(node.operands[node.op == "div"], exponent)
     if isinstance(node, sympy.Pow):
         return power_needs(*node.args)
     op, args = operator_of(node), node.operands if isinstance(node, Operation) else node.args
@@ -42,7 +43,9 @@ def power_needs(base: Any, exponent: Any) -> list[Need]:
     if exponent.is_Integer:
         factors = [factor.as_base_exp() for factor in sympy.Mul.make_args(base)] if exponent < 0 else []
         return [("nonzero", inner) for inner, power in factors if not (power.is_Rational and power < 0)]
-    return [("nonnegative" if exponent.is_Rational and exponent > 0 else "positive", base)]
+    scale, rest = base.as_coeff_Mul()
+    sign = "nonnegative" if exponent.is_Rational and exponent > 0 else "positive"
+    return [(sign, rest if scale.is_Rational and scale > 0 else base)]
 
 
 def is_kept(wanted: Iterable[Need], result: Any, variables: Mapping[str, Variable]) -> bool:

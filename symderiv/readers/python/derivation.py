@@ -4,15 +4,15 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Any, Unpack
 
 import sympy
-from sympy.core.symbol import Str
 
 from symderiv.algebra.context import Variable
 from symderiv.algebra.domain import Domain
-from symderiv.algebra.term import Term, call, sym
+from symderiv.algebra.operators import LOGICAL, RELATIONS
+from symderiv.algebra.term import Term, call, conjuncts, sym
 from symderiv.derivation import questions as ask
 from symderiv.derivation.claim import Claim, Erratum, Kind
 from symderiv.derivation.document import Document, Remark, Section
@@ -21,10 +21,22 @@ from symderiv.derivation.kernel_spec import KernelSpec
 from symderiv.derivation.limits import limit_question
 from symderiv.derivation.verdict import Finding, Verdict
 from symderiv.errors import InputError
-from symderiv.notation.sympy_objects import Defined, E, Var
+from symderiv.notation.operations import MatrixFamily
+from symderiv.notation.sympy_objects import E, Named, Var
 from symderiv.readers.python import errata, reasons
+from symderiv.readers.python.as_written import as_written
+from symderiv.readers.python.conditions import exact_relations
 from symderiv.readers.python.ledger import Ledger, Options
 from symderiv.readers.python.numbers import exact, rounding_interval
+from symderiv.readers.python.origin import Origin, caller
+from symderiv.readers.python.prose import read_prose
+
+
+@dataclass(frozen=True)
+class _Kernel:
+    spec: KernelSpec
+    origin: Origin
+    made: Callable[[], KernelSpec]
 
 
 class Statements:
@@ -41,8 +53,8 @@ class Statements:
         self._blank = Document(name, title, citation=citation, note=note)
         self._ledger = Ledger()
         self._notation = self._ledger.notation
-        self._quantities: dict[str, Defined] = {}
-        self._kernels: dict[str, KernelSpec] = {}
+        self._quantities: dict[str, Named] = {}
+        self._kernels: dict[str, _Kernel] = {}
 
     def symbol(self, name: str, domain: str = "real", meaning: str = "", *, latex: str = "") -> Any:
         """Declare `"x"` or a family `"x[h, j]"`. The domain may also be `set`, `function` or `matrix n by p`."""
@@ -50,9 +62,11 @@ class Statements:
 
     def index(self, name: str, *, latex: str = "") -> Any:
         """Declare an integer to sum over. A given in which it indexes a family speaks of all its values."""
+        index = self.symbol(name, "integer", latex=latex)
         self._notation.indices.add(name)
-        return self.symbol(name, "integer", latex=latex)
+        return index
 
+    @as_written
     def random(
         self,
         name: str,
@@ -66,7 +80,7 @@ class Statements:
         """Declare a random variable, or a family of them. It depends on all others until a given says otherwise."""
         variable = self.symbol(name, f"random {support}", meaning, latex=latex)
         for moment, value in ((E, mean), (Var, variance)):
-            if value is not None and not variable.is_Symbol:
+            if value is not None and not isinstance(variable, sympy.Symbol | sympy.MatrixSymbol):
                 raise InputError(f"state the moments of the family {name} in an assumption about its members")
             if value is not None:
                 self._notation.facts[name].append(self._notation.relation([moment(variable), "=", value]))
@@ -79,15 +93,26 @@ class Statements:
 
     def section(self, title: str, text: str = "") -> None:
         """Start a section of the report."""
-        if any(title == section.title for section in self._ledger.sections):
-            raise InputError(f"there are two sections titled {title!r}")
-        self._ledger.sections.append(Section(title, text))
+        self._ledger.outline.open_section(Section(title, text), caller())
+
+    def text(self, prose: str, *, cite: Mapping[str, str] | None = None) -> None:
+        """Add prose to the reports, in this place. It may hold `$mathematics$`, `@id` for a claim, and `[@key]`.
+
+        `cite` gives the bibliography's entry for each key.
+        """
+        if not isinstance(cite or {}, Mapping) or not all(
+            isinstance(x, str) for pair in (cite or {}).items() for x in pair
+        ):
+            raise InputError('cite maps each key to its entry, as in {"cox": "Cox, D. R. (1972). Regression ..."}')
+        self._ledger.outline.add_text(read_prose(prose), caller())
+        self._ledger.outline.bibliography |= cite or {}
 
     def remark(self, id: str, title: str, reason: str) -> None:
         """List a statement that is not checked, with the reason."""
         self._ledger.reserve(id)
-        self._ledger.remarks[id] = Remark(id, title, reason, self._ledger.section)
+        self._ledger.remarks[id] = Remark(id, title, reason, self._ledger.outline.place(id, caller()))
 
+    @as_written
     def assume(self, id: str, relation: Any = None, title: str = "", **options: Unpack[Options]) -> Any:
         """Name a premise, for the claims that list it in `given`. One with no relation is in words alone."""
         if relation is None:
@@ -96,6 +121,7 @@ class Statements:
         term = self._notation.given(relation)
         return self._ledger.add(id, Kind.ASSUMPTION, ask.Premise(term), term, title, options)
 
+    @as_written
     def define(
         self, id: str, formula: Any, title: str = "", *, kernel: bool = False, **options: Unpack[Options]
     ) -> Any:
@@ -106,21 +132,34 @@ class Statements:
             self.kernel(re.sub(r"\W", "_", id), claim)
         return self._quantity(claim, formula)
 
+    @as_written
     def identity(self, id: str, left: Any, right: Any, title: str = "", **options: Unpack[Options]) -> Any:
         """Claim that two formulas are equal."""
         term = self._notation.relation([left, "=", right])
         claim = self._ledger.add(id, Kind.IDENTITY, ask.Holds(term), term, title, options, formula=term.args[1])
-        return self._quantity(claim, right)
+        return self._quantity(claim, right if term.op == "eq" else None)
 
+    @as_written
     def inequality(self, id: str, relation: Any, title: str = "", **options: Unpack[Options]) -> Any:
         """Claim a SymPy relation, or a list such as `[0, "<", x, "<=", 1]`, which keeps its sides where they are."""
         term = self._notation.relation(relation)
         return self._ledger.add(id, Kind.INEQUALITY, ask.Holds(term), term, title, options)
 
+    @as_written
+    def claim(self, id: str, relation: Any, title: str = "", **options: Unpack[Options]) -> Any:
+        """Claim any statement, such as a law or an independence. An equation returns its right side."""
+        term = self._notation.relation(relation)
+        kind = {"eq": Kind.IDENTITY, "order": Kind.APPROXIMATION}.get(term.op, Kind.INEQUALITY)
+        formula = term.args[1] if term.op == "eq" else None
+        claim = self._ledger.add(id, kind, ask.Holds(term), term, title, options, formula=formula)
+        return self._quantity(claim, None) if formula else claim
+
+    @as_written
     def chain(self, id: str, start: Any, steps: Sequence[Any], title: str = "", **options: Unpack[Options]) -> Any:
         """Claim steps `(sign, formula, reason, *given)`, as `id.1`, `id.2`, ... The sign `~` is exact by its givens."""
         return self._quantity(reasons.add_chain(self._ledger, id, start, steps, title, options), steps[-1][1])
 
+    @as_written
     def limit(
         self,
         id: str,
@@ -141,6 +180,7 @@ class Statements:
         question = limit_question(term, steps, expected)
         return self._ledger.add(id, Kind.LIMIT, question, statement, title, options, terms=[p for _, p in steps])
 
+    @as_written
     def approximation(
         self,
         id: str,
@@ -167,6 +207,7 @@ class Statements:
         claim = reasons.add_approximation(self._ledger, id, relation, asked, assumed, title, options)
         return self._quantity(claim, approximate)
 
+    @as_written
     def printed(self, id: str, numbers: Sequence[tuple[Any, str]], title: str = "", **options: Unpack[Options]) -> Any:
         """Claim that each `(formula, "digits")` rounds to its digits, all at one point of their symbols' domains."""
         links = []
@@ -178,6 +219,7 @@ class Statements:
         relation = Term("and", links)
         return self._ledger.add(id, Kind.PRINTED, ask.Attainable(relation), relation, title, options)
 
+    @as_written
     def simulation(
         self,
         id: str,
@@ -211,6 +253,7 @@ class Statements:
             raise InputError(f"{id} has no parts")
         return self._ledger.add(id, claims[0].kind, ask.Parts(tuple(c.id for c in claims)), None, title, options)
 
+    @as_written
     def erratum(
         self,
         claim: Any,
@@ -237,7 +280,9 @@ class Statements:
         if corrected is None and not conditional:
             return None
         correction = errata.add_correction(self._ledger, printed, corrected, holds_if, title, exactly=exactly)
-        right = self._quantities[printed.id].args[1] if corrected is None and printed.formula else corrected
+        right = (
+            self._quantities[printed.id].args[1] if corrected is None and printed.id in self._quantities else corrected
+        )
         is_formula = correction.formula and not isinstance(right, list | tuple | sympy.Rel)
         return self._quantity(correction, right) if is_formula else correction
 
@@ -256,16 +301,29 @@ class Statements:
 
         `equation` is its key in the package's EQUATIONS. With `instead`, it warns and names that other kernel.
         """
-        if name in self._kernels or (equation and any(equation == k.equation for k in self._kernels.values())):
-            raise InputError(f"there are two kernels for {name if name in self._kernels else equation}")
-        claim = self._ledger.cited(quantity)
-        context = claim.context.assuming(*(c.relation for c in self._ledger.read_conditions(given) if c.relation))
+        origin = caller()
+        others = [
+            kept.spec
+            for kept in self._kernels.values()
+            if kept.spec.name != name or not origin.may_replace(kept.origin)
+        ]
+        for other in (other for other in others if other.name == name or (equation and equation == other.equation)):
+            raise InputError(f"there are two kernels for {name if other.name == name else equation}")
+        id, givens = self._ledger.cited(quantity).id, exact_relations(self._ledger.read_conditions(given))
         terms = {
-            argument: sym(value.name) if isinstance(value, sympy.IndexedBase) else self._notation.formula(value)
+            argument: sym(value.name)
+            if isinstance(value, sympy.IndexedBase | MatrixFamily)
+            else self._notation.formula(value)
             for argument, value in (arguments or {}).items()
         }
-        spec = kernel_spec(name, claim, context, terms, self._ledger.claims)
-        self._kernels[name] = replace(spec, title=title or spec.title, equation=equation, instead=instead)
+
+        def made() -> KernelSpec:
+            claim = self._ledger.cited(id)
+            claim = replace(claim, formula=claim.formula or self._value_of(claim))
+            spec = kernel_spec(name, claim, claim.context.assuming(*givens), terms, self._ledger.claims)
+            return replace(spec, title=title or spec.title, equation=equation, instead=instead)
+
+        self._kernels[name] = _Kernel(made(), origin, made)
 
     def formula(self, id: str) -> Any:
         """The quantity that the claim `id` names, written out as a plain SymPy expression."""
@@ -274,22 +332,36 @@ class Statements:
         return self._quantities[id].doit()
 
     def _quantity(self, claim: Claim, expression: Any) -> Any:
-        self._quantities[claim.id] = Defined(Str(claim.id), sympy.sympify(expression, strict=True))
-        # SymPy's matrix arithmetic takes no stranger among its operands.
-        return expression if getattr(expression, "is_Matrix", False) else self._quantities[claim.id]
+        assert claim.formula is not None
+        self._quantities[claim.id] = self._notation.quantity(claim.id, claim.formula, expression)
+        return self._quantities[claim.id]
+
+    def _value_of(self, claim: Claim) -> Term | None:
+        """What the kernel of a claim that names no quantity computes: its last side, or the formula that it checks."""
+        if (last := claim.statement) is None or (isinstance(claim.question, ask.Limit) and last.op != "eq"):
+            return None
+        if claim.kind is Kind.PRINTED:
+            return last.args[0].args[1]
+        last = conjuncts(last)[-1]
+        return last.args[1] if last.op in (*RELATIONS, "order") else None if last.op in LOGICAL else last
 
     def _document(self, name: str = "derivation") -> Document:
-        claims = self._ledger.finished()
+        claims, outline = self._ledger.finished(), self._ledger.outline
         errata.check_complete(claims)
-        for spec in (spec for spec in self._kernels.values() if spec.instead and spec.instead not in self._kernels):
+        # In a notebook, a kernel's claim may have been corrected since, or taken back.
+        kept = [kernel for kernel in self._kernels.values() if kernel.spec.claim in self._ledger.claims]
+        kernels = tuple(kernel.spec if kernel.origin.run is None else kernel.made() for kernel in kept)
+        for spec in (spec for spec in kernels if spec.instead and spec.instead not in self._kernels):
             raise InputError(f"the kernel {spec.name} sends its users to {spec.instead}, which is no kernel")
         return replace(
             self._blank,
             name=self._blank.name or name,
             variables=tuple(self._notation.variables.values()),
             claims=claims,
-            kernels=tuple(self._kernels.values()),
-            sections=tuple(self._ledger.sections),
+            kernels=kernels,
+            sections=tuple(section for section, _ in outline.sections.values()),
+            passages=tuple(outline.passages(claims, self._ledger.claims.keys() | self._ledger.remarks.keys())),
+            bibliography=tuple(outline.bibliography.items()),
             remarks=tuple(self._ledger.remarks.values()),
         ).with_kernel_notes()
 

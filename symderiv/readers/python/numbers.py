@@ -7,6 +7,7 @@ from typing import Any
 from symderiv.algebra.arithmetic import rational
 from symderiv.errors import InputError
 from symderiv.notation.sympy_reader import from_sympy
+from symderiv.readers.text.builder import read_term
 
 _PRINTED = re.compile(r"-?\d+(\.(\d+))?")
 
@@ -20,6 +21,6 @@ def rounding_interval(printed: str) -> tuple[Fraction, Fraction]:
 
 
 def exact(number: Any, what: str) -> Fraction:
-    if (value := rational(from_sympy(number))) is None:
+    if (value := rational(read_term(number, {}) if isinstance(number, str) else from_sympy(number))) is None:
         raise InputError(f"{what} is a rational number; got {number}")
     return value

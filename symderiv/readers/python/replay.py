@@ -35,7 +35,7 @@ _OPERATORS: dict[type, Callable[..., Any]] = {
     ast.Lt: operator.lt, ast.LtE: operator.le, ast.Gt: operator.gt, ast.GtE: operator.ge,
 }  # fmt: skip
 _RELATIONS = {operator.lt: sympy.Lt, operator.le: sympy.Le, operator.gt: sympy.Gt, operator.ge: sympy.Ge}
-_ROOTS = {sympy.sqrt: 2, sympy.cbrt: 3}
+_ROOTS = (sympy.sqrt, sympy.cbrt)
 _PURE = (*_ROOTS, sympy.diff, sympy.S, sympy.det, sympy.trace, abs)
 _METHODS = ("subs", "diff", "inv", "inverse", "det", "transpose")
 _DEEPEST = 12  # of names and functions that are followed
@@ -78,7 +78,7 @@ class Replay:
         if isinstance(node, ast.Name) and isinstance(value, list | tuple | dict):
             origin = place.origin(node.id) if depth < _DEEPEST else None
             return self._restored(origin[0], value, origin[1], depth + 1) if origin else value
-        if not isinstance(value, sympy.Basic | float) or isinstance(node, ast.Constant):
+        if not isinstance(value, sympy.Basic | float | bool) or isinstance(node, ast.Constant):
             return value
         try:
             pair = self._of(node, place, depth)
@@ -247,7 +247,7 @@ def _unevaluated(function: Any, parts: list[Any]) -> Any:
     if op := {operator.add: "add", operator.mul: "mul", operator.truediv: "div", operator.pow: "pow"}.get(function):
         return None if op == "pow" and shapes else operation(op, *parts, shape=next(iter(shapes), None))
     if function in _ROOTS:
-        return operation("pow", parts[0], sympy.Rational(1, _ROOTS[function]))
+        return operation("sqrt", *parts) if function is sympy.sqrt else operation("pow", *parts, sympy.Rational(1, 3))
     if isinstance(function, sympy.FunctionClass) and not shapes:
         undone = function(*parts, evaluate=False)
         return operation(op, *parts) if (op := operator_of(undone)) and len(parts) == len(undone.args) else None

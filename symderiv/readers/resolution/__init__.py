@@ -10,6 +10,17 @@ from symderiv.readers.resolution.constants import with_constants
 from symderiv.readers.resolution.declarations import completed
 from symderiv.readers.resolution.indices import quantified
 from symderiv.readers.resolution.meaning import resolve
+from symderiv.readers.resolution.orders import with_orders
 from symderiv.readers.resolution.scope import with_plain_limits
+from symderiv.readers.resolution.ties import is_tied
 
-__all__ = ["completed", "quantified", "resolve", "settle", "with_constants", "with_plain_limits"]
+__all__ = [
+    "completed",
+    "is_tied",
+    "quantified",
+    "resolve",
+    "settle",
+    "with_constants",
+    "with_orders",
+    "with_plain_limits",
+]

@@ -10,11 +10,31 @@ from fractions import Fraction
 from symderiv.algebra.arithmetic import rational
 from symderiv.algebra.domain import Domain
 from symderiv.algebra.substitution import substitute
-from symderiv.algebra.term import OO, ZERO, Term, num
+from symderiv.algebra.term import OO, ZERO, Term, num, sym
+from symderiv.errors import InputError
 from symderiv.functions.derivative import derivative
 from symderiv.readers.resolution.reading import Reading
 
 _THROUGH_ZERO = ("abs", "sqrt", "neg", "sin", "tan", "sinh", "tanh", "asin", "atan")
+
+
+def with_orders(term: Term) -> Term:
+    """Read `A = B + O(s)`, in which the last summand may also name its variable and point."""
+    if not term.has("O", "o"):
+        return term
+    if term.op == "eq":
+        left, right = term.args
+        summands = right.args if right.op == "add" else [right]
+        errors, rest = ([part for part in summands if (part.op in ("O", "o")) is kind] for kind in (True, False))
+        if len(errors) == 1 and not any(part.has("O", "o") for part in (left, *rest, *errors[0].args)):
+            (scale, *approach), expansion = errors[0].args, Term("add", rest) if rest[1:] else (*rest, ZERO)[0]
+            if approach:
+                return Term("order", (left, expansion, approach[0], scale, approach[1]), errors[0].op)
+            names = (scale.args[0].free if scale.op == "pow" else scale.free) or term.free
+            if len(names) != 1:
+                raise InputError(f"O({scale}) must name one symbol, as in O(x^2), or end with `as x -> 0`")
+            return Term("order", (left, expansion, sym(*names), scale))
+    raise InputError("O(...) may only end an equation, as in A = B + O(x^2)")
 
 
 def points_of(order: Term, domain: Domain) -> list[Term]:

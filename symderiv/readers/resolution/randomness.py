@@ -16,6 +16,8 @@ from symderiv.readers.resolution.ties import ties_in
 
 def with_randomness(term: Term, context: Context) -> Context:
     """The context with those presumed names random that can be nothing else."""
+    if not any(variable.presumed for variable in context.variables):
+        return context
     while names := {name for name in _plainly_random(term, context) if context[name].presumed} - context.random_names:
         context = _made_random(context, names)
     return context

@@ -101,6 +101,11 @@ def motion(name: str, ties: list[Tie], context: Context) -> Motion:
     return found
 
 
+def is_tied(term: Term, name: str, context: Context) -> bool:
+    """Does a given make something in the term move with the symbol?"""
+    return name not in context.random_names and motion(name, ties_in(context), context).reaches(term)
+
+
 def _takes(found: Motion, tie: Tie, ties: list[Tie], context: Context) -> bool:
     """Record what the tie moves, if it moves anything yet."""
     moving, random = found.names, context.random_names

@@ -5,9 +5,9 @@ from typing import Any
 
 from symderiv.algebra.context import Context, Variable
 from symderiv.algebra.operators import LOGICAL
-from symderiv.algebra.term import ZERO, Term, call, sym
+from symderiv.algebra.term import Term
 from symderiv.errors import InputError
-from symderiv.readers.resolution import completed, quantified, with_constants
+from symderiv.readers.resolution import completed, quantified, with_constants, with_orders, with_plain_limits
 from symderiv.readers.text.builder import read_term
 from symderiv.readers.text.declarations import read_declarations
 
@@ -41,11 +41,11 @@ def read_example(example: Any, context: Context) -> Term | None:
 
 def _read(source: Any, symbols: Mapping[str, str] | None, given: Any, *, rounded: bool) -> tuple[Term, Context]:
     declared, givens = read_declarations({} if symbols is None else symbols)
-    term = _with_orders(_term(source, declared, givens, rounded))
+    term = with_orders(_term(source, declared, givens, rounded))
     for item in given if isinstance(given, Iterable) and not isinstance(given, str) else filter(None, [given]):
         try:
             relation = _term(item, declared, givens, rounded)
-            if relation.op not in LOGICAL or relation.has("O"):
+            if relation.op not in LOGICAL or relation.has("O", "o"):
                 raise InputError("a given is a relation, such as x > 0")
         except InputError as error:
             raise InputError(f"in the given {str(item)[:60]!r}: {error}") from None
@@ -57,26 +57,10 @@ def _read(source: Any, symbols: Mapping[str, str] | None, given: Any, *, rounded
 def _term(source: Any, declared: dict[str, Variable], givens: list[Term], rounded: bool) -> Term:
     if isinstance(source, str):
         return read_term(source, declared)
-    from symderiv.notation.sympy_assumptions import assumed_variables
+    from symderiv.notation.sympy_assumptions import assumed_ranges, assumed_variables
     from symderiv.notation.sympy_reader import from_sympy
 
     term = from_sympy(source, rounded=rounded)
     declared |= assumed_variables(source, declared)  # SymPy may already have used them
-    return term
-
-
-def _with_orders(term: Term) -> Term:
-    """Read `A = B + O(x^k)`."""
-    if not term.has("O"):
-        return term
-    if term.op == "eq":
-        left, right = term.args
-        *rest, last = right.args if right.op == "add" else [right]
-        if last.op == "O" and not any(part.has("O") for part in (left, *rest, *last.args)):
-            scale = last.args[0]
-            names = (scale.args[0].free if scale.op == "pow" else scale.free) or term.free
-            if len(names) != 1:
-                raise InputError(f"O({scale}) must name one symbol, as in O(x^2), or end with `as x -> 0`")
-            expansion = Term("add", rest) if len(rest) > 1 else rest[0] if rest else ZERO
-            return call("order", left, expansion, sym(*names), scale)
-    raise InputError("O(...) may only end an equation, as in A = B + O(x^2)")
+    givens += assumed_ranges(source)
+    return with_plain_limits(term, Context(tuple(declared.values())))
