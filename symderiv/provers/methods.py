@@ -7,7 +7,7 @@ from symderiv.algebra.term import Term
 from symderiv.derivation.step import Step
 from symderiv.evaluation import NoValue, truth_at
 from symderiv.functions import DEFINED, unfolded
-from symderiv.provers import calculus, identities, inequalities, likelihood, matrices, moments
+from symderiv.provers import calculus, events, identities, inequalities, large_samples, likelihood, matrices, moments
 from symderiv.provers.budget import Budget
 from symderiv.provers.definedness import is_defined
 from symderiv.provers.logic import by_connectives, by_parts
@@ -19,6 +19,8 @@ from symderiv.provers.scopes import in_basic_functions
 TOOLKITS = (
     identities.TOOLKIT,
     inequalities.TOOLKIT,
+    large_samples.TOOLKIT,
+    events.TOOLKIT,
     moments.TOOLKIT,
     matrices.TOOLKIT,
     calculus.TOOLKIT,

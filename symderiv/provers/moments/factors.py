@@ -46,13 +46,13 @@ def split_exponent(monomial: Monomial, prover: Prover) -> tuple[Monomial, Polyno
     return tuple(factor for factor in monomial if factor.op != "exp"), total(exponents)
 
 
-def few_values(domain: Domain) -> tuple[Fraction, ...]:
+def few_values(domain: Domain, most: int = _MOST_VALUES) -> tuple[Fraction, ...]:
     """The domain's members, or nothing if they are many."""
     values = domain.values or ()
     if not values and domain.integer and domain.lower is not None and domain.upper is not None:
-        span = range(int(domain.lower), int(domain.upper) + 1) if domain.upper - domain.lower < _MOST_VALUES else ()
+        span = range(int(domain.lower), int(domain.upper) + 1) if domain.upper - domain.lower < most else ()
         values = tuple(Fraction(value) for value in span if value in domain)
-    return values if len(values) <= _MOST_VALUES else ()
+    return values if len(values) <= most else ()
 
 
 def _with_indicators_merged(monomial: Monomial, _: Prover) -> Polynomial:

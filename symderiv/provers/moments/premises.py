@@ -5,10 +5,10 @@ Sound because each answer is an instance of a given whose other cases are shown 
 
 from collections.abc import Iterable, Iterator
 from functools import cached_property
-from itertools import product
+from itertools import combinations, product
 
 from symderiv.algebra.context import Context, Sort
-from symderiv.algebra.operators import NONLOCAL, SCOPES, STATISTICAL
+from symderiv.algebra.operators import LOGICAL, NONLOCAL, SCOPES, STATISTICAL
 from symderiv.algebra.substitution import substitute
 from symderiv.algebra.term import ONE, Term, call
 from symderiv.provers.logic import negation
@@ -69,6 +69,16 @@ class Premises:
         """Relations of these kinds that hold, from the givens that name all these variables, at their indices."""
         about = list(about)
         return self._instances({variable.value for variable in about}, about, ops)
+
+    def all_instances(self, members: list[Term]) -> Iterator[Term]:
+        """What each given says at the indices of these members."""
+        yield from self._instances(set(), members, tuple(LOGICAL - {"forall", "iid"}))
+        rows = list(dict.fromkeys(member.args for member in members))
+        for sample in self.samples:
+            width = self.context[min(sample)].indices
+            groups = [[Term("idx", row, name) for name in sorted(sample)] for row in rows if len(row) == width]
+            if len(groups) > 1 and all(self._differ(a[0], b[0]) for a, b in combinations(groups, 2)):
+                yield Term("independent", [Term("group", group) for group in groups])
 
     def _instances(self, names: set[str], about: list[Term], ops: tuple[str, ...]) -> Iterator[Term]:
         indices = list(dict.fromkeys(index for variable in about for index in variable.args))
@@ -173,12 +183,12 @@ class Premises:
         return any(set(members) <= set(instance.args) for instance in self.instances(members, op))
 
     def _differ(self, a: Term, b: Term) -> bool:
-        return any(self.shows(call("ne", i, j)) for i, j in zip(a.args, b.args, strict=True))
+        return len(a.args) == len(b.args) and any(self.shows(call("ne", *p)) for p in zip(a.args, b.args, strict=True))
 
     def _consequences(self, relation: Term) -> tuple[Term, ...]:
         if relation.op == "or":
             left = [part for part in relation.args if part.has(*STATISTICAL) or not self._fails(part)]
-            return self._consequences(left[0]) if len(left) == 1 else ()
+            return self._consequences(left[0]) if len(left) == 1 else (Term("or", left),)
         if relation.op == "and":
             return tuple(part for conjunct in relation.args for part in self._consequences(conjunct))
         return (relation,)
