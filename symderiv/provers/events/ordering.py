@@ -30,7 +30,7 @@ class Dependence:
 
     def parents(self, targets: Names, known: Iterable[str], kept: Names = frozenset()) -> Names:
         """A part of what is known, given which the targets are independent of the rest. The last are dropped first."""
-        candidates = sorted(list(known)[::-1], key=lambda name: self._variables[name].arguments is not None)
+        candidates = sorted(known, key=lambda name: self._variables[name].arguments is None)[::-1]
         parents = frozenset(candidates)
         for name in candidates:
             if name not in kept and self.independent(targets, frozenset([name]), parents - {name}):
