@@ -1,0 +1,217 @@
+"""The mean of a formula over one variable with a named law, all other symbols being held fixed.
+
+Sound because each piece of the range is summed or integrated against the law's density: from the law's record where
+the moment is proved to exist, and otherwise by the methods of calculus.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from symderiv.algebra.arithmetic import folded, minus, over, plus, times
+from symderiv.algebra.linear_form import constant
+from symderiv.algebra.substitution import substitute
+from symderiv.algebra.term import ONE, ZERO, Term, call, infinity, sym
+from symderiv.functions import unfolded
+from symderiv.functions.derivative import derivative
+from symderiv.laws import AUTHORED, Law, law_of
+from symderiv.provers.calculus.cases import Beyond
+from symderiv.provers.calculus.products import Product, Products
+from symderiv.provers.distributions.cuts import KINKS, Piece
+from symderiv.provers.distributions.formulas import decided
+from symderiv.provers.identities.ratio import NoNormalForm
+from symderiv.provers.identities.writing import written
+from symderiv.provers.prover import Memo, Prover
+
+_LONGEST_WRITTEN_OUT = 12
+_MOST_LOGARITHMS = 4
+_WORK_OF_CALCULUS = 900
+_ORDER = sym("#order")
+# Conditions for a mean to be finite that could not be proved. A search for a point with no value starts from these.
+DOUBTS: Memo[Term, None] = Memo()
+
+
+class Infinite(Beyond):
+    """The mean is not finite, at almost every value of the other symbols."""
+
+
+@dataclass(frozen=True)
+class Average:
+    x: Term
+    named: Term
+    at_point: bool = False  # may the result hold a sum or an integral, and is it worth asking whether that diverges?
+
+    @property
+    def record(self) -> Law:
+        return law_of(self.named)
+
+    def of(self, body: Term, prover: Prover) -> Term:
+        whole = self._whole(prover)
+        return self._written_out(body, whole) or whole.total(body, self._smooth)
+
+    def where_zero(self, gap: Term, others: list[Term], body: Term, prover: Prover) -> Term:
+        """The mean of the body times Dirac's delta at the gap: a sum over roots, each with its Jacobian."""
+        slope = derivative(gap, self.x.value)
+        if slope is None or gap.has(*KINKS) or any(self.x.value in other.free for other in others):
+            raise Beyond
+
+        def at_root(root: Term, piece: Piece) -> Term:
+            jacobian = call("abs", slope)
+            for sign, size in (("gt", slope), ("lt", -slope)):
+                jacobian = size if piece.inside.quickly(call(sign, slope, 0)) else jacobian
+            inside = self.record.density(self.x) if self.record.density else call("pdf", self.named, self.x)
+            value = self.record.pdf_anywhere(self.x, body * inside / jacobian)
+            return substitute(value, {self.x.value: root})
+
+        def everywhere(piece: Piece) -> Term:
+            raise Beyond
+
+        return self._whole(prover).when(call("eq", gap, 0), everywhere, lambda piece: ZERO, at_root=at_root)
+
+    def _whole(self, prover: Prover) -> Piece:
+        return Piece(self.x, self.record.lower, self.record.upper, self.record.discrete, prover)
+
+    def _is_whole(self, piece: Piece) -> bool:
+        return (piece.lower, piece.upper) == (self.record.lower, self.record.upper)
+
+    def _written_out(self, body: Term, piece: Piece) -> Term | None:
+        if not piece.discrete or infinity(piece.lower) or infinity(piece.upper) or self.record.density is None:
+            return None
+        steps = constant(piece.upper - piece.lower)
+        if steps is None or steps > _LONGEST_WRITTEN_OUT:
+            return None
+        member = body * self.record.density(self.x)
+        members = [substitute(member, {self.x.value: plus(piece.lower, step)}) for step in range(int(steps) + 1)]
+        if not all(map(piece.prover.defined, members)):
+            raise Beyond
+        return folded(plus(*members))
+
+    def _smooth(self, body: Term, piece: Piece) -> Term:
+        if body == ZERO:
+            return ZERO
+        if (found := self._written_out(body, piece) or self._by_complement(body, piece)) is not None:
+            return found
+        if not piece.moves(body) and self.named.value not in AUTHORED:
+            return times(body, self._chance(piece))
+        if not piece.inside.defined(body):
+            return self._by_calculus(body, piece)
+        try:
+            line = Products(self.x, piece.prover, piece.inside)
+            products = line.split(body)
+            values = [self._by_record(product, line, piece, alone=len(products) == 1) for product in products]
+        except NoNormalForm:
+            raise Beyond from None
+        rest = [product.term for product, value in zip(products, values, strict=True) if value is None]
+        if len(rest) == len(products):
+            return self._by_calculus(body, piece) if rest else ZERO
+        return plus(*filter(None, values), self._by_calculus(plus(*rest), piece) if rest else ZERO)
+
+    def _by_complement(self, body: Term, piece: Piece) -> Term | None:
+        """An upper tail of a count, as the whole less its first few terms."""
+        whole = Piece(self.x, self.record.lower, self.record.upper, True, piece.prover, piece.is_certain)
+        if not piece.discrete or piece.upper != whole.upper or self._is_whole(piece) or not whole.inside.defined(body):
+            return None
+        head = self._written_out(body, Piece(self.x, whole.lower, minus(piece.lower, ONE), True, piece.prover))
+        return head and minus(self._smooth(body, whole), head)
+
+    def _chance(self, piece: Piece) -> Term:
+        def cdf(end: Term) -> Term:
+            return unfolded(self.record.cdf(end)) if self.record.cdf else call("cdf", self.named, end)
+
+        def up_to_upper(piece: Piece) -> Term:
+            return ONE if piece.upper == self.record.upper else cdf(piece.upper)
+
+        start = minus(piece.lower, ONE) if piece.discrete else piece.lower
+        return minus(up_to_upper(piece), ZERO if piece.lower == self.record.lower else cdf(start))
+
+    def _by_record(self, product: Product, line: Products, piece: Piece, *, alone: bool) -> Term | None:
+        """The mean of a polynomial times x^r log(x)^k, or times exp(t x)."""
+        record, x, growth = self.record, self.x, product.growth
+        if record.has_moment is None or record.has_mgf is None:
+            return None
+        order, logarithms = product.powers.get(x, line.number(0)), 0
+        for base, exponent in product.without(x).powers.items():
+            if base == call("log", x) and exponent.constant in range(1, _MOST_LOGARITHMS + 1):
+                logarithms = int(exponent.constant or 0)
+            elif not line.moves(base) and piece.prover.quickly(call("gt", base, 0)):
+                growth = growth + exponent * line.of(call("log", base))
+            else:
+                return None
+        lowest = line.degree(product.factor.denominator)
+        polynomial, exponent_line = line.coefficients(product.factor * line.x**lowest), line.linear(growth)
+        if polynomial is None or exponent_line is None or line.moves(order):
+            return None
+        tilt, order = written(exponent_line[0]), order - lowest
+        terms = [(written(order + k), written(weight)) for k, weight in enumerate(polynomial) if not weight.is_zero]
+        is_natural = order.is_zero and not logarithms
+        if not is_natural and (record.power_mean is None or tilt != ZERO):
+            return None
+        if self._is_whole(piece):
+            for r, weight in terms if tilt == ZERO else terms[-1:]:
+                needs = record.has_moment(r) if tilt == ZERO else record.has_mgf(tilt)
+                self._require(needs, piece, weight if alone and (tilt == ZERO or len(terms) == 1) else ZERO)
+        elif tilt != ZERO or not all(decided(Term("and", record.has_moment(r)), piece.prover) for r, _ in terms):
+            return None
+        means = [self._tilted(int(r.value), tilt, piece) if tilt != ZERO else self._power(r, logarithms, piece) for r, _ in terms]
+        if None in means:
+            return None
+        value = plus(*(times(weight, mean) for (_, weight), mean in zip(terms, filter(None, means), strict=True)))
+        return times(ONE if exponent_line[1].is_zero else call("exp", written(exponent_line[1])), value)
+
+    def _require(self, needs: tuple[Term, ...], piece: Piece, weight: Term) -> None:
+        """Give up unless the mean is finite. With a weight that is not 0, it is that term which decides."""
+        prover = piece.prover
+        for need in needs:
+            if not (decided(need, prover) or prover.proves(need)):
+                prover.memo(DOUBTS)[need] = None
+                is_sure = piece.is_certain and decided(need, prover) is False and prover.quickly(call("ne", weight, 0))
+                raise Infinite if is_sure else Beyond
+
+    def _power(self, r: Term, logarithms: int, piece: Piece) -> Term | None:
+        record, is_natural = self.record, r.op == "num" and r.value.denominator == 1 and r.value >= 0
+        if logarithms:
+            mean = record.power_mean(_ORDER) if record.power_mean and self._is_whole(piece) else None
+            for _ in range(logarithms):
+                mean = mean and derivative(mean, _ORDER.value)
+            return mean and substitute(mean, {_ORDER.value: r})
+        if r == ZERO:
+            return self._chance(piece)
+        whole = record.moment(int(r.value)) if is_natural and record.moment else record.power_mean and record.power_mean(r)
+        if self._is_whole(piece) or whole is None:
+            return whole
+        if record.partial_mean is None:
+            return None
+        start = ZERO if piece.lower == record.lower else record.partial_mean(r, piece.lower)
+        return minus(whole if piece.upper == record.upper else record.partial_mean(r, piece.upper), start)
+
+    def _tilted(self, degree: int, tilt: Term, piece: Piece) -> Term | None:
+        mean = self.record.mgf and self.record.mgf(_ORDER)
+        for _ in range(degree):
+            mean = mean and derivative(mean, _ORDER.value)
+        mean = mean and substitute(mean, {_ORDER.value: tilt})
+        return mean if mean and piece.prover.defined(mean) else None
+
+    def _by_calculus(self, body: Term, piece: Piece) -> Term:
+        record, prover = self.record, piece.prover
+        if record.density is None:
+            raise Beyond
+        totals = [call("sum" if piece.discrete else "integral", body * record.density(self.x), self.x, piece.lower, piece.upper)]
+        if record.standard and self._is_whole(piece) and record.standard[0] != self.named:
+            simpler, onto = law_of(record.standard[0]), record.standard[1]
+            assert simpler.density is not None
+            moved = substitute(body, {self.x.value: onto(self.x)}) * simpler.density(self.x)
+            # The calculus knows the normal density as it stands.
+            totals.insert(self.named.value == "Normal", call("integral", moved, self.x, simpler.lower, simpler.upper))
+        for total in totals:
+            with prover.budget.at_most(_WORK_OF_CALCULUS):
+                value = prover.reduce(total)
+                if not value.has(total.op) or (body.has(total.op) and value.op != total.op and prover.defined(value)):
+                    return value
+        if not self.at_point:
+            raise Beyond
+        checks = (check for toolkit in prover.methods.toolkits for check in toolkit.divergence)
+        if piece.is_certain and not totals[0].free and any(check(totals[0], prover) for check in checks):
+            raise Infinite
+        if totals[0].free:
+            raise Beyond
+        return totals[0]

@@ -1,0 +1,150 @@
+"""Closed forms for the nodes that speak of a declared law, and whether they have a value."""
+
+from contextlib import suppress
+
+from symderiv.algebra.operators import CALCULUS, LOGICAL, OF_LAW, SERIES, STATISTICAL
+from symderiv.algebra.term import Term, call, infinity
+from symderiv.functions import unfolded
+from symderiv.provers.calculus.cases import Beyond
+from symderiv.provers.distributions import formulas
+from symderiv.provers.distributions.conditional import Given, in_outcomes
+from symderiv.provers.distributions.finiteness import is_finite
+from symderiv.provers.distributions.iterated import on_event, tidied
+from symderiv.provers.distributions.model import Model, has_laws
+from symderiv.provers.distributions.sums import named_law
+from symderiv.provers.identities.ratio import NoNormalForm
+from symderiv.provers.integrality import is_integer
+from symderiv.provers.outcomes import lasting_givens, of_constants
+from symderiv.provers.prover import Prover
+from symderiv.provers.randomness import AVERAGES, DECLARATIONS, parts_of, speaks_of_chance
+from symderiv.provers.scopes import apart, between, cases, neighbourhood, replaced, unused, within_range
+
+
+def reduced_average(node: Term, prover: Prover, *, at_point: bool = False) -> Term | None:
+    """A mean, variance, covariance or probability."""
+    if node.op not in AVERAGES or not has_laws(prover.context) or parts_of(node)[1] == "projection":
+        return None
+    model, (terms, _, after_bar) = Model.of(prover), parts_of(node)
+    if not any(map(model.statements, _members(model.written_out(node), model))):
+        return None
+    given = Given(model.prover, after_bar, at_point)
+    try:
+        if node.op in ("E", "P"):
+            value = given.mean(terms[0] if node.op == "E" else call("indicator", terms[0]), partly=True)
+        else:
+            value = _covariance(node, given)
+    except NoNormalForm:
+        return None
+    except Beyond:
+        if at_point:
+            raise
+        return None
+    if value.has(*AVERAGES):
+        return value if model.prover.defined(value) else None
+    scope = model.almost_everywhere(value)
+    return tidied(value, scope) if scope.defined(value) else None
+
+
+def _covariance(node: Term, given: Given) -> Term:
+    a, b = parts_of(node)[0][0], parts_of(node)[0][-1]
+    product, bar = a**2 if a == b else a * b, node.args[len(parts_of(node)[0]) :]
+    means = [call("E", term, *bar) for term in (product, a, b)]
+    values = {mean: given.mean(mean.args[0], partly=True) for mean in dict.fromkeys(means)}
+    formula = means[0] - (means[1] ** 2 if a == b else means[1] * means[2])
+    given.prover.rewrote(f"the definition of {'variance' if a == b else 'covariance'}", node, formula)
+    return values[means[0]] - values[means[1]] * values[means[2]]
+
+
+def _members(term: Term, model: Model) -> list[Term]:
+    return [node for node in term.walk() if node.op in ("sym", "idx") and node.value in model.context.random_names]
+
+
+def reduced_of_term(node: Term, prover: Prover) -> Term | None:
+    """`pdf`, `cdf` or `quantile` of a random term."""
+    if node.op not in OF_LAW or node.args[0].op == "law" or not has_laws(prover.context):
+        return None
+    model, (subject, point) = Model.of(prover), node.args
+    if (named := named_law(model.written_out(subject), model)) is not None:
+        value = node.with_args([named, point])
+        return prover.rewrote(f"{subject} ~ {named}", node, value) if prover.defined(value) else None
+    if node.op == "quantile" or speaks_of_chance(point, prover.context) or not prover.defined(point):
+        return None
+    with suppress(Beyond, NoNormalForm):
+        if node.op == "cdf":
+            return reduced_average(call("P", call("le", subject, point)), prover)
+        if is_discrete(subject, model):
+            return reduced_average(call("P", call("eq", subject, point)), prover)
+        value, scope = Given(model.prover).density(subject, point), model.scope()
+        return prover.rewrote("change of variables", node, tidied(value, scope)) if scope.defined(value) else None
+    return None
+
+
+def is_discrete(subject: Term, model: Model) -> bool:
+    own = in_outcomes(subject, model)
+    members = model.variables(own)
+    return is_integer(own, model.scope(own)) or all(model.context[m.value].domain.integer for m in members)
+
+
+def reduced_calculus(node: Term, prover: Prover) -> Term | None:
+    """A derivative, limit or integral of a formula in moments, whose laws move with their parameters."""
+    if node.op not in CALCULUS - SERIES - STATISTICAL - {"at"} or not node.has(*STATISTICAL):
+        return None
+    if node.op in ("diff", "integral") and not (has_laws(prover.context) and speaks_of_chance(node, prover.context)):
+        return None
+    plain = closed(node, prover)
+    if plain == node or (speaks_of_chance(plain, prover.context) and plain.has(*AVERAGES)):
+        return None
+    scalar = prover if speaks_of_chance(plain, prover.context) else prover.afresh(of_constants(prover.context))
+    value = scalar.reduce(plain)
+    return value if infinity(value) or scalar.defined(value) else None
+
+
+def closed(term: Term, prover: Prover) -> Term:
+    """An equal term or relation, with each moment, probability and density in closed form where one is found."""
+    op, args = term.op, term.args
+    if not term.has(*STATISTICAL) or op in DECLARATIONS:
+        return term
+    if op in STATISTICAL:
+        return prover.reduce(term if op in AVERAGES else term.with_args([args[0], closed(args[1], prover)]))
+    if op in SERIES:
+        body, index, inner = within_range(term, prover)
+        return term.with_args([closed(body, inner), index, *args[2:]])
+    if op == "integral":
+        body, x, lower, upper = apart(term, prover).args
+        if lower.has(*STATISTICAL) or upper.has(*STATISTICAL):
+            lower, upper = closed(lower, prover), closed(upper, prover)
+        is_rising = infinity(lower) < 0 or infinity(upper) > 0 or prover.quickly(call("le", lower, upper))
+        inner = between(prover, x, lower, upper, strict=True) if is_rising else prover
+        return term.with_args([closed(body, inner), x, lower, upper])
+    if op == "diff":
+        return term.with_args([closed(args[0], _nearby(prover, args[1].value)), args[1]])
+    if op == "piecewise":
+        parts = [(closed(value, there), closed(test, here)) for value, there, test, here in cases(term, prover)]
+        return term.with_args(part for pair in parts for part in pair)
+    return term if op in ("at", "forall") else term.with_args(closed(arg, prover) for arg in args)
+
+
+def _nearby(prover: Prover, name: str) -> Prover:
+    """As a parameter moves, the declared laws and definitions move with it."""
+    definitions = [given for _, _, given in Model.of(prover).premises.definitions.values()]
+    kept = [given for given in lasting_givens(prover.context) if given.has(*DECLARATIONS)]
+    return neighbourhood(prover, name).under(*kept, *(call("eq", call("P", given), 1) for given in definitions))
+
+
+def exists(node: Term, prover: Prover) -> bool | None:
+    """False for a moment that a declared law may make infinite."""
+    if node.op in OF_LAW and node.args[0].op == "law":
+        return formulas.has_value(node, prover) or None
+    if node.op not in AVERAGES - {"P"} or not has_laws(prover.context):
+        return None
+    model, (terms, how, after_bar) = Model.of(prover), parts_of(node)
+    event = Term("and", [part for part in after_bar if part.op in LOGICAL])
+    known = tuple(part for part in after_bar if part.op not in LOGICAL)
+    if how == "projection":
+        needed, known = [part**2 for part in (*terms, *known)], ()
+    else:
+        needed = [terms[0] ** 2] if node.op == "Var" else [*terms, terms[0] * terms[-1]] if terms[1:] else [terms[0]]
+    with suppress(Beyond):
+        held = tuple(in_outcomes(part, model) for part in known)
+        return all(is_finite(in_outcomes(on_event(term, event), model), held, model) for term in needed)
+    return False

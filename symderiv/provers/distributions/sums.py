@@ -1,0 +1,149 @@
+"""Sums of independent terms that have a named law.
+
+Sound because generating functions multiply, which for the laws that have `adds` adds those parameters. The law of a
+term that is no plain variable is guessed from its mean and variance, and then proved.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from symderiv.algebra.arithmetic import plus, rational
+from symderiv.algebra.operators import STATISTICAL
+from symderiv.algebra.substitution import substitute
+from symderiv.algebra.term import TRUE, ZERO, Term, call, is_series, num, sym
+from symderiv.laws import AUTHORED, law, law_of, parameter_names
+from symderiv.provers.distributions.model import MARKOV, Model, Statement
+from symderiv.provers.identities import simplified
+from symderiv.provers.prover import Prover
+from symderiv.provers.scopes import replaced, within_range
+
+_LONGEST_WRITTEN_OUT = 12
+_WORK_FOR_A_GUESS = 250
+
+
+def with_sums_named(terms: list[Term], model: Model, *, plain_sums: bool) -> list[Term]:
+    """The terms, with a symbol of the model for each such sum whose variables they use nowhere else."""
+    whole = Term("and", terms)
+    for node in Term("and", terms).walk():
+        if (node.op == "sum" or (node.op == "add" and plain_sums)) and node.free <= whole.free:
+            symbol = sym(f"#sum {len(model.sums)}")
+            rest = replaced(whole, {node: symbol})
+            own = {variable.value for variable in model.variables(node)}
+            if rest != whole and own and own.isdisjoint(variable.value for variable in model.variables(rest)):
+                found = _of_range(node, model) if node.op == "sum" else _of_summands(node, model)
+                if found is not None:
+                    model.sums[symbol] = node, Statement(((TRUE, found[0]),))
+                    whole = replaced(whole, {node: plus(symbol, found[1])})
+    return list(whole.args)
+
+
+def written_out_sums(term: Term, model: Model) -> Term:
+    """With each short sum or product of random terms written out."""
+
+    def unrolled(node: Term) -> Term:
+        first, last = map(rational, node.args[2:]) if node.op in ("sum", "product") else (None, None)
+        if first is None or last is None or first.denominator != 1 or last.denominator != 1 or not model.variables(node):
+            return node
+        if last - first >= _LONGEST_WRITTEN_OUT:
+            return node
+        body, index = node.args[:2]
+        members = [substitute(body, {index.value: num(j)}) for j in range(int(first), int(last) + 1)]
+        neutral = num(node.op == "product")
+        return Term("add" if node.op == "sum" else "mul", [*members, *[neutral] * (2 - len(members))])
+
+    return term.rewrite(unrolled)
+
+
+def named_law(term: Term, model: Model) -> Term | None:
+    """The law of a variable, or of a sum, where it is a named one."""
+    if term.op in ("sum", "add"):
+        found = _of_range(term, model) if term.op == "sum" else _of_summands(term, model)
+        return found[0] if found and found[1] == ZERO else None
+    if model.variables(term) != [term]:
+        return None
+    return next((s.law for s in model.statements(term) if s.law is not None and not s.parents), None)
+
+
+def _of_range(node: Term, model: Model) -> tuple[Term, Term] | None:
+    if is_series(node) or model.variables(*node.args[2:]) or not model.scope().quickly(call("le", *node.args[2:])):
+        return None
+    body, index, inner = within_range(node, model.prover)
+    row = Model.of(inner)
+    members = row.variables(body)
+    if any(member.args != (index,) for member in members):
+        return None
+    if MARKOV in model.context.givens:
+        if any(ancestor.args != (index,) for ancestor in row.ancestors(*members)):
+            return None
+    elif not row.premises.in_one_sample(members):
+        return None
+    named = _additive(body, row)
+    if named is None:
+        return None
+    parameters = []
+    for place, parameter in enumerate(named.args):
+        if place in law_of(named).adds:
+            parameter = call("sum", parameter, index, *node.args[2:])
+        elif index.value in parameter.free:
+            return None
+        parameters.append(simplified(parameter, model.scope()))
+    return named.with_args(parameters), ZERO
+
+
+def _of_summands(node: Term, model: Model) -> tuple[Term, Term] | None:
+    """The law of the random summands' total, and the sum of the others."""
+    summands = _summands(node)
+    random = [part for part in summands if model.variables(part)]
+    members = [member for part in random for member in model.variables(part)]
+    if len(random) < 2 or len(set(members)) < len(members) or node.has(*STATISTICAL):
+        return None
+    statements = [model.law_given(member, members) for member in members]
+    if not all(statement and not statement.parents for statement in statements):
+        return None
+    laws = [named for part in random if (named := _additive(part, model))]
+    if len(laws) < len(random) or len({named.value for named in laws}) > 1:
+        return None
+    scope, parameters = model.scope(), []
+    for place, own in enumerate(zip(*(named.args for named in laws), strict=True)):
+        if place not in law_of(laws[0]).adds and not all(scope.quickly(call("eq", own[0], other)) for other in own):
+            return None
+        parameters.append(plus(*own) if place in law_of(laws[0]).adds else own[0])
+    return laws[0].with_args(parameters), plus(*(part for part in summands if part not in random))
+
+
+def _summands(term: Term) -> list[Term]:
+    return [part for arg in term.args for part in _summands(arg)] if term.op == "add" else [term]
+
+
+def _additive(term: Term, model: Model) -> Term | None:
+    """The law of the term, as a member of a family that is closed under sums."""
+    named = named_law(term, model) if term.op not in ("add", "sum") else None
+    if named is None or named.value in AUTHORED:
+        named = None if named else _recognised(term, model.prover, model.scope())
+    while named is not None and (general := law_of(named).general):
+        named = general
+    if named is None or not law_of(named).adds:
+        return None
+    return named if len(named.args) == sum(map(len, parameter_names(named.value))) else None
+
+
+def _recognised(term: Term, prover: Prover, scope: Prover) -> Term | None:
+    mean, variance = (prover.reduce(call(op, term)) for op in ("E", "Var"))
+    if (mean + variance).has(*STATISTICAL, "piecewise"):
+        return None
+    for guess in _guesses(mean, variance, scope):
+        guess = guess.with_args(simplified(parameter, scope) for parameter in guess.args)
+        with prover.budget.at_most(_WORK_FOR_A_GUESS):
+            if all(map(scope.quickly, law_of(guess).requires)) and prover.proves(call("distributed", term, guess)):
+                return guess
+    return None
+
+
+def _guesses(mean: Term, variance: Term, scope: Prover) -> Iterator[Term]:
+    for guess in (law("Bernoulli", mean), law("Poisson", mean), law("ChiSq", 1, mean - 1)):
+        if scope.quickly(call("eq", law_of(guess).variance or ZERO, variance)):
+            yield guess
+    yield law("Normal", mean, variance)
+    if scope.quickly(call("gt", mean, 0)) and scope.quickly(call("gt", variance, 0)):
+        yield law("Gamma", mean**2 / variance, mean / variance)
