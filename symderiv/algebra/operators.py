@@ -107,6 +107,7 @@ OPERATORS: dict[str, Operator] = {
     "distributed": _of_law("a random term and its law; then perhaps a `condition`", 2, 3, logical=True),
     "normal": _of_law("the random terms are jointly normal", 1, None, logical=True),
     "independent": _of_law("they are mutually independent; then perhaps a `condition`", 1, None, logical=True),
+    "markov": _of_law("of a witness: the joint law is the product of the declared ones", 1, 1, logical=True),
     "iid": _of_law("the rows of these members are independent, and share one law", 1, None, logical=True),
     # Matrices.
     "matmul": _matrix("a product of matrices, in order", 2, None),

@@ -115,6 +115,8 @@ def _doubt(node: Term, prover: Prover) -> Term | None:
 
 def _doubt_under_distribution(node: Term, prover: Prover) -> Term | None:
     """The arguments need values at almost every outcome of the events after the bar, which must be possible."""
+    if node.op in AVERAGES and any(g.has("distributed") for g in prover.context.givens) and proved_value(node, prover):
+        return None
     arguments, _, after_bar = parts_of(node)
     events, known = events_of(node), tuple(part for part in after_bar if part not in events_of(node))
     event = events[0] if len(events) == 1 else Term("and", events)

@@ -7,7 +7,17 @@ from symderiv.algebra.term import Term
 from symderiv.derivation.step import Step
 from symderiv.evaluation import NoValue, truth_at
 from symderiv.functions import DEFINED, unfolded
-from symderiv.provers import calculus, events, identities, inequalities, large_samples, likelihood, matrices, moments
+from symderiv.provers import (
+    calculus,
+    distributions,
+    events,
+    identities,
+    inequalities,
+    large_samples,
+    likelihood,
+    matrices,
+    moments,
+)
 from symderiv.provers.budget import Budget
 from symderiv.provers.definedness import is_defined
 from symderiv.provers.logic import by_connectives, by_parts
@@ -20,6 +30,7 @@ TOOLKITS = (
     identities.TOOLKIT,
     inequalities.TOOLKIT,
     large_samples.TOOLKIT,
+    distributions.TOOLKIT,
     events.TOOLKIT,
     moments.TOOLKIT,
     matrices.TOOLKIT,
@@ -35,7 +46,7 @@ def prover_for(context: Context, units: int = 6000) -> Prover:
 
 def root_prover(context: Context, units: int) -> Prover:
     """A prover for an author's context, whose givens about random variables hold with probability 1."""
-    return prover_for(moments.almost_surely(context), units)
+    return prover_for(moments.almost_surely(distributions.with_supports(context)), units)
 
 
 def _first_proof(relation: Term, prover: Prover, thorough: bool) -> Step | None:

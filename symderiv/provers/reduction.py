@@ -35,8 +35,8 @@ def reduce(term: Term, prover: Prover) -> Term:
 
 
 def reduce_analytic(term: Term, prover: Prover) -> Term:
-    """Reduce only the parts that hold a limit, integral or series, and leave the rest as written."""
-    if not any(map(is_analytic, term.walk())):
+    """Reduce only the parts that hold a limit, integral, series or named law, and leave the rest as written."""
+    if not any(map(is_analytic, term.walk())) and not term.has("law"):
         return term
     if term.op in (*_REDUCIBLE, *SCOPES, "piecewise"):
         return reduce(term, prover)

@@ -6,9 +6,6 @@ from symderiv.algebra.term import Term
 
 def unsupported(relation: Term, context: Context) -> str | None:
     for node in Term("and", (relation, *context.givens)).walk():
-        if node.op == "distributed":
-            return "a declared law"
-
         if node.op in ("sym", "idx") and context[node.value].random:
             return "a random matrix"
     return None

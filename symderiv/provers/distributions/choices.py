@@ -54,13 +54,19 @@ def _with_all_laws(network: Network, model: Model) -> Network:
 
 def _statement(head: Term, domain: Domain, givens: tuple[Term, ...]) -> tuple[Term | None, list[Variable]]:
     """A law that lies in the domain, with new parameters; or the conditional moments that the givens state."""
-    stated = {g.args[0].op: g for g in givens if g.op == "eq" and g.args[0].has("condition") and _is_of(g.args[0], head)}
-    is_free = any(given.has(*STATISTICAL) and head.value in given.free for given in givens if not given.has(*DECLARATIONS))
+    stated = {
+        g.args[0].op: g for g in givens if g.op == "eq" and g.args[0].has("condition") and _is_of(g.args[0], head)
+    }
+    is_free = any(
+        given.has(*STATISTICAL) and head.value in given.free for given in givens if not given.has(*DECLARATIONS)
+    )
     a, b = (sym(f"{role} of {head.value}") for role in ("first", "second"))
     mean = stated.get("E") or stated.get("P")
     bar = mean.args[0].args[1:] if mean else ()
     if domain.integer and (domain.lower, domain.upper) == (0, 1):
-        return call("distributed", head, law("Bernoulli", mean.args[1] if mean else a), *bar), [Variable(a.value, _CHANCE)]
+        return call("distributed", head, law("Bernoulli", mean.args[1] if mean else a), *bar), [
+            Variable(a.value, _CHANCE)
+        ]
     if domain == REAL:
         variance = stated["Var"].args[1] if mean and "Var" in stated else b if is_free else ONE
         named = law("Normal", mean.args[1] if mean else a, variance)

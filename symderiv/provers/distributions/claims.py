@@ -18,11 +18,11 @@ from symderiv.provers.calculus.cases import Beyond
 from symderiv.provers.distributions.conditional import Given, in_outcomes
 from symderiv.provers.distributions.cuts import KINKS
 from symderiv.provers.distributions.formulas import is_law
-from symderiv.provers.distributions.model import Model, has_laws
+from symderiv.provers.distributions.model import Model, has_laws, speaks_of_law
 from symderiv.provers.distributions.reducers import closed
 from symderiv.provers.distributions.sums import named_law
 from symderiv.provers.identities.ratio import NoNormalForm
-from symderiv.provers.outcomes import lasting_givens, outcome_givens
+from symderiv.provers.outcomes import outcome_givens
 from symderiv.provers.proof import proof
 from symderiv.provers.prover import Prover
 from symderiv.provers.randomness import DECLARATIONS, moment, speaks_of_chance
@@ -40,17 +40,13 @@ def by_closed_forms(relation: Term, prover: Prover, *, thorough: bool = False) -
     if not relation.has(*STATISTICAL) and not stated:
         return None
     plain = model.written_out(closed(relation, prover))
-    facts = [fact for given in stated if not _speaks_of_laws(fact := closed(given, model.prover), model)]
-    if _speaks_of_laws(plain, model) or (plain == relation and not facts):
+    facts = [fact for given in stated if not speaks_of_law(fact := closed(given, model.prover))]
+    if speaks_of_law(plain) or (plain == relation and not facts):
         return None
     outcome = [given for given in outcome_givens(prover.context) if not given.has(*STATISTICAL)]
     scope = model.scope(plain, *facts).under(*facts, *outcome)
     step = proof(plain, scope, 1000) if thorough else scope.quick_proof(plain)
     return step and prover.step("closed form", relation, step)
-
-
-def _speaks_of_laws(term: Term, model: Model) -> bool:
-    return any(node.op in STATISTICAL and (not node.args or node.args[0].op != "law") for node in term.walk())
 
 
 def states_a_law(node: Term, prover: Prover) -> bool | None:
@@ -122,6 +118,7 @@ def _ways(subject: Term, named: Term, model: Model) -> Iterator[tuple[str, Term,
     """Each way that may serve, the argument of its transform, and a prover for the range of that argument."""
     record, prover = law_of(named), model.prover
     t = unused("t", prover, subject, named)
+
     # A range may not depend on the conditions.
     def fixed(tests: tuple[Term, ...]) -> tuple[Term, ...]:
         return tuple(test for test in tests if not speaks_of_chance(test, prover.context))
@@ -131,9 +128,13 @@ def _ways(subject: Term, named: Term, model: Model) -> Iterator[tuple[str, Term,
 
     ways: dict[str, Prover] = {}
     if record.mgf and record.has_mgf and (not infinity(record.lower) or fixed(record.has_mgf(t)) == record.has_mgf(t)):
-        ways["generating functions"] = within(*((call("gt", t, 0), *record.has_mgf(t)) if infinity(record.lower) else [call("lt", t, 0)]))
+        ways["generating functions"] = within(
+            *((call("gt", t, 0), *record.has_mgf(t)) if infinity(record.lower) else [call("lt", t, 0)])
+        )
     if record.density:
-        ways["the mass function" if record.discrete else "densities"] = within(*fixed(record.support(t)), whole=record.discrete)
+        ways["the mass function" if record.discrete else "densities"] = within(
+            *fixed(record.support(t)), whole=record.discrete
+        )
     if record.power_mean and record.has_moment and fixed(record.has_moment(t)) == record.has_moment(t):
         ways["the means of its powers"] = within(*record.has_moment(t))
     if not record.discrete:
@@ -152,7 +153,11 @@ def _by_way(rule: str, relation: Term, t: Term, prover: Prover) -> Step | None:
         ours, theirs, support = given.mean(call("exp", t * subject)), record.mgf(t), ()
     elif rule == "the means of its powers" and record.power_mean:
         ours, theirs, support = given.mean(subject**t), record.power_mean(t), ()
-        if not (own := Model.of(prover)).almost_everywhere(plain := in_outcomes(subject, own)).quickly(call("gt", plain, 0)):
+        if (
+            not (own := Model.of(prover))
+            .almost_everywhere(plain := in_outcomes(subject, own))
+            .quickly(call("gt", plain, 0))
+        ):
             return None
     elif rule == "distribution functions":
         ours, theirs = given.mean(call("indicator", call("le", subject, t))), call("cdf", named, t)

@@ -8,21 +8,20 @@ oscillate, so that it keeps its sign near each end; or else by `finiteness`.
 
 from __future__ import annotations
 
-from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
-from symderiv.algebra.arithmetic import folded, minus, over, times
+from symderiv.algebra.arithmetic import minus, over
 from symderiv.algebra.context import Context, Variable
 from symderiv.algebra.domain import INTEGER, REAL
 from symderiv.algebra.operators import LOGICAL, OF_LAW, STATISTICAL
 from symderiv.algebra.substitution import substitute
-from symderiv.algebra.term import ONE, TRUE, ZERO, Term, call, conjuncts, sym
+from symderiv.algebra.term import ONE, ZERO, Term, call, conjuncts, sym
 from symderiv.functions import unfolded
 from symderiv.provers.calculus.cases import Beyond
 from symderiv.provers.distributions.cuts import KINKS, plain_events
 from symderiv.provers.distributions.finiteness import is_finite
 from symderiv.provers.distributions.iterated import Iteration, Mean, on_event, tidied
-from symderiv.provers.distributions.model import Model
+from symderiv.provers.distributions.model import Model, speaks_of_law
 from symderiv.provers.distributions.sums import with_sums_named, written_out_sums
 from symderiv.provers.integrality import is_integer
 from symderiv.provers.prover import Prover
@@ -91,11 +90,16 @@ class Given:
         is_closed = not (direct.unknown(mean) or mean.gaps or event.args) or (mean.body == ZERO and not event.args)
         value, count = mean.body if is_closed else None, len(mean.history)
         if value is None and held:
-            with suppress(Beyond) if partly and mean.history else suppress():
+            try:
                 value, more = self._by_bayes(mean, event, known, model)
                 count += more
+            except Beyond:
+                if self.at_point or not mean.history:
+                    raise
         if value is None:
-            if not (partly and mean.history and not mean.gaps and mean.body.free.isdisjoint(s.value for s in model.sums)):
+            if not (
+                partly and mean.history and not mean.gaps and mean.body.free.isdisjoint(s.value for s in model.sums)
+            ):
                 raise Beyond
             value, count = moment("E", mean.body, how="condition", on=self.after_bar), -1
         if not self._is_integrable(body, whole, count, tuple(known), model):
@@ -107,7 +111,7 @@ class Given:
     def _prepared(self, terms: list[Term], model: Model, has_gap: bool) -> list[Term]:
         terms = [in_outcomes(term, model) for term in terms]
         whole = Term("and", terms)
-        if any(node.op in STATISTICAL and node.args[0].op != "law" for node in whole.walk()):
+        if speaks_of_law(whole):
             raise Beyond
         is_polynomial = not (has_gap or whole.has(*KINKS, *LOGICAL - {"and"}, "log", "sqrt", "div"))
         terms = with_sums_named(terms, model, plain_sums=not is_polynomial)

@@ -88,7 +88,9 @@ def why_no_value(relation: Term, prover: Prover) -> str | None:
 def _lacks_value(term: Term, node: Term, model: Model) -> str | None:
     events = events_of(node)
     for part in _reached(unfolded(model.written_out(term))):
-        is_root = part.op == "pow" and (count := rational(part.args[1])) is not None and (count > 0 or count.denominator == 1)
+        is_root = (
+            part.op == "pow" and (count := rational(part.args[1])) is not None and (count > 0 or count.denominator == 1)
+        )
         is_plain = part.op == "div" or is_root or (part.op in FUNCTIONS and not FUNCTIONS[part.op].poles)
         needs = conditions(part) if is_plain else ()
         if part.op in OF_LAW and part.args[0].op == "law" and part.args[0].value not in AUTHORED:
@@ -117,7 +119,9 @@ def with_integrals(relation: Term, prover: Prover) -> Term:
     if relation.op in AVERAGES:
         with suppress(Beyond):
             value = prover.reduce(relation)
-            return reduced_average(unfolded(relation), prover, at_point=True) or value if speaks_of_law(value) else value
+            return (
+                reduced_average(unfolded(relation), prover, at_point=True) or value if speaks_of_law(value) else value
+            )
     if relation.op in NONLOCAL:
         return relation if relation.op in LOGICAL else prover.reduce(relation)
     return relation.with_args(with_integrals(arg, prover) for arg in relation.args)

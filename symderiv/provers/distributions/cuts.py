@@ -78,7 +78,9 @@ class Piece:
                 return yes(self) if truth else no(self)
             return when(Isolation(self.x, self.prover, self.inside, self.discrete).of(test), yes, no)(self)
         if test.op != "eq":
-            return self._cut(test.op in ("le", "gt"), test.args[1], *((yes, no) if test.op in ("lt", "le") else (no, yes)))
+            return self._cut(
+                test.op in ("le", "gt"), test.args[1], *((yes, no) if test.op in ("lt", "le") else (no, yes))
+            )
         if self.discrete:
             return self._at(test.args[1], yes, no)
         return plus(at_root(test.args[1], self), no(self)) if at_root else no(self)
@@ -162,7 +164,9 @@ def plain_events(term: Term) -> Term:
         if node.op in RELATIONS and node.op not in ("eq", "ne"):
             for place, side in enumerate(node.args):
                 if side.op in ("min", "max"):
-                    parts = [node.with_args([arg, node.args[1]] if not place else [node.args[0], arg]) for arg in side.args]
+                    parts = [
+                        node.with_args([arg, node.args[1]] if not place else [node.args[0], arg]) for arg in side.args
+                    ]
                     is_greater = (node.op in ("gt", "ge")) != bool(place)
                     return Term("and" if is_greater == (side.op == "min") else "or", map(spread, parts))
         return node

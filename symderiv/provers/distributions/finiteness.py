@@ -79,13 +79,17 @@ class _Gauge:
                     if not (decided(need, scope) or scope.proves(need)):
                         scope.memo(DOUBTS)[need] = None
                         raise Beyond
-                return self._require_of(others, depth)
+                self._require_of(others, depth)
+                return
             mean = Iteration(self.model).without(variable, statement, Mean(self._factor(variable, order, tilt)))
             for bound in self._product(self._above(unfolded(mean.body)), [others]):
                 self._require_of(bound, depth + 1 if depth < _DEEPEST else _give_up())
             return
         if len(monomial) == 1:  # its law is not known given what is held, and a finite mean stays so on conditioning
-            return _Gauge(self.model, ())._require_of(monomial, depth + 1) if self.held else _give_up()
+            if not self.held:
+                raise Beyond
+            _Gauge(self.model, ())._require_of(monomial, depth + 1)
+            return
         for variable, own in monomial.items():
             self._require_of(_raised({variable: own}, plus(len(monomial))), depth + 1)
 
@@ -128,7 +132,9 @@ class _Gauge:
         if op == "sum" and not is_series(term):
             index = unused("j", self._scope(), term)
             self._indices.append(Variable(index.value, INTEGER))
-            return self._product(self._above(substitute(args[0], {args[1].value: index})), self._above(1 + args[3] - args[2]))
+            return self._product(
+                self._above(substitute(args[0], {args[1].value: index})), self._above(1 + args[3] - args[2])
+            )
         if op in MOMENTS and not any(self._product(*map(self._above, parts_of(term)[0]))):
             return [{}]
         if op == "apply":
@@ -192,7 +198,12 @@ class _Gauge:
         monomial: Monomial = {}
         for variable in (variable for variable in self.model.variables(exponent) if variable not in self.held):
             slope = derivative(replaced(exponent, {variable: DRAWN}), DRAWN.value)
-            if slope is None or DRAWN.value in slope.free or self._moves(slope) or exponent.has("floor", "ceil", "sign"):
+            if (
+                slope is None
+                or DRAWN.value in slope.free
+                or self._moves(slope)
+                or exponent.has("floor", "ceil", "sign")
+            ):
                 return [{}] if self._above(exponent) == [{}] else _give_up()
             if self.model.statements(variable):
                 monomial[variable] = ZERO, slope
@@ -203,7 +214,9 @@ class _Gauge:
     def _logarithm(self, argument: Term) -> Bound:
         """It grows more slowly than any power, and the orders at which a law has moments form an open range."""
         bound: Bound = [{}]
-        for variable, (order, tilt) in (own for m in self._above(argument) + self._below(argument) for own in m.items()):
+        for variable, (order, tilt) in (
+            own for m in self._above(argument) + self._below(argument) for own in m.items()
+        ):
             if tilt != ZERO:
                 bound.append({variable: (ONE, ZERO)})
             elif any(s.parents or s.law is None for s in self.model.statements(variable)):
@@ -244,9 +257,7 @@ def _random_sides(relation: Term) -> list[Term]:
 
 
 def _times(left: Monomial, right: Monomial) -> Monomial:
-    both = {
-        x: (plus(left[x][0], right[x][0]), plus(left[x][1], right[x][1])) for x in left.keys() & right.keys()
-    }
+    both = {x: (plus(left[x][0], right[x][0]), plus(left[x][1], right[x][1])) for x in left.keys() & right.keys()}
     return {x: own for x, own in (left | right | both).items() if own != (ZERO, ZERO)}
 
 

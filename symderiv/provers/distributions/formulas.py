@@ -122,9 +122,9 @@ def _cdf(named: Term, x: Term, prover: Prover) -> Term | None:
 
 def _quantile(named: Term, chance: Term, prover: Prover) -> Term | None:
     record, node = law_of(named), call("quantile", named, chance)
-    if chance.op == "cdf" and chance.args[0] == named and named.value not in AUTHORED and not record.discrete:
-        if all(map(prover.quickly, record.support(chance.args[1]))):
-            return chance.args[1]
+    is_inverse = chance.op == "cdf" and chance.args[0] == named and named.value not in AUTHORED and not record.discrete
+    if is_inverse and all(map(prover.quickly, record.support(chance.args[1]))):
+        return chance.args[1]
     if record.quantile and prover.defined(value := record.quantile(chance)):
         return prover.rewrote(f"the quantile function of {named}", node, _on_its_branch(value, prover))
     return None

@@ -55,7 +55,7 @@ class Iteration:
         return mean.body
 
     def as_far_as_possible(self, mean: Mean) -> Mean:
-        """With each variable averaged out whose law given the rest is known. Raises `Beyond` if a sum does not close."""
+        """With each variable averaged out whose law given the rest is known. May raise `Beyond`."""
         choices = list(self._choices(mean))[:_MOST_ORDERS] if len(mean.history) < _MOST_VARIABLES else []
         for place, (variable, statement) in enumerate(choices, 1):
             try:

@@ -29,7 +29,7 @@ from symderiv.provers.scopes import replaced
 # The outcome of a law, where a statement is about a formula in the variable rather than the variable itself.
 DRAWN = sym("#drawn")
 # A given of a witness: the joint law is the product of the declared ones.
-MARKOV = Term("markov")
+MARKOV = call("markov", 1)
 _PREMISES: Memo[Context, Premises] = Memo()
 
 
@@ -44,7 +44,7 @@ class Statement:
     @property
     def law(self) -> Term | None:
         """The law of the variable itself, if there is just one."""
-        return self.cases[0][1] if self.value == DRAWN and [TRUE] == [event for event, _ in self.cases] else None
+        return self.cases[0][1] if self.value == DRAWN and [event for event, _ in self.cases] == [TRUE] else None
 
     @property
     def is_continuous(self) -> bool:
@@ -53,6 +53,11 @@ class Statement:
 
 def has_laws(context: Context) -> bool:
     return any(given.has("distributed") for given in context.givens)
+
+
+def speaks_of_law(term: Term) -> bool:
+    """Does it depend on the law of a random term? The density of a named law is a plain function."""
+    return any(node.op in STATISTICAL and node.args[0].op != "law" for node in term.walk())
 
 
 @dataclass

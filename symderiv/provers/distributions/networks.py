@@ -6,20 +6,20 @@ that the graph separates are independent. All else that the givens ask is checke
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from graphlib import CycleError, TopologicalSorter
 from itertools import combinations
 
-from symderiv.algebra.context import Context, Sort, Variable
+from symderiv.algebra.context import Context, Variable
 from symderiv.algebra.domain import REAL
-from symderiv.algebra.operators import LOGICAL, STATISTICAL
+from symderiv.algebra.operators import LOGICAL
 from symderiv.algebra.substitution import substitute
-from symderiv.algebra.term import ONE, TRUE, Term, call, sym
+from symderiv.algebra.term import ONE, Term, call, sym
 from symderiv.derivation.verdict import Witness
 from symderiv.laws import law_of
 from symderiv.provers.distributions.formulas import is_law
-from symderiv.provers.distributions.model import DRAWN, MARKOV, Model
+from symderiv.provers.distributions.model import DRAWN, MARKOV, Model, speaks_of_law
 from symderiv.provers.distributions.reducers import closed
 from symderiv.provers.distributions.supports import domain_of, on_events, with_supports
 from symderiv.provers.integrality import is_integer
@@ -46,7 +46,7 @@ class Network:
 
     def prover(self, root: Prover) -> Prover:
         """It knows the laws and the facts on outcomes, but no given about a moment, since those are to be checked."""
-        kept = [g for g in self.givens if g.has(*DECLARATIONS) or not _speaks_of_law(g)]
+        kept = [g for g in self.givens if g.has(*DECLARATIONS) or not speaks_of_law(g)]
         return root.afresh(almost_surely(with_supports(Context(self.variables, (*kept, MARKOV)))))
 
     def demands(self, root: Prover) -> list[Term] | None:
@@ -57,7 +57,7 @@ class Network:
         if graph.order is None or not all(map(graph.meets, self.givens)):
             return None
         parts = [model.written_out(closed(g, prover)) for g in self.givens if not g.has(*DECLARATIONS)]
-        if any(map(_speaks_of_law, parts)):
+        if any(map(speaks_of_law, parts)):
             return None
         parts += [given for given in prover.context.givens if given != MARKOV]
         return list(dict.fromkeys(part for part in parts if not speaks_of_chance(part, prover.context)))
@@ -67,7 +67,7 @@ class Network:
         prover = self.prover(root)
         model, context = Model.of(prover), prover.context
         numbers = [Variable(v.name, REAL, indices=v.indices) if v.is_random else v for v in self.variables]
-        constant = (g for g in self.givens if g.free and not speaks_of_chance(g, context) and not _speaks_of_law(g))
+        constant = (g for g in self.givens if g.free and not speaks_of_chance(g, context) and not speaks_of_law(g))
         scope = root.afresh(Context(tuple(numbers), tuple(constant)))
         graph = _Graph(self, model)
         for node in graph.order or ():
@@ -107,7 +107,10 @@ def _drawn(given: Term, head: Term, scope: Prover, model: Model, *, alone: bool)
         return None
     record, domain, value = law_of(named), model.context[head.value].domain, model.statements(head)[0].value
     drawn = inner.under(*record.support(DRAWN), declare=[Variable(DRAWN.value, domain_of(record))])
-    checks = [*([call("eq", replaced(subject, {head: value}), DRAWN)] if value != DRAWN else []), *domain.conditions(value)]
+    checks = [
+        *([call("eq", replaced(subject, {head: value}), DRAWN)] if value != DRAWN else []),
+        *domain.conditions(value),
+    ]
     if not all(drawn.defined(check) and drawn.proves(check) for check in checks):
         return None
     if domain.integer and not is_integer(value, drawn):
@@ -118,10 +121,6 @@ def _drawn(given: Term, head: Term, scope: Prover, model: Model, *, alone: bool)
     if head.args and not indices:  # it says nothing of the family's other members
         return scope.under(*facts, *domain.conditions(head))
     return scope.under(*facts, declare=[Variable(head.value, domain, indices=len(head.args))])
-
-
-def _speaks_of_law(term: Term) -> bool:
-    return any(node.op in STATISTICAL and (not node.args or node.args[0].op != "law") for node in term.walk())
 
 
 class _Graph:

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from symderiv.algebra.arithmetic import folded, minus, over, plus, times
+from symderiv.algebra.arithmetic import folded, minus, plus, times
 from symderiv.algebra.linear_form import constant
 from symderiv.algebra.substitution import substitute
 from symderiv.algebra.term import ONE, ZERO, Term, call, infinity, sym
@@ -152,7 +152,10 @@ class Average:
                 self._require(needs, piece, weight if alone and (tilt == ZERO or len(terms) == 1) else ZERO)
         elif tilt != ZERO or not all(decided(Term("and", record.has_moment(r)), piece.prover) for r, _ in terms):
             return None
-        means = [self._tilted(int(r.value), tilt, piece) if tilt != ZERO else self._power(r, logarithms, piece) for r, _ in terms]
+        means = [
+            self._tilted(int(r.value), tilt, piece) if tilt != ZERO else self._power(r, logarithms, piece)
+            for r, _ in terms
+        ]
         if None in means:
             return None
         value = plus(*(times(weight, mean) for (_, weight), mean in zip(terms, filter(None, means), strict=True)))
@@ -176,7 +179,9 @@ class Average:
             return mean and substitute(mean, {_ORDER.value: r})
         if r == ZERO:
             return self._chance(piece)
-        whole = record.moment(int(r.value)) if is_natural and record.moment else record.power_mean and record.power_mean(r)
+        whole = (
+            record.moment(int(r.value)) if is_natural and record.moment else record.power_mean and record.power_mean(r)
+        )
         if self._is_whole(piece) or whole is None:
             return whole
         if record.partial_mean is None:
@@ -195,7 +200,11 @@ class Average:
         record, prover = self.record, piece.prover
         if record.density is None:
             raise Beyond
-        totals = [call("sum" if piece.discrete else "integral", body * record.density(self.x), self.x, piece.lower, piece.upper)]
+        totals = [
+            call(
+                "sum" if piece.discrete else "integral", body * record.density(self.x), self.x, piece.lower, piece.upper
+            )
+        ]
         if record.standard and self._is_whole(piece) and record.standard[0] != self.named:
             simpler, onto = law_of(record.standard[0]), record.standard[1]
             assert simpler.density is not None

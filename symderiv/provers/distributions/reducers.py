@@ -4,7 +4,6 @@ from contextlib import suppress
 
 from symderiv.algebra.operators import CALCULUS, LOGICAL, OF_LAW, SERIES, STATISTICAL
 from symderiv.algebra.term import Term, call, infinity
-from symderiv.functions import unfolded
 from symderiv.provers.calculus.cases import Beyond
 from symderiv.provers.distributions import formulas
 from symderiv.provers.distributions.conditional import Given, in_outcomes
@@ -17,7 +16,7 @@ from symderiv.provers.integrality import is_integer
 from symderiv.provers.outcomes import lasting_givens, of_constants
 from symderiv.provers.prover import Prover
 from symderiv.provers.randomness import AVERAGES, DECLARATIONS, parts_of, speaks_of_chance
-from symderiv.provers.scopes import apart, between, cases, neighbourhood, replaced, unused, within_range
+from symderiv.provers.scopes import apart, between, cases, neighbourhood, within_range
 
 
 def reduced_average(node: Term, prover: Prover, *, at_point: bool = False) -> Term | None:

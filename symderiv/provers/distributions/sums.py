@@ -43,7 +43,13 @@ def written_out_sums(term: Term, model: Model) -> Term:
 
     def unrolled(node: Term) -> Term:
         first, last = map(rational, node.args[2:]) if node.op in ("sum", "product") else (None, None)
-        if first is None or last is None or first.denominator != 1 or last.denominator != 1 or not model.variables(node):
+        if (
+            first is None
+            or last is None
+            or first.denominator != 1
+            or last.denominator != 1
+            or not model.variables(node)
+        ):
             return node
         if last - first >= _LONGEST_WRITTEN_OUT:
             return node

@@ -8,14 +8,12 @@ outcome, the witness names one at which it fails, and near which it fails too, w
 from __future__ import annotations
 
 from collections.abc import Iterator
-from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
 from itertools import islice
 
-from symderiv.algebra.context import Context, Sort, Variable
-from symderiv.algebra.operators import RELATIONS, SCOPES, SERIES, STATISTICAL
-from symderiv.algebra.substitution import substitute
+from symderiv.algebra.context import Context, Sort
+from symderiv.algebra.operators import RELATIONS, SCOPES, SERIES
 from symderiv.algebra.term import TRUE, Term, call, conjuncts, num, sym
 from symderiv.derivation.verdict import Finding, Verdict, Witness
 from symderiv.evaluation import Point, holds_at
@@ -106,7 +104,9 @@ class _Trial:
     def at(self, point: Witness) -> Network | None:
         """The network with its parameters at this point, if there it meets the givens."""
         context = self.prover.context
-        given = {name.value: value for name, value in point if name.op == "sym" and name.value not in context.random_names}
+        given = {
+            name.value: value for name, value in point if name.op == "sym" and name.value not in context.random_names
+        }
         values = {name: num(usual(context[name].domain)[0]) for name in self._parameters} | given
         rest = [pair for pair in point if pair[0].op != "sym" or pair[0].value not in given]
         shown = [(sym(name), value) for name, value in sorted(values.items()) if " " not in name]
@@ -139,7 +139,11 @@ class _Trial:
         laws = {x: own[0].law for x in outcomes if (own := self.model.statements(x)) and own[0].law is not None}
         if len(laws) < len(outcomes):
             return None
-        possible = [test for x, named in laws.items() for test in (*law_of(named).support(x), call("gt", call("pdf", named, x), 0))]
+        possible = [
+            test
+            for x, named in laws.items()
+            for test in (*law_of(named).support(x), call("gt", call("pdf", named, x), 0))
+        ]
         scalar = self.scalar.under(*possible)
         search = Search(scalar.reduce(plain) if not plain.has("law") else plain, scalar)
         search.only_undefined = not laws and not scalar.defined(plain)
@@ -175,7 +179,7 @@ class _Trial:
         return None
 
     def _explained(self, found: Finding, network: Network, note: str) -> Finding:
-        roots = [x for x in self.model.ancestors(*self.model.variables(*_outcomes(self.network.relation, self.model)))]
+        roots = self.model.ancestors(*self.model.variables(*_outcomes(self.network.relation, self.model)))
         roots = [x for x in roots if x.op == "sym" and not any(s.parents for s in self.model.statements(x))]
         is_stated = Model.of(self.root).premises.independent
         apart = roots[1:] and not all(is_stated([x], roots[:place]) for place, x in enumerate(roots))
