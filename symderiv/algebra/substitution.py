@@ -1,6 +1,6 @@
 """Putting terms in for symbols and other parts. Each pass visits a shared subterm once."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import cache
 
 from symderiv.algebra.operators import OVER_DOMAIN, RENAMABLE, operator
@@ -61,6 +61,18 @@ def rename(term: Term, names: Mapping[str, str]) -> Term:
             else node
         )
     )
+
+
+def replaced(term: Term, parts: Mapping[Term, Term], enters: Callable[[Term], bool] | None = None) -> Term:
+    """Whole parts replaced, outermost first. It is blind to binding, unless `enters` keeps it out of the binders."""
+    done = dict(parts)
+
+    def visit(node: Term) -> Term:
+        if node not in done:
+            done[node] = node.with_args(map(visit, node.args)) if enters is None or enters(node) else node
+        return done[node]
+
+    return visit(term)
 
 
 def names_in(*terms: Term) -> set[str]:

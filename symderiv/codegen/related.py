@@ -6,9 +6,9 @@ from difflib import get_close_matches
 
 from symderiv.algebra.arithmetic import folded, minus, negative, over, plus, power, rational, times
 from symderiv.algebra.context import Context, Sort, Variable
-from symderiv.algebra.substitution import substitute
+from symderiv.algebra.substitution import replaced, substitute
 from symderiv.algebra.term import ZERO, Term, call, fresh, sym
-from symderiv.codegen.stability.proofs import attempt, needs, replaced
+from symderiv.codegen.stability.proofs import attempt, needs
 from symderiv.codegen.stability.shapes import size, tidied
 from symderiv.derivation.kernel_spec import KernelSpec
 from symderiv.errors import InputError

@@ -10,7 +10,7 @@ from fractions import Fraction
 from symderiv.algebra.arithmetic import folded, negative, over
 from symderiv.algebra.context import Context, Sort
 from symderiv.algebra.operators import NONLOCAL, OVER_DOMAIN, RELATIONS
-from symderiv.algebra.substitution import substitute
+from symderiv.algebra.substitution import replaced, substitute
 from symderiv.algebra.term import ZERO, Term, call, conjuncts, num, sym
 from symderiv.functions.derivative import derivative, smoothness
 from symderiv.provers.integrality import is_integer
@@ -117,7 +117,13 @@ def _branches(relation: Term, names: list[str], prover: Prover) -> list[Case]:
         fixed = node.free <= set(names) and not node.has(*NONLOCAL)
         options = _options(node) if node.free and fixed else []
         if options and prover.defined(node):
-            return [(_replaced(relation, node, value), prover.context.assuming(*tests)) for value, tests in options]
+            return [
+                (
+                    replaced(relation, {node: value}, lambda part: part.op not in NONLOCAL),
+                    prover.context.assuming(*tests),
+                )
+                for value, tests in options
+            ]
     return []
 
 
@@ -154,9 +160,3 @@ def _exposed(term: Term) -> Iterator[Term]:
             yield from _exposed(arg)
         if term.op not in RELATIONS:
             yield term
-
-
-def _replaced(term: Term, old: Term, new: Term) -> Term:
-    if term == old:
-        return new
-    return term if term.op in NONLOCAL else term.with_args(_replaced(arg, old, new) for arg in term.args)

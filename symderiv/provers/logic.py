@@ -3,11 +3,9 @@
 Sound because each step replaces a relation by ones that imply it throughout the context.
 """
 
-from symderiv.algebra.context import Variable
-from symderiv.algebra.domain import INTEGER
+from symderiv.algebra.binders import opened
 from symderiv.algebra.operators import NEGATED, RELATIONS
-from symderiv.algebra.substitution import substitute
-from symderiv.algebra.term import Term, call, conjuncts, fresh
+from symderiv.algebra.term import Term, call, conjuncts
 from symderiv.derivation.step import Step
 from symderiv.provers.prover import Prover
 
@@ -23,9 +21,8 @@ def negation(relation: Term) -> Term:
 
 def any_instance(relation: Term, prover: Prover) -> tuple[Term, Prover]:
     """The body of a `forall`, at a new integer symbol."""
-    body, index = relation.args
-    name = fresh(index.value, prover.context.names | relation.free)
-    return substitute(body, {index.value: name}), prover.under(declare=[Variable(name.value, INTEGER)])
+    body, _, inside = opened(relation, prover.context)
+    return body, prover.afresh(inside)
 
 
 def by_connectives(relation: Term, prover: Prover, *, thorough: bool) -> Step | None:

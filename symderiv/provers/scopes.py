@@ -1,13 +1,13 @@
 """What is known inside a binder, near a point, or inside one case of a piecewise term."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import replace
 
 from symderiv.algebra.arithmetic import rational
 from symderiv.algebra.context import Context, Variable
 from symderiv.algebra.domain import INTEGER, Domain
 from symderiv.algebra.operators import OVER_DOMAIN
-from symderiv.algebra.substitution import rename, substitute
+from symderiv.algebra.substitution import names_in, rename, substitute
 from symderiv.algebra.term import TRUE, Term, call, conjuncts, fresh, infinity
 from symderiv.functions import DEFINED, unfolded
 from symderiv.functions.derivative import derivative, smoothness
@@ -68,11 +68,6 @@ def in_basic_functions(prover: Prover) -> Prover:
     return prover.afresh(replace(context, givens=tuple(map(unfolded, context.givens))))
 
 
-def names_in(*terms: Term) -> set[str]:
-    """Every name, bound or free."""
-    return {node.value for term in terms for node in term.walk() if node.op in ("sym", "idx", "apply")}
-
-
 def unused(stem: str, prover: Prover, *terms: Term) -> Term:
     """A symbol of which neither the context nor the terms say anything."""
     return fresh(stem, prover.context.names | names_in(*terms))
@@ -116,8 +111,3 @@ def _is_open(given: Term, name: str) -> bool:
     return given.op in ("lt", "gt", "ne") and all(
         derivative(side, name) is not None and not smoothness(side, name) for side in given.args
     )
-
-
-def replaced(term: Term, parts: Mapping[Term, Term]) -> Term:
-    """The term with whole subterms replaced. It is blind to binding."""
-    return term.rewrite(lambda node: parts.get(node, node))

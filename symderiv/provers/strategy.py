@@ -188,9 +188,11 @@ class _Inquiry:
 
     def _by_refuters(self) -> Finding | None:
         toolkits = self.prover.toolkits(self.relation, *self.givens)
-        for refuter in (refuter for toolkit in toolkits for refuter in toolkit.refuters):
+        # Where chance is involved, a refuter may need the proved closed forms of the limits and integrals.
+        forms = dict.fromkeys([self.relation, *[self.searched] * bool(self.prover.context.random_names)])
+        for refuter, form in ((one, form) for form in forms for toolkit in toolkits for one in toolkit.refuters):
             with self.prover.budget.at_most(1500):
-                if found := self._weighed(self.prover.attempt(refuter, self.relation, self.prover)):
+                if found := self._weighed(self.prover.attempt(refuter, form, self.prover)):
                     return found
         return None
 

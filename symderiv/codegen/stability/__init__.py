@@ -6,13 +6,14 @@ from functools import lru_cache, reduce
 from symderiv.algebra.context import Context, Variable
 from symderiv.algebra.domain import INTEGER, POSITIVE, REAL
 from symderiv.algebra.operators import MATRIX_OPERATIONS
+from symderiv.algebra.substitution import replaced
 from symderiv.algebra.term import Term, call, sym
 from symderiv.codegen.lowering import lowered
 from symderiv.codegen.signature import arguments_of
 from symderiv.codegen.stability.idioms import idioms
 from symderiv.codegen.stability.moments import Moments
 from symderiv.codegen.stability.overflow import fallbacks
-from symderiv.codegen.stability.proofs import guards_for, needs_terms, replaced
+from symderiv.codegen.stability.proofs import guards_for, needs_terms
 from symderiv.codegen.stability.search import Rewrite, searched
 from symderiv.provers.ranges import Ranges
 

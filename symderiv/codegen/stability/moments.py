@@ -7,9 +7,9 @@ from collections.abc import Iterator
 
 from symderiv.algebra.arithmetic import folded, times
 from symderiv.algebra.context import Context
-from symderiv.algebra.substitution import substitute
+from symderiv.algebra.substitution import replaced, substitute
 from symderiv.algebra.term import ONE, TRUE, ZERO, Term, call, fresh, sym
-from symderiv.codegen.stability.proofs import is_identity, replaced
+from symderiv.codegen.stability.proofs import is_identity
 from symderiv.codegen.stability.shapes import tidied
 from symderiv.functions.derivative import derivative
 

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 from symderiv.algebra.arithmetic import rational
 from symderiv.algebra.context import Context
 from symderiv.algebra.operators import NEGATED
+from symderiv.algebra.substitution import replaced
 from symderiv.algebra.term import ZERO, Term, call, sym
 from symderiv.codegen.primitives import meaning, requirements
 from symderiv.provers.definedness import conditions
@@ -72,18 +73,6 @@ def _plain_terms(terms: list[Term]) -> Callable[[Term], Term]:
     opaque = dict.fromkeys(node for term in terms for node in term.walk() if _is_opaque(node))
     symbols = {node: sym(f"part {place}") for place, node in enumerate(opaque)}
     return lambda term: meaning(replaced(term, symbols))
-
-
-def replaced(term: Term, parts: dict[Term, Term]) -> Term:
-    """Each of the parts replaced wherever it stands, outermost first."""
-    done = dict(parts)
-
-    def visit(node: Term) -> Term:
-        if node not in done:
-            done[node] = node.with_args(map(visit, node.args))
-        return done[node]
-
-    return visit(term)
 
 
 def _is_opaque(node: Term) -> bool:

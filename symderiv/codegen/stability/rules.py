@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 from symderiv.algebra.arithmetic import negative, plus, rational, times
 from symderiv.algebra.context import Context
+from symderiv.algebra.substitution import replaced
 from symderiv.algebra.term import ONE, PI, Term, call, num
 from symderiv.codegen.primitives import SERIES, expansion, meaning
 from symderiv.codegen.stability.differences import difference, differences, evident, excesses, less_one, stirling_change
 from symderiv.codegen.stability.idioms import idioms
-from symderiv.codegen.stability.proofs import replaced
 from symderiv.codegen.stability.shapes import factored, multiplied, size, summands, tidied
 from symderiv.provers.identities import simplified
 from symderiv.provers.methods import prover_for

@@ -9,9 +9,10 @@ import numpy as np
 
 from symderiv.algebra.context import Context
 from symderiv.algebra.operators import LOGICAL
+from symderiv.algebra.substitution import replaced
 from symderiv.algebra.term import TRUE, Term, call
 from symderiv.codegen.runtime.arguments import Array
-from symderiv.codegen.stability.proofs import guards_for, needs, replaced
+from symderiv.codegen.stability.proofs import guards_for, needs
 from symderiv.codegen.stability.rules import Proposal, proposals
 from symderiv.codegen.stability.shapes import size, summands
 from symderiv.codegen.stability.trial import Trial

@@ -4,8 +4,8 @@ from fractions import Fraction
 
 from symderiv.algebra.arithmetic import negative, over, plus, power, rational, times
 from symderiv.algebra.context import Context
+from symderiv.algebra.substitution import replaced
 from symderiv.algebra.term import Term, sym
-from symderiv.codegen.stability.proofs import replaced
 from symderiv.provers.identities import simplified
 from symderiv.provers.methods import prover_for
 

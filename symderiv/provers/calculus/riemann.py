@@ -1,13 +1,13 @@
 """Limits of Riemann sums. Sound because the function that is sampled is proved continuous on the closed interval."""
 
 from symderiv.algebra.arithmetic import power, rational, times
-from symderiv.algebra.substitution import substitute
+from symderiv.algebra.substitution import replaced, substitute
 from symderiv.algebra.term import ONE, OO, ZERO, Term, call
 from symderiv.functions.derivative import continuity
 from symderiv.provers.identities import simplified
 from symderiv.provers.inequalities.cells import sizes_a_matrix
 from symderiv.provers.prover import Prover
-from symderiv.provers.scopes import between, counting, replaced, unused
+from symderiv.provers.scopes import between, counting, unused
 
 
 def reduce_riemann_sum(node: Term, prover: Prover) -> Term | None:

@@ -5,14 +5,13 @@ from symderiv.algebra.context import Variable
 from symderiv.algebra.domain import POSITIVE
 from symderiv.algebra.operators import NONLOCAL, STATISTICAL
 from symderiv.algebra.shapes import has_matrices
-from symderiv.algebra.substitution import substitute
+from symderiv.algebra.substitution import names_in, substitute
 from symderiv.algebra.term import ONE, PI, ZERO, Term, call, fresh, infinity, sym
 from symderiv.functions.derivative import derivative
 from symderiv.laws import law_of
 from symderiv.provers.deriving.move import Move, about, linear_parts
 from symderiv.provers.deriving.textbook import shortened
 from symderiv.provers.prover import Prover
-from symderiv.provers.scopes import names_in
 
 
 def density(node: Term, prover: Prover) -> Move | None:

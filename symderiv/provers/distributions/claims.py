@@ -10,6 +10,7 @@ from contextlib import suppress
 from symderiv.algebra.context import Variable
 from symderiv.algebra.domain import INTEGER, REAL
 from symderiv.algebra.operators import LOGICAL, STATISTICAL
+from symderiv.algebra.substitution import replaced
 from symderiv.algebra.term import TRUE, ZERO, Term, call, infinity
 from symderiv.derivation.step import Step
 from symderiv.functions import unfolded
@@ -26,7 +27,7 @@ from symderiv.provers.outcomes import outcome_givens
 from symderiv.provers.proof import proof
 from symderiv.provers.prover import Prover
 from symderiv.provers.randomness import DECLARATIONS, moment, speaks_of_chance
-from symderiv.provers.scopes import replaced, unused
+from symderiv.provers.scopes import unused
 
 _WORK_FOR_A_WAY = 700
 

@@ -14,7 +14,7 @@ from symderiv.algebra.arithmetic import minus, over
 from symderiv.algebra.context import Context, Variable
 from symderiv.algebra.domain import INTEGER, REAL
 from symderiv.algebra.operators import LOGICAL, OF_LAW, STATISTICAL
-from symderiv.algebra.substitution import substitute
+from symderiv.algebra.substitution import replaced, substitute
 from symderiv.algebra.term import ONE, ZERO, Term, call, conjuncts, sym
 from symderiv.functions import unfolded
 from symderiv.provers.calculus.cases import Beyond
@@ -26,7 +26,6 @@ from symderiv.provers.distributions.sums import with_sums_named, written_out_sum
 from symderiv.provers.integrality import is_integer
 from symderiv.provers.prover import Prover
 from symderiv.provers.randomness import has_random_index, moment
-from symderiv.provers.scopes import replaced
 
 _OSCILLATING = ("sin", "cos", "tan", "floor", "ceil", "apply", "binomial")
 

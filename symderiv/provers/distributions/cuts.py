@@ -11,6 +11,7 @@ from dataclasses import dataclass, replace
 
 from symderiv.algebra.arithmetic import folded, minus, negative, plus
 from symderiv.algebra.operators import NONLOCAL, RELATIONS
+from symderiv.algebra.substitution import replaced
 from symderiv.algebra.term import ONE, TRUE, ZERO, Term, call, conjuncts, infinity, num
 from symderiv.functions.record import FALSE
 from symderiv.laws.record import is_whole
@@ -20,7 +21,7 @@ from symderiv.provers.distributions.isolation import Isolation
 from symderiv.provers.integrality import is_integer
 from symderiv.provers.logic import negation
 from symderiv.provers.prover import Prover
-from symderiv.provers.scopes import between, counting, replaced
+from symderiv.provers.scopes import between, counting
 
 KINKS = ("piecewise", "indicator", "abs", "sign", "min", "max")
 Then = Callable[["Piece"], Term]

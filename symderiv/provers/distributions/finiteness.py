@@ -18,7 +18,7 @@ from symderiv.algebra.arithmetic import folded, negative, over, plus, power, rat
 from symderiv.algebra.context import Variable
 from symderiv.algebra.domain import INTEGER
 from symderiv.algebra.operators import LOGICAL, MOMENTS, STATISTICAL
-from symderiv.algebra.substitution import substitute
+from symderiv.algebra.substitution import replaced, substitute
 from symderiv.algebra.term import ONE, ZERO, Term, call, infinity, is_series
 from symderiv.functions import unfolded
 from symderiv.functions.derivative import derivative
@@ -32,7 +32,7 @@ from symderiv.provers.moments.premises import unquantified
 from symderiv.provers.prover import Prover
 from symderiv.provers.randomness import DECLARATIONS, parts_of
 from symderiv.provers.ranges import Ranges
-from symderiv.provers.scopes import replaced, unused
+from symderiv.provers.scopes import unused
 
 # For each variable x, the r and t of a factor |x|^r exp(t x).
 Monomial = dict[Term, tuple[Term, Term]]

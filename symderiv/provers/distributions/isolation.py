@@ -8,6 +8,7 @@ from dataclasses import dataclass
 
 from symderiv.algebra.arithmetic import minus, negative, over, plus, power, rational, times
 from symderiv.algebra.operators import RELATIONS
+from symderiv.algebra.substitution import replaced
 from symderiv.algebra.term import ONE, TRUE, ZERO, Term, call
 from symderiv.functions import FUNCTIONS, record_of
 from symderiv.functions.record import FALSE
@@ -15,7 +16,6 @@ from symderiv.provers.calculus.cases import Beyond
 from symderiv.provers.calculus.polynomials import Polynomials
 from symderiv.provers.identities.writing import written
 from symderiv.provers.prover import Prover
-from symderiv.provers.scopes import replaced
 
 _MIRRORED = {"lt": "gt", "le": "ge", "gt": "lt", "ge": "le", "eq": "eq"}
 _ARITHMETIC = ("add", "neg", "mul", "div")

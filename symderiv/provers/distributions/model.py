@@ -13,7 +13,7 @@ from itertools import combinations
 from symderiv.algebra.arithmetic import minus
 from symderiv.algebra.context import Context, Sort, Variable
 from symderiv.algebra.operators import LOGICAL, RELATIONS, STATISTICAL
-from symderiv.algebra.substitution import substitute
+from symderiv.algebra.substitution import replaced, substitute
 from symderiv.algebra.term import TRUE, Term, call, conjuncts, sym
 from symderiv.functions.derivative import derivative
 from symderiv.laws import AUTHORED, law_of
@@ -24,7 +24,6 @@ from symderiv.provers.moments.premises import Premises
 from symderiv.provers.outcomes import almost_surely, lasting_givens, of_distribution
 from symderiv.provers.prover import Memo, Prover
 from symderiv.provers.randomness import variables
-from symderiv.provers.scopes import replaced
 
 # The outcome of a law, where a statement is about a formula in the variable rather than the variable itself.
 DRAWN = sym("#drawn")

@@ -14,7 +14,7 @@ from itertools import combinations
 from symderiv.algebra.context import Context, Variable
 from symderiv.algebra.domain import REAL
 from symderiv.algebra.operators import LOGICAL
-from symderiv.algebra.substitution import substitute
+from symderiv.algebra.substitution import replaced, substitute
 from symderiv.algebra.term import ONE, Term, call, sym
 from symderiv.derivation.verdict import Witness
 from symderiv.laws import law_of
@@ -28,7 +28,6 @@ from symderiv.provers.moments.premises import iid_families, independent_family, 
 from symderiv.provers.outcomes import almost_surely
 from symderiv.provers.prover import Prover
 from symderiv.provers.randomness import DECLARATIONS, moment, speaks_of_chance, variables
-from symderiv.provers.scopes import replaced
 
 
 @dataclass(frozen=True)

@@ -10,13 +10,13 @@ from collections.abc import Iterator
 
 from symderiv.algebra.arithmetic import plus, rational
 from symderiv.algebra.operators import STATISTICAL
-from symderiv.algebra.substitution import substitute
+from symderiv.algebra.substitution import replaced, substitute
 from symderiv.algebra.term import TRUE, ZERO, Term, call, is_series, num, sym
 from symderiv.laws import AUTHORED, law, law_of, parameter_names
 from symderiv.provers.distributions.model import MARKOV, Model, Statement
 from symderiv.provers.identities import simplified
 from symderiv.provers.prover import Prover
-from symderiv.provers.scopes import replaced, within_range
+from symderiv.provers.scopes import within_range
 
 _LONGEST_WRITTEN_OUT = 12
 _WORK_FOR_A_GUESS = 250

@@ -134,7 +134,7 @@ def index_range(form: Form, node: Term) -> IndexRange:
     return ranges[-1]
 
 
-def written_out(form: Form, node: Term) -> list[Ratio] | None:
+def short_terms(form: Form, node: Term) -> list[Ratio] | None:
     """The terms of a short or empty sum or product."""
     body, index, lower, upper = node.args
     length = form.read(upper) - form.read(lower) + 1

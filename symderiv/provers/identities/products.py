@@ -8,7 +8,7 @@ from symderiv.algebra.term import Term, call
 from symderiv.provers.identities.exponentials import exp
 from symderiv.provers.identities.form import Form
 from symderiv.provers.identities.gamma import gamma
-from symderiv.provers.identities.index_ranges import IndexRange, index_range, written_out
+from symderiv.provers.identities.index_ranges import IndexRange, index_range, short_terms
 from symderiv.provers.identities.powers import parity, power
 from symderiv.provers.identities.ratio import Ratio
 from symderiv.provers.identities.signs import direction, largest, shows
@@ -18,7 +18,7 @@ from symderiv.provers.identities.writing import POWER_KINDS, written
 def finite_product(form: Form, node: Term) -> Ratio | None:
     if any(bound.has("oo") for bound in node.args[2:]):
         return None
-    if (terms := written_out(form, node)) is not None:
+    if (terms := short_terms(form, node)) is not None:
         return form.product(terms)
     span = index_range(form, node)
     body = span.body(node)

@@ -10,7 +10,7 @@ from flint import fmpq_poly
 
 from symderiv.algebra.term import Term
 from symderiv.provers.identities.form import Form
-from symderiv.provers.identities.index_ranges import IndexRange, index_range, written_out
+from symderiv.provers.identities.index_ranges import IndexRange, index_range, short_terms
 from symderiv.provers.identities.nested_sums import order_free_key, rearranged_triangle
 from symderiv.provers.identities.ratio import Ratio
 from symderiv.provers.identities.signs import largest, shows
@@ -22,7 +22,7 @@ _HIGHEST_POWER = 30
 def finite_sum(form: Form, node: Term) -> Ratio | None:
     if any(bound.has("oo") for bound in node.args[2:]):
         return None
-    if (terms := written_out(form, node)) is not None:
+    if (terms := short_terms(form, node)) is not None:
         return form.total(terms)
     span = index_range(form, node)
     parts = []

@@ -13,7 +13,7 @@ from symderiv.provers.identities import factors
 from symderiv.provers.identities.writing import size
 from symderiv.provers.inequalities.goal import Goal
 from symderiv.provers.inequalities.regions import pinned, root
-from symderiv.provers.inequalities.replacement import replaced
+from symderiv.provers.inequalities.replacement import replaced_pointwise
 from symderiv.provers.inequalities.samples import sampled_signs
 from symderiv.provers.prover import Memo
 from symderiv.provers.ranges.bounds import Ranges
@@ -36,9 +36,9 @@ def by_kinks(goal: Goal) -> Step | None:
     parts = []
     for value, op in branches:
         context = goal.prover.under(call(op, test, 0)).context if op else goal.prover.context
-        givens = tuple(replaced(given, {node: value}) for given in context.givens)
+        givens = tuple(replaced_pointwise(given, {node: value}) for given in context.givens)
         branch = goal.prover.afresh(Context(context.variables, givens))
-        if not (part := goal.to(replaced(goal.gap, {node: value}), prover=branch).proof()):
+        if not (part := goal.to(replaced_pointwise(goal.gap, {node: value}), prover=branch).proof()):
             return None
         parts.append(part)
     return goal.by("cases", *parts)

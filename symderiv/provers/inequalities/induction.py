@@ -5,9 +5,11 @@ fixed and every given that mentions the integer dropped.
 """
 
 from symderiv.algebra.arithmetic import plus, times
+from symderiv.algebra.binders import unrolled
 from symderiv.algebra.context import Variable
 from symderiv.algebra.domain import Domain
 from symderiv.algebra.linear_form import collected, constant
+from symderiv.algebra.operators import SERIES
 from symderiv.algebra.substitution import substitute
 from symderiv.algebra.term import Term, call, num, sym
 from symderiv.derivation.step import Step
@@ -24,6 +26,8 @@ from symderiv.provers.ranges.reading import is_scalar
 _HEAD_STARTS = (0, 2, 6)
 _LONGEST_STEP = 3
 _WORK = 500
+
+_MOST_TERMS = 30
 
 
 def by_induction(relation: Term, prover: Prover) -> Step | None:
@@ -44,7 +48,7 @@ def _on(name: str, relation: Term, prover: Prover) -> bool:
     rest = prover.afresh(Axis.of(name, prover.context).rest)
     for start in (least + head for head in _HEAD_STARTS):
         bases = (substitute(relation, {name: num(value)}) for value in range(int(least), int(start) + 1))
-        if not all(rest.defined(base) and rest.quickly(with_special_values(_written_out(base))) for base in bases):
+        if not all(rest.defined(base) and rest.quickly(with_special_values(_term_by_term(base))) for base in bases):
             return False
         onward = rest.under(declare=[Variable(name, Domain(num(int(start)).value, None, False, integer=True))])
         if onward.defined(relation) and _step(relation, name, onward):
@@ -76,16 +80,12 @@ def _next(term: Term, name: str, prover: Prover) -> Term:
     return substitute(term, successor)
 
 
-def _written_out(term: Term) -> Term:
+def _term_by_term(term: Term) -> Term:
     """Short sums and products, term by term."""
     if term.op in POINTWISE:
-        return term.with_args(map(_written_out, term.args))
-    if term.op in ("sum", "product"):
-        body, index, *ends = term.args
-        lower, upper = map(constant, ends)
-        if lower is not None and upper is not None and upper - lower < 30:
-            parts = (substitute(body, {index.value: num(k)}) for k in range(int(lower), int(upper) + 1))
-            return (plus if term.op == "sum" else times)(*map(_written_out, parts))
+        return term.with_args(map(_term_by_term, term.args))
+    if term.op in SERIES and (parts := unrolled(term, _MOST_TERMS)) is not None:
+        return (plus if term.op == "sum" else times)(*map(_term_by_term, parts))
     return term
 
 

@@ -15,7 +15,7 @@ from symderiv.functions.record import Bounds
 from symderiv.provers.inequalities.goal import Goal
 from symderiv.provers.inequalities.logarithms import logarithm
 from symderiv.provers.inequalities.polynomials import linear_in
-from symderiv.provers.inequalities.replacement import replaced
+from symderiv.provers.inequalities.replacement import replaced_pointwise
 from symderiv.provers.integrality import known
 from symderiv.provers.prover import Prover
 
@@ -32,7 +32,7 @@ def by_known_bounds(goal: Goal) -> Step | None:
 def _proofs(goal: Goal, part: Term, factor: Term, bounds: Bounds) -> Iterator[Step]:
     gains = goal.strict and bounds.strict and goal.sign(factor, strict=True)
     if sign := gains or goal.sign(factor, strict=False):
-        gaps = (replaced(goal.gap, {part: bound}) for bound in (bounds.lowers if sign > 0 else bounds.uppers))
+        gaps = (replaced_pointwise(goal.gap, {part: bound}) for bound in (bounds.lowers if sign > 0 else bounds.uppers))
         goals = [goal.to(gap, strict=goal.strict and not gains) for gap in gaps]
         for bounded in sorted(goals, key=lambda each: not each.is_evident):
             if (found := bounded.proof()) and goal.prover.defined(bounded.gap):

@@ -8,7 +8,7 @@ from symderiv.functions.derivative import derivative
 from symderiv.provers.identities import writing
 from symderiv.provers.identities.form import Form
 from symderiv.provers.identities.ratio import NoNormalForm
-from symderiv.provers.inequalities.replacement import replaced
+from symderiv.provers.inequalities.replacement import replaced_pointwise
 from symderiv.provers.prover import Memo, Prover
 
 # The search comes back to a term at each depth.
@@ -44,7 +44,7 @@ def factored(term: Term, prover: Prover) -> tuple[Fraction, list[tuple[Term, int
 def linear_in(term: Term, part: Term, prover: Prover) -> tuple[Term, Term] | None:
     """The factor and the rest, if the term is `factor * part + rest` with the part in neither."""
     unknown = fresh("part", prover.context.names | term.free)
-    general = replaced(term, {part: unknown})
+    general = replaced_pointwise(term, {part: unknown})
     if unknown.value not in general.free or (slope := derivative(general, unknown.value)) is None:
         return None
     factor = tidy(slope, prover)

@@ -13,7 +13,7 @@ from symderiv.algebra.substitution import substitute
 from symderiv.algebra.term import Term, call, num, sym
 from symderiv.functions.derivative import continuity, smoothness
 from symderiv.provers.prover import Prover
-from symderiv.provers.ranges.reading import conjuncts
+from symderiv.provers.ranges.reading import plain_relations
 
 
 @dataclass(frozen=True)
@@ -29,8 +29,8 @@ class Axis:
     def of(name: str, context: Context) -> Axis:
         lowers: dict[Term, bool] = {}
         uppers: dict[Term, bool] = {}
-        givens = list(conjuncts(*context.givens))
-        for given in [*givens, *conjuncts(*context[name].domain.conditions(sym(name)))]:
+        givens = list(plain_relations(*context.givens))
+        for given in [*givens, *plain_relations(*context[name].domain.conditions(sym(name)))]:
             if given.op in ("lt", "le", "gt", "ge") and (found := root(given.args[0] - given.args[1], name)):
                 bounds = lowers if (given.op[0] == "g") == found[1] else uppers
                 bounds[found[0]] = bounds.get(found[0], False) or given.op[1] == "t"

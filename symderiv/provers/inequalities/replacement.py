@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 
 from symderiv.algebra.operators import RELATIONS
+from symderiv.algebra.substitution import replaced
 from symderiv.algebra.term import Term
 from symderiv.functions import FUNCTIONS
 
@@ -10,11 +11,9 @@ from symderiv.functions import FUNCTIONS
 POINTWISE = frozenset({*FUNCTIONS, *RELATIONS, "add", "mul", "neg", "div", "pow", "and", "or", "not"})
 
 
-def replaced(term: Term, parts: Mapping[Term, Term]) -> Term:
+def replaced_pointwise(term: Term, parts: Mapping[Term, Term]) -> Term:
     """Outermost first, and never inside a binder, derivative or moment, where the same part means another thing."""
-    if term in parts:
-        return parts[term]
-    return term.with_args(replaced(arg, parts) for arg in term.args) if term.op in POINTWISE else term
+    return replaced(term, parts, lambda node: node.op in POINTWISE)
 
 
 def other_parts(term: Term) -> list[Term]:

@@ -23,7 +23,7 @@ from symderiv.provers.inequalities.definitions import bounds, definition
 from symderiv.provers.inequalities.smt import Script, Untranslatable, requirements
 from symderiv.provers.prover import Memo, Prover
 from symderiv.provers.ranges.bounds import Ranges
-from symderiv.provers.ranges.reading import conjuncts, is_declared_integer, is_scalar
+from symderiv.provers.ranges.reading import is_declared_integer, is_scalar, plain_relations
 
 _MOST_INSTANCES = 30
 _TACTICS = ("simplify", "propagate-values", "solve-eqs", "tseitin-cnf", "nlsat")
@@ -43,7 +43,7 @@ class Problem:
     def __init__(self, relations: Iterable[Term], context: Context, valued: Iterable[Term] = ()) -> None:
         relations = list(relations)
         names = frozenset().union(*(relation.free for relation in relations))
-        givens = _connected(list(conjuncts(*context.givens)), names)
+        givens = _connected(list(plain_relations(*context.givens)), names)
         self.context = context
         self._taken = names | context.names
         self._assertions: dict[str, None] = {}
@@ -51,8 +51,8 @@ class Problem:
         self.model: Any = None
         self.is_stalled = False  # did the last run use up its steps on hardly any conflicts?
         self.is_whole = True  # until a relation is left out
-        stated = [self._positive(relation, True) for relation in conjuncts(*relations, *givens)]
-        plain = [part for part in conjuncts(*valued, *relations, *givens) if part.op in RELATIONS]
+        stated = [self._positive(relation, True) for relation in plain_relations(*relations, *givens)]
+        plain = [part for part in plain_relations(*valued, *relations, *givens) if part.op in RELATIONS]
         self._required = dict.fromkeys(need for part in plain for need in requirements(part))
         self.ranges = Ranges.within(self.context)
         self._script = Script(self.ranges, self._is_nonzero)
@@ -168,7 +168,7 @@ class Problem:
         """Put the indices that occur into the givens about all indices."""
         indices = dict.fromkeys(arg for part in self.parts if part.op == "idx" for arg in part.args)
         whole = [index for index in indices if is_declared_integer(index, self.context)]
-        for given in conjuncts(*self.context.givens):
+        for given in plain_relations(*self.context.givens):
             bound: list[str] = []
             while given.op == "forall":
                 given, bound = given.args[0], [*bound, given.args[1].value]

@@ -26,7 +26,7 @@ from symderiv.provers.inequalities.removable import Expansion
 from symderiv.provers.logic import negation
 from symderiv.provers.prover import Memo
 from symderiv.provers.ranges.bounds import Ranges
-from symderiv.provers.ranges.reading import conjuncts
+from symderiv.provers.ranges.reading import plain_relations
 
 _METHOD = "ball arithmetic with subdivision"
 _MOST_SYMBOLS = 4
@@ -88,7 +88,7 @@ def _outermost_last(pair: tuple[Cell, Cell], name: str) -> list[Cell]:
 
 
 def _is_outside(cell: Cell, goal: Goal) -> bool:
-    givens = [given for given in conjuncts(*goal.prover.context.givens) if given.free <= cell.keys()]
+    givens = [given for given in plain_relations(*goal.prover.context.givens) if given.free <= cell.keys()]
     ranges = Ranges(on_cell(cell, Context()))
     return any(ranges.shows(negation(given)) for given in givens)
 

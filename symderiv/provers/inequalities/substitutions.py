@@ -13,23 +13,23 @@ from symderiv.provers.inequalities.goal import Goal
 from symderiv.provers.inequalities.logarithms import logarithm
 from symderiv.provers.inequalities.polynomials import tidy
 from symderiv.provers.inequalities.regions import pinned, root
-from symderiv.provers.inequalities.replacement import POINTWISE, other_parts, replaced
+from symderiv.provers.inequalities.replacement import POINTWISE, other_parts, replaced_pointwise
 from symderiv.provers.prover import Prover
 from symderiv.provers.ranges.bounds import Ranges
-from symderiv.provers.ranges.reading import conjuncts, is_scalar
+from symderiv.provers.ranges.reading import is_scalar, plain_relations
 
 
 def in_plain_symbols(gap: Term, prover: Prover) -> tuple[Term, Prover]:
     """The term with a new symbol for each member of a family, moment and the like, and a prover for those symbols."""
     context = prover.context
-    givens = [given for given in conjuncts(*context.givens) if given.op in ("eq", "ne", "lt", "le", "gt", "ge")]
+    givens = [given for given in plain_relations(*context.givens) if given.op in ("eq", "ne", "lt", "le", "gt", "ge")]
     givens = [given for given in givens if is_scalar(given, context)]
     parts = [part for part in other_parts(Term("and", [gap, *givens])) if not _is_formula(part, context)]
     if not parts:
         return gap, prover
     names, context = _declared(parts, gap, context)
-    known = tuple(replaced(given, names) for given in givens)
-    return replaced(gap, names), prover.afresh(Context(context.variables, known))
+    known = tuple(replaced_pointwise(given, names) for given in givens)
+    return replaced_pointwise(gap, names), prover.afresh(Context(context.variables, known))
 
 
 def by_common_part(goal: Goal) -> Step | None:
@@ -42,11 +42,15 @@ def by_common_part(goal: Goal) -> Step | None:
             len(part.free) == 1 and part.op not in ("Phi_inv", "sqrt", "log", "exp", "abs")
         ):
             continue
-        if part != gap and not replaced(gap, {part: Term("pi")}).free & part.free:
+        if part != gap and not replaced_pointwise(gap, {part: Term("pi")}).free & part.free:
             names, declared = _declared([part], gap, context)
-            known = (replaced(given, names) for given in conjuncts(*context.givens) if not given.has(*BINDERS))
+            known = (
+                replaced_pointwise(given, names)
+                for given in plain_relations(*context.givens)
+                if not given.has(*BINDERS)
+            )
             inner = goal.prover.afresh(Context(declared.variables, tuple(g for g in known if not g.free & part.free)))
-            general = goal.to(replaced(gap, names), prover=inner)
+            general = goal.to(replaced_pointwise(gap, names), prover=inner)
             return general.proof() if inner.defined(general.gap) else None
     return None
 
@@ -59,7 +63,7 @@ def by_quantile(goal: Goal) -> Step | None:
         (name,) = part.free
         if not goal.gap.has(*BINDERS) and (found := root(part.args[0] - call("Phi", names[part]), name)):
             inner = goal.prover.afresh(pinned(declared, name, found[0]))
-            return goal.to(put_in(replaced(goal.gap, names), name, found[0]), prover=inner).proof()
+            return goal.to(put_in(replaced_pointwise(goal.gap, names), name, found[0]), prover=inner).proof()
     return None
 
 

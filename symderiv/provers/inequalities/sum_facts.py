@@ -16,7 +16,7 @@ from symderiv.functions.lemmas import implies
 from symderiv.provers.inequalities.cells import on_cell
 from symderiv.provers.inequalities.polynomials import tidy
 from symderiv.provers.inequalities.regions import is_continuous, is_smooth
-from symderiv.provers.inequalities.replacement import other_parts, replaced
+from symderiv.provers.inequalities.replacement import other_parts, replaced_pointwise
 from symderiv.provers.inequalities.summands import Summands
 from symderiv.provers.ranges.bounds import Ranges
 
@@ -63,7 +63,7 @@ def jensen(body: Term, terms: Summands) -> Iterator[Term]:
                 bound = weights * call("log", terms.expanded(value) / weights)
                 yield call("le", sign * terms.total(body), bound)
         elif side := _curvature(curved, inner, terms):
-            at_mean = replaced(curved, {inner: over(terms.expanded(weight * inner), weights)})
+            at_mean = replaced_pointwise(curved, {inner: over(terms.expanded(weight * inner), weights)})
             yield call("ge", side * terms.total(body), side * weights * at_mean)
 
 
@@ -104,7 +104,7 @@ def _curvature(curved: Term, inner: Term, terms: Summands) -> int | None:
     """1 if it is convex in `inner`, and -1 if concave, on an interval that holds all the values of that part."""
     context = terms.inside.context
     u = fresh("u", context.names | {node.value for node in curved.walk() if node.op == "sym"})
-    function = replaced(curved, {inner: u})
+    function = replaced_pointwise(curved, {inner: u})
     # The interval may not depend on the index, and neither does a range.
     values = Ranges.within(context).of(inner)
     known = Context(context.variables, tuple(given for given in context.givens if not terms.moves(given)))

@@ -12,7 +12,7 @@ from symderiv.provers.inequalities.sum_facts import cauchy_schwarz, comparisons,
 from symderiv.provers.inequalities.summands import Summands
 from symderiv.provers.integrality import is_integer
 from symderiv.provers.prover import Prover
-from symderiv.provers.ranges.reading import conjuncts, is_scalar
+from symderiv.provers.ranges.reading import is_scalar, plain_relations
 
 _MOST_BODIES = 10
 _COMPARISONS = ("lt", "le", "gt", "ge", "ne")
@@ -22,7 +22,7 @@ _WORK = 900
 def by_sum_inequalities(relation: Term, prover: Prover) -> Step | None:
     if relation.op not in _COMPARISONS or not _totals(relation) or not is_scalar(relation, prover.context):
         return None
-    givens = [given for given in conjuncts(*prover.context.givens) if given.op in (*_COMPARISONS, "eq")]
+    givens = [given for given in plain_relations(*prover.context.givens) if given.op in (*_COMPARISONS, "eq")]
     whole = Term("and", [relation, *(given for given in givens if is_scalar(given, prover.context))])
     index = fresh("i", prover.context.names | {node.value for node in whole.walk() if node.op == "sym"})
     with prover.budget.at_most(_WORK):

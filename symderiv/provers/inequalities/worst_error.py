@@ -26,7 +26,7 @@ from symderiv.provers.inequalities.removable import NearZero
 from symderiv.provers.logic import negation
 from symderiv.provers.prover import Prover
 from symderiv.provers.ranges.bounds import Ranges
-from symderiv.provers.ranges.reading import conjuncts
+from symderiv.provers.ranges.reading import plain_relations
 
 _MOST_GRID_SIDES = 4
 _NARROWEST = Fraction(1, 2**48)
@@ -48,7 +48,7 @@ class RelativeError:
     def __init__(self, error: Term, box: Cell, small: str | None, prover: Prover) -> None:
         self.box, self._prover, self.budget = box, prover, prover.budget
         context = prover.context
-        self._givens = [given for given in conjuncts(*context.givens) if given.free <= box.keys()]
+        self._givens = [given for given in plain_relations(*context.givens) if given.free <= box.keys()]
         self._error, self._small = error, small
         self._cancelled = [self._enclosures(sign * error) for sign in (1, -1)]
         # Bounds on single symbols are in the box already; any other given may cut a face off.

@@ -10,7 +10,7 @@ from fractions import Fraction
 
 from symderiv.algebra.context import Sort
 from symderiv.algebra.operators import STATISTICAL
-from symderiv.algebra.substitution import substitute
+from symderiv.algebra.substitution import replaced, substitute
 from symderiv.algebra.term import Term, call, num
 from symderiv.derivation.step import Step
 from symderiv.derivation.verdict import Finding, Verdict
@@ -23,7 +23,7 @@ from symderiv.provers.inequalities.logarithms import logarithm
 from symderiv.provers.likelihood.region import parameters_of, region_of
 from symderiv.provers.proof import proof
 from symderiv.provers.prover import Prover
-from symderiv.provers.scopes import replaced, unused
+from symderiv.provers.scopes import unused
 from symderiv.provers.search.counterexample import Search
 from symderiv.provers.search.evidence import checked
 

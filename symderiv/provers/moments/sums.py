@@ -6,9 +6,10 @@ differ from it, and then that one term is exchanged for the right one.
 
 from collections.abc import Callable
 
-from symderiv.algebra.arithmetic import minus, plus, rational, times
+from symderiv.algebra.arithmetic import minus, plus, times
+from symderiv.algebra.binders import unrolled
 from symderiv.algebra.substitution import substitute
-from symderiv.algebra.term import ZERO, Term, call, is_series, num
+from symderiv.algebra.term import ZERO, Term, call, is_series
 from symderiv.provers.moments.expectations import Expectations
 from symderiv.provers.moments.polynomial import Monomial, as_term, collected, without
 from symderiv.provers.randomness import variables
@@ -19,11 +20,7 @@ _LONGEST_WRITTEN_OUT = 12
 
 def summands(node: Term) -> list[Term] | None:
     """The terms of a short sum or product with numbers for bounds."""
-    body, index, *bounds = node.args
-    first, last = map(rational, bounds)
-    if first is None or last is None or last - first >= _LONGEST_WRITTEN_OUT or first % 1 or last % 1:
-        return None
-    return [substitute(body, {index.value: num(place)}) for place in range(int(first), int(last) + 1)]
+    return unrolled(node, _LONGEST_WRITTEN_OUT)
 
 
 def through_sum(slots: tuple[Monomial, ...], algebra: Expectations, moment: Callable[..., Term]) -> Term | None:

@@ -9,6 +9,7 @@ from collections.abc import Iterator
 from fractions import Fraction
 from functools import lru_cache, reduce
 
+from symderiv.algebra.binders import opened
 from symderiv.algebra.context import Context, Variable
 from symderiv.algebra.domain import REAL, Domain
 from symderiv.algebra.linear_form import LinearForm, constant, linear_form
@@ -30,7 +31,7 @@ from symderiv.functions.interval import (
     point,
 )
 from symderiv.provers.prover import Prover
-from symderiv.provers.ranges.reading import conjuncts, is_declared_integer, is_scalar, opened
+from symderiv.provers.ranges.reading import is_declared_integer, is_scalar, plain_relations
 
 _AT_LEAST_ONE = Interval(Fraction(1), low_open=False)
 _Direction = frozenset[tuple[Term, Fraction]]
@@ -46,7 +47,7 @@ class Ranges:
         self._parts: dict[Term, Interval] = {}
         self._combinations: dict[_Direction, Interval] = {}
         self._found: dict[Term, Interval] = {}
-        givens = list(conjuncts(*context.givens))
+        givens = list(plain_relations(*context.givens))
         self._givens = frozenset(givens)
         # Learning a given about a sum looks inside that sum, where it must not be learnt again.
         flat = tuple(given for given in givens if not given.has("sum", "product", "integral"))
@@ -178,7 +179,7 @@ class Ranges:
             bound: list[Term] = []
             while given.op == "forall":
                 given, bound = given.args[0], [*bound, given.args[1]]
-            for relation in conjuncts(given):
+            for relation in plain_relations(given):
                 form = linear_form(relation.args[0] - relation.args[1]) if relation.op in RELATIONS else {}
                 parts = [part for part in form if part != ONE]
                 if len(parts) == 1 and parts[0].op == "idx" and parts[0].value == member.value:

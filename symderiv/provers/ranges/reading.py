@@ -4,11 +4,9 @@ from collections.abc import Iterator
 from contextlib import suppress
 from functools import lru_cache
 
-from symderiv.algebra.context import Context, Sort, Variable
-from symderiv.algebra.domain import INTEGER
+from symderiv.algebra.context import Context, Sort
 from symderiv.algebra.operators import NEGATED
-from symderiv.algebra.substitution import substitute
-from symderiv.algebra.term import Term, call, fresh
+from symderiv.algebra.term import Term
 from symderiv.provers.budget import OutOfWork
 from symderiv.provers.integrality import is_integer
 from symderiv.provers.prover import Prover
@@ -48,19 +46,10 @@ def _is_integer(term: Term, context: Context) -> bool:
     return False
 
 
-def opened(binder: Term, context: Context) -> tuple[Term, Term, Context]:
-    """The body of a sum, product or `forall`, its index under a fresh name, and the context within its bounds."""
-    body, bound, *ends = binder.args
-    index = fresh(bound.value, context.names | binder.free)
-    bounds = [call(op, index, end) for op, end in zip(("ge", "le"), ends, strict=False) if not end.has("oo")]
-    inside = context.declaring(Variable(index.value, INTEGER)).assuming(*bounds)
-    return substitute(body, {bound.value: index}), index, inside
-
-
-def conjuncts(*relations: Term) -> Iterator[Term]:
+def plain_relations(*relations: Term) -> Iterator[Term]:
     for relation in relations:
         if relation.op == "and":
-            yield from conjuncts(*relation.args)
+            yield from plain_relations(*relation.args)
         elif relation.op == "not" and relation.args[0].op in NEGATED:
             yield Term(NEGATED[relation.args[0].op], relation.args[0].args)
         else:

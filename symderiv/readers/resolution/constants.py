@@ -58,4 +58,4 @@ def _is_eulers(claim: Term, givens: Sequence[Term]) -> bool:
         return False
     is_base = any(node.op == "pow" and node.args[0] == e and rational(node.args[1]) is None for node in nodes)
     is_value = claim.op == "eq" and e in claim.args and any(is_analytic(s) and "e" not in s.free for s in claim.args)
-    return is_base or is_value
+    return is_base or is_value or (call("log", e) in nodes and not any(e in n.args for n in nodes if n.op != "log"))

@@ -45,14 +45,14 @@ def dependence_readings(reading: Reading, simplify: Simplifier) -> list[Reading]
     if not Term("and", [reading.term, *reading.context.givens]).has(*SCOPES):
         return [reading]
     first = _Pass(reading, simplify, Leaning.EITHER)
-    found = [first.written_out()]
+    found = [first.resolved()]
     for leaning, least, weight, state in (
         (Leaning.EITHER, Leaning.MOVES, Weight.EQUAL, "is held fixed in spite of"),
         (Leaning.RATHER_FIXED, Leaning.RATHER_FIXED, Weight.EXCUSE, "moves with"),
     ):
         if fork := next((fork for fork in first.forks if fork.leaning is leaning), None):
             try:
-                other = _Pass(reading, simplify, least).written_out()
+                other = _Pass(reading, simplify, least).resolved()
             except Unsettled:
                 if weight is Weight.EQUAL:
                     raise
@@ -85,7 +85,7 @@ class _Pass:
             for side in node.args
         }
 
-    def written_out(self) -> Reading:
+    def resolved(self) -> Reading:
         givens = tuple(self._visit(given, False) for given in self.context.givens)
         term = self._visit(self.reading.term, False)
         return replace(self.reading, term=term, context=replace(self.context, givens=givens))
@@ -229,7 +229,8 @@ class _Pass:
     def _movers(self, tie: Tie, found: Motion, body: Term, node: Term) -> list[str]:
         """The other symbols of an equation that could give way, and that would then move the body."""
         others = sorted(tie.given.free - found.names - self.context.random_names)
-        reach = [name for name in others if name in body.free or motion(name, self.ties, self.context).reaches(body)]
+        rest = [other for other in self.ties if other != tie]
+        reach = [name for name in others if name in body.free or motion(name, rest, self.context).reaches(body)]
         fixed = self._beside(found.name) if self._is_bound_only(node, found.name) else ()
         return [name for name in reach if name not in fixed]
 
@@ -239,7 +240,7 @@ class _Pass:
         direct = [tie for tie in found.definitions.values() if name in tie.given.free]
         for tie in [*found.undirected, *(direct if is_bound or not is_explicit else ())]:
             movers = self._movers(tie, found, body, node)
-            is_idle = not is_explicit and name not in body.free
+            is_idle = not is_explicit and not found.reaches(written)
             if not movers and is_idle and tie in found.undirected:
                 movers = sorted(tie.given.free & body.free)
             if not movers or (tie in direct and not is_bound):

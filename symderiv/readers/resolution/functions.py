@@ -25,7 +25,7 @@ def with_functions(reading: Reading) -> Reading:
         ranges += [g for g in rest if g.free & names and not g.has("apply", "eq") and len(conjuncts(g)) == 1]
         outside = rename(head, {head.value: "#outside"})
         where = call("piecewise", body, ranges[0] if len(ranges) == 1 else Term("and", ranges), outside, TRUE)
-        term, *rest = (_written_out(part, head, body, where if ranges else body) for part in (term, *rest))
+        term, *rest = (_with_formula(part, head, body, where if ranges else body) for part in (term, *rest))
         values = context[head.value].domain.conditions(body)
         context = replace(context, givens=tuple(dict.fromkeys([*rest, *values])))
     moving = {variable.value for node in term.walk() for variable in node.variables}
@@ -60,7 +60,7 @@ def _is_one_value(given: Term, node: Term) -> bool:
     return given.op == "eq" and node in given.args and not all(side.has("apply") for side in given.args)
 
 
-def _written_out(term: Term, head: Term, body: Term, anywhere: Term) -> Term:
+def _with_formula(term: Term, head: Term, body: Term, anywhere: Term) -> Term:
     """At its own arguments the formula holds outright, unless a sum or an integral takes them elsewhere."""
     ranging = {v for node in term.walk() if node.op in SCOPES - {"diff", "limit", "order"} for v in node.variables}
     if ranging.isdisjoint(head.args):

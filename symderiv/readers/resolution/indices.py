@@ -50,7 +50,11 @@ def with_quantifiers(term: Term, context: Context, *, boldly: bool = False) -> C
     plain = [given for given in context.givens if not given.has("idx", *STATISTICAL)]
     declared = {variable.name for variable in context.variables if not variable.presumed}
     pinned = {
-        name for given in plain if given.free.isdisjoint(bound & indices - counts) for name in given.free & declared
+        name
+        for given in plain
+        if given.free.isdisjoint(bound & indices - counts)
+        and not (len(given.free) > 1 and given.free <= indices - term.free)
+        for name in given.free & declared
     }
     running = {
         name

@@ -13,8 +13,9 @@ from symderiv.algebra.domain import Domain
 from symderiv.algebra.operators import OVER_DOMAIN, RANGES, RENAMABLE, SCOPES, SERIES, operator
 from symderiv.algebra.substitution import approach_of, names_in, rename, substitute, with_definitions
 from symderiv.algebra.term import TRUE, Term, call, fresh, infinity, sym
+from symderiv.functions.derivative import smoothness
 from symderiv.readers.resolution.reading import Reading
-from symderiv.readers.resolution.ties import motion, ties_in
+from symderiv.readers.resolution.ties import SUMMARIES, motion, ties_in
 
 _APPROACHES = OVER_DOMAIN | {"order"}
 
@@ -75,8 +76,10 @@ class _Renaming:
         self.taken = {*names_in(whole), *self.context.names}
         others = {v.value for node in reading.term.walk() if node.op in RENAMABLE | {"at"} for v in node.variables}
         self.elsewhere = free_outside(reading.term).union(others, *(tie.given.free for tie in self.ties))
+        chance = [tie.given.free for tie in self.ties if tie.given.free & self.context.random_names]
+        self.parameters = frozenset().union(*chance) - self.context.random_names
         self.sizes = {name for v in self.context.variables for size in v.shape or () for name in size.free}
-        self.variables: dict[tuple[str, Domain], Variable] = {}
+        self.variables: dict[tuple[str, Domain | None], Variable] = {}
         self.givens: list[Term] = []
 
     def apart(self, node: Term) -> Term:
@@ -89,6 +92,9 @@ class _Renaming:
             values = dict(zip((variable.value for variable in node.variables), node.args[2::2], strict=True))
             if all(name in node.args[0].free or not value.args for name, value in values.items()):
                 return substitute(node.args[0], values)
+        if node.op == "diff" and old.name in self.parameters and node.has(*SUMMARIES) and not old.shape:
+            is_closed = not (old.domain.lower_open and old.domain.upper_open)  # there the derivative is one-sided
+            return node if is_closed and smoothness(node.args[0], old.name) else self._at_point(node, old)
         if node.op not in _APPROACHES:
             return node
         side, domain = node.value if node.op == "limit" else None, old.domain
@@ -104,14 +110,22 @@ class _Renaming:
             return node
         return self._renamed(node, self._own(replace(old, domain=domain), steered=True))
 
+    def _at_point(self, node: Term, old: Variable) -> Term:
+        """The moments that are left stand still, which shows once the variable is not the parameter of any law."""
+        body = node.args[0]
+        if body.op == "at" and body.args[0].op == "diff" and body.args[2:] == node.variables:
+            return body.with_args([call("diff", *body.args[:2]), *body.args[1:]])
+        own = sym(self._own(Variable(old.name)))
+        return call("at", call("diff", substitute(body, {old.name: own}), own), own, *node.variables)
+
     def _renamed(self, node: Term, name: str) -> Term:
         place, names = operator(node.op).place, {node.variables[0].value: name}
         last = place + 2 if node.op == "order" else place + 1
         return node.with_args([*(rename(arg, names) for arg in node.args[:last]), *node.args[last:]])
 
     def _own(self, variable: Variable, *, steered: bool = False) -> str:
-        key = variable.name, variable.domain
-        if key not in self.variables or not steered:
+        key = variable.name, variable.domain if steered else None
+        if key not in self.variables:
             name = fresh(variable.name, self.taken).value
             self.taken.add(name)
             self.variables[key] = replace(variable, name=name)

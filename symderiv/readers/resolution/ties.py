@@ -97,8 +97,14 @@ def motion(name: str, ties: list[Tie], context: Context) -> Motion:
     found, waiting = Motion(name), list(ties)
     while taken := next((tie for tie in waiting if _takes(found, tie, ties, context)), None):
         waiting.remove(taken)
-    found.undirected = [tie for tie in waiting if tie.is_equation and name in tie.given.free]
+    found.undirected = [
+        tie for tie in waiting if tie.is_equation and name in tie.given.free and not _is_differential(tie, name)
+    ]
     return found
+
+
+def _is_differential(tie: Tie, name: str) -> bool:
+    return any(node.op == "diff" and node.args[1].value == name for node in tie.relation.walk())
 
 
 def is_tied(term: Term, name: str, context: Context) -> bool:

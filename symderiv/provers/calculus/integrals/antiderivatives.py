@@ -5,7 +5,7 @@ from dataclasses import replace
 from fractions import Fraction
 
 from symderiv.algebra.arithmetic import plus, power, times
-from symderiv.algebra.substitution import substitute
+from symderiv.algebra.substitution import replaced, substitute
 from symderiv.algebra.term import PI, Term, call, sym
 from symderiv.functions import record_of
 from symderiv.functions.derivative import derivative
@@ -15,7 +15,6 @@ from symderiv.provers.calculus.integrals.rewriting import in_standard_functions,
 from symderiv.provers.calculus.products import Product, Products
 from symderiv.provers.identities.ratio import Ratio
 from symderiv.provers.identities.writing import written
-from symderiv.provers.scopes import replaced
 
 _HALF = Fraction(1, 2)
 _INNER = sym("#inner")

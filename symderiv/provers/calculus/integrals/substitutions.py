@@ -5,12 +5,11 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from symderiv.algebra.arithmetic import minus, power, times
-from symderiv.algebra.substitution import substitute
+from symderiv.algebra.substitution import replaced, substitute
 from symderiv.algebra.term import ONE, OO, PI, ZERO, Term, call, infinity, sym
 from symderiv.functions.special_values import special_value
 from symderiv.provers.calculus.products import Products
 from symderiv.provers.identities.writing import written
-from symderiv.provers.scopes import replaced
 
 _NEW = sym("#new")
 _HALF_TANGENTS: dict[Fraction | int, Term] = {-2: -OO, -1: -ONE, 0: ZERO, 1: ONE, 2: OO}

@@ -8,7 +8,7 @@ from fractions import Fraction
 from math import factorial
 
 from symderiv.algebra.arithmetic import minus, over, plus, power, rational, times
-from symderiv.algebra.substitution import substitute
+from symderiv.algebra.substitution import replaced, substitute
 from symderiv.algebra.term import ONE, OO, PI, ZERO, Term, call, infinity, num
 from symderiv.provers.calculus.approaches import Approach
 from symderiv.provers.calculus.cases import Beyond, by_cases, joined, require, sign_of, with_equalities
@@ -24,7 +24,7 @@ from symderiv.provers.calculus.sums.trigonometric import arctangents, damped_wav
 from symderiv.provers.identities.writing import written
 from symderiv.provers.integrality import is_integer
 from symderiv.provers.prover import Prover
-from symderiv.provers.scopes import counting, replaced, unused
+from symderiv.provers.scopes import counting, unused
 
 _LONGEST_WRITTEN_OUT = 12
 _OUT_OF_REACH = ("idx", "apply", "sum", "product", "integral", "limit", "diff", "at", "E", "Var", "Cov")
