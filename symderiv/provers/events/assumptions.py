@@ -75,7 +75,8 @@ def cases_at(relation: Term, cell: Cell, model: Factorisation) -> list[Compariso
     return cases
 
 
-def add_fact(cell: Cell, cases: list[Comparison], model: Factorisation) -> None:
+def add_fact(cell: Cell, cases: list[Comparison], model: Factorisation, *, is_general: bool = False) -> None:
+    """A general fact, which every distribution meets, is kept for the last step of a proof."""
     knowledge, field = model.knowledge, model.field
     cases = [(op, knowledge.solved(value, cell)) for op, value in cases]
     if any(value.constant is not None and knowledge.shows(op, value, cell) for op, value in cases):
@@ -90,9 +91,9 @@ def add_fact(cell: Cell, cases: list[Comparison], model: Factorisation) -> None:
             if knowledge.is_nonzero(chance, wider):
                 cell = wider
             else:
-                knowledge.add(wider, ("eq", chance), *cases)
+                knowledge.add(wider, ("eq", chance), *cases, is_general=is_general)
     if len(cases) > 1 or cases[0][0] != "eq" or not _solve(cases[0][1], cell, model):
-        knowledge.add(cell, *cases)
+        knowledge.add(cell, *cases, is_general=is_general)
 
 
 def _solve(value: Ratio, cell: Cell, model: Factorisation) -> bool:

@@ -1,8 +1,8 @@
 """Inequalities that the factors of every distribution satisfy.
 
 Sound because a term that is never negative within a cell has no negative mean there, and because a covariance matrix is
-positive semi-definite. With the indicator of an event as one of the variables, these give the bounds of Boole, Fréchet,
-Markov, Chebyshev and Cantelli.
+positive semi-definite. With the indicator of an event as one of the variables, these give the bounds of Boole and
+Fréchet, and those on truncated means.
 """
 
 from collections.abc import Iterator
@@ -25,7 +25,7 @@ def assume_first_order(model: Factorisation) -> None:
     """No cell has a negative probability, and a mean respects each bound on a general outcome."""
     listed = model.outcomes - model.general
     for cell in islice(model.cells.within(WHOLE, model.order), _MOST_CELLS):
-        for inner in islice(model.cells.within(cell, listed), _MOST_CELLS) if len(listed) > 0 else ():
+        for inner in islice(model.cells.within(cell, listed), _MOST_CELLS) if listed else ():
             event = indicator(as_event(inner - cell))
             _assume(cell, "ge", model.over_outcomes(lambda at, e=event: model.value(e, at), listed, cell), model)
             for _, bound in _bounds(cell, model):
@@ -41,8 +41,7 @@ def assume_second_order(model: Factorisation) -> None:
     met = frozenset(field.unknowns)
     for cell in islice(model.cells.within(WHOLE, model.order), _MOST_CELLS):
         bounds = [bound for op, bound in _bounds(cell, model) if op != "eq"]
-        squares = [square for bound in bounds for square in _squared(bound, cell, model)]
-        for term in [*squares, *(a * b for a, b in combinations(bounds, 2))]:
+        for term in (a * b for a, b in combinations(bounds, 2)):
             if field.names(mean := _mean(term, cell, model)) & field.unknowns.keys() <= met:
                 _assume(cell, "ge", mean, model)
     for averaging, means in list(field.means.items()):
@@ -63,7 +62,7 @@ def assume_second_order(model: Factorisation) -> None:
 
 def _assume(cell: Cell, op: str, value: Ratio, model: Factorisation) -> None:
     with suppress(Unsupported, NoNormalForm):
-        add_fact(cell, [(op, value)], model)
+        add_fact(cell, [(op, value)], model, is_general=True)
 
 
 def _mean(value: Ratio, cell: Cell, model: Factorisation) -> Ratio:
@@ -81,11 +80,3 @@ def _bounds(cell: Cell, model: Factorisation) -> Iterator[Comparison]:
         value = model.knowledge.solved(stated, cell)
         if op != "ne" and field.depends(value) & model.outcomes:
             yield (_FLIPPED[op], -value) if op in _FLIPPED else (op, value)
-
-
-def _squared(bound: Ratio, cell: Cell, model: Factorisation) -> Iterator[Ratio]:
-    """a^2 - b^2 for a bound a - b, where b is known and is not negative."""
-    field = model.field
-    known = field.form.total(c for c, piece in field.pieces(bound, model.outcomes) if piece.constant is not None)
-    if not known.is_zero and model.knowledge.shows("le", known, cell):
-        yield (bound - known) ** 2 - known**2

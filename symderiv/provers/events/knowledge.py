@@ -27,6 +27,7 @@ class Fact:
 
     cell: Cell
     cases: tuple[Comparison, ...]
+    is_general: bool = False  # it is left out of side conditions, which it would slow
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,11 +47,11 @@ class Knowledge:
         self._relations: dict[tuple[Fact, Cell, int], Term] = {}
         self._ties: list[Term] = []  # between a solved constant and its value
 
-    def add(self, cell: Cell, *cases: Comparison) -> None:
+    def add(self, cell: Cell, *cases: Comparison, is_general: bool = False) -> None:
         key = cell, *((op, value.key) for op, value in cases)
         if key not in self._recorded and not any(_is_evident(*case) for case in cases):
             self._recorded.add(key)
-            self.facts.append(Fact(cell, cases))
+            self.facts.append(Fact(cell, cases, is_general))
 
     def solve(self, cell: Cell, name: str, value: Ratio) -> None:
         """From now on the symbol is replaced within the cell. What its domain says is kept."""
@@ -77,21 +78,22 @@ class Knowledge:
             return not value.is_zero
         return all(self.shows("ne", factor, cell) for factor, _ in value.numerator.factors()[1])
 
-    def shows(self, op: str, value: Ratio, cell: Cell) -> bool:
+    def shows(self, op: str, value: Ratio, cell: Cell, *, general: bool = False) -> bool:
         """Does a value that exists within the cell stand so to 0 there?"""
         if value.constant is not None:
             return _is_evident(op, value)
         if (op, value.key, cell) in self._shown:
             return True
         current = self.solved(value, cell)
-        if _is_evident(op, current) or self.proof(call(op, written(current), 0), cell):
+        goal = call(op, written(current), 0)
+        if _is_evident(op, current) or self._scalar([goal], cell, general=general).quickly(goal):
             self._shown.add((op, value.key, cell))
-        elif self.by_monotonicity(op, current, cell):
+        elif self.by_monotonicity(op, current, cell, general=general):
             self._shown.add((op, value.key, cell))
             self.add(cell, (op, current))
         return (op, value.key, cell) in self._shown
 
-    def by_monotonicity(self, op: str, value: Ratio, cell: Cell) -> bool:
+    def by_monotonicity(self, op: str, value: Ratio, cell: Cell, *, general: bool = True) -> bool:
         """For a value that is the mean of a term over one general variable."""
         field = self.field
         symbols = [term.value for _, term in field.terms(value) if term.op == "sym" and term.value in field.unknowns]
@@ -111,7 +113,8 @@ class Knowledge:
                 term = field.put(value, pieces)
                 if self.total(term, averaging.cell) is term:
                     return any(
-                        self.shows(sign, term, averaging.cell) for sign in (("gt", "lt") if op == "ne" else (op,))
+                        self.shows(sign, term, averaging.cell, general=general)
+                        for sign in (("gt", "lt") if op == "ne" else (op,))
                     )
         return False
 
@@ -135,7 +138,7 @@ class Knowledge:
 
     def proof(self, goal: Term, cell: Cell, supposing: Iterable[Term] = (), *, thorough: bool = False) -> Step | None:
         supposing = list(supposing)
-        scalar = self._scalar([goal, *supposing], cell).under(*supposing)
+        scalar = self._scalar([goal, *supposing], cell, general=True).under(*supposing)
         return scalar.proves(goal) if thorough else scalar.quick_proof(goal)
 
     def _stand_in(self, value: Ratio) -> Term:
@@ -143,9 +146,11 @@ class Knowledge:
         self.field.unknown(name, self.field.depends(value))
         return sym(name)
 
-    def _scalar(self, terms: list[Term], cell: Cell) -> Prover:
+    def _scalar(self, terms: list[Term], cell: Cell, *, general: bool = False) -> Prover:
         """A prover for the unknowns at one outcome of the cell, with the facts that are linked to these terms."""
-        facts = [self._relation(fact, cell) for fact in self.facts if fact.cell <= cell]
+        facts = [
+            self._relation(fact, cell) for fact in self.facts if fact.cell <= cell and (general or not fact.is_general)
+        ]
         facts = [fact for fact in dict.fromkeys([*facts, *self._ties, *self._constants.context.givens]) if fact != TRUE]
         names = frozenset().union(*(term.free for term in terms))
         while (more := names.union(*(fact.free for fact in facts if fact.free & names))) != names:

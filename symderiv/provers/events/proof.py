@@ -6,20 +6,25 @@ Sound because the cells cover almost every outcome, and within each the sides ar
 from collections.abc import Hashable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
-from itertools import product
+from itertools import product, takewhile
 
+from symderiv.algebra.context import Context
 from symderiv.algebra.operators import LOGICAL, RELATIONS, STATISTICAL
-from symderiv.algebra.term import Term, call
+from symderiv.algebra.substitution import substitute
+from symderiv.algebra.term import Term, call, num
 from symderiv.derivation.step import Step
+from symderiv.evaluation import holds_at
 from symderiv.provers.events.assumptions import assume_givens, assume_independences, cases_at
 from symderiv.provers.events.bounds import assume_first_order, assume_second_order
 from symderiv.provers.events.cells import WHOLE, Cell, as_event, indicator
 from symderiv.provers.events.consequences import bernoulli_meaning, is_bernoulli, is_total
 from symderiv.provers.events.factorisation import Factorisation
 from symderiv.provers.events.ordering import Dependence, best_order, chained
-from symderiv.provers.events.translation import Translation
+from symderiv.provers.events.translation import MOST_VALUES, Translation
 from symderiv.provers.identities.ratio import NoNormalForm, Ratio
 from symderiv.provers.identities.writing import written
+from symderiv.provers.logic import negation
+from symderiv.provers.moments.factors import few_values
 from symderiv.provers.moments.independence import Statement, statements
 from symderiv.provers.outcomes import lasting_givens, of_distribution, outcome_givens
 from symderiv.provers.prover import Memo, Prover
@@ -122,6 +127,10 @@ def _proof(relation: Term, prover: Prover, *, thorough: bool) -> Step | None:
         return step and prover.step("a variable that is 0 or 1 is settled by its mean", relation, step)
     if relation.op not in RELATIONS and not (relation.op == "independent" and any(statements(relation))):
         return None
+    if cases := _cases_of_a_level(relation, prover):
+        proofs = (_proof(part, there, thorough=thorough) for part, there in cases)
+        found = [step for step in takewhile(bool, proofs) if step]
+        return prover.step("for each level", relation, *found) if len(found) == len(cases) else None
     with suppress(Unsupported, NoNormalForm):
         problem = _Problem.of(relation, prover)
         goals = [problem.claim]
@@ -137,10 +146,34 @@ def _proof(relation: Term, prover: Prover, *, thorough: bool) -> Step | None:
     return None
 
 
+def _cases_of_a_level(relation: Term, prover: Prover) -> list[tuple[Term, Prover]]:
+    """The relation at each value of a constant that has few, and with which an event compares a variable."""
+    context = prover.context
+    for node in Term("and", (relation, *context.givens)).walk():
+        for side in node.args if node.op in RELATIONS and variables(node, context) else ():
+            is_level = side.op == "sym" and side.value in context.names and not context[side.value].is_random
+            is_free = is_level and any(side.value in part.free for part in (relation, *context.givens))
+            if is_free and (values := few_values(context[side.value].domain, MOST_VALUES)):
+                places = [{side.value: num(value)} for value in values]
+                contexts = [
+                    Context(context.variables, tuple(substitute(g, at) for g in context.givens)) for at in places
+                ]
+                return [
+                    (substitute(relation, at), prover.afresh(there))
+                    for at, there in zip(places, contexts, strict=True)
+                    if not any(not given.free and holds_at(negation(given), {}) for given in there.givens)
+                ]
+    return []
+
+
 def _in_order(goals: list[Term], problem: _Problem, order: tuple[str, ...], thorough: bool) -> list[Step] | None:
     depths = [0, 1] if problem.translation.independences else [0]
-    if thorough or any(goal.op != "eq" for goal in goals):
-        depths += [2, 3] if thorough else [2]
+    if thorough:
+        depths += [2, 3]
+    elif any(variable.event and variable.event.has(*AVERAGES) for variable in problem.translation.variables.values()):
+        return None  # the algebra of moments has quicker bounds for these
+    elif any(goal.op != "eq" for goal in goals):
+        depths += [2]
     for depth in depths:
         model = problem.model(order, min(depth, 2))
         if depth == 3:  # these facts are about the means that the goals speak of

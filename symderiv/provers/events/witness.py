@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
 from fractions import Fraction
+from math import inf
 
 from symderiv.algebra.domain import Domain
 from symderiv.algebra.operators import RELATIONS
@@ -20,6 +21,7 @@ from symderiv.provers.events.network import Design, Network, Parameter
 from symderiv.provers.events.proof import speaks_of_events
 from symderiv.provers.events.table import Entry, Row, Table, exactly
 from symderiv.provers.identities.ratio import NoNormalForm
+from symderiv.provers.logic import negation
 from symderiv.provers.moments.polynomial import collected
 from symderiv.provers.oracle import ByProof
 from symderiv.provers.prover import Prover
@@ -40,8 +42,10 @@ _DESIGNS = (
 _CHANCES = tuple(map(Fraction, ["1/2", "1/4", "3/4", "1/3", "2/3", "1/10", "9/10", "1/5", "4/5", "1/100", "99/100"]))
 _ROUNDS, _TABLES_A_ROUND = 60, 6
 _EVALUATIONS_A_UNIT = 250
-_WORK, _WORK_FOR_UNDEFINED, _WORK_TO_SHRINK = 900, 250, 150
+_WORK, _WORK_FOR_UNDEFINED, _WORK_TO_SHRINK = 1100, 250, 150
 _FEWEST_TESTS = 5
+_ORDERS = ("lt", "le", "gt", "ge")
+_STEPS_DOWNHILL, _SLACK = 30, Fraction(1, 20)
 _Values = dict[Parameter, Entry]
 
 
@@ -84,6 +88,7 @@ class _Draw:
     values: _Values = field(default_factory=dict)
     solved: dict[str, Term] = field(default_factory=dict)
     named: dict[str, Parameter] = field(default_factory=dict)
+    shortfall: float = inf
 
     def again(self, values: _Values) -> "_Draw":
         return _Draw(self.design, self.choose, self.breadth, self.sparse, dict(values), self.solved, self.named)
@@ -104,6 +109,7 @@ class _Search:
         self._domains = {node: network.domain(node) for node in network.constants}
         whole = Term("and", (network.relation, *network.givens))
         self._numbers = constants_of(whole)
+        self._has_inequalities = any(part.op in _ORDERS for part in whole.args)
         for node in whole.walk():
             if node.op == "apply":
                 self._domains[sym(node.value)] = network.domain(node)
@@ -112,12 +118,37 @@ class _Search:
         choose, designs = seeded(7), list(filter(self.network.fits, _DESIGNS))
         for turn in range(_ROUNDS if designs else 0):
             lap, place = divmod(turn, len(designs))
-            first = _Draw(designs[place], choose, 5 if lap < 2 else 11 + lap, sparse or lap % 4 == 3)
+            first = _Draw(designs[place], choose, 5 if lap < 2 else 11 + lap, sparse or lap % 3 == 2)
             if (fixed := self._solve(first, is_plain=lap % 2 == 0)) is None:
                 continue
+            tried = []
             for _ in range(_TABLES_A_ROUND):
-                if failure := self._failure(first.again(fixed)):
+                if failure := self._failure(draw := first.again(fixed)):
                     yield failure
+                tried.append(draw)
+            if lap and not sparse and self._has_inequalities:
+                yield from self._downhill(min(tried, key=lambda draw: draw.shortfall), fixed)
+
+    def _downhill(self, draw: _Draw, fixed: _Values) -> Iterator[_Failure]:
+        """Change one parameter at a time, towards a table at which the givens hold and the relation does not."""
+        for _ in range(_STEPS_DOWNHILL if draw.shortfall < inf else 0):
+            free = {p: value for p, value in draw.values.items() if p.name not in draw.solved}
+            if not (movable := [parameter for parameter in free if parameter not in fixed]):
+                return
+            del free[pick(movable, draw.choose)]
+            if failure := self._failure(moved := draw.again(free)):
+                yield failure
+            draw = min(moved, draw, key=lambda option: option.shortfall)
+
+    def _shortfall(self, table: Table) -> float:
+        """How far the inequalities are from what a witness needs. It only steers the search."""
+        total = 0.0
+        for wanted in (negation(self.network.relation), *self.network.givens):
+            for row in table.places(wanted) if wanted.op in _ORDERS else ():
+                left, right = (table.value(side, row) for side in wanted.args)
+                if isinstance(left, Fraction) and isinstance(right, Fraction) and not table.holds(wanted, row):
+                    total += float(abs(left - right) / (abs(left) + abs(right) + _SLACK) + _SLACK)
+        return total
 
     def smallest(self, found: _Failure) -> _Failure:
         """With fewer rows and plainer numbers, where the failure stays."""
@@ -173,6 +204,12 @@ class _Search:
             if is_plain and parameter.kind == "value" and not draw.design.own_values:
                 numbers = usual(parameter.domain)
                 return deciding.setdefault(parameter, numbers[parameter.side % len(numbers)])
+            if parameter.kind == "chance" and draw.sparse and parameter.name not in draw.named and not draw.choose(3):
+                deciding.setdefault(parameter, Fraction(draw.choose(2)))
+            if parameter.domain.integer or parameter.domain.values:
+                deciding.setdefault(parameter, self._pick(parameter, guess))
+            if parameter in deciding and parameter.name not in draw.named:
+                return deciding[parameter]
             draw.named[parameter.name] = parameter
             return sym(parameter.name)
 
@@ -264,6 +301,8 @@ class _Search:
                 row, cause = table.failing_row(network.relation), ""
             except NoValue as missing:
                 row, cause = 0, str(missing)
+            if self._has_inequalities and not cause:
+                draw.shortfall = self._shortfall(table)
             if (row is None and self.held >= _FEWEST_TESTS * 4) or not self._meets_givens(table):
                 return None
             self.held += row is None

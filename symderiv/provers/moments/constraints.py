@@ -15,6 +15,7 @@ from symderiv.provers.moments.algebra import Algebra
 from symderiv.provers.moments.covariances import Entry, minors
 from symderiv.provers.moments.independence import statements
 from symderiv.provers.moments.polynomial import ordered
+from symderiv.provers.moments.tail_bounds import tail_bounds
 from symderiv.provers.outcomes import (
     of_distribution,
 )
@@ -40,6 +41,8 @@ def constraints(relations: Sequence[Term], algebra: Algebra, largest_minor: int)
         yield from _within_support(term, algebra.context)
     for node in written:
         yield from _of_written(node, algebra.context)
+        if node.op == "E" and node.args[0].op == "indicator" and len(node.args) == 1:
+            yield from tail_bounds(node.args[0].args[0], algebra.prover.afresh(of_distribution(algebra.context)))
     for given in algebra.premises.givens:
         yield from _of_given(given, algebra)
 
@@ -75,6 +78,8 @@ def _semidefinite(levels: list[tuple[Term, ...]]) -> Iterator[Entry]:
 def _within_support(term: Term, context: Context) -> Iterator[Term]:
     # Only the domains: a given about the outcome may hold at this outcome alone.
     values, mean = Ranges.within(Context(context.variables)).of(term), moment("E", term)
+    if term.op == "indicator":
+        yield from (call("ge", mean, 0), call("le", mean, 1))
     ends = [(values.low, "gt" if values.low_open else "ge"), (values.high, "lt" if values.high_open else "le")]
     finite = [(end, op) for end, op in ends if not isinstance(end, float)]
     yield from (call(op, mean, end) for end, op in finite)

@@ -6,17 +6,20 @@ that meets the givens. Where a residual variance may be 0, both cases are proved
 
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
+from itertools import takewhile
 
-from symderiv.algebra.operators import MOMENTS, MOVING, RELATIONS
-from symderiv.algebra.term import Term, call
+from symderiv.algebra.operators import MOMENTS, MOVING, NONLOCAL, RELATIONS
+from symderiv.algebra.term import ONE, ZERO, Term, call, conjuncts, is_series
 from symderiv.derivation.step import Step
 from symderiv.provers.identities import is_zero
+from symderiv.provers.logic import negation
 from symderiv.provers.moments.algebra import Algebra
 from symderiv.provers.moments.constraints import constraints
 from symderiv.provers.moments.expectations import Varies
 from symderiv.provers.moments.scalars import Scalars
 from symderiv.provers.outcomes import (
     certain_event,
+    lasting_givens,
     of_distribution,
 )
 from symderiv.provers.prover import Prover
@@ -73,14 +76,39 @@ def _at_each_outcome(relation: Term, prover: Prover) -> Step | None:
     if relation.op not in RELATIONS or relation.op == "ne" or variables(relation, prover.context):
         return None
     pointwise = relation.with_args(_without_mean(side, prover) for side in relation.args)
-    step = prover.afresh(of_distribution(prover.context)).proves(pointwise) if pointwise != relation else None
+    anywhere, event = prover.afresh(of_distribution(prover.context)), _first_event(pointwise)
+    if pointwise == relation:
+        return None
+    if event is None:
+        step = anywhere.proves(pointwise)
+    else:
+        cases = [(event, ONE), (negation(event), ZERO)]
+        steps = (anywhere.under(*conjuncts(case)).proves(_put(pointwise, event, value)) for case, value in cases)
+        found = list(takewhile(bool, steps))
+        step = prover.step("by cases", pointwise, *filter(None, found)) if len(found) == len(cases) else None
     return step and prover.step("at each outcome", relation, step)
+
+
+def _first_event(term: Term) -> Term | None:
+    """That of an indicator which stands outside every sum, moment and case."""
+    if term.op == "indicator":
+        return term.args[0]
+    is_guarded = term.op in (*NONLOCAL, "piecewise")
+    return None if is_guarded else next(filter(None, map(_first_event, term.args)), None)
+
+
+def _put(term: Term, event: Term, value: Term) -> Term:
+    if term == call("indicator", event):
+        return value
+    return term if term.op in NONLOCAL else term.with_args(_put(arg, event, value) for arg in term.args)
 
 
 def _without_mean(term: Term, prover: Prover) -> Term:
     """A random term of which this constant is the mean."""
     if term.op in ("E", "P") and len(term.args) == 1:
         return as_moment(term).args[0]
+    if term.op == "sum" and not is_series(term) and not variables(Term("add", term.args[2:]), prover.context):
+        return term.with_args([_without_mean(term.args[0], prover), *term.args[1:]])
     places = [place for place, arg in enumerate(term.args) if arg.has(*AVERAGES)]
     if term.op in ("add", "neg") or (term.op == "mul" and len(places) == 1) or (term.op, places) == ("div", [0]):
         return term.with_args(_without_mean(arg, prover) for arg in term.args)
@@ -92,7 +120,8 @@ def _in_every_case(relation: Term, prover: Prover, *, thorough: bool) -> Step | 
         return None
     adjusts = any(part.has("projection", "condition") for part in (relation, *prover.context.givens))
     # Minors are dear, so every case is first tried without them.
-    for minors in [(2, 4)] if thorough else [(0,), (0, 2)]:
+    has_events = any(part.has("P", "group") for part in (relation, *lasting_givens(prover.context)))
+    for minors in [(3,) if has_events else (2, 4)] if thorough else [(0,), (0, 2)]:
         step = _in_one_case(relation, Algebra(prover), {}, minors if thorough else minors[-1:])
         if step := step or (_case_by_case(relation, prover, minors) if adjusts else None):
             return step
