@@ -23,22 +23,22 @@ def pytest_addoption(parser: pytest.Parser) -> None:
     parser.addini("symderiv_targets", meaning, type="linelist")
 
 
-@pytest.hookimpl(wrapper=True)
-def pytest_make_collect_report(collector: pytest.Collector) -> Generator[None, Any, Any]:
-    report = yield
+@pytest.hookimpl(hookwrapper=True)  # the older form: this loads in every project, whatever its pluggy
+def pytest_make_collect_report(collector: pytest.Collector) -> Generator[None, Any, None]:
+    outcome = yield
     if isinstance(collector, pytest.Session):
-        config = collector.config
+        config, report = collector.config, outcome.get_result()
         configured = {name: config.rootpath / name for name in config.getini("symderiv_targets")}
         targets = {name: str(path) if path.exists() else name for name, path in configured.items()}
         for name, target in (targets | {name: name for name in config.getoption("symderiv")}).items():
             report.result.append(Target.from_parent(collector, name=name, nodeid=name, target=target))
-    return report
 
 
 class Target(pytest.Collector):
     def __init__(self, *, target: str, **node: Any) -> None:
         super().__init__(**node)
         self.target = target
+        self._together: Results | InputError | None = None
 
     @cached_property
     def document(self) -> Document:
@@ -46,15 +46,19 @@ class Target(pytest.Collector):
 
         return read_target(self.target)
 
-    @cached_property
-    def results(self) -> Results | InputError:
-        """The claims that were selected run together, on all cores, when the first is needed."""
+    def results(self, id: str) -> Results | InputError:
+        """The selected claims run together, on all cores. Under xdist each process runs just those that it is dealt."""
+        if hasattr(self.config, "workerinput"):
+            return self._verified([id], workers=1)
+        if self._together is None:
+            self._together = self._verified([item.name for item in self.session.items if item.parent is self], None)
+        return self._together
+
+    def _verified(self, ids: list[str], workers: int | None) -> Results | InputError:
         from symderiv.verification.run import Settings, verify_document
 
         try:
-            return verify_document(
-                self.document, [item.name for item in self.session.items if item.parent is self], Settings()
-            )
+            return verify_document(self.document, ids, Settings(workers=workers))
         except InputError as error:
             return error
 
@@ -76,7 +80,7 @@ class ClaimTest(pytest.Item):
         from symderiv.report.terminal import located
 
         assert isinstance(self.parent, Target)
-        if isinstance(results := self.parent.results, InputError):
+        if isinstance(results := self.parent.results(self.name), InputError):
             pytest.fail(str(results), pytrace=False)
         result = results[self.name]
         if not result.passed:

@@ -68,12 +68,15 @@ def generate(results: Results, out: Path, *, check: bool, pdf: bool, verdicts: b
     files = {name: text.encode() for name, text in texts.items()}
     manifest, compiled = f"{document.name}/manifest.txt", f"{document.name}/appendix.pdf"
     measured, web = f"{document.name}/{latex.MEASURED}", f"{document.name}/report.html"
+    sources = [claim.file for claim in document.claims] or [""]
+    if not check:
+        output_folder.prepare(out, manifest, sources)
     dropped = output_folder.dropped_files(out, manifest, [*files, measured, web])
     stale = output_folder.stale_files(out, files)
     if check:
         return Build(results, stale=(*stale, *dropped))
     files |= {measured: typeset[latex.MEASURED].encode(), web: html.report(outline, ulps, templates).encode()}
-    files[manifest] = output_folder.manifest(files)
+    files[manifest] = output_folder.manifest(files, out, sources[0])
     if pdf:
         files[compiled] = compile_appendix(typeset)
     elif f"{document.name}/appendix.tex" in stale and output_folder.is_generated(out / compiled):

@@ -12,6 +12,7 @@ from symderiv.errors import InputError
 from symderiv.readers.targets import read_target
 from symderiv.readers.text import read_claim
 from symderiv.readers.text.claims import read_example
+from symderiv.time_limit import each_within
 from symderiv.verification.pool import Limits
 from symderiv.verification.run import Settings, verify_document
 
@@ -52,7 +53,10 @@ def verify(
 
     `timeout` is each claim's, in seconds. A manuscript may include files from its own folder and from `include_from`.
     """
-    return verify_document(read_target(target, include_from=include_from), only, settings(timeout, cache=cache))
+    chosen = settings(timeout, cache=cache)
+    with each_within(timeout):
+        document = read_target(target, include_from=include_from)
+    return verify_document(document, only, chosen)
 
 
 def claims(target: Any = None, *, only: str | Iterable[str] = (), include_from: Iterable[Any] = ()) -> dict[str, str]:

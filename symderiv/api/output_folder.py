@@ -1,16 +1,16 @@
 """Writing generated files all together or not at all, and never over a file of someone else's."""
 
 import os
-import shutil
-import tempfile
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from pathlib import Path, PurePosixPath
 
+from symderiv.api import staging
 from symderiv.errors import InputError
 from symderiv.report import MARK
 
 _HEAD_LINES = 3
+_SOURCE = " Source: "
 
 
 def stale_files(out: Path, files: Mapping[str, bytes]) -> list[str]:
@@ -20,10 +20,26 @@ def stale_files(out: Path, files: Mapping[str, bytes]) -> list[str]:
     ]
 
 
-def manifest(names: Iterable[str]) -> bytes:
-    return "\n".join(
-        [f"# {MARK}: the files of the last build, so that the next can remove what it drops.", *sorted(names), ""]
-    ).encode()
+def manifest(names: Iterable[str], out: Path, source: str) -> bytes:
+    head = f"# {MARK}: the files of the last build, so that the next can remove what it drops."
+    with suppress(ValueError):  # on another drive
+        head += f"{_SOURCE}{Path(os.path.relpath(source, out.resolve())).as_posix()}" if os.path.isfile(source) else ""
+    return "\n".join([head, *sorted(names), ""]).encode()
+
+
+def prepare(out: Path, manifest_name: str, sources: Iterable[str]) -> None:
+    """Clear what a killed build left. Raises if these files are those of another derivation, which still exists."""
+    staging.clear_abandoned(out)
+    head = (_read(out / manifest_name) or b"").decode(errors="replace").partition("\n")[0].strip()
+    other, own = (
+        out.resolve() / head.partition(_SOURCE)[2],
+        [Path(file) for file in set(sources) if os.path.isfile(file)],
+    )
+    if other.is_file() and own and not any(_read(file) == _read(other) for file in own):
+        raise InputError(
+            f"{(out / manifest_name).parent} holds the output of {other.resolve()}, so nothing was written; "
+            "choose another --out, give this derivation another name, or delete that folder"
+        )
 
 
 def dropped_files(out: Path, manifest_name: str, kept: Iterable[str]) -> list[str]:
@@ -48,35 +64,9 @@ def write_files(out: Path, files: Mapping[str, bytes], remove: Iterable[str] = (
     changed = {name: content for name, content in files.items() if _read(out / name) != content}
     try:
         out.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(prefix=".symderiv-", dir=out) as staging:
-            _swap_in(out, Path(staging), changed, list(remove))
+        staging.swap_in(out, changed, list(remove))
     except OSError as error:
         raise InputError(f"cannot write {error.filename or out}: {error.strerror}; nothing was changed") from None
-
-
-def _swap_in(out: Path, staging: Path, files: Mapping[str, bytes], remove: list[str]) -> None:
-    """All is staged first, with a copy of what it replaces, so that only renames remain and each can be undone."""
-    names = [*files, *remove]
-    for place, name in enumerate(names):
-        if name in files:
-            (staging / f"{place}.new").write_bytes(files[name])
-        if (out / name).exists():
-            shutil.copy2(out / name, staging / f"{place}.old")
-    started = 0
-    try:
-        for place, name in enumerate(names):
-            started = place + 1
-            if name in files:
-                (out / name).parent.mkdir(parents=True, exist_ok=True)
-                os.replace(staging / f"{place}.new", out / name)
-            else:
-                (out / name).unlink()
-    except BaseException:
-        for place, name in enumerate(names[:started]):
-            with suppress(OSError):
-                old = staging / f"{place}.old"
-                os.replace(old, out / name) if old.exists() else (out / name).unlink()
-        raise
 
 
 def _read(path: Path) -> bytes | None:

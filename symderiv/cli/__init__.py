@@ -2,9 +2,8 @@
 
 import atexit
 import gc
-import sys
 
-from symderiv.errors import InputError
+from symderiv.command_line import run
 
 
 def main() -> None:
@@ -13,10 +12,4 @@ def main() -> None:
 
     gc.set_threshold(100_000)  # loading a long derivation makes many objects and little garbage
     atexit.register(gc.freeze)
-    for stream in (sys.stdout, sys.stderr):
-        stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
-    try:
-        app(prog_name="symderiv")
-    except InputError as error:
-        print(f"error: {error}", file=sys.stderr)
-        sys.exit(2)
+    run(app, "symderiv")

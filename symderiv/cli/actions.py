@@ -12,12 +12,14 @@ from symderiv.api import building, checking, deriving, formulas
 from symderiv.cli import arguments
 from symderiv.cli.console import progress, show
 from symderiv.derivation.document import Document, Omission
+from symderiv.derivation.questions import Simulated
 from symderiv.derivation.result import Result, Results
 from symderiv.derivation.verdict import Verdict
 from symderiv.readers.python.loader import read_module
 from symderiv.readers.targets import is_manuscript, read_target
 from symderiv.report import explanation, json_format, terminal, triage
 from symderiv.report.pdf import find_pdflatex
+from symderiv.time_limit import each_within
 from symderiv.verification import mutation
 from symderiv.verification.paper_cache import cached_paper
 from symderiv.verification.run import Settings, verify_document
@@ -35,16 +37,18 @@ class Run:
     cache: bool = True
     macros: Sequence[Path] = ()
     steps: int = 0
+    inputs: set[str] | None = None  # for a watch: filled with the files and folders that simulations name
 
     def document(self, on_bracket: Callable[[Omission], None] | None = None) -> Document:
         read_paper = cached_paper if self.cache else read_module
-        return read_target(
-            self.target,
-            include_from=self.include_from,
-            macros=self.macros,
-            on_bracket=on_bracket,
-            read_paper=read_paper,
-        )
+        with each_within(self.timeout):
+            return read_target(
+                self.target,
+                include_from=self.include_from,
+                macros=self.macros,
+                on_bracket=on_bracket,
+                read_paper=read_paper,
+            )
 
     def settings(self, advance: Callable[[int, int], None]) -> Settings:
         return replace(checking.settings(self.timeout, cache=self.cache), progress=advance, lines=self.steps)
@@ -88,6 +92,9 @@ def list_claims(run: Run) -> None:
 
 def verify(run: Run, every: bool, mutate: bool, fail_on_suspect: bool) -> int:
     results = run.verified(live=True)
+    if run.inputs is not None:
+        simulations = (claim.question for claim in results._document.claims if isinstance(claim.question, Simulated))
+        run.inputs.update(name for question in simulations for name in question.inputs or () if name[0] != "$")
     altered = None
     if mutate:
         with progress("Altering claims") as advance:

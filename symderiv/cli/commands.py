@@ -1,5 +1,6 @@
 """Commands and flags. Each imports what it needs when it runs, so that `--help` is quick."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
@@ -124,7 +125,11 @@ def verify(
     if watch:
         from symderiv.cli.watch import on_each_save
 
-        on_each_save(target, include_from or [], lambda: actions.verify(run, every, mutate, fail_on_suspect))
+        inputs: set[str] = set()
+        watched = replace(run, inputs=inputs)
+        on_each_save(
+            target, include_from or [], inputs, lambda: actions.verify(watched, every, mutate, fail_on_suspect)
+        )
     raise typer.Exit(actions.verify(run, every, mutate, fail_on_suspect))
 
 

@@ -106,6 +106,7 @@ class Simulated(Question):
     seed: int
     tolerance: Fraction
     false_alarm: Fraction
+    inputs: tuple[str, ...] | None = None  # all that it reads but modules: paths, and $NAMES. None if not known
 
 
 @dataclass(frozen=True)

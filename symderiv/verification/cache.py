@@ -14,7 +14,7 @@ from symderiv.cache_folder import cache_folder
 from symderiv.derivation.questions import Simulated
 from symderiv.derivation.verdict import Finding
 from symderiv.verification.answers import Task
-from symderiv.verification.footprint import stamp
+from symderiv.verification.footprint import stamp, stamps_within
 from symderiv.verification.packed_run import PackedRun
 from symderiv.verification.worker import Reply
 
@@ -36,8 +36,12 @@ def store(path: Path, content: object) -> None:
     with suppress(OSError):
         path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
         with tempfile.NamedTemporaryFile(dir=path.parent, delete=False) as file:
-            pickle.dump(content, file)
-        os.replace(file.name, path)
+            try:
+                pickle.dump(content, file)
+                file.close()
+                os.replace(file.name, path)
+            finally:
+                Path(file.name).unlink(missing_ok=True)
 
 
 class FindingCache:
@@ -45,22 +49,27 @@ class FindingCache:
 
     def __init__(self) -> None:
         self._folder = cache_folder() / "verdicts" / engine_digest()
+        self._files: dict[bytes, Path] = {}
         self._stamp = cache(stamp)  # simulations share most of their files
 
     def get(self, task: Task, pickled: bytes) -> Finding | None:
         with suppress(Exception):
-            finding, stamps = pickle.loads(self._file(task, pickled).read_bytes())
+            self._files[pickled] = self._file(task, pickled)  # before it runs, so that an edit meanwhile is seen
+            finding, stamps = pickle.loads(self._files[pickled].read_bytes())
             if isinstance(finding, Finding) and all(self._stamp(kept[0]) == kept for kept in stamps):
                 return finding
         return None
 
     def put(self, task: Task, pickled: bytes, reply: Reply) -> None:
-        if reply.finding is None or reply.finding.interrupted:
+        is_opaque = isinstance(task.question, Simulated) and task.question.inputs is None
+        if reply.finding is None or reply.finding.interrupted or is_opaque:
             return
-        store(self._file(task, pickled), (reply.finding, reply.stamps))
+        store(self._files.get(pickled) or self._file(task, pickled), (reply.finding, reply.stamps))
 
     def _file(self, task: Task, pickled: bytes) -> Path:
         # A repr is the same for equal tasks, which a pickle need not be; but only a pickle holds a function's code.
         run = task.question.run if isinstance(task.question, Simulated) else None
         text = repr(task).encode() if run is None or isinstance(run, PackedRun) else pickled
+        for name in task.question.inputs or () if isinstance(task.question, Simulated) else ():
+            text += ascii(os.environ.get(name[1:]) if name.startswith("$") else stamps_within(name)).encode()
         return self._folder / hashlib.sha256(text).hexdigest()

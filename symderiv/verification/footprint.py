@@ -16,6 +16,12 @@ def stamp(path: str) -> Stamp:
     return path, status.st_mtime_ns, status.st_size
 
 
+def stamps_within(path: str) -> list[Stamp]:
+    """Of a file, with a database's journals; or of all that a folder holds."""
+    below = [os.path.join(folder, name) for folder, _, names in os.walk(path, followlinks=True) for name in names]
+    return [stamp(file) for file in sorted(below or [path, f"{path}-wal", f"{path}-journal"])]
+
+
 class Footprint:
     """It only grows, since a simulation may reuse what an earlier one in the same process has loaded."""
 

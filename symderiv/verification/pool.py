@@ -16,8 +16,11 @@ from functools import cache
 from pathlib import Path
 from queue import Empty, SimpleQueue
 
+import psutil
+
 from symderiv.derivation.verdict import Finding, Verdict
-from symderiv.verification.worker import Reply
+from symderiv.verification.lifeline import end, family
+from symderiv.verification.worker import Reply, Surroundings
 
 _POLL_SECONDS = 0.1
 _START_SECONDS = 120
@@ -35,16 +38,20 @@ class _Worker:
     def __init__(self) -> None:
         home = [str(Path(__file__).parents[2]), *filter(None, [os.environ.get("PYTHONPATH")])]
         found = home[0] in sys.path and "site-packages" in home[0]
+        theirs, self._lifeline = os.pipe()
+        shared = [theirs] if os.name == "posix" else []
         self.process = subprocess.Popen(
-            [sys.executable, "-P", "-m", "symderiv.verification.worker"],
+            [sys.executable, "-P", "-m", "symderiv.verification.worker", *map(str, [os.getpid(), *shared])],
+            pass_fds=shared,
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.DEVNULL,
             env=os.environ | _ENVIRONMENT | ({} if found else {"PYTHONPATH": os.pathsep.join(home)}),
             start_new_session=True,  # Ctrl-C is the supervisor's to handle
         )
+        os.close(theirs)
         self.inbox: SimpleQueue[tuple[_Worker, Reply | None]] = SimpleQueue()
-        self.ready = False
+        self.ready = self.ran_authors_code = False
         self._reader = threading.Thread(target=self._read, daemon=True)
 
     def listen(self, inbox: SimpleQueue[tuple[_Worker, Reply | None]]) -> None:
@@ -52,22 +59,26 @@ class _Worker:
         if self._reader.ident is None:
             self._reader.start()
 
-    def send(self, pickled: bytes, seconds: float, paths: Sequence[str]) -> None:
+    def send(self, pickled: bytes, seconds: float, surroundings: Surroundings | None) -> None:
         assert self.process.stdin
         with suppress(OSError):  # the reader reports a worker that has died
-            pickle.dump((seconds, paths, pickled), self.process.stdin)
+            pickle.dump((seconds, surroundings, pickled), self.process.stdin)
             self.process.stdin.flush()
 
     def memory(self) -> int:
-        import psutil
-
         with suppress(psutil.Error):
-            return psutil.Process(self.process.pid).memory_info().rss
+            is_launcher = os.name == "nt"  # in a virtual environment; elsewhere a look at all processes is spared
+            processes = family(self.process.pid) if is_launcher else [psutil.Process(self.process.pid)]
+            return sum(process.memory_info().rss for process in processes)
         return 0
 
     def kill(self) -> None:
-        self.process.kill()
+        if self.process.poll() is None:
+            end(self.process.pid)
         self.process.wait()
+        if self._lifeline >= 0:
+            os.close(self._lifeline)
+            self._lifeline = -1
         assert self.process.stdin
         with suppress(OSError):
             self.process.stdin.close()
@@ -99,18 +110,23 @@ class Pool:
     def run(
         self, tasks: Sequence[bytes], limits: Limits, *, workers: int, paths: Sequence[str] = ()
     ) -> Generator[tuple[int, Reply], None, None]:
-        """The last reply to each pickled task, with its place, as they finish. Closing this kills the busy workers."""
+        """The last reply to each pickled task, with its place, as they finish. Closing this kills the busy workers.
+
+        `paths` are for an author's code. Its workers end with the run, lest a later one meet modules since edited.
+        """
         inbox: SimpleQueue[tuple[_Worker, Reply | None]] = SimpleQueue()
         busy: dict[_Worker, _Job] = {}
-        waiting, paths = list(reversed(range(len(tasks)))), [*sys.path, *paths]
+        waiting, used = list(reversed(range(len(tasks)))), set[_Worker]()
+        surroundings = ([*sys.path, *paths], os.environ | _ENVIRONMENT, os.getcwd()) if paths else None
         try:
             while waiting or busy:
                 while waiting and len(busy) < workers:
                     worker = self._borrow()
                     busy[worker] = job = _Job(waiting.pop(), time.monotonic())
                     worker.listen(inbox)
+                    used.add(worker)
                     if worker.ready:
-                        worker.send(tasks[job.place], limits.seconds, paths)
+                        worker.send(tasks[job.place], limits.seconds, surroundings)
                 with suppress(Empty):
                     worker, reply = inbox.get(timeout=min(_POLL_SECONDS, limits.seconds))
                     if worker not in busy:
@@ -120,9 +136,10 @@ class Pool:
                         yield self._stop(worker, busy, f"its process ended with code {worker.process.wait()}")
                     elif not worker.ready:
                         worker.ready, job.since = True, time.monotonic()
-                        worker.send(tasks[job.place], limits.seconds, paths)
+                        worker.send(tasks[job.place], limits.seconds, surroundings)
                     elif reply.done:
                         del busy[worker]
+                        worker.ran_authors_code |= surroundings is not None
                         self._return(worker, limits, job)
                         yield job.place, replace(reply, finding=_latest(job.finding, reply.finding))
                     else:
@@ -131,7 +148,10 @@ class Pool:
                     if inbox.empty() and (why := _overrun(worker, job, limits)):
                         yield self._stop(worker, busy, why)
         finally:
-            for worker in busy:
+            with self._lock:
+                spent = [worker for worker in self._idle if worker in used and worker.ran_authors_code]
+                self._idle = [worker for worker in self._idle if worker not in spent]
+            for worker in (*busy, *spent):
                 self._discard(worker)
 
     def close(self) -> None:

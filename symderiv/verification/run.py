@@ -16,6 +16,7 @@ from symderiv.derivation.result import Results
 from symderiv.derivation.step import MOST_LINES
 from symderiv.derivation.verdict import FAILURES, Finding, Verdict
 from symderiv.errors import InputError
+from symderiv.time_limit import each_within, timed
 from symderiv.verification.answers import Task, unnamed
 from symderiv.verification.cache import FindingCache
 from symderiv.verification.conclusions import citing_only, concluded, supports
@@ -37,7 +38,8 @@ def verify_document(document: Document, only: str | Iterable[str], settings: Set
     chosen = document.chosen(only)
     needed = _with_supports(document, chosen)
     asked = [claim for claim in needed if not isinstance(claim.question, Parts | Settled)]
-    tasks = [_task(claim, lines=claim.lines or settings.lines) for claim in asked]
+    with each_within(settings.limits.seconds):
+        tasks = [_task(claim, lines=claim.lines or settings.lines) for claim in asked]
     found = dict(zip((claim.id for claim in asked), answer_all(tasks, asked, settings), strict=True))
     found |= _without_carried_mends(needed, found)
     results = concluded(document, needed, found)
@@ -65,7 +67,8 @@ def _without_carried_mends(claims: Iterable[Claim], found: dict[str, Finding]) -
 
 
 def _task(claim: Claim, *, mend: bool = True, lines: int = 0) -> Task:
-    return Task(*unnamed(claim.question, claim.context), mend and claim.expected not in FAILURES, max(lines, 0))
+    with timed(f"{_place(claim)}writing out its definitions"):
+        return Task(*unnamed(claim.question, claim.context), mend and claim.expected not in FAILURES, max(lines, 0))
 
 
 def answer_all(tasks: Sequence[Task], claims: Sequence[Claim], settings: Settings) -> list[Finding]:

@@ -12,8 +12,11 @@ from symderiv.derivation.verdict import Finding, Verdict
 from symderiv.errors import InputError
 from symderiv.verification.answers import findings
 from symderiv.verification.footprint import Footprint, Stamp
+from symderiv.verification.lifeline import hold
 
 _GRACE_SECONDS = 10
+# What an author's code sees: the import path, the environment and the working folder.
+Surroundings = tuple[list[str], dict[str, str], str]
 
 
 @dataclass(frozen=True)
@@ -35,12 +38,14 @@ def serve(requests: BinaryIO, replies: BinaryIO) -> None:
 
     send(Reply(done=True))
     while requests.peek(1):  # type: ignore[attr-defined]
-        seconds, sys.path[:], pickled = pickle.load(requests)
+        seconds, surroundings, pickled = pickle.load(requests)
         # The supervisor enforces the limit. This watchdog needs no interpreter, and ends a worker that has lost it.
         faulthandler.dump_traceback_later(seconds + _GRACE_SECONDS, exit=True)
         try:
+            if surroundings:
+                _enter(*surroundings)
             task = pickle.loads(pickled)
-            if simulated := isinstance(task.question, Simulated):
+            if simulated := isinstance(task.question, Simulated) and task.question.inputs is not None:
                 footprint.watch()
             for finding in findings(task):
                 send(Reply(finding))
@@ -53,7 +58,16 @@ def serve(requests: BinaryIO, replies: BinaryIO) -> None:
         faulthandler.cancel_dump_traceback_later()
 
 
+def _enter(paths: list[str], environment: dict[str, str], folder: str) -> None:
+    sys.path[:] = paths
+    for name in os.environ.keys() - environment.keys():
+        del os.environ[name]
+    os.environ.update(environment)
+    os.chdir(folder)
+
+
 if __name__ == "__main__":
+    hold(int(sys.argv[1]), int(sys.argv[2]) if sys.argv[2:] else None)
     sys.setrecursionlimit(10_000)
     sys.set_int_max_str_digits(0)
     # The pipes get descriptors of their own, so that an author's simulation may print or read as it likes.

@@ -1,4 +1,6 @@
 import os
+import subprocess
+import sys
 
 import pytest
 
@@ -65,3 +67,35 @@ def test_pdf_without_tex_says_what_to_install(command, derivation_file, monkeypa
     monkeypatch.setenv("PATH", "")
     ran = command("build", derivation_file(GOOD), "--pdf")
     assert ran.code == 2 and "texlive" in ran.err
+
+
+KILLED = """
+import os, sys
+from symderiv.api import staging
+replace, moved = os.replace, []
+os.replace = lambda *paths: os._exit(9) if moved.append(paths) or len(moved) == 3 else replace(*paths)
+if sys.argv[2] == "alone":
+    staging.subprocess.Popen = lambda *words, **options: open(os.devnull)
+staging.swap_in(staging.Path(sys.argv[1]), dict.fromkeys(["mine/new", "mine/macros.tex", "mine/appendix.tex"], b""), [])
+"""
+
+
+@pytest.mark.parametrize("company", ["guarded", "alone"])
+def test_a_build_that_is_killed_leaves_the_earlier_output(company, built, command, tmp_path):
+    out = tmp_path / "generated"
+    # The guard shares the pipe, so this waits for it too.
+    assert subprocess.run([sys.executable, "-c", KILLED, out, company], capture_output=True).returncode == 9
+    if company == "alone":
+        assert contents(out) != built
+        assert command("build", "mine.py").code == 0
+    assert contents(out).keys() == built.keys()
+    assert (out / "mine/macros.tex").read_bytes() == built[out / "mine/macros.tex"]
+
+
+def test_two_derivations_with_one_name_do_not_overwrite_each_other(built, command, derivation_file, tmp_path):
+    (tmp_path / "other").mkdir()
+    ran = command("build", other := derivation_file(OTHER, "other/mine.py"))
+    assert ran.code == 2 and "holds the output of" in ran.err
+    assert contents(tmp_path / "generated") == built
+    (tmp_path / "mine.py").unlink()
+    assert command("build", other).code == 0

@@ -76,7 +76,7 @@ def test_side_conditions_are_quick(claim, symbols, given):
 @pytest.mark.parametrize(
     ("givens", "has_point", "has_none"),
     [
-        (["x^2 + y^2 = 1", "x*y = 1/3"], True, False),
+        (["x^2 + y^2 = 1", "x*y = 12/25"], True, False),
         (["x^2 + y^2 = 1", "x*y = 2/3"], False, True),
         (["0*sqrt(x) = 0", "x < 0"], False, True),
         (["x/x = 1", "x^2 <= 0"], False, True),

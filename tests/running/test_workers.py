@@ -4,6 +4,7 @@ import subprocess
 import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 
 import psutil
 import pytest
@@ -74,3 +75,48 @@ def test_ctrl_c_leaves_no_worker(derivation_file, tmp_path):
         process.send_signal(signal.SIGINT)
         assert b"Traceback" not in process.communicate()[1]
     assert workers and not any(worker.is_running() for worker in workers)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="elsewhere a call that holds the interpreter is not ended at once")
+def test_workers_and_their_children_end_with_a_parent_that_is_killed(derivation_file, tmp_path):
+    started = tmp_path / "started"
+    file = derivation_file(f"""
+        import subprocess
+        def run(seed):
+            subprocess.Popen(["sleep", "600"])
+            open({str(started)!r}, "w").close()
+            return 9**9**9, 1
+        d.simulation("long", 1, run)
+    """)
+    with subprocess.Popen([sys.executable, "-m", "symderiv", "verify", file, "--timeout", "600"]) as process:
+        while not started.exists():
+            assert process.poll() is None
+            time.sleep(0.05)
+        family = psutil.Process(process.pid).children(recursive=True)
+        process.kill()
+
+    def is_over(member):
+        with suppress(psutil.NoSuchProcess):
+            return member.status() == psutil.STATUS_ZOMBIE
+        return True
+
+    assert len(family) == 2
+    assert any(all(map(is_over, family)) or time.sleep(0.1) for _ in range(300))
+
+
+def test_the_time_limit_covers_reading_a_formula(derivation_file, monkeypatch):
+    def endless(*arguments, **options):
+        while True:
+            time.sleep(0.01)
+
+    monkeypatch.setattr("symderiv.readers.python.notation.from_sympy", endless)
+    with pytest.raises(symderiv.InputError, match="mine.py:6: reading this formula took more than the time limit"):
+        symderiv.verify(derivation_file("d.define('slow', x)"), timeout=1)
+
+
+@pytest.mark.skipif(not os.path.exists("/dev/full"), reason="needs /dev/full")
+@pytest.mark.parametrize("redirection", ["> /dev/full", ">&-"])
+def test_an_output_that_is_full_or_closed_gives_one_line(redirection):
+    ran = subprocess.run(f"{sys.executable} -m symderiv check 1=1 {redirection}", shell=True, stderr=subprocess.PIPE)
+    assert ran.returncode == 2
+    assert ran.stderr.startswith(b"error: cannot write the output") and ran.stderr.count(b"\n") == 1

@@ -1,3 +1,5 @@
+import importlib.util
+import logging
 import shutil
 import subprocess
 import sys
@@ -9,6 +11,7 @@ import pytest
 
 from exposure_error.simulation import ErrorModel, Exposure, MatchedStudy, replicate
 from exposure_error.simulation.checkpoint import Checkpoint
+from symderiv import InputError
 
 STUDY = MatchedStudy(sets=60, theta=(0.2, 0.1), error=ErrorModel(variance=0.5))
 
@@ -131,3 +134,24 @@ def test_exposures_have_the_moments_asked_for(law):
 def test_imports_stay_light(module, absent):
     loaded = subprocess.check_output([sys.executable, "-c", f"import sys, {module}; print(*sys.modules)"], text=True)
     assert not absent & set(loaded.split())
+
+
+def test_a_cluster_says_what_it_lacks(monkeypatch, caplog):
+    distributed = pytest.importorskip("distributed")
+    study, find_spec = MatchedStudy(sets=20, theta=(0.1,)), importlib.util.find_spec
+    monkeypatch.setattr("exposure_error.simulation.replicates.PATIENCE_SECONDS", 0.1)
+    with distributed.LocalCluster(
+        n_workers=0, processes=False, protocol="tcp", host="127.0.0.1", dashboard_address=None
+    ) as cluster:
+        monkeypatch.setattr(
+            logging.getLogger("exposure_error.simulation.replicates"), "filters", [lambda _: cluster.scale(1) or True]
+        )
+        assert len(replicate(study, runs=5, scheduler=cluster.scheduler_address).status) == 5
+        assert "has no worker" in caplog.text
+        monkeypatch.setattr(
+            importlib.util,
+            "find_spec",
+            lambda name, *rest: None if name == "exposure_error" else find_spec(name, *rest),
+        )
+        with pytest.raises(InputError, match="not installed on its scheduler"):
+            replicate(study, runs=5, scheduler=cluster.scheduler_address)

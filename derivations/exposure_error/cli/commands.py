@@ -1,7 +1,6 @@
 """The commands. Each imports what it computes with only when it runs, so that --help is quick."""
 
 import json
-import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -13,6 +12,7 @@ from exposure_error.cli import outputs
 from exposure_error.cli.parameters import parse, with_options
 from exposure_error.planning.requests.experiment import ExperimentRequest
 from exposure_error.planning.requests.plan import PlanRequest
+from symderiv import command_line
 from symderiv.errors import InputError
 
 OUTPUT = "Output"
@@ -153,6 +153,4 @@ def figures(
 
 def main() -> None:
     """The entry point."""
-    if reconfigure := getattr(sys.stdout, "reconfigure", None):
-        reconfigure(errors="replace")  # a column's name need not fit the terminal's encoding
-    app(prog_name="exposure-error")
+    command_line.run(app, "exposure-error")

@@ -45,9 +45,10 @@ def watched(total: int, scratch: Path | None) -> Iterator[Runner]:
     try:
         if not bar.disable:
             bar.start()
-        yield Runner(advance)
+        yield Runner(advance, must_save=scratch is None)
     except KeyboardInterrupt:
-        kept = f" {done:,} of {total:,} replicates are kept: run the same command to go on." if done else ""
+        is_kept = done and (scratch is None or any(scratch.glob("*.npz")))
+        kept = f" {done:,} of {total:,} replicates are kept: run the same command to go on." if is_kept else ""
         console.print(f"Interrupted.{kept}", highlight=False, soft_wrap=True)
         raise typer.Exit(INTERRUPTED) from None
     finally:

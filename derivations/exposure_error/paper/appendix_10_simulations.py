@@ -1,6 +1,7 @@
 """Web Appendix 10, and the main approximations held against the project's own simulator, which uses none of them."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from sympy import Rational, exp, log
@@ -79,8 +80,9 @@ def simulated(
 
 
 SLACK = Rational(1, 50)
+simulation = partial(d.simulation, inputs=[])  # the simulator reads no file, so its verdicts may be kept
 
-d.simulation(
+simulation(
     "eq1.simulation",
     eq1.subs({n: 500, sigma2: VARIANCE / 2}),
     simulated("sd", runs=4000, sets=500, theta=(0.01,), exposure={"variance": 13.8}),
@@ -91,28 +93,28 @@ wanted = Rational(4, 5)
 pairs = 1 + int(
     eq2.subs({theta: Rational(1, 10), sigma2: HALF, alpha: Rational(1, 20), sides: 2, power: wanted}).evalf()
 )
-d.simulation(
+simulation(
     "eq2.simulation",
     wanted,
     simulated("power", runs=2000, sets=pairs, theta=(0.1,)),
     f"Power with the {pairs:,} pairs that Eq.2 asks for at θ = 0.1, for 80%",
     tolerance=SLACK,
 )
-d.simulation(
+simulation(
     "eq10.simulation",
     eq10.subs({n: 500, sigma2_ep: 1, r2_ep: 0}),
     simulated("sd", runs=4000, sets=500, theta=(0.05,), error={"variance": 1}),
     "Standard deviation of the estimate, in 500 pairs with as much error as signal",
     tolerance=SLACK,
 )
-d.simulation(
+simulation(
     "bias_factor.simulation",
     bias_factor.subs({gamma1: 1, var_x: 1, var_u: 1}) / 5,
     simulated("mean", runs=1000, sets=1000, theta=(0.2,), error={"variance": 1}),
     "Mean estimate at θ = 0.2, with as much error as signal",
     tolerance=SLACK,
 )
-d.simulation(
+simulation(
     "wa3.theta.simulation",
     Rational(3, 10) * middle_lag.subs({**TYPICAL, gamma1: 1}),
     simulated(
@@ -127,7 +129,7 @@ d.simulation(
     "Mean estimate of the middle one of three lags, at θ = 0.3, autocorrelation 0.7 and R² = 0.8",
     tolerance=SLACK,
 )
-d.simulation(
+simulation(
     "wa9.result.simulation",
     quadratic.subs({r2_error: Rational(4, 5), gamma1: 1}) / 20,
     simulated("mean", runs=600, term=1, sets=2000, theta=(0,), quadratic=0.05, error={"variance": 0.25}),
@@ -151,7 +153,7 @@ for size, variance in (("small", Rational(1, 50) ** 2), ("large", HALF**2)):
         error={"variance": float(variance), "multiplicative": True},
     )
     setting = f"in 500 pairs at θ = 0.01, with an error of {float(variance) ** 0.5:.0%}"
-    d.simulation(
+    simulation(
         f"eq15.simulation_{size}", printed, run, f"As printed, {setting}", expect="contradicted", tolerance=SLACK
     )
-    d.simulation(f"eq15.corrected.simulation_{size}", corrected, run, f"Corrected, {setting}", tolerance=SLACK)
+    simulation(f"eq15.corrected.simulation_{size}", corrected, run, f"Corrected, {setting}", tolerance=SLACK)

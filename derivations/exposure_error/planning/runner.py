@@ -16,6 +16,7 @@ class Runner:
     """`progress` is told how many more replicates have finished."""
 
     progress: Callable[[int], None] | None = None
+    must_save: bool = True  # false for a checkpoint that the user did not ask for
 
     def run(self, study: Study, request: Request, stream: int = 0) -> Replicates:
         """Fit the replicates of a study. Studies with different `stream`s share no random numbers."""
@@ -32,4 +33,5 @@ class Runner:
             scheduler=request.scheduler,
             checkpoint=request.checkpoint,
             progress=self.progress,
+            must_save=self.must_save,
         )

@@ -1,12 +1,13 @@
 """Run a study many times: on threads or a Dask cluster, resumably, the same for the same seed."""
 
+import logging
 from collections.abc import Callable, Generator, Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
-from contextlib import closing
+from contextlib import closing, nullcontext, suppress
 from functools import partial
 from os import PathLike
 from pathlib import Path
-from typing import Protocol
+from typing import Any, Protocol
 
 import numpy as np
 
@@ -18,6 +19,7 @@ from symderiv.errors import InputError
 BLOCK = 50  # replicates in a task: the unit of scheduling, of progress and of saving
 BATCH_CELLS = 100_000  # numbers fitted together: enough to hide Python's overhead, yet in cache
 CONNECT_SECONDS = 20
+PATIENCE_SECONDS = 3  # before saying that a cluster has no worker
 
 
 class Study(Protocol):
@@ -40,12 +42,13 @@ def replicate(
     scheduler: str | None = None,
     checkpoint: str | PathLike[str] | None = None,
     progress: Callable[[int], None] | None = None,
+    must_save: bool = True,
 ) -> Replicates:
     """Fit `runs` replicates of a study. Each has its own random stream, made from `seed`.
 
     They run on `workers` threads, or on the Dask cluster at `scheduler`. Finished replicates are
     saved in the folder `checkpoint`, where the same call finds them again. `progress` is told how
-    many more have finished.
+    many more have finished. Unless it `must_save`, it goes on where the folder cannot be written.
     """
     if runs < 1 or workers < 1 or seed < 0:
         raise InputError("The runs and workers must be at least 1, and the seed at least 0.")
@@ -61,7 +64,8 @@ def replicate(
             for block, fits in results:
                 done[block] = fits
                 if saved:
-                    saved.save(block, fits)
+                    with nullcontext() if must_save else suppress(InputError):
+                        saved.save(block, fits)
                 if progress:
                     progress(len(block))
     return _joined([done[block] for block in blocks])
@@ -106,18 +110,39 @@ def _on_dask(
     try:
         import distributed
     except ImportError:
-        raise InputError("A scheduler needs Dask: pip install 'symderiv[cluster]'.") from None
+        raise InputError("A scheduler needs Dask: pip install 'dask[distributed]'.") from None
     try:
         client = distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
         raise InputError(f"No Dask scheduler answers at {address}: {error}") from None
     with client:
+        _check_installed(client, address)
         # The study travels inside the tasks and is never scattered: the scheduler can then hand
         # a lost worker's blocks to another.
-        futures = dict(zip(client.map(task, blocks, pure=False), blocks, strict=True))
-        for future in distributed.as_completed(futures, loop=client.loop):
+        futures, is_said = dict(zip(client.map(task, blocks, pure=False), blocks, strict=True)), False
+        while futures:
             try:
-                fits = future.result()
-            except (distributed.KilledWorker, distributed.CancelledError, OSError) as error:
+                with client.as_current():
+                    finished = distributed.wait(list(futures), PATIENCE_SECONDS, return_when="FIRST_COMPLETED").done
+                yield from [(futures.pop(future), future.result()) for future in finished]
+            except TimeoutError:
+                if (is_idle := not client.nthreads()) and not is_said:
+                    message = f"The Dask cluster at {address} has no worker. Waiting for one: dask worker {address}"
+                    logging.getLogger(__name__).warning(message)
+                is_said = is_idle
+            except (distributed.KilledWorker, distributed.CancelledError, OSError, ImportError, RuntimeError) as error:
                 raise InputError(f"The Dask cluster at {address} failed: {error}") from None
-            yield futures[future], fits
+
+
+def _check_installed(client: Any, address: str) -> None:
+    def is_installed() -> bool:  # a local function travels by value, and so needs none of this package
+        from importlib.util import find_spec
+
+        return find_spec("exposure_error") is not None
+
+    places = {"its scheduler": client.run_on_scheduler(is_installed)} | client.run(is_installed, on_error="ignore")
+    if lacking := [place for place, installed in places.items() if not installed]:
+        raise InputError(
+            f"The Dask cluster at {address} needs symderiv on its scheduler and on each worker. "
+            f"It is not installed on {', '.join(lacking)}."
+        )

@@ -26,7 +26,7 @@ from symderiv.notation.sympy_objects import E, Named, Var
 from symderiv.readers.python import errata, reasons
 from symderiv.readers.python.as_written import as_written
 from symderiv.readers.python.conditions import exact_relations
-from symderiv.readers.python.ledger import Ledger, Options
+from symderiv.readers.python.ledger import Ledger, Options, named_inputs
 from symderiv.readers.python.numbers import exact, rounding_interval
 from symderiv.readers.python.origin import Origin, caller
 from symderiv.readers.python.prose import read_prose
@@ -230,11 +230,13 @@ class Statements:
         seed: int = 1,
         tolerance: Any = 0,
         false_alarm: Any = 0.001,
+        inputs: Any = None,
         **options: Unpack[Options],
     ) -> Any:
         """Compare a constant with `run(seed)`, which returns an estimate and its Monte Carlo standard error.
 
         A prediction that is within the relative `tolerance` of the truth is contradicted at the rate `false_alarm`.
+        It runs each time, unless `inputs` lists all that it reads but Python modules: files, folders and `"$NAMES"`.
         """
         term, slack, rate = (
             self._notation.formula(predicted),
@@ -245,7 +247,8 @@ class Statements:
             raise InputError(f"the prediction of {id} needs a value for {', '.join(sorted(term.free))}; use subs")
         if not callable(run) or slack < 0 or not 0 < rate < 1:
             raise InputError(f"{id} needs a function of a seed, a tolerance >= 0 and a false-alarm rate in (0, 1)")
-        return self._ledger.add(id, Kind.SIMULATION, ask.Simulated(term, run, seed, slack, rate), term, title, options)
+        question = ask.Simulated(term, run, seed, slack, rate, None if inputs is None else named_inputs(id, inputs))
+        return self._ledger.add(id, Kind.SIMULATION, question, term, title, options)
 
     def together(self, id: str, parts: Iterable[Any], title: str = "", **options: Unpack[Options]) -> Any:
         """Claim that earlier claims all hold: the verdict is the weakest of theirs."""

@@ -1,8 +1,10 @@
 """The claims of one derivation as they are made: their ids, places, premises and families."""
 
+import os
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
+from pathlib import Path
 from typing import Any, TypedDict
 
 from symderiv.algebra.context import Context
@@ -20,6 +22,7 @@ from symderiv.readers.python.notation import Notation
 from symderiv.readers.python.origin import caller
 from symderiv.readers.python.outline import Outline
 from symderiv.readers.text.claims import read_example
+from symderiv.time_limit import timed
 
 _ID = re.compile(r"[\w-]+(\.[\w-]+)*", re.ASCII)
 _EXPECTED = {Kind.DEFINITION: Verdict.DEFINED, Kind.ASSUMPTION: Verdict.ASSUMED, Kind.SIMULATION: Verdict.TESTED}
@@ -75,6 +78,7 @@ class Ledger:
         items = given if isinstance(given, list | tuple) else [given]
         return list(dict.fromkeys(condition for item in items for condition in self._conditions(item)))
 
+    @timed("reading this claim")
     def add(
         self,
         id: str,
@@ -212,6 +216,18 @@ class Ledger:
                     if is_intact or (one.relation and one.relation.free <= kept)
                 ]
         return list(dict.fromkeys(found))
+
+
+def named_inputs(id: str, inputs: Any) -> tuple[str, ...]:
+    """A relative path starts at the author's file."""
+    listed = [inputs] if isinstance(inputs, str | os.PathLike) else inputs
+    if not isinstance(listed, list | tuple) or not all(isinstance(item, str | os.PathLike) for item in listed):
+        raise InputError(f'the inputs of {id} are a list of paths and of names such as "$SEED"; got {inputs!r}')
+    folder = Path(caller().file).parent
+    names = tuple(name if name.startswith("$") else str((folder / name).resolve()) for name in map(os.fspath, listed))
+    for missing in (name for name in names if not name.startswith("$") and not os.path.exists(name)):
+        raise InputError(f"{missing}, an input of {id}, does not exist")
+    return names
 
 
 def _expected(kind: Kind, question: Question, options: Options) -> Verdict:

@@ -23,6 +23,7 @@ from symderiv.readers.python.origin import Origin, caller
 from symderiv.readers.python.text_formulas import read_with_quantities
 from symderiv.readers.resolution import completed, quantified, with_orders, with_plain_limits
 from symderiv.readers.text.declarations import read_declarations
+from symderiv.time_limit import timed
 
 SIGNS = {sign: op for op, sign in RELATIONS.items()}
 
@@ -71,6 +72,7 @@ class Notation:
             self._as_stated[self._in_order(from_sympy(found))] = Term("named", [formula], id)
         return found
 
+    @timed("reading this formula")
     def term(self, expression: Any) -> Term:
         """Text stays in the author's order. SymPy has lost that, so its terms are put in a natural one."""
         if isinstance(expression, str):

@@ -26,7 +26,7 @@ class Origin:
 def authors_frame() -> FrameType | None:
     """The nearest one outside symderiv."""
     frame = inspect.currentframe()
-    while frame and frame.f_globals.get("__name__", "").partition(".")[0] == "symderiv":
+    while frame and frame.f_globals.get("__name__", "").partition(".")[0] in ("symderiv", "contextlib"):
         frame = frame.f_back
     return frame
 
