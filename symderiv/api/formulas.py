@@ -17,7 +17,7 @@ from symderiv.derivation.kernel_spec import KernelSpec
 from symderiv.derivation.limits import limit_question
 from symderiv.derivation.result import Result
 from symderiv.errors import InputError
-from symderiv.readers.resolution import completed
+from symderiv.readers.resolution import completed, tied_names
 from symderiv.readers.targets import read_target
 from symderiv.readers.text import read_claim, read_formula
 from symderiv.verification.run import verify_document
@@ -61,11 +61,12 @@ def limit(target: Any, id: str, to: Mapping[str, Any], *, given: Iterable[Any] =
     claim = document.by_id.get(id) or document.claim(spec.claim if spec else id)
     formula, context, aliases = _in_kernels_names(claim, spec)
     named = {node.value: node for node in formula.walk() if node.op == "named"}
-    moving = {**named, **{name: sym(name) for name in formula.free}, **aliases}
+    tied = tied_names(formula, context)
+    moving = {**named, **{name: sym(name) for name in formula.free | tied}, **aliases}
     steps = [(_looked_up(str(name), moving, id), _point(point, moving)) for name, point in to.items()]
     conditions = [read_claim(condition)[0] for condition in ([given] if isinstance(given, str) else given)]
     context = completed(formula, context.assuming(*conditions))
-    asked = Claim(id, Kind.LIMIT, limit_question(formula, steps), context, formula, title=claim.title)
+    asked = Claim(id, Kind.LIMIT, limit_question(formula, steps, tied=tied), context, formula, title=claim.title)
     alone = Document(document.name, document.title, context.variables, (asked,))
     return verify_document(alone, (), settings(timeout, cache=True))[id]
 

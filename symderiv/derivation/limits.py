@@ -1,15 +1,20 @@
 """Limits in which a defined quantity moves, as well as symbols."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Set
 
 from symderiv.algebra.term import Term, fresh
 from symderiv.derivation.questions import Limit
 from symderiv.errors import InputError
 
 
-def limit_question(formula: Term, steps: Iterable[tuple[Term, Term]], expected: Term | None = None) -> Limit:
-    """Each step moves a symbol, or a `named` quantity, which then counts as a symbol of its own."""
+def limit_question(
+    formula: Term, steps: Iterable[tuple[Term, Term]], expected: Term | None = None, tied: Set[str] = frozenset()
+) -> Limit:
+    """Each step moves a symbol, or a `named` quantity, which then counts as a symbol of its own.
+
+    The formula depends on the `tied` symbols through its givens.
+    """
     moves: list[tuple[str, Term]] = []
     quantities = []
     for moving, point in steps:
@@ -24,7 +29,7 @@ def limit_question(formula: Term, steps: Iterable[tuple[Term, Term]], expected: 
             raise InputError(f"{moving} is sent to a limit twice")
         if moving.value in point.free:
             raise InputError(f"{moving} cannot go to {point}, which depends on it")
-        if moving.value not in formula.free.union(*(earlier.free for _, earlier in moves)):
+        if moving.value not in formula.free.union(tied, *(earlier.free for _, earlier in moves)):
             raise InputError(f"the formula does not depend on {moving}; it has {', '.join(sorted(formula.free))}")
         moves.append((moving.value, point))
     if not moves:

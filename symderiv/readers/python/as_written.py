@@ -7,7 +7,8 @@ from typing import Any, TypeVar, cast
 from symderiv.errors import InputError
 from symderiv.readers.python.ledger import Ledger
 from symderiv.readers.python.origin import authors_frame
-from symderiv.readers.python.replay import Replay
+from symderiv.readers.python.replay import written_arguments
+from symderiv.readers.python.undoing import Undoing
 from symderiv.readers.resolution import is_tied
 from symderiv.readers.text import read_formula
 from symderiv.readers.text.declarations import read_declarations
@@ -31,7 +32,7 @@ def as_written(method: _Method) -> _Method:
             except InputError:  # the method itself will say what is wrong
                 return False
 
-        restored = Replay(ledger.notation.variables, tied).arguments(authors_frame())
+        restored = written_arguments(authors_frame(), Undoing(ledger.notation.variables, tied))
         written = [restored(place, value) for place, value in enumerate(arguments)]
         return method(self, *written, **{key: restored(key, value) for key, value in options.items()})
 
@@ -49,5 +50,5 @@ def claim_as_written(claim: Any, symbols: Mapping[str, str] | None, given: Any) 
             return False
         return is_tied(term, symbol.name, context)
 
-    restored = Replay(read_declarations(symbols or {})[0], tied).arguments(authors_frame())
+    restored = written_arguments(authors_frame(), Undoing(read_declarations(symbols or {})[0], tied))
     return restored("claim", restored(0, claim)), restored("given", restored(2, given))

@@ -30,6 +30,7 @@ from symderiv.readers.python.ledger import Ledger, Options, named_inputs
 from symderiv.readers.python.numbers import exact, rounding_interval
 from symderiv.readers.python.origin import Origin, caller
 from symderiv.readers.python.prose import read_prose
+from symderiv.readers.resolution import tied_names
 
 
 @dataclass(frozen=True)
@@ -177,7 +178,7 @@ class Statements:
         term, expected = read(formula), None if equals is None else read(equals)
         steps = [(read(moving), read(point)) for moving, point in to.items()]
         statement = term if expected is None else call("eq", term, expected)
-        question = limit_question(term, steps, expected)
+        question = limit_question(term, steps, expected, self._tied(term, options))
         return self._ledger.add(id, Kind.LIMIT, question, statement, title, options, terms=[p for _, p in steps])
 
     @as_written
@@ -203,7 +204,9 @@ class Statements:
         there; `small` then also asks how far that symbol may go. Or it is `assumed`.
         """
         relation = self._notation.relation([exact, "=", approximate])
-        asked = reasons.error_questions(self._notation, relation, small, order, relative, box, within)
+        asked = reasons.error_questions(
+            self._notation, relation, self._tied(relation, options), small, order, relative, box, within
+        )
         claim = reasons.add_approximation(self._ledger, id, relation, asked, assumed, title, options)
         return self._quantity(claim, approximate)
 
@@ -333,6 +336,9 @@ class Statements:
         if id not in self._quantities:
             raise InputError(f"{self._document().claim(id).id} names no quantity")
         return self._quantities[id].doit()
+
+    def _tied(self, term: Term, options: Options) -> frozenset[str]:
+        return tied_names(term, self._ledger.context_of([term], options.get("given", ())))
 
     def _quantity(self, claim: Claim, expression: Any) -> Any:
         assert claim.formula is not None

@@ -1,6 +1,6 @@
 """Claims that give reasons: the steps of a chain, and the ways in which an approximation holds."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping, Sequence, Set
 from fractions import Fraction
 from typing import Any
 
@@ -55,6 +55,7 @@ def _overall(id: str, signs: list[str]) -> str:
 def error_questions(
     notation: Notation,
     relation: Term,
+    tied: Set[str],
     small: Any,
     order: Any,
     relative: bool,
@@ -67,12 +68,12 @@ def error_questions(
     if (order is not None and small is None) or (small is not None and order is None and box is None):
         raise InputError("an order needs both small and order, as in small=x, order=2")
     left, right = relation.args
-    name = None if small is None else _symbol_of(notation, small, relation)
+    name = None if small is None else _symbol_of(notation, small, relation, tied)
     asked: dict[str, Question] = {}
     if name and order is not None:
         asked["order"] = ErrorOrder(left, right, name, exact(order, "an order"), relative)
     if box is not None:
-        sides = [(_symbol_of(notation, key, relation), *_ends(ends)) for key, ends in box.items()]
+        sides = [(_symbol_of(notation, key, relation, tied), *_ends(ends)) for key, ends in box.items()]
         asked["bound"] = ErrorBound(left, right, tuple(sides), exact(within, "within"), name)
     return asked
 
@@ -100,8 +101,8 @@ def _ends(side: Any) -> tuple[Fraction, Fraction]:
     return ends[0], ends[1]
 
 
-def _symbol_of(notation: Notation, written: Any, relation: Term) -> str:
+def _symbol_of(notation: Notation, written: Any, relation: Term, tied: Set[str]) -> str:
     term = notation.formula(written)
-    if term not in map(sym, relation.free):
+    if term not in map(sym, relation.free | tied):
         raise InputError(f"{term} is no symbol of {relation}")
     return term.value

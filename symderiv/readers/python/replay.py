@@ -2,31 +2,29 @@
 
 SymPy cancels (n - 1)/(n - 1), rounds 1 - exp(-40.0) to 1, and puts a value in for a symbol without reaching what a
 given ties to it. So the source of each argument is worked through again, beside an exact copy in which any such step
-stays undone. Only arithmetic and the building of expressions are repeated, so nothing has a second effect; and the copy
-is used only if the repetition gives the very value that was passed.
+stays undone. Only arithmetic and SymPy's own functions are repeated, so nothing has a second effect; and the copy is
+used only if the repetition gives the very value that was passed.
 """
 
 from __future__ import annotations
 
 import ast
-import inspect
 import operator
 from collections import ChainMap
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import reduce
+from inspect import isfunction, signature
 from types import FrameType, FunctionType, ModuleType
 from typing import Any
 
 import sympy
-from sympy.logic.boolalg import BooleanAtom
 
-from symderiv.algebra.context import Variable
-from symderiv.notation.operations import MatrixFamily, operation, shape_of
-from symderiv.notation.sympy_objects import binders_in
-from symderiv.notation.sympy_reader import is_typed, operator_of
-from symderiv.readers.python.cancellation import Need, is_kept, needs, power_needs
+from symderiv.notation.operations import MatrixFamily
+from symderiv.notation.sympy_reader import from_sympy, is_typed
 from symderiv.readers.python.source import Place, call_site, definition_of
+from symderiv.readers.python.undoing import CALCULUS, Undoing, inverse, subs, xreplace
 
 _OPERATORS: dict[type, Callable[..., Any]] = {
     ast.Add: operator.add, ast.Sub: operator.sub, ast.Mult: operator.mul, ast.Div: operator.truediv,
@@ -34,11 +32,15 @@ _OPERATORS: dict[type, Callable[..., Any]] = {
     ast.BitAnd: operator.and_, ast.BitOr: operator.or_, ast.Invert: operator.invert,
     ast.Lt: operator.lt, ast.LtE: operator.le, ast.Gt: operator.gt, ast.GtE: operator.ge,
 }  # fmt: skip
-_RELATIONS = {operator.lt: sympy.Lt, operator.le: sympy.Le, operator.gt: sympy.Gt, operator.ge: sympy.Ge}
-_ROOTS = (sympy.sqrt, sympy.cbrt)
-_PURE = (*_ROOTS, sympy.diff, sympy.S, sympy.det, sympy.trace, abs)
-_METHODS = ("subs", "diff", "inv", "inverse", "det", "transpose")
-_DEEPEST = 12  # of names and functions that are followed
+# These give another form of the same value. Whoever asks for one means it, cancellations and all.
+_REWRITING = "doit simplify expand factor cancel together apart collect trigsimp powsimp radsimp logcombine".split()
+_REWRITERS = {name: getattr(sympy, name, None) or (lambda form, **hints: form.doit(**hints)) for name in _REWRITING}
+_METHODS = {"subs": subs, "xreplace": xreplace, "diff": sympy.diff, "inv": inverse, "inverse": inverse, **_REWRITERS}
+_METHODS |= {"det": sympy.det, "transpose": sympy.transpose, "limit": sympy.limit, "integrate": sympy.integrate}
+_SLOW = (*_REWRITERS.values(), *CALCULUS)
+_PURE = (*_SLOW, sympy.sqrt, sympy.cbrt, sympy.diff, sympy.S, sympy.det, sympy.trace, abs, range, len)
+_DEEPEST = 40  # of the names and functions that are followed
+_LONGEST_LOOP = 200
 
 
 class _NotRepeated(Exception):
@@ -46,61 +48,69 @@ class _NotRepeated(Exception):
 
 
 @dataclass(frozen=True)
-class Pair:
+class _Pair:
     value: Any  # as Python and SymPy make it
     written: Any  # as it was meant
 
 
-def same(value: Any) -> Pair:
+def _plain(value: Any) -> _Pair:
     is_decimal = isinstance(value, float | sympy.Float) and is_typed(value)
-    return Pair(value, sympy.Rational(Fraction(str(value))) if is_decimal else value)
+    return _Pair(value, sympy.Rational(Fraction(str(value))) if is_decimal else value)
 
 
-@dataclass
-class Replay:
-    variables: Mapping[str, Variable]
-    is_tied: Callable[[Any, Any], bool]  # does a given tie something in the expression to the symbol?
+def _collected(kind: type, pairs: list[_Pair]) -> _Pair:
+    value = kind(pair.value for pair in pairs)
+    return _Pair(value, value if all(p.value is p.written for p in pairs) else kind(pair.written for pair in pairs))
 
-    def arguments(self, frame: FrameType | None) -> Callable[[int | str, Any], Any]:
-        """A function from an argument's place or keyword, and its value, to that value as it was written."""
-        site = call_site(frame)
-        nodes: dict[int | str | None, ast.expr] = {}
-        if site:
-            nodes = {keyword.arg: keyword.value for keyword in site[0].keywords} | dict(enumerate(site[0].args))  # type: ignore[assignment]
-        return lambda key, value: self._restored(nodes[key], value, site[1], 0) if site and key in nodes else value
 
-    def _restored(self, node: ast.expr, value: Any, place: Place, depth: int) -> Any:
-        if isinstance(value, list | tuple) and isinstance(node, ast.List | ast.Tuple) and len(node.elts) == len(value):
-            return type(value)(self._restored(*both, place, depth) for both in zip(node.elts, value, strict=True))
+def written_arguments(frame: FrameType | None, undoing: Undoing) -> Callable[[int | str, Any], Any]:
+    """For the call that the frame is making: from an argument's place or keyword, and its value, to it as written."""
+    if (site := call_site(frame)) is None:
+        return lambda key, value: value
+    nodes: dict[Any, ast.expr] = dict(enumerate(site[0].args)) | {word.arg: word.value for word in site[0].keywords}
+    replay = _Replay(undoing)
+    return lambda key, value: replay.restored(nodes[key], value, site[1], 0) if key in nodes else value
+
+
+class _Replay:
+    def __init__(self, undoing: Undoing) -> None:
+        self.undoing = undoing
+        self._known: dict[tuple[ast.expr, int], _Pair] = {}
+
+    def restored(self, node: ast.expr, value: Any, place: Place, depth: int) -> Any:
+        if type(value) in (list, tuple) and isinstance(node, ast.List | ast.Tuple) and len(node.elts) == len(value):
+            return type(value)(self.restored(*both, place, depth) for both in zip(node.elts, value, strict=True))
         if isinstance(value, dict) and isinstance(node, ast.Dict) and len(node.values) == len(value):
             pairs = zip(node.values, value.items(), strict=True)
-            return {key: self._restored(part, item, place, depth) for part, (key, item) in pairs}
-        if isinstance(node, ast.Name) and isinstance(value, list | tuple | dict):
-            origin = place.origin(node.id) if depth < _DEEPEST else None
-            return self._restored(origin[0], value, origin[1], depth + 1) if origin else value
-        if not isinstance(value, sympy.Basic | float | bool) or isinstance(node, ast.Constant):
+            return {key: self.restored(part, item, place, depth) for part, (key, item) in pairs}
+        if not isinstance(value, sympy.Basic | float | bool | list | tuple | dict) or isinstance(node, ast.Constant):
             return value
         try:
-            pair = self._of(node, place, depth)
+            pair = self._of(node, place, depth, value)
+            if pair.written is pair.value or type(pair.value) is not type(value) or pair.value != value:
+                return value
+            if isinstance(pair.written, sympy.Basic):
+                from_sympy(pair.written, rounded=True)
         except Exception:  # whatever cannot be repeated is taken as SymPy built it
             return value
-        return pair.written if type(pair.value) is type(value) and pair.value == value else value
+        return pair.written
 
-    def _of(self, node: ast.expr, place: Place, depth: int) -> Pair:
-        def each(*parts: ast.expr) -> list[Pair]:
+    def _of(self, node: ast.expr, place: Place, depth: int, expected: Any = None) -> _Pair:
+        def each(*parts: ast.expr) -> list[_Pair]:
             return [self._of(part, place, depth) for part in parts]
 
         match node:
             case ast.Constant(value):
-                return same(value)
+                return _plain(value)
             case ast.Name(name):
                 return self._named(name, place, depth)
             case ast.Tuple(parts) | ast.List(parts):
-                kind, pairs = tuple if isinstance(node, ast.Tuple) else list, each(*parts)
-                return Pair(kind(pair.value for pair in pairs), kind(pair.written for pair in pairs))
+                return _collected(tuple if isinstance(node, ast.Tuple) else list, each(*parts))
+            case ast.ListComp() | ast.GeneratorExp():
+                return _collected(list, list(self._looped(node.elt, node.generators, place, depth)))
             case ast.Dict(keys, values) if None not in keys:
-                items = list(zip(each(*filter(None, keys)), each(*values), strict=True))
-                return Pair({k.value: v.value for k, v in items}, {k.written: v.written for k, v in items})
+                items = zip(each(*filter(None, keys)), each(*values), strict=True)
+                return _collected(dict, [_collected(tuple, list(item)) for item in items])
             case ast.BinOp(left, op, right) | ast.Compare(left, [op], [right]):
                 return self._applied(_OPERATORS[type(op)], each(left, right), {})
             case ast.UnaryOp(op, operand):
@@ -108,57 +118,69 @@ class Replay:
             case ast.Subscript(base, index):
                 owner, key = each(base, index)
                 if isinstance(owner.value, sympy.Basic | MatrixFamily) or type(owner.value) in (list, tuple, dict):
-                    return Pair(owner.value[key.value], owner.written[key.value])
+                    value = owner.value[key.value]
+                    return _plain(value) if owner.written is owner.value else _Pair(value, owner.written[key.value])
             case ast.Attribute(base, name):
                 (owner,) = each(base)
                 if isinstance(owner.value, sympy.Basic) and name in ("T", "I", "lhs", "rhs"):
-                    return self._applied(operator.attrgetter(name), [owner], {})
-                if isinstance(owner.value, ModuleType) or owner.value is sympy.S:
-                    return same(getattr(owner.value, name))
-            case ast.Call(ast.Attribute(base, name), parts, keywords) if name in _METHODS:
-                (owner,), named = each(base), {k.arg or "": self._of(k.value, place, depth) for k in keywords}
-                if isinstance(owner.value, sympy.Basic):
-                    method = {"subs": _subs, "diff": sympy.diff}.get(name) or operator.methodcaller(name)
-                    return self._applied(method, [owner, *each(*parts)], named)
-                return self._called(getattr(owner.value, name), each(*parts), named, depth)
+                    return self._applied(inverse if name == "I" else operator.attrgetter(name), [owner], {})
+                is_stored = isinstance(owner.value, ModuleType) or name in getattr(owner.value, "__dict__", ())
+                if is_stored or owner.value is sympy.S or isfunction(getattr(type(owner.value), name, None)):
+                    return _plain(getattr(owner.value, name))
             case ast.Call(function, parts, keywords):
                 named = {keyword.arg or "": self._of(keyword.value, place, depth) for keyword in keywords}
-                return self._called(each(function)[0].value, each(*parts), named, depth)
+                if isinstance(function, ast.Attribute) and isinstance(
+                    (own := each(function.value)[0]).value, sympy.Basic
+                ):
+                    return self._applied(_METHODS[function.attr], [own, *each(*parts)], named, expected)
+                return self._called(each(function)[0].value, each(*parts), named, depth, expected)
         raise _NotRepeated
 
-    def _named(self, name: str, place: Place, depth: int) -> Pair:
-        if isinstance(value := place.names[name], Pair):
+    def _named(self, name: str, place: Place, depth: int) -> _Pair:
+        """A name that has been given another value since is worked out afresh."""
+        if isinstance(value := place.names.get(name), _Pair):
             return value
-        is_made = isinstance(value, sympy.Basic | float | list | tuple | dict)
-        origin = place.origin(name) if is_made and depth < _DEEPEST else None
-        if origin is None:
-            return same(value)
-        key = origin[0], id(value)
-        if key not in self._known:
-            written = self._restored(origin[0], value, origin[1], depth + 1)
-            self._known[key] = same(value) if written is value else Pair(value, written)
+        is_stale = place.is_reassigned(name)
+        is_made = is_stale or isinstance(value := place.names[name], sympy.Basic | float | list | tuple | dict)
+        if (origin := place.origin(name) if is_made and depth < _DEEPEST else None) is None:
+            return _plain(place.names[name])
+        if (key := (origin[0], 0 if is_stale else id(value))) not in self._known:
+            if is_stale:
+                self._known[key] = self._of(*origin, depth + 1)
+            else:
+                written = self.restored(origin[0], value, origin[1], depth + 1)
+                self._known[key] = _plain(value) if written is value else _Pair(value, written)
         return self._known[key]
 
-    def __post_init__(self) -> None:
-        self._known: dict[tuple[ast.expr, int], Pair] = {}
+    def _looped(self, body: ast.expr, loops: list[ast.comprehension], place: Place, depth: int) -> Iterator[_Pair]:
+        if not loops:
+            yield self._of(body, place, depth)
+            return
+        loop, items = loops[0], self._of(loops[0].iter, place, depth)
+        is_plain = isinstance(loop.target, ast.Name) and not loop.ifs and type(items.value) in (list, tuple, range)
+        if not is_plain or len(items.value) > _LONGEST_LOOP:
+            raise _NotRepeated
+        for value, written in zip(items.value, items.written, strict=True):
+            names = {ast.unparse(loop.target): _plain(value) if written is value else _Pair(value, written)}
+            yield from self._looped(body, loops[1:], replace(place, names=ChainMap(names, place.names)), depth)
 
-    def _called(self, function: Any, parts: list[Pair], named: dict[str, Pair], depth: int) -> Pair:
+    def _called(self, function: Any, parts: list[_Pair], named: dict[str, _Pair], depth: int, expected: Any) -> _Pair:
         home = getattr(function, "__module__", None) or ""
+        if function is sum and len(parts) == 1 and type(parts[0].value) in (list, tuple):
+            terms = map(_Pair, parts[0].value, parts[0].written)
+            return reduce(lambda total, term: self._applied(operator.add, [total, term], {}), terms)
         is_ours = isinstance(function, FunctionType) and home.startswith(("symderiv.stats", "symderiv.notation"))
+        is_ours |= getattr(function, "__qualname__", "") == "Statements.formula"
         is_class = isinstance(function, type) and issubclass(function, sympy.Basic)
         if is_ours or is_class or any(function is pure for pure in _PURE):
-            return self._applied(function, parts, named)
-        found = (
-            isinstance(function, FunctionType)
-            and not home.startswith(("sympy.", "symderiv."))
-            and definition_of(function)
-        )
-        if not found or depth >= _DEEPEST:
+            return self._applied(function, parts, named, expected)
+        is_authors = isinstance(function, FunctionType) and not home.startswith(("sympy.", "symderiv."))
+        if not is_authors or depth >= _DEEPEST or (found := definition_of(function)) is None:
             raise _NotRepeated
-        (definition, place), bound = found, inspect.signature(function).bind(*parts, **named)
+        (definition, place), bound = found, signature(function).bind(*parts, **named)
         bound.apply_defaults()
-        names = {name: value if isinstance(value, Pair) else same(value) for name, value in bound.arguments.items()}
-        place = replace(place, names=ChainMap(names, place.names))  # type: ignore[arg-type]
+        names = {name: value if isinstance(value, _Pair) else _plain(value) for name, value in bound.arguments.items()}
+        place = replace(place, names=ChainMap(names, place.names))
         for statement in definition.body if isinstance(definition.body, list) else [ast.Return(definition.body)]:
             match statement:
                 case ast.Return(ast.expr() as value):
@@ -171,84 +193,20 @@ class Replay:
                     break
         raise _NotRepeated
 
-    def _applied(self, function: Any, parts: list[Pair], named: dict[str, Pair]) -> Pair:
-        value = function(*(part.value for part in parts), **{key: part.value for key, part in named.items()})
+    def _applied(self, function: Any, parts: list[_Pair], named: dict[str, _Pair], expected: Any = None) -> _Pair:
+        """A slow step is not repeated if its value is the one `expected`, and nothing is to be changed."""
         operands, options = [part.written for part in parts], {key: part.written for key, part in named.items()}
-        if function in (operator.truediv, operator.pow) and all(type(part) is int for part in operands):
-            operands = [sympy.Integer(part) for part in operands]
-        is_plain = all(
-            a is b.value for a, b in zip([*operands, *options.values()], [*parts, *named.values()], strict=True)
-        )
+        is_plain = all(part.written is part.value for part in (*parts, *named.values()))
+        is_slow = any(function is slow for slow in _SLOW)
+        undone = self.undoing.undone(function, operands, options, None) if is_slow and function in CALCULUS else None
+        if is_slow and is_plain and undone is None and expected is not None:
+            return _Pair(expected, expected)
+        value = function(*(part.value for part in parts), **{key: part.value for key, part in named.items()})
+        if is_slow:
+            unevaluated = CALCULUS[function](*operands, **options) if function in CALCULUS else operands[0]
+            return _Pair(value, value if is_plain and undone is None else unevaluated)
+        if function in (operator.truediv, operator.pow) and isinstance(value, float):
+            operands, is_plain = [sympy.sympify(part, strict=True) for part in operands], False
         result = value if is_plain else function(*operands, **options)
-        if isinstance(result, sympy.Basic):
-            undone = self._undone(function, operands, options, result)
-            result = result if undone is None else undone
-        return Pair(value, result)
-
-    def _undone(self, function: Any, operands: list[Any], options: dict[str, Any], result: Any) -> Any:
-        """The step left as it stands, if its result has lost something."""
-        if function is _subs or function is sympy.diff:
-            return (self._put_in if function is _subs else self._differentiated)(operands, options, result)
-        function = _RELATIONS.get(function, function)
-        is_relation = isinstance(function, type) and issubclass(function, sympy.Rel)
-        if is_relation and isinstance(result, BooleanAtom):
-            return function(*operands, evaluate=False)
-        if options or not all(isinstance(part, sympy.Basic | int) for part in operands):
-            return None
-        if (undone := _unevaluated(function, [sympy.sympify(part, strict=True) for part in operands])) is None:
-            return None
-        return None if is_kept(needs(undone), result, self.variables) else undone
-
-    def _put_in(self, operands: list[Any], options: dict[str, Any], result: Any) -> Any:
-        body, *rest = operands
-        pairs = [rest] if len(rest) == 2 else rest[0].items() if isinstance(rest[0], dict) else rest[0]
-        pairs = [(old, sympy.sympify(new, strict=True)) for old, new in pairs]
-        if not isinstance(body, sympy.Expr) or not all(isinstance(old, sympy.Symbol) for old, _ in pairs):
-            return None
-        incoming = set().union(*(new.free_symbols for _, new in pairs))
-        if incoming & {old for old, _ in pairs} and len(pairs) > 1 and not options:
-            return None  # one after another, in an order of SymPy's own
-        values = dict(pairs)
-        wanted = [moved for need in needs(body) for moved in _after(need, values)]
-        is_captured = any(incoming & {*part.variables} for part in binders_in(body)) if incoming else False
-        if is_captured or not is_kept(wanted, result, self.variables) or any(self.is_tied(body, old) for old in values):
-            return operation("at", body, *(part for pair in pairs for part in pair), shape=shape_of(body))
-        return None
-
-    def _differentiated(self, operands: list[Any], options: dict[str, Any], result: Any) -> Any:
-        body, *by = operands
-        if options or shape_of(body) or not by or not all(isinstance(part, sympy.Symbol | int) for part in by):
-            return None
-        symbols = [part for part in by if isinstance(part, sympy.Symbol)]
-        is_real = not result.has(sympy.re, sympy.im, sympy.Heaviside) and not body.has(sympy.Piecewise)
-        if is_real and is_kept(needs(body), result, self.variables) and not any(self.is_tied(body, x) for x in symbols):
-            return None
-        return sympy.Derivative(body, *by)
-
-
-def _subs(expression: Any, *arguments: Any, **options: Any) -> Any:
-    return expression.subs(*arguments, **options)
-
-
-def _after(need: Need, values: dict[Any, Any]) -> list[Need]:
-    kind, part = need
-    if part.free_symbols.isdisjoint(values):
-        return [need]
-    moved = part.subs(values, simultaneous=True)
-    return power_needs(moved, sympy.S.NegativeOne) if kind == "nonzero" else [(kind, moved)]
-
-
-def _unevaluated(function: Any, parts: list[Any]) -> Any:
-    shapes = [shape for part in parts if (shape := shape_of(part))]
-    if function in (operator.mul, operator.matmul) and len(shapes) == 2:
-        return operation("matmul", *parts, shape=(shapes[0][0], shapes[1][1]))
-    if function is operator.sub:
-        return operation("add", parts[0], -parts[1], shape=next(iter(shapes), None))
-    if op := {operator.add: "add", operator.mul: "mul", operator.truediv: "div", operator.pow: "pow"}.get(function):
-        return None if op == "pow" and shapes else operation(op, *parts, shape=next(iter(shapes), None))
-    if function in _ROOTS:
-        return operation("sqrt", *parts) if function is sympy.sqrt else operation("pow", *parts, sympy.Rational(1, 3))
-    if isinstance(function, sympy.FunctionClass) and not shapes:
-        undone = function(*parts, evaluate=False)
-        return operation(op, *parts) if (op := operator_of(undone)) and len(parts) == len(undone.args) else None
-    return None
+        undone = self.undoing.undone(function, operands, options, result) if isinstance(result, sympy.Basic) else None
+        return _Pair(value, result if undone is None else undone)

@@ -6,8 +6,9 @@ import ast
 import linecache
 from collections import ChainMap
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
+from math import inf
 from types import CodeType, FrameType
 from typing import Any
 
@@ -32,7 +33,7 @@ class Source:
                 self.calls[node.end_lineno, node.end_col_offset] = node, scopes
             elif isinstance(node, ast.Assign | ast.AnnAssign | ast.AugAssign):
                 for target in node.targets if isinstance(node, ast.Assign) else [node.target]:
-                    for name, value in _bindings(target, None if isinstance(node, ast.AugAssign) else node.value):
+                    for name, value in _bindings(target, _value_of(node)):
                         self.assigned.setdefault((scopes[0], name), []).append((node.end_lineno or 0, value))
             elif isinstance(node, ast.FunctionDef | ast.Lambda):
                 self.functions.setdefault(node.lineno, []).append(node)
@@ -42,6 +43,12 @@ class Source:
     def assignment(self, name: str, scope: ast.AST, before: float) -> tuple[int, ast.expr | None] | None:
         earlier = (found for found in self.assigned.get((scope, name), ()) if found[0] < before)
         return max(earlier, key=lambda found: found[0], default=None)
+
+
+def _value_of(statement: ast.Assign | ast.AnnAssign | ast.AugAssign) -> ast.expr | None:
+    if not isinstance(statement, ast.AugAssign):
+        return statement.value
+    return ast.copy_location(ast.BinOp(statement.target, statement.op, statement.value), statement)
 
 
 def _bindings(target: ast.expr, value: ast.expr | None) -> Iterator[tuple[str, ast.expr | None]]:
@@ -70,18 +77,18 @@ class Place:
     line: float
     names: Mapping[str, Any]
     frame: FrameType | None = None
+    now: float = inf  # the line that its innermost scope has reached
+
+    def is_reassigned(self, name: str) -> bool:
+        return any(self.line <= line < self.now for line, _ in self.source.assigned.get((self.scopes[0], name), ()))
 
     def origin(self, name: str) -> tuple[ast.expr, Place] | None:
         """The expression that may have given the name its value: the last assignment, or the caller's argument."""
         for depth, scope in enumerate(self.scopes):
-            if found := self.source.assignment(name, scope, self.line if depth == 0 else float("inf")):
+            if found := self.source.assignment(name, scope, inf if depth else self.line):
                 line, value = found
-                return value and (
-                    value,
-                    Place(
-                        self.source, self.scopes[depth:], value.lineno if depth == 0 else line, self.names, self.frame
-                    ),
-                )
+                there = replace(self, scopes=self.scopes[depth:], line=line)
+                return value and (value, replace(there, frame=None, now=inf) if depth else there)
             if isinstance(scope, ast.FunctionDef | ast.Lambda) and name in (formal := [a.arg for a in scope.args.args]):
                 site = call_site(self.frame.f_back) if self.frame and depth == 0 else None
                 argument = site and _argument(site[0], formal.index(name) - (formal[0] == "self"), name)
@@ -92,8 +99,8 @@ class Place:
         cells = self.names.get("_ih")  # IPython's record of its input
         for text in reversed(cells[:-1]) if isinstance(cells, list) else ():
             source = _parsed(text) if isinstance(text, str) and name in text else None
-            if source and (found := source.assignment(name, source.module, float("inf"))):
-                return found[1] and (found[1], Place(source, (source.module,), found[1].lineno, self.names))
+            if source and (found := source.assignment(name, source.module, inf)):
+                return found[1] and (found[1], Place(source, (source.module,), found[0], self.names))
         return None
 
 
@@ -113,7 +120,7 @@ def call_site(frame: FrameType | None) -> tuple[ast.Call, Place] | None:
     names = ChainMap(
         dict(frame.f_locals) if frame.f_locals is not frame.f_globals else {}, frame.f_globals, frame.f_builtins
     )
-    return found[0], Place(source, found[1], found[0].lineno, names, frame)
+    return found[0], Place(source, found[1], found[0].lineno, names, frame, found[0].lineno)
 
 
 @lru_cache(maxsize=8)
@@ -129,4 +136,4 @@ def definition_of(function: Callable[..., Any]) -> tuple[ast.FunctionDef | ast.L
         return None
     cells = {name: cell.cell_contents for name, cell in zip(code.co_freevars, function.__closure__ or (), strict=True)}
     names = ChainMap(cells, function.__globals__, function.__builtins__)  # type: ignore[attr-defined]
-    return found[0], Place(source, (source.module,), float("inf"), names)
+    return found[0], Place(source, (source.module,), inf, names)

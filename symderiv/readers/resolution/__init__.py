@@ -12,7 +12,7 @@ from symderiv.readers.resolution.indices import quantified
 from symderiv.readers.resolution.meaning import resolve
 from symderiv.readers.resolution.orders import with_orders
 from symderiv.readers.resolution.scope import with_plain_limits
-from symderiv.readers.resolution.ties import is_tied
+from symderiv.readers.resolution.ties import is_tied, tied_names
 
 __all__ = [
     "completed",
@@ -20,6 +20,7 @@ __all__ = [
     "quantified",
     "resolve",
     "settle",
+    "tied_names",
     "with_constants",
     "with_orders",
     "with_plain_limits",

@@ -107,6 +107,11 @@ def _is_differential(tie: Tie, name: str) -> bool:
     return any(node.op == "diff" and node.args[1].value == name for node in tie.relation.walk())
 
 
+def tied_names(term: Term, context: Context) -> frozenset[str]:
+    """The symbols on which the term depends through the givens."""
+    return frozenset(name for name in context.names - term.free if is_tied(term, name, context))
+
+
 def is_tied(term: Term, name: str, context: Context) -> bool:
     """Does a given make something in the term move with the symbol?"""
     return name not in context.random_names and motion(name, ties_in(context), context).reaches(term)

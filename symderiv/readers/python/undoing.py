@@ -1,0 +1,117 @@
+"""One step of building a SymPy expression, left undone if doing it would change the meaning."""
+
+import operator
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import sympy
+from sympy.logic.boolalg import BooleanAtom
+
+from symderiv.algebra.context import Variable
+from symderiv.notation.operations import operation, shape_of
+from symderiv.notation.sympy_objects import binders_in
+from symderiv.notation.sympy_reader import operator_of
+from symderiv.readers.python.cancellation import Need, is_kept, needs, power_needs
+
+_RELATIONS = {operator.lt: sympy.Lt, operator.le: sympy.Le, operator.gt: sympy.Gt, operator.ge: sympy.Ge}
+_ARITHMETIC = {operator.add: "add", operator.mul: "mul", operator.truediv: "div", operator.pow: "pow"}
+CALCULUS = {sympy.limit: sympy.Limit, sympy.integrate: sympy.Integral, sympy.summation: sympy.Sum}
+
+
+def subs(expression: Any, *arguments: Any, **options: Any) -> Any:
+    return expression.subs(*arguments, **options)
+
+
+def xreplace(expression: Any, values: Any) -> Any:
+    return expression.xreplace(values)
+
+
+def inverse(matrix: Any) -> Any:
+    return matrix.inv()
+
+
+@dataclass(frozen=True)
+class Undoing:
+    variables: Mapping[str, Variable]
+    is_tied: Callable[[Any, Any], bool]  # does a given tie something in the expression to the symbol?
+
+    def undone(self, function: Any, operands: list[Any], options: dict[str, Any], result: Any) -> Any:
+        """The step as it stands, or None if its result has lost nothing."""
+        if function in (subs, xreplace):
+            return self._put_in(operands, result, at_once=function is xreplace or bool(options.get("simultaneous")))
+        if function is sympy.diff:
+            return None if options else self._differentiated(operands, result)
+        if function in CALCULUS:
+            body, *by = operands
+            symbols = [
+                part[0] if isinstance(part, tuple) else part for part in by[: 1 if function is sympy.limit else None]
+            ]
+            return CALCULUS[function](*operands, **options) if any(self.is_tied(body, x) for x in symbols) else None
+        function = _RELATIONS.get(function, function)
+        if isinstance(function, type) and issubclass(function, sympy.Rel) and isinstance(result, BooleanAtom):
+            return function(*operands, evaluate=False)
+        if options or not all(isinstance(part, sympy.Basic | int) for part in operands):
+            return None
+        undone = _unevaluated(function, [sympy.sympify(part, strict=True) for part in operands])
+        return None if undone is None or is_kept(needs(undone), result, self.variables) else undone
+
+    def _put_in(self, operands: list[Any], result: Any, *, at_once: bool) -> Any:
+        body, *rest = operands
+        pairs = [rest] if len(rest) == 2 else rest[0].items() if isinstance(rest[0], dict) else rest[0]
+        values = {old: sympy.sympify(new, strict=True) for old, new in pairs}
+        if not isinstance(body, sympy.Expr) or not all(isinstance(old, sympy.Symbol) for old in values):
+            return None
+        incoming = set().union(*(new.free_symbols for new in values.values()))
+        if incoming & values.keys() and len(values) > 1 and not at_once:
+            return None  # one after another, in an order of SymPy's own
+        wanted = [moved for need in needs(body) for moved in _after(need, values)]
+        is_captured = any(incoming & {*part.variables} and part.has(*values) for part in binders_in(body))
+        if is_captured or not is_kept(wanted, result, self.variables) or any(self.is_tied(body, x) for x in values):
+            return operation("at", body, *(part for pair in values.items() for part in pair), shape=shape_of(body))
+        return None
+
+    def _differentiated(self, operands: list[Any], result: Any) -> Any:
+        """SymPy takes the variable to be complex, and sees no jump between pieces."""
+        body, *by = operands
+        if shape_of(body) or not by or not all(isinstance(part, sympy.Symbol | int) for part in by):
+            return None
+        is_smooth = not result.has(sympy.re, sympy.im, sympy.Heaviside, sympy.Piecewise) and not body.has(
+            sympy.Piecewise
+        )
+        is_tied = any(self.is_tied(body, part) for part in by if isinstance(part, sympy.Symbol))
+        return (
+            None
+            if is_smooth and not is_tied and is_kept(needs(body), result, self.variables)
+            else sympy.Derivative(body, *by)
+        )
+
+
+def _after(need: Need, values: dict[Any, Any]) -> list[Need]:
+    kind, part = need
+    if part.free_symbols.isdisjoint(values):
+        return [need]
+    moved = part.subs(values, simultaneous=True)
+    exponent = {"nonzero": sympy.S.NegativeOne, "nonnegative": sympy.S.Half}.get(kind)
+    return [] if kind == "value" else [(kind, moved)] if exponent is None else power_needs(moved, exponent)
+
+
+def _unevaluated(function: Any, parts: list[Any]) -> Any:
+    shapes = [shape for part in parts if (shape := shape_of(part))]
+    shape = next(iter(shapes), None)
+    if any(isinstance(part, sympy.MatrixBase) for part in parts):
+        return None
+    if function is inverse or (function is operator.pow and shape and parts[1] == -1):
+        return operation("inverse", parts[0], shape=shape)
+    if function in (operator.mul, operator.matmul) and len(shapes) == 2:
+        return operation("matmul", *parts, shape=(shapes[0][0], shapes[1][1]))
+    if function is operator.sub:
+        return operation("add", parts[0], -parts[1], shape=shape)
+    if function in _ARITHMETIC:
+        return None if function is operator.pow and shape else operation(_ARITHMETIC[function], *parts, shape=shape)
+    if function in (sympy.sqrt, sympy.cbrt):
+        return operation("sqrt", *parts) if function is sympy.sqrt else operation("pow", *parts, sympy.Rational(1, 3))
+    if isinstance(function, sympy.FunctionClass) and not shape:
+        undone = function(*parts, evaluate=False)
+        return operation(op, *parts) if (op := operator_of(undone)) and len(parts) == len(undone.args) else None
+    return None
