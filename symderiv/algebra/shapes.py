@@ -88,6 +88,14 @@ def shaped(term: Term, context: Context) -> tuple[Term, Context]:
     return term, Context(context.declaring(*matrices, *counts).variables, tuple(givens))
 
 
+def fits(term: Term, context: Context) -> bool:
+    """Do the sizes in the term and the givens agree?"""
+    try:
+        return not has_matrices(Term("and", (term, *context.givens)), context) or bool(shaped(term, context))
+    except ShapeError:
+        return False
+
+
 class Shapes:
     def __init__(self, context: Context, unstated: frozenset[Term] = frozenset()) -> None:
         self.context, self._unstated = context, set(unstated)

@@ -1,6 +1,7 @@
 """A whole proof: the sides have values, and a method shows the relation, if need be case by case."""
 
 from symderiv.algebra.operators import CALCULUS, RELATIONS
+from symderiv.algebra.shapes import fits
 from symderiv.algebra.term import Term
 from symderiv.derivation.step import Step
 from symderiv.evaluation import holds_at
@@ -50,6 +51,8 @@ def _if_defined(relation: Term, prover: Prover) -> Step | None:
 
 def _by_cases(relation: Term, prover: Prover, units: int, depth: int) -> Step | None:
     for way, cases in restatements(relation, prover):
+        if not all(fits(part, context) for part, context in cases):  # a value was put in for a size
+            continue
         steps = []
         for part, context in cases:
             if len(cases) > 1 and context.givens and impossible([], prover.afresh(context)):

@@ -22,7 +22,6 @@ from symderiv.provers.search.evidence import checked
 from symderiv.provers.search.hypothesis_search import by_hypothesis
 from symderiv.provers.search.numerical import by_brackets, by_crossings, by_estimates
 from symderiv.provers.search.proposals import solver_points
-from symderiv.provers.unsupported import unsupported
 
 _ALL_WORK = 30_000  # more than the stages together may spend, so that none starves a later one
 _NO_EXAMPLE = "no point that satisfies the givens was found; you can name one as an example"
@@ -38,8 +37,6 @@ def decide(relation: Term, context: Context, hint: Term | None = None) -> Findin
 
     The `hint` narrows the search for a point that satisfies them, and plays no part in the proof.
     """
-    if form := unsupported(relation, context):
-        return Finding(Verdict.UNKNOWN, reason=f"no method handles {form}")
     return _Inquiry(relation, context, hint).finding()
 
 

@@ -1,37 +1,83 @@
-"""Givens that define a matrix, put in for it. Sound because the two are equal throughout the context."""
+"""Givens that define a matrix, or a number by matrices. Sound because the sides are equal with probability 1."""
+
+from dataclasses import dataclass
 
 from symderiv.algebra.context import Context, Sort
-from symderiv.algebra.operators import MOMENTS
-from symderiv.algebra.shapes import has_matrices, shaped
+from symderiv.algebra.operators import MOMENTS, MOVING
+from symderiv.algebra.shapes import SIZED, has_matrices, is_matrix_name
 from symderiv.algebra.substitution import substitute
-from symderiv.algebra.term import ZERO, Term, call, conjuncts
+from symderiv.algebra.term import ZERO, Term, fresh, sym
+from symderiv.provers.matrices.entry_sums import with_units
+from symderiv.provers.matrices.products import Products, zeros
+from symderiv.provers.moments.premises import unquantified
+from symderiv.provers.outcomes import lasting_givens
+from symderiv.provers.randomness import variables
 
 
-def is_about_matrices(relation: Term, context: Context) -> bool:
-    """Do matrices stand in the relation, or in a given about one of its symbols?"""
-    givens = (given for given in context.givens if given.free & relation.free)
-    return any(has_matrices(term, context) for term in (relation, *givens))
+@dataclass(frozen=True)
+class Definition:
+    head: Term  # a symbol, or a member of a family at symbols
+    value: Term
+    given: Term
+
+    def at(self, member: Term) -> Term:
+        return substitute(
+            self.value, {name.value: index for name, index in zip(self.head.args, member.args, strict=True)}
+        )
 
 
-def written_out(relation: Term, context: Context) -> tuple[Term, Context, dict[str, Term]]:
-    """The relation and context with all sizes stated and without defined matrices; and those definitions."""
-    relation, context = shaped(relation, context)
-    givens, defined = [part for given in context.givens for part in conjuncts(given)], dict[str, Term]()
-    # These look beyond the point at hand, where a given need not hold.
-    if Term("and", (relation, *givens)).has("diff", "limit", "at", "order", *MOMENTS):
-        return relation, context, defined
-    while found := next(filter(None, (_definition(given, context) for given in givens)), None):
-        given, values = found
-        # What remains of the given is that its inverses exist.
-        givens = [substitute(other, values) for other in givens if other != given]
-        givens += [call("eq", value, value) for value in values.values()]
-        relation = substitute(relation, values)
-        defined = {name: substitute(value, values) for name, value in defined.items()} | values
-    return relation, Context(context.variables, tuple(givens)), defined
+def definitions_in(context: Context) -> dict[str, Definition]:
+    """By name. None leads back to itself."""
+    found: dict[str, Definition] = {}
+    givens = lasting_givens(context)
+    laws = [unquantified(given)[0] for given in givens if given.has("distributed")]
+    kept = {law.args[0].value for law in laws if law.op == "distributed" and law.args[0].op in ("sym", "idx")}
+    kept |= {name for variable in context.variables for size in variable.shape or () for name in size.free}
+    kept |= {name for given in givens for node in given.walk() if node.op in SIZED for name in node.free}
+    for given in givens:
+        body, bound = unquantified(given)
+        for head, value in (body.args, body.args[::-1]) if body.op == "eq" and has_matrices(body, context) else ():
+            if _defines(head, value, bound, context) and head.value not in {*kept, *found, *_reached(value, found)}:
+                found[head.value] = Definition(
+                    head, zeros(Products(context).of(head)) if value == ZERO else value, given
+                )
+                break
+    return found
 
 
-def _definition(given: Term, context: Context) -> tuple[Term, dict[str, Term]] | None:
-    for name, value in (given.args, given.args[::-1]) if given.op == "eq" else ():
-        if name.op == "sym" and context[name.value].sort is Sort.MATRIX and name.value not in value.free:
-            return None if value == ZERO else (given, {name.value: value})
-    return None
+def with_definitions(term: Term, definitions: dict[str, Definition], shapes: Products) -> Term:
+    while names := term.free & definitions.keys():
+        before, term = term, with_units(term, shapes, names)
+        term = substitute(term, {name: definitions[name].value for name in names if not definitions[name].head.args})
+        term = _with_members(term, {name: definitions[name] for name in names if definitions[name].head.args})
+        if term == before:
+            break
+    return term
+
+
+def _with_members(term: Term, definitions: dict[str, Definition]) -> Term:
+    if term.free.isdisjoint(definitions) or term.op in (*MOVING, "iid"):
+        return term
+    incoming = frozenset().union(*(definition.given.free for definition in definitions.values()))
+    if term.variables and (bound := term.variables[0]).value in incoming:
+        name = fresh(bound.value, incoming | term.args[0].free)
+        term = term.with_args([substitute(term.args[0], {bound.value: name}), name, *term.args[2:]])
+    term = term.with_args(_with_members(arg, definitions) for arg in term.args)
+    return definitions[term.value].at(term) if term.op == "idx" and term.value in definitions else term
+
+
+def _defines(head: Term, value: Term, bound: list[str], context: Context) -> bool:
+    """A name for a moment is kept, so that closed forms use it."""
+    if head.op not in ("sym", "idx") or sorted(head.args, key=str) != [sym(name) for name in sorted(bound)]:
+        return False
+    variable = context[head.value]
+    if variable.sort is Sort.MATRIX and not is_matrix_name(head, context):
+        return False
+    is_constant = not variable.is_random and not variable.domain.integer
+    return value.op not in MOMENTS and (variable.is_random or (is_constant and not variables(value, context)))
+
+
+def _reached(term: Term, definitions: dict[str, Definition]) -> set[str]:
+    return set(term.free).union(
+        *(_reached(definitions[name].value, definitions) for name in term.free & {*definitions})
+    )

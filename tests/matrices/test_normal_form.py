@@ -10,9 +10,8 @@ import pytest
 from symderiv.algebra.context import Context, Sort, Variable
 from symderiv.algebra.term import call, sym
 from symderiv.errors import InputError
-from symderiv.provers.identities.form import Form
-from symderiv.provers.matrices.definiteness import Definiteness
-from symderiv.provers.matrices.reading import REWRITES, Reader
+from symderiv.provers.matrices.algebra.definiteness import Sign
+from symderiv.provers.matrices.algebra.reading import reader_for
 from symderiv.provers.methods import prover_for
 from symderiv.provers.strategy import decide
 from symderiv.readers.text import read_claim, read_formula
@@ -74,6 +73,7 @@ def evaluated(term, point):
             "neg": lambda: -args[0],
             "div": lambda: args[0] / args[1],
             "pow": lambda: args[0] ** args[1],
+            "zeros": lambda: mpmath.zeros(*map(int, args)),
             "identity": lambda: mpmath.eye(int(args[0])),
         }.get(term.op, lambda: getattr(mpmath, term.op)(*args))()
     return as_number(value)
@@ -112,20 +112,20 @@ def test_normal_forms_and_definiteness_agree_with_numbers():
                 value = as_matrix(evaluated(term, point))
             except ZeroDivisionError:
                 continue
-            reader = Form(prover_for(context.assuming(call("positive_definite", sym("P")))), REWRITES).part(Reader)
-            known = Definiteness(reader, term)
+            reader = reader_for(prover_for(context.assuming(call("positive_definite", sym("P")))))
+            reader.learn(term)
             reader.read(term)
             reader.alphabet.rules.complete(20)
             reader.form.start_again()
-            form = reader.alphabet.written(reader.read(term), reader.alphabet.shapes.of(term)[0])
+            form = reader.simplified(term)
             assert mpmath.norm(value - evaluated(form, point)) < 1e-20 * (1 + mpmath.norm(value)), f"{term} as {form}"
-            if known.is_invertible(term):
+            if reader.is_invertible(term):
                 classified += 1
                 assert not is_singular(value), str(term)
-            if known.is_semidefinite(term):
+            if sign := reader.sign(term):
                 least = min(mpmath.eigsy((value + value.T) / 2, eigvals_only=True))
                 assert mpmath.norm(value - value.T) < 1e-30, str(term)
-                assert least > (1e-40 if known.is_definite(term) else -1e-30), str(term)
+                assert least > (1e-40 if sign is Sign.DEFINITE else -1e-30), str(term)
     assert classified > 2
 
 

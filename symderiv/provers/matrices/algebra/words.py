@@ -7,6 +7,7 @@ vanish.
 import heapq
 from collections.abc import Callable, Iterable
 
+from symderiv.provers.budget import Budget
 from symderiv.provers.identities.ratio import NoNormalForm, Ratio
 
 # A letter is twice a matrix's number, plus 1 if it is transposed. The empty word is an identity matrix.
@@ -61,8 +62,8 @@ def between(before: Word, polynomial: Polynomial, after: Word) -> Polynomial:
 class Rules:
     """Each rule replaces a word by words that come earlier in `order`, so rewriting ends."""
 
-    def __init__(self, is_nonzero: Callable[[Ratio], bool]) -> None:
-        self._is_nonzero = is_nonzero
+    def __init__(self, is_nonzero: Callable[[Ratio], bool], budget: Budget) -> None:
+        self._is_nonzero, self._budget = is_nonzero, budget
         self._rules: dict[Word, Polynomial] = {}
         self._overlaps: list[tuple[int, Word, Word, int]] = []
 
@@ -97,6 +98,7 @@ class Rules:
         while self._overlaps and steps:
             _, left, right, shared = heapq.heappop(self._overlaps)
             if left in self._rules and right in self._rules:
+                self._budget.spend()
                 first = between((), self._rules[left], right[shared:])
                 self.assume_zero(subtracted(first, between(left[:-shared], self._rules[right], ())))
                 steps -= 1

@@ -15,18 +15,24 @@ from symderiv.provers.identities.ratio import Ratio
 from symderiv.provers.identities.signs import shows
 from symderiv.provers.identities.sums import separated
 from symderiv.provers.identities.writing import written
-from symderiv.provers.matrices import words
-from symderiv.provers.matrices.alphabet import Alphabet, Letter
-from symderiv.provers.matrices.words import Polynomial, Word
+from symderiv.provers.matrices.algebra import words
+from symderiv.provers.matrices.algebra.alphabet import Alphabet, Letter
+from symderiv.provers.matrices.algebra.definiteness import Definiteness, Sign
+from symderiv.provers.matrices.algebra.words import Polynomial, Word
 
 Read = Callable[[Form, Term], Polynomial]
+
+_MOST_WRITTEN_OUT = 6
 
 
 def finite_sum(form: Form, node: Term, read: Read) -> Polynomial:
     alphabet, span = form.part(Alphabet), index_range(form, node)
     shape = alphabet.shapes.of(node)
+    if (count := span.length.integer) is not None and count <= _MOST_WRITTEN_OUT:
+        places = (written(span.lower + k) for k in range(count))
+        return words.added(*(read(form, substitute(node.args[0], {node.args[1].value: k})) for k in places))
     if not shows(form, "gt", span.length):
-        return alphabet.alone(alphabet.word(node, Letter(node, shape)))
+        return alphabet.letter(node, Letter(node, shape))
     body = read(span.inner, substitute(node.args[0], {node.args[1].value: span.index}))
     return words.added(*(_of_word(span, word, coefficient, read) for word, coefficient in body.items()))
 
@@ -52,7 +58,10 @@ def _letter(span: IndexRange, word: Word, piece: Ratio) -> Polynomial:
     other = next(iter(mirror)) if len(mirror) == 1 and next(iter(mirror.values())).constant == 1 else None
     chosen = word if other is None else min(word, other)
     term = span.node("sum", times(written(piece), inner.spelt(chosen, span.index)))
-    total = alphabet.alone(alphabet.word((span, chosen, piece.key), Letter(term, alphabet.shapes.of(term))))
-    if other == word:
-        alphabet.rules.assume_zero(words.subtracted(total, words.transposed(total)))
+    key, shape = (span, chosen, piece.key), alphabet.shapes.of(term)
+    is_new, total = key not in alphabet, alphabet.letter(key, Letter(term, shape))
+    if is_new and other == word and shape[0] == shape[1]:
+        alphabet.equate(total, words.transposed(total))
+        if sign := span.inner.part(Definiteness).sign({word: piece}, shape[0]):
+            span.outer.part(Definiteness).note(total, shape[0], invertible=sign is Sign.DEFINITE, semidefinite=True)
     return total if chosen == word else words.transposed(total)

@@ -1,0 +1,1 @@
+"""Means and covariances of random vectors and matrices, and the multivariate normal law."""
