@@ -9,7 +9,7 @@ import typer
 import exposure_error
 from exposure_error.cli import app
 
-SHARED = "alpha sides decimal date_order sheet missing runs seed workers scheduler checkpoint"
+SHARED = "alpha sides decimal date_order time_zone sheet missing runs seed workers scheduler checkpoint"
 PLAN = f"""{SHARED} theta odds_ratio per n power sigma2 sd sets series subpopulations sample exposure stratum date cases
     variance adjust categorical controls r2 iterate quadratic incidence residual_variance max_lag lag cumulative
     lag_effects theta_others adjust_lags error r2_error partial_r2_error error_variance log_error_variance gamma1 varrho

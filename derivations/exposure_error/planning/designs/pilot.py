@@ -22,7 +22,9 @@ def read_pilot(request: PlanRequest) -> Rows:
             raise InputError(f"The exposure {column!r} is named twice, so it is collinear with itself.")
     date = (request.date or "date") if request.series is not None else None
     roles = [name for name in (date, request.stratum, request.cases) if name]
-    table = read_table(getattr(request, request.source), [*roles, *request.exposure, *request.covariates], request)
+    table = read_table(
+        getattr(request, request.source), [*roles, *request.exposure, *request.covariates], request, date=date
+    )
     selection, stratum = select_sets(table, date, request.stratum)
     selection.add_exposure(request.exposure, request.lags)
     selection.add_covariates(request.covariates, request.categorical, request.adjust_lags)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from exposure_error.planning.tables import Table
+from exposure_error.planning.tables import Table, doubts
 from exposure_error.planning.tables.numbers import NotANumber
 from exposure_error.simulation.daily import Dates, time_strata
 from exposure_error.simulation.fitter import Flags, Floats
@@ -106,6 +106,7 @@ class RowSelection:
         self._rows_dropped = dict(table.skipped)
         self._sets_dropped: dict[str, int] = {}
         self._exposure: list[Floats] = []
+        self._first_terms: dict[str, int] = {}
         self._covariates: list[Floats] = []
         self._factors: list[Codes] = []
         self._categories: dict[str, int] = {}
@@ -134,6 +135,7 @@ class RowSelection:
     def add_exposure(self, columns: Sequence[str], lags: Sequence[int]) -> None:
         """A term for each column, or in a series for each lag of each."""
         for column in columns:
+            self._first_terms[column] = len(self._exposure)
             self._exposure += self._terms(column, self.table.numbers(column), lags)
 
     def add_covariates(self, columns: Sequence[str], categorical: Sequence[str] = (), max_lag: int = 0) -> None:
@@ -152,6 +154,8 @@ class RowSelection:
                     f"{self.table.name}: column {column!r} has {len(levels):,} categories, and a covariate may have "
                     f"{MAX_LEVELS:,}. Is it an identifier?"
                 )
+            if column not in categorical and column not in self.table.categorical:
+                self.table.warn(column, doubts.numbers_with_units(levels))
             self._categories[column] = len(levels)
             for term in self._terms(column, np.where(codes < 0, np.nan, codes), lags):
                 self._factors.append(np.nan_to_num(term).astype(np.intp))
@@ -176,6 +180,9 @@ class RowSelection:
         kept = self.kept
         labels, numbered = np.unique(sets[kept], return_inverse=True)
         weights = np.ones(len(labels)) if cases is None else np.bincount(numbered, cases[kept]).astype(float)
+        for column, place in self._first_terms.items():
+            self._doubt_variance(column, self._exposure[place][kept], numbered, weights)
+        usage = replace(usage, notes=tuple(self.table.warnings))
         if stratum is not None:
             usage = replace(usage, sets_used=len(labels), cases=None if cases is None else float(weights.sum()))
         return Rows(
@@ -186,6 +193,19 @@ class RowSelection:
             weights=weights,
             usage=usage,
         )
+
+    def _doubt_variance(self, column: str, values: Floats, sets: Codes, weights: Floats) -> None:
+        sizes = np.bincount(sets)
+        squares = (values - (np.bincount(sets, values) / sizes)[sets]) ** 2 * (weights / sizes)[sets]
+        if found := doubts.dominant_rows(squares):
+            rows, share = found
+            worst = rows[np.abs(values[rows] - np.median(values)).argmax()]
+            place = self.table.place(int(np.flatnonzero(self.kept)[worst]))
+            self.table.warn(
+                column,
+                f"{len(rows):,} of {len(values):,} rows carry {share:.0%} of the variance, such as {values[worst]:g} "
+                f"at {place}. The plan rests on them: check them, and name any code with --missing.",
+            )
 
     def usage(self, *, at_least: int) -> Usage:
         """The counts so far. Fewer rows than `at_least` are an error."""

@@ -65,7 +65,7 @@ def read_validation(request: PlanRequest) -> Calibration:
     measured, true = _columns(request)
     date = (request.date or "date") if request.series is not None else None
     context = [name for name in (date, request.stratum, *request.covariates) if name]
-    table = read_table(request.validation, [*measured, *true], request, optional=context)
+    table = read_table(request.validation, [*measured, *true], request, optional=context, date=date)
     dated = date in table.columns
     stratum = request.stratum if request.stratum in table.columns and (dated or not date) else None
     selection, sets = select_sets(table, date if dated else None, stratum)

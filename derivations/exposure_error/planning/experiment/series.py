@@ -22,7 +22,7 @@ def daily_series(request: ExperimentRequest) -> tuple[DailySeries, Usage | None]
     date, lags = request.date or "date", len(request.lag_effects)
     counts = [request.cases] if request.cases else []
     named = list(dict.fromkeys(request.adjust + request.categorical))
-    table = read_table(request.series, [date, request.exposure, *counts, *named], request)
+    table = read_table(request.series, [date, request.exposure, *counts, *named], request, date=date)
     selection, strata = select_sets(table, date, None)
     selection.add_exposure([request.exposure], range(lags))
     selection.add_covariates(named, request.categorical)

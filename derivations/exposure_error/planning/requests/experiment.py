@@ -42,7 +42,9 @@ class ExperimentRequest(Request):
 
     series: Annotated[Source, Option(SERIES, "A row a day.", "table")] = None
     exposure: Annotated[str | None, Option(SERIES, "The column that serves as the true exposure.", "name")] = None
-    date: Annotated[str | None, Option(SERIES, "The day; the column 'date' if not given.", "name")] = None
+    date: Annotated[
+        str | None, Option(SERIES, "The day, or YEAR,MONTH,DAY; the column 'date' if not given.", "name")
+    ] = None
     cases: Annotated[str | None, Option(SERIES, "Daily counts, which set each stratum's baseline.", "name")] = None
     adjust: Annotated[
         tuple[str, ...], Option(SERIES, "Covariates to fit; they are given no effect.", "name", many=True)

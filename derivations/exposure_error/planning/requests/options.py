@@ -103,6 +103,7 @@ class Request:
     date_order: Annotated[
         str | None, Option(FILES, "Order of day, month and year.", "name", choices=("dmy", "mdy", "ymd"))
     ] = None
+    time_zone: Annotated[str | None, Option(FILES, "The zone in whose days to count time stamps.", "name")] = None
     sheet: Annotated[str | None, Option(FILES, "The sheet of a workbook.", "name")] = None
     missing: Annotated[
         tuple[str, ...], Option(FILES, "Further codes for a missing value, such as -999.", "name", many=True)

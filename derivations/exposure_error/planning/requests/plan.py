@@ -60,7 +60,7 @@ class PlanRequest(Request):
         Names, Option(COLUMNS, "The measured exposure; several columns are lags 0, 1, ...", "name", many=True)
     ] = ()
     stratum: Annotated[Name, Option(COLUMNS, "The matched set; in a series, the site.", "name")] = None
-    date: Annotated[Name, Option(COLUMNS, "The day; the column 'date' if not given.", "name")] = None
+    date: Annotated[Name, Option(COLUMNS, "The day, or YEAR,MONTH,DAY; the column 'date' if not given.", "name")] = None
     cases: Annotated[Name, Option(COLUMNS, "Counts of cases; in pilot sets, the mark of the case.", "name")] = None
     variance: Annotated[Name, Option(COLUMNS, "The exposure's variance in a sub-population.", "name")] = None
     adjust: Annotated[Names, Option(COLUMNS, "Covariates. Text is categorical.", "name", many=True)] = ()

@@ -2,7 +2,8 @@
 
 import re
 from collections.abc import Callable, Sequence
-from datetime import date
+from datetime import UTC, date, datetime, time, timedelta
+from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,7 +15,10 @@ MONTHS = ["january", "february", "march", "april", "may", "june", "july"]
 MONTHS += ["august", "september", "october", "november", "december"]
 
 _ISO = re.compile(r"\d{4}-\d\d-\d\d(?:[T ]\d\d:\d\d:\d\d)?", re.ASCII)
-_TIME = re.compile(r"(?:t|[\s,:]+)\d\d?:\d\d(?::\d\d(?:[.,]\d+)?)?\s*(?:[ap]m)?\s*(?:z|utc|gmt|[+-]\d\d:?(?:\d\d)?)?$")
+_TIME = re.compile(
+    r"(?:t|[\s,:]+)(?P<hour>\d\d?):(?P<minute>\d\d)(?::(?P<second>\d\d)(?:[.,]\d+)?)?\s*(?P<half>[ap]m)?\s*"
+    r"(?P<zone>z|utc|gmt|[a-z]{1,3}t|msk)?(?:(?P<sign>[+-])(?P<hours>\d\d):?(?P<minutes>\d\d)?)?$"
+)
 _ORNAMENT = re.compile(r"\b(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*|(?<=\d)(?:st|nd|rd|th)\b|\bof\b")
 
 
@@ -44,6 +48,31 @@ def parse_dates(texts: Sequence[str], *, order: str | None, where: Callable[[int
                 f"Say which with --date-order {' or '.join(possible)}."
             )
     return np.array([reading[possible[0]] for reading in readings], dtype="datetime64[D]")
+
+
+def time_of_day(text: str) -> timedelta:
+    if ":" not in text or not (found := _TIME.search(text.casefold())):
+        return timedelta()
+    hour = int(found["hour"]) % 12 + 12 * (found["half"] == "pm") if found["half"] else int(found["hour"])
+    return timedelta(hours=hour, minutes=int(found["minute"]), seconds=int(found["second"] or 0))
+
+
+def days_in_zone(days: NDArray[np.datetime64], texts: Sequence[str], name: str) -> NDArray[np.datetime64]:
+    """The calendar days in a zone. A time with no offset is UTC; a bare date, or a time in a named zone, is local."""
+    try:
+        zone = ZoneInfo(name)
+    except (ZoneInfoNotFoundError, ValueError, OSError):
+        raise InputError(f"--time-zone takes a name such as Asia/Seoul or UTC, not {name!r}.") from None
+
+    def local(day: date, text: str) -> date:
+        found = _TIME.search(text.casefold())
+        if not found or found["zone"] not in (None, "z", "utc", "gmt") or not 1 < day.year < 9999:
+            return day
+        offset = timedelta(hours=int(found["hours"] or 0), minutes=int(found["minutes"] or 0))
+        instant = datetime.combine(day, time(), UTC) + time_of_day(text) - (-offset if found["sign"] == "-" else offset)
+        return instant.astimezone(zone).date()
+
+    return np.array(list(map(local, days.tolist(), texts)), dtype="datetime64[D]")
 
 
 def _readings(text: str) -> dict[str, date]:

@@ -23,6 +23,7 @@ Row = tuple[int, list[str]]
 DELIMITERS = ",;\t| "
 HEADER_SEARCH = 100  # rows in which the header may stand, below titles
 SAMPLE_ROWS = 200
+TOP = 200_000  # characters from which the layout is judged
 TOTAL = re.compile(r"\s*(grand\s+|sub-?)?(totals?|sum|mean|average|overall)\s*:?\s*", re.IGNORECASE)
 
 
@@ -39,21 +40,32 @@ class Cells:
     short_rows: int
 
 
-def read_cells(path: Path, wanted: Sequence[str], optional: Sequence[str], sheet: str | None) -> Cells:
+def read_cells(path: Path, data: bytes, wanted: Sequence[str], optional: Sequence[str], sheet: str | None) -> Cells:
     """Read a file by its content, whatever its extension says."""
-    try:
-        data = path.read_bytes()
-    except OSError as error:
-        raise InputError(f"Cannot read {path}: {error.strerror}.") from None
-    if data.startswith(b"PK\x03\x04"):
+    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         book = Workbook(path, data)
         return _cells(path, book.rows(_sheet(path, book, wanted, optional, sheet)), "", wanted, optional)
     text = _decoded(data)
     if "\0" in text[:4096]:
-        raise InputError(f"{path} is neither text nor an .xlsx workbook. Save it as CSV or .xlsx.")
-    top = text[:200_000]
+        raise InputError(f"{path} is neither text, a workbook, nor a data file of a known kind. Save it as CSV.")
+    top = text[:TOP]
     delimiter = max(DELIMITERS, key=lambda d: _header(_text_rows(path, top, d, strict=False), [*wanted, *optional])[0])
-    return _cells(path, _text_rows(path, text, delimiter, strict=True), delimiter, wanted, optional)
+    rows = _text_rows(path, text, delimiter, strict=True)
+    if _has_row_names(path, top, delimiter):
+        rows = chain([next(rows)], ((line, row[1:]) for line, row in rows))
+    return _cells(path, rows, delimiter, wanted, optional)
+
+
+def _has_row_names(path: Path, top: str, delimiter: str) -> bool:
+    """R's write.table starts each row with a name, and gives that column none."""
+    header, *rows = [row for _, row in islice(_text_rows(path, top, delimiter, strict=False), SAMPLE_ROWS)] or [[]]
+    rows = [row for row in rows[: len(rows) - (len(top) >= TOP)] if row]
+    names = [row[0] for row in rows]
+    if not rows or any(len(row) != len(header) + 1 for row in rows) or not any(row[-1] for row in rows):
+        return False
+    # Among commas, one more field in each row may be a decimal mark.
+    is_quoted = top.partition("\n")[2].startswith('"')
+    return len(set(names)) == len(names) and (is_quoted or (delimiter != "," and all(map(str.isdigit, names))))
 
 
 def _decoded(data: bytes) -> str:

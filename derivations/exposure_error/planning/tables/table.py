@@ -3,7 +3,7 @@
 import os
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -12,11 +12,15 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from exposure_error.planning.requests.options import Request, Source
-from exposure_error.planning.tables.dates import parse_dates
+from exposure_error.planning.tables import doubts
+from exposure_error.planning.tables.dates import days_in_zone, parse_dates, time_of_day
 from exposure_error.planning.tables.files import read_cells
+from exposure_error.planning.tables.formats import statistical_frame, unpacked
 from exposure_error.planning.tables.header import locate
 from exposure_error.planning.tables.numbers import MISSING, evident_mark, marks, parse_numbers
 from symderiv.errors import InputError
+
+DATE_PARTS = ["year", "month", "day"]
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -38,6 +42,10 @@ class Table:
         """A cell's place, for a message."""
         return f"{self.name}, {self.place(row)}, column {column!r}"
 
+    def warn(self, column: str, doubt: str | None) -> None:
+        if doubt and (warning := f"{self.name}, column {column!r}: {doubt}") not in self.warnings:
+            self.warnings.append(warning)
+
     def numbers(self, column: str) -> NDArray[np.float64]:
         """Floats, with NaN where a value is missing."""
         cells = self.columns[column]
@@ -49,11 +57,12 @@ class Table:
             )
         values = cells.astype(float)
         for code in self.request.missing:
-            with suppress(ValueError):
-                values[values == float(code)] = np.nan
+            with suppress(ValueError), np.errstate(over="ignore"):
+                values[(values == float(code)) | (values == np.float32(code))] = np.nan
         if (huge := np.abs(values) > 1e70).any():
             row = int(huge.argmax())
             raise InputError(f"{self.where(row, column)}: {values[row]} is too large to be a measurement.")
+        self.warn(column, doubts.missing_codes(values))
         return values
 
     def counts(self, column: str) -> NDArray[np.float64]:
@@ -73,6 +82,8 @@ class Table:
         texts = [str(value).strip().removesuffix(".0") for value in distinct.tolist()]
         keys = [None if text.casefold() in absent else text.casefold() if ignore_case else text for text in texts]
         merged, levels = pd.factorize(np.array(keys, dtype=object))
+        if distinct.dtype == object:
+            self.warn(column, doubts.twin_labels(levels))
         return np.append(merged, -1)[codes], levels.tolist()
 
     def dates(self, column: str) -> NDArray[np.datetime64]:
@@ -81,6 +92,14 @@ class Table:
         days = parse_dates(
             texts, order=self.request.date_order, where=lambda i: self.where(int((codes == i).argmax()), column)
         )
+        if self.request.time_zone:
+            days = days_in_zone(days, texts, self.request.time_zone)
+        elif late := next((text for text in texts if time_of_day(text)), None):
+            self.warn(
+                column,
+                f"times such as {late!r} are not midnight, and the day was taken as written. If they are days of "
+                "another zone, name it, as in --time-zone Asia/Seoul.",
+            )
         return np.append(days, np.datetime64("NaT", "D"))[codes]
 
     def holds_text(self, column: str) -> bool:
@@ -91,8 +110,27 @@ class Table:
         return not any(map(marks, cells[:1000])) and not any(map(marks, pd.unique(cells)))
 
 
-def read_table(source: Source, wanted: Sequence[str], request: Request, *, optional: Sequence[str] = ()) -> Table:
-    """The `wanted` columns of a file or DataFrame, and those of `optional` that it has."""
+def read_table(
+    source: Source, wanted: Sequence[str], request: Request, *, optional: Sequence[str] = (), date: str | None = None
+) -> Table:
+    """The `wanted` columns of a file or DataFrame, and those of `optional` that it has.
+
+    Among them, `date` may instead be three columns: those that it lists, or by default year, month and day.
+    """
+    parts = DATE_PARTS if date == "date" else [part.strip() for part in (date or "").split(",")]
+    if date is None or len(parts) != len(DATE_PARTS):
+        return _read(source, wanted, optional, request)
+    others = [name for name in wanted if name != date]
+    table = _read(source, others, list(dict.fromkeys([*optional, date, *parts])), request)
+    if date not in table.columns and all(part in table.columns for part in parts):
+        cells = [np.array([*levels, ""], dtype=object)[codes] for codes, levels in map(table.labels, parts)]
+        table.columns[date] = np.array(["-".join(row) * all(row) for row in zip(*cells, strict=True)], dtype=object)
+    elif date not in table.columns and date in wanted:
+        locate(table.name, table.header, parts if "," in date else [date], ())
+    return table
+
+
+def _read(source: Source, wanted: Sequence[str], optional: Sequence[str], request: Request) -> Table:
     if isinstance(source, pd.DataFrame):
         table = _from_frame(source, wanted, optional, request)
     elif isinstance(source, str | os.PathLike):
@@ -105,7 +143,13 @@ def read_table(source: Source, wanted: Sequence[str], request: Request, *, optio
 
 
 def _from_file(path: Path, wanted: Sequence[str], optional: Sequence[str], request: Request) -> Table:
-    cells = read_cells(path, wanted, optional, request.sheet)
+    try:
+        data = unpacked(path, path.read_bytes())
+    except OSError as error:
+        raise InputError(f"Cannot read {path}: {error.strerror}.") from None
+    if (frame := statistical_frame(path, data)) is not None:
+        return replace(_from_frame(frame, wanted, optional, request, str(path)), place=lambda row: f"row {row + 1}")
+    cells = read_cells(path, data, wanted, optional, request.sheet)
 
     def usual_mark() -> str | None:
         # Semicolons, or numbers left as text in a workbook, are signs of a locale where 1.234 is a whole number.
@@ -132,15 +176,17 @@ def _unless_commas(columns: dict[str, NDArray[Any]], mark: str | None) -> str | 
     return None if any("," in text and marks(text) for text in texts) else mark
 
 
-def _from_frame(frame: pd.DataFrame, wanted: Sequence[str], optional: Sequence[str], request: Request) -> Table:
+def _from_frame(
+    frame: pd.DataFrame, wanted: Sequence[str], optional: Sequence[str], request: Request, file: str = ""
+) -> Table:
     levels = [name for name in frame.index.names if name is not None and name not in frame.columns]
     flat = frame.reset_index(levels) if levels else frame
     header = [str(name) for name in flat.columns]
-    found = locate("The DataFrame", header, wanted, optional)
+    found = locate(file or "The DataFrame", header, wanted, optional)
     series = {name: flat.iloc[:, position] for name, position in found.items()}
     columns = {name: _array(column) for name, column in series.items()}
     return Table(
-        name="the DataFrame",
+        name=file or "the DataFrame",
         header=header,
         columns=columns,
         place=lambda row: f"index {frame.index[row]}",

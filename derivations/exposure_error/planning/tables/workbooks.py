@@ -18,7 +18,7 @@ class Workbook:
             self.names = [sheet.name for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
             self._sheets = {name: book.get_sheet_by_name(name) for name in self.names}
         except CalamineError:
-            raise InputError(f"{path} is damaged, or is not an .xlsx workbook. Save it as CSV or .xlsx.") from None
+            raise InputError(f"{path} is damaged, or is not a workbook. Save it as CSV or .xlsx.") from None
         if not self.names:
             raise InputError(f"{path} is empty.")
 
