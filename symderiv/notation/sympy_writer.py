@@ -103,7 +103,10 @@ def _by_sympy(node: Term, args: list[Any]) -> Any:
         rows = [list(row.operands) for row in args]
         return None if any(shape_of(entry) for row in rows for entry in row) else sympy.ImmutableMatrix(rows)
     is_grouped = op == "independent" and any(arg.op in ("group", "condition") for arg in node.args)
-    if op not in _BUILDERS or is_grouped or (shapes and op in _OF_NUMBERS_ALONE):
+    is_at_once = (
+        op == "at" and len(args) > 3 and any(v.value in to.free for v in node.variables for to in node.args[2::2])
+    )
+    if op not in _BUILDERS or is_at_once or is_grouped or (shapes and op in _OF_NUMBERS_ALONE):
         return None
     try:
         if shapes and op in ("add", "mul", "pow"):

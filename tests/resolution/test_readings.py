@@ -1,0 +1,111 @@
+"""Statements whose meaning lies partly in their givens. The labels are model-labelled."""
+
+import pytest
+
+from symderiv.derivation.questions import Holds
+from symderiv.readers.text import read_claim
+from symderiv.verification.answers import answer
+
+SYMBOLS = {
+    **dict.fromkeys(["X", "U", "Y", "W", "Z[j]"], "random"),
+    **dict.fromkeys(["s", "v", "t", "k", "mu", "r"], "> 0"),
+    **dict.fromkeys(["p", "q"], "(0, 1)"),
+    "n": "integer >= 1",
+    "f": "function",
+}
+ERROR = ["W = X + U", "Var(W) = t", "Var(U) = v", "Var(X) = s", "Cov(X, U) = 0"]
+
+
+def finding(claim, given=(), **symbols):
+    relation, context = read_claim(claim, SYMBOLS | symbols, given)
+    return answer(Holds(relation), context)
+
+
+@pytest.mark.parametrize(
+    ("left", "right", "wrong", "given"),
+    [
+        ("diff(y, x)", "3*x^2", "0", ["y = x^3"]),
+        ("diff(mu, b)", "mu*x", "0", ["mu = exp(eta)", "eta = a + b*x"]),
+        ("diff(eta, mu)", "1/mu", "0", ["mu = exp(eta)"]),
+        ("diff(p, b)", "x*p*(1 - p)", "0", ["logit(p) = a + b*x"]),
+        ("diff(s, x, 2)", "-1/s^3", "0", ["x^2 + s^2 = 1"]),
+        ("diff(sum(d[i]^2, i, 1, n), b)", "-2*sum(d[i], i, 1, n)", "0", ["d[j] = y[j] - b"]),
+        ("diff(k*log(p) + t*log(1 - p), p)", "0", "1", ["p = k/(k + t)"]),
+        ("integral(x*g, x, 0, oo)", "1/r", "1", ["g = r*exp(-r*x)"]),
+        ("integral(g, x, 0, 1)", "1", "g", ["g = 2*x"]),
+        ("sum(w, m, 1, 3)", "14", "3*w", ["w = m^2"]),
+        ("limit(p, t, 0)", "1", "p", ["p = s/(s + t)"]),
+        ("limit((1 - p)^n, n, oo)", "exp(-r)", "0", ["r = n*p"]),
+        ("at(y, x, 2)", "8", "y", ["y = x^3"]),
+        ("diff(Var(Y), b, 2)", "2*s", "0", ["Y = b*X + U", "Var(X) = s"]),
+        ("diff(Var(W), v)", "1", "0", ERROR),
+        ("diff(t, v)", "1", "0", ERROR),
+        ("diff(Var(X + U), c)", "2", "0", ["Cov(X, U) = c"]),
+        ("limit(Var(U), v, 0)", "0", "v", ["Var(U) = v"]),
+        ("diff(E(X^2), r)", "1 + 2*r", "0", ["X ~ Poisson(r)"]),
+        ("diff(E(Y | X), X)", "b", "0", ["E(Y | X) = a + b*X"]),
+        ("diff(f(x), x)", "2*x", "0", ["f(x) = x^2"]),
+        ("Var(Z[1] + Z[2])", "2*v + 2*s", "4*s", ["Cov(Z[i], Z[j]) = s", "Var(Z[j]) = v"]),
+        ("Cov(X, y)", "b*Var(X)", "0", ["y = b*X + U", "Cov(X, U) = 0"]),
+        ("Var(X + z)", "Var(X) + Var(z)", "Var(X)", ["Cov(X, z) = 0"]),
+        ("integral(exp(-x), x, 0, Inf)", "1", "2", []),
+        ("e^x*e^y", "e^(x + y)", "e^(x*y)", []),
+    ],
+)
+def test_the_one_natural_reading_is_certified(left, right, wrong, given):
+    assert finding(f"{left} = {right}", given).verdict == "proved"
+    assert finding(f"{left} = {wrong}", given).verdict == "refuted"
+
+
+@pytest.mark.parametrize(
+    ("claim", "given", "symbols", "advice"),
+    [
+        ("diff(p*q, p) = q", ["q = 1 - p"], {}, "write its formula"),
+        ("diff(p*q, p) = q - p", ["p + q = 1"], {}, "another name"),
+        ("diff(y^2, x) = 5*diff(y, x)", [], {}, "declare y a function"),
+        ("y = 0", ["diff(y, x) = k*y"], {}, "declare y a function"),
+        ("Cov(X, z) = 0", [], {}, "declare z random"),
+        ("E(Y | x) = E(Y)", [], {"x": "real"}, "declare x random"),
+        ("t = O(1)", [], {}, "as t -> oo"),
+        ("diff(E(U^4), v) = 0", ["Var(U) = v"], {}, "may move with v"),
+        ("E(Z[i] - Z[1]) = 0", ["E(Z[i]) = m"], {"i": "integer"}, "forall"),
+        ("Cov(y, y) = 3*Var(y)", [], {"y": "vector n"}, ""),
+    ],
+)
+def test_readings_that_differ_are_unknown_and_say_how_to_choose(claim, given, symbols, advice):
+    found = finding(claim, given, **symbols)
+    assert found.verdict == "unknown" and advice in found.reason
+
+
+def test_each_way_of_choosing_works():
+    assert finding("diff(p*(1 - p), p) = q - p", ["q = 1 - p"]).verdict == "proved"
+    assert finding("diff(p*q, p) = q", ["q = 1 - p0", "p = p0"]).verdict == "proved"
+    assert finding("Cov(X, z) = 0", z="real").verdict == "proved"
+    assert finding("E(Z[i] - Z[1]) = 0", ["forall(E(Z[i]) = m, i)"], i="integer").verdict == "proved"
+
+
+def test_readings_that_agree_are_certified():
+    assert finding("diff(x*y, x) = 17", ["y = x^2"]).verdict == "refuted"
+    assert finding("log(1 + 1/t) = 1/t + O(1/t^2)").verdict == "proved"
+
+
+@pytest.mark.parametrize(
+    ("claim", "given", "symbols", "verdict"),
+    [
+        ("E(sum(Z[i], i, 1, n)) = n*m", ["E(Z[i]) = m"], {"i": "integer >= 1"}, "proved"),
+        ("x[0] > 0", ["x[j] > 0"], {"j": "integer >= 1"}, "refuted"),
+        ("x[5] > 0", ["x[j] > 0", "j <= 3"], {}, "refuted"),
+        ("sum(x[j], j, 1, n) = 0", ["x[n] = 0"], {}, "refuted"),
+        ("Var(Z[1]) = c[1, 1]", ["Cov(Z[i], Z[j]) = c[i, j]"], {}, "proved"),
+        ("log(t) = t - 1 + O((t - 1)^2)", [], {}, "proved"),
+        ("log(t) = 2*(t - 1) + O((t - 1)^2)", [], {}, "refuted"),
+        ("1/(n + 1) = 2/n + O(1/n^2)", [], {}, "refuted"),
+        ("x <= 0 or limit(abs(x)/x, x, 0) = 1", [], {}, "undefined"),
+    ],
+)
+def test_indices_orders_and_limits_keep_their_range(claim, given, symbols, verdict):
+    assert finding(claim, given, **symbols).verdict == verdict
+
+
+def test_a_witness_is_in_the_authors_names():
+    assert [str(name) for name, _ in finding("limit(x + 1, x, 0) = x + 1", ["x > 0"]).witness] == ["x"]
