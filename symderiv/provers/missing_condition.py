@@ -7,7 +7,9 @@ from symderiv.algebra.arithmetic import rational
 from symderiv.algebra.context import Sort
 from symderiv.algebra.term import Term, call, conjuncts, num, sym
 from symderiv.provers.definedness import conditions, inside_out
+from symderiv.provers.events.repairs import missing_assumptions
 from symderiv.provers.logic import negation
+from symderiv.provers.outcomes import almost_surely
 from symderiv.provers.proof import proof
 from symderiv.provers.prover import Prover
 from symderiv.provers.satisfiability import example
@@ -22,7 +24,7 @@ _COMPARISONS = ("ge", "le", "gt", "lt", "ne")
 
 def missing_condition(relation: Term, sample: Sample, prover: Prover) -> Term | None:
     for guess in _guesses(relation, sample, prover):
-        narrower = prover.under(*conjuncts(guess))
+        narrower = prover.afresh(almost_surely(prover.context.assuming(*conjuncts(guess))))
         if proof(relation, narrower, _EACH) and (sample.satisfies(guess) or example(narrower) is not None):
             return guess
     return None
@@ -31,6 +33,7 @@ def missing_condition(relation: Term, sample: Sample, prover: Prover) -> Term | 
 def _guesses(relation: Term, sample: Sample, prover: Prover) -> Iterator[Term]:
     """The few that are worth an attempt at a proof, the weakest first."""
     if not sample.space.is_scalar:
+        yield from missing_assumptions(relation, prover)
         yield from [*_for_values(relation, prover), *_on_moments(relation, prover)][:_ATTEMPTS]
     elif sample.holding:
         guesses = [*_for_values(relation, prover), *_on_symbols(relation, sample, prover)]

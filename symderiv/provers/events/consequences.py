@@ -54,7 +54,9 @@ def needs(term: Term) -> Iterator[Term]:
     op, args = term.op, term.args
     if op in AVERAGES and (events := events_of(term)):
         known = tuple(part for part in parts_of(term)[2] if part not in events)
-        yield call("gt", moment("P", Term("and", events), how="condition", on=known), 0)
+        yield call(
+            "gt", moment("P", events[0] if len(events) == 1 else Term("and", events), how="condition", on=known), 0
+        )
         return
     if op in NONLOCAL - AVERAGES or op in ("and", "or", "piecewise"):
         return

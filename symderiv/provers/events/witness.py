@@ -183,7 +183,10 @@ class _Search:
     def witness(self, found: _Failure) -> Witness:
         chances: dict[Term, Entry] = {}
         for row, chance in zip(found.table.rows, found.table.chances, strict=True):
-            values = [call("eq", member, self._written(value)) for member, value in row.items()]
+            values = [
+                call("eq", member, self._written(value))
+                for member, value in sorted(row.items(), key=lambda pair: str(pair[0]))
+            ]
             event = call("P", values[0] if len(values) == 1 else Term("and", values))
             chances[event] = chances[event] + chance if event in chances else chance
         pairs = [

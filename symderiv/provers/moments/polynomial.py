@@ -48,6 +48,11 @@ def expand(term: Term, varies: Callable[[Term], object], factor: Callable[[Term]
 _COLLECTED: Memo[tuple[Term, Context], Term] = Memo()
 
 
+def powers_of(part: Term, term: Term) -> Polynomial:
+    """The term as a polynomial in one of its parts, and in whatever else holds that part."""
+    return expand(term, lambda node: part in node.walk(), single)
+
+
 def collected(term: Term, prover: Prover) -> Term:
     """With like terms gathered, by arithmetic alone: a given may hold at just one outcome, or be the one at hand."""
     if not term.args:

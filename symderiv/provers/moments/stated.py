@@ -6,7 +6,7 @@ from symderiv.algebra.arithmetic import negative, over
 from symderiv.algebra.operators import MOMENTS
 from symderiv.algebra.term import ZERO, Term, call
 from symderiv.provers.moments.expectations import Expectations
-from symderiv.provers.moments.polynomial import collected, expand, single
+from symderiv.provers.moments.polynomial import collected, powers_of
 from symderiv.provers.randomness import AVERAGES, Unsupported, parts_of, variables
 
 
@@ -34,7 +34,7 @@ def _solved(equation: Term, atom: Term, plain: Expectations) -> Term | None:
         difference = plain.reduced(equation.args[0] - equation.args[1])
         if max(outermost_moments(difference), key=_complexity, default=None) != atom:
             return None
-        powers = expand(difference, lambda node: atom in node.walk(), single)
+        powers = powers_of(atom, difference)
     except Unsupported:
         return None
     slope = collected(powers.get((atom,), ZERO), plain.prover)
