@@ -18,6 +18,7 @@ from symderiv.laws import AUTHORED, law, law_of
 _LONGEST_SUM = 200
 _MOST_BITS = 200
 _MOST_DOUBLINGS = 200
+_FINEST_PRECISION = 400
 
 
 class _At(Protocol):
@@ -74,11 +75,15 @@ def _quantile(node: Term, at: _At) -> Number:
     if record.quantile:
         return at.value(record.quantile(chance))
 
+    if ctx.prec > _FINEST_PRECISION:
+        raise OutOfReach
+
     def reached(x: Fraction) -> bool | None:
+        at.effort.steps -= ctx.prec // 8
         return at.truth(call("ge", call("cdf", named, x), chance))
 
     low, high = _bracket(reached, Fraction(-1), False), _bracket(reached, Fraction(1), True)
-    for _ in range(min(ctx.prec * 2 // 3, _MOST_BITS) + int(high - low).bit_length()):
+    for _ in range(ctx.prec * 2 // 3 + int(high - low).bit_length()):
         if record.discrete and high - low == 1:
             return fmpq(int(high))
         middle = Fraction((low + high) // 2) if record.discrete else (2 * low + 3 * high) / 5

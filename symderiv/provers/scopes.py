@@ -43,6 +43,12 @@ def pinned(node: Term, prover: Prover) -> tuple[Term, dict[str, Term], Prover]:
         taken.add(names[old.value])
     values = dict(zip(names.values(), pairs[1::2], strict=True))
     givens = [call("eq", Term("sym", (), name), value) for name, value in values.items()]
+    for name, value in values.items() if body.has("diff") else ():  # these hold near the point too
+        if place := rational(value):
+            givens += [
+                call(op, Term("sym", (), name), place + step * abs(place) / 1000)
+                for op, step in (("gt", -1), ("lt", 1))
+            ]
     return rename(body, names), values, prover.under(*givens, declare=map(Variable, values))
 
 

@@ -21,6 +21,7 @@ from symderiv.provers.prover import Prover
 from symderiv.provers.randomness import DECLARATIONS, speaks_of_chance
 
 _CHANCE = Domain.parse("(0, 1)")
+_CORRELATION = Domain.parse("(-1, 1)")
 _LENGTHS = (2, 1, 3)
 
 
@@ -31,7 +32,7 @@ def networks(relation: Term, prover: Prover) -> Iterator[Network]:
     if any(context[name].sort in (Sort.SET, Sort.MATRIX) for name in whole.free):
         return
     network = _with_all_laws(Network(relation, context.variables, tuple(lasting_givens(context))), Model.of(prover))
-    for joint in (network, *_couplings(network, prover)):
+    for joint in (network, *_couplings(network, prover), *_correlations(network)):
         yield joint
         yield from _short(joint)
 
@@ -109,6 +110,18 @@ def _couplings(network: Network, prover: Prover) -> Iterator[Network]:
         is_alike = head.op == "idx" and indices and Term("and", body.args[1:]).free.isdisjoint(indices)
         if is_alike and not any(g.has("iid", "independent") and head.value in g.free for g in network.givens):
             yield _all_alike(network, given, body)
+
+
+def _correlations(network: Network) -> Iterator[Network]:
+    """Two normal variables as a bivariate normal pair, whose margins are the same."""
+    normal = [g for g in network.givens if g.op == "distributed" and g.args[0].op == "sym" and not g.args[2:]]
+    for first, second in combinations([given for given in normal if given.args[1].value == "Normal"], 2):
+        (x, ours), (y, theirs), rho = first.args, second.args, sym("a correlation")
+        mean = theirs.args[0] + rho * call("sqrt", theirs.args[1] / ours.args[1]) * (x - ours.args[0])
+        given = call("distributed", y, law("Normal", mean, theirs.args[1] * (1 - rho**2)), call("condition", x))
+        givens = (*(other for other in network.givens if other != second), given)
+        shown = (*network.shown, (call("Cov", x, y), rho * call("sqrt", ours.args[1] * theirs.args[1])))
+        yield Network(network.relation, (*network.variables, Variable(rho.value, _CORRELATION)), givens, shown)
 
 
 def _all_alike(network: Network, given: Term, body: Term) -> Network:

@@ -13,44 +13,21 @@ from dataclasses import dataclass
 from symderiv.algebra.arithmetic import minus, over
 from symderiv.algebra.context import Context, Variable
 from symderiv.algebra.domain import INTEGER, REAL
-from symderiv.algebra.operators import LOGICAL, OF_LAW, STATISTICAL
+from symderiv.algebra.operators import LOGICAL
 from symderiv.algebra.substitution import replaced, substitute
-from symderiv.algebra.term import ONE, ZERO, Term, call, conjuncts, sym
-from symderiv.functions import unfolded
+from symderiv.algebra.term import ONE, ZERO, Term, call, sym
 from symderiv.provers.calculus.cases import Beyond
-from symderiv.provers.distributions.cuts import KINKS, plain_events
-from symderiv.provers.distributions.finiteness import is_finite
+from symderiv.provers.distributions.cuts import KINKS
+from symderiv.provers.distributions.finiteness import require_finite
+from symderiv.provers.distributions.integrands import in_outcomes
 from symderiv.provers.distributions.iterated import Iteration, Mean, on_event, tidied
 from symderiv.provers.distributions.model import Model, speaks_of_law
 from symderiv.provers.distributions.sums import with_sums_named, written_out_sums
 from symderiv.provers.integrality import is_integer
 from symderiv.provers.prover import Prover
-from symderiv.provers.randomness import has_random_index, moment
+from symderiv.provers.randomness import moment
 
 _OSCILLATING = ("sin", "cos", "tan", "floor", "ceil", "apply", "binomial")
-
-
-def in_outcomes(term: Term, model: Model) -> Term:
-    """The term as a formula in the variables that have no definition, with moments and derivatives taken."""
-    if has_random_index(term, model.context):
-        raise Beyond
-    term = _moments_taken(term, model)
-    if term.has("diff", *OF_LAW):  # before any definition is written out, since a derivative holds the variable fixed
-        for _ in range(2):
-            scope = model.almost_everywhere(term)
-            term = term.rewrite(lambda node, scope=scope: scope.reduce(node) if node.op in OF_LAW else node)
-            term = scope.reduce(term) if not term.has("abs") or _ else term
-        if term.has("diff"):
-            raise Beyond
-    return plain_events(unfolded(_moments_taken(model.written_out(term), model)))
-
-
-def _moments_taken(term: Term, model: Model) -> Term:
-    if not term.has(*STATISTICAL) or term.op == "law":
-        return term
-    if term.op in STATISTICAL and term.args[0].op != "law":
-        return model.prover.reduce(term)
-    return term if term.op in ("sum", "product") else term.with_args(_moments_taken(arg, model) for arg in term.args)
 
 
 @dataclass(frozen=True)
@@ -59,20 +36,20 @@ class Given:
 
     prover: Prover
     after_bar: tuple[Term, ...] = ()
-    at_point: bool = False
+    or_integral: bool = False
 
-    def mean(self, term: Term, *, partly: bool = False) -> Term:
+    def mean(self, term: Term, *, partly: bool = False, is_finite: bool = False) -> Term:
         """With `partly`, the result may be a mean over variables that have no law. Raises `Beyond`."""
-        return self._averaged(term, None, partly)
+        return self._averaged(term, None, partly, is_finite)
 
     def density(self, term: Term, point: Term) -> Term:
         """Of the continuous part of the term's law, at a point that is not random."""
-        return self._averaged(ONE, term - point, False)
+        return self._averaged(ONE, term - point, False, True)
 
-    def _averaged(self, term: Term, gap: Term | None, partly: bool) -> Term:
+    def _averaged(self, term: Term, gap: Term | None, partly: bool, is_finite: bool) -> Term:
         model = Model.of(self.prover)
-        body, *rest = self._prepared([term, *self.after_bar, *([gap] if gap else [])], model, gap is not None)
-        gaps, bar = (rest.pop(),) if gap else (), rest
+        body, *bar = self._prepared([term, *self.after_bar, *([gap] if gap else [])], model, gap is not None)
+        gaps = (bar.pop(),) if gap else ()
         event = Term("and", [part for part in bar if part.op in LOGICAL])
         known = {own: written for own, written in zip(bar, self.after_bar, strict=True) if own.op not in LOGICAL}
         known = {own: written for own, written in known.items() if model.variables(own)}
@@ -80,32 +57,27 @@ class Given:
         if not model.almost_everywhere(whole, *gaps, *known).defined(Term("add", [whole, *gaps, *known, ZERO])):
             raise Beyond
         # First go the variables of which the conditions say nothing more than their parents do.
-        held = (*known, *([call("indicator", event)] if event.args else []))
-        on_it = self.prover.afresh(Context((), conjuncts(event) if not event.has(*KINKS) else ()))
-        direct = Iteration(model, on_it, self.at_point and not held)
-        mean = Mean(body, gaps, held)
-        if not event.args or not event.has(*KINKS) or model.scope(body).defined(body):
+        mean = Mean(body, gaps, (*known, *([call("indicator", event)] if event.args else [])))
+        direct = Iteration(model, None, self.or_integral and not mean.held)
+        if not event.args or model.almost_everywhere(body).defined(body):
             mean = direct.as_far_as_possible(mean)
-        is_closed = not (direct.unknown(mean) or mean.gaps or event.args) or (mean.body == ZERO and not event.args)
-        value, count = mean.body if is_closed else None, len(mean.history)
-        if value is None and held:
+        value = None if direct.unknown(mean) or mean.gaps or event.args else mean.body
+        if value is None and mean.held:
             try:
-                value, more = self._by_bayes(mean, event, known, model)
-                count += more
+                value = self._by_bayes(mean, event, known, model)
             except Beyond:
-                if self.at_point or not mean.history:
+                if self.or_integral or not mean.history:
                     raise
+        is_closed = value is not None
         if value is None:
-            if not (
-                partly and mean.history and not mean.gaps and mean.body.free.isdisjoint(s.value for s in model.sums)
-            ):
+            if not (partly and mean.history) or mean.gaps or any(s.value in mean.body.free for s in model.sums):
                 raise Beyond
-            value, count = moment("E", mean.body, how="condition", on=self.after_bar), -1
-        if not self._is_integrable(body, whole, count, tuple(known), model):
-            raise Beyond
+            value = moment("E", mean.body, how="condition", on=self.after_bar)
+        if not (is_finite or (is_closed and _is_absolute(body, tuple(known), model))):
+            require_finite(whole, tuple(known), model)
         if gap is None:
             self._record(term, mean, model)
-        return substitute(value, {symbol.value: node for symbol, (node, _) in model.sums.items()})
+        return value
 
     def _prepared(self, terms: list[Term], model: Model, has_gap: bool) -> list[Term]:
         terms = [in_outcomes(term, model) for term in terms]
@@ -119,8 +91,7 @@ class Given:
             raise Beyond
         return terms
 
-    def _by_bayes(self, mean: Mean, event: Term, known: dict[Term, Term], model: Model) -> tuple[Term, int]:
-        """The value, and the number of variables that were averaged out."""
+    def _by_bayes(self, mean: Mean, event: Term, known: dict[Term, Term], model: Model) -> Term:
         observed = [own for own in known if any(map(model.statements, model.variables(own)))]
         held = tuple(own for own in known if own not in observed)
         values = {own: sym(f"#seen {place}") for place, own in enumerate(observed)}
@@ -128,7 +99,7 @@ class Given:
         counts = [own for own in observed if is_integer(values[own], seen)]
         event = Term("and", [*event.args, *(call("eq", own, values[own]) for own in counts)])
         gaps = tuple(minus(own, values[own]) for own in observed if own not in counts)
-        iteration = Iteration(model, seen, self.at_point and not known)
+        iteration = Iteration(model, seen, self.or_integral and not known)
         top, bottom = (
             Mean(on_event(replaced(body, values), event), (*gaps, *(replaced(gap, values) for gap in own)), held)
             for body, own in ((mean.body, mean.gaps), (ONE, ()))
@@ -137,18 +108,8 @@ class Given:
         scope = iteration.scope(chance, *held)
         if not (scope.defined(chance) and scope.proves(call("gt", chance, 0))):
             raise Beyond
-        top = iteration.as_far_as_possible(top)
-        value = tidied(over(iteration.closed(top), chance), scope)
-        count = len(top.history) - len(observed)
-        return substitute(value, {symbol.value: known[own] for own, symbol in values.items()}), count
-
-    def _is_integrable(self, body: Term, whole: Term, count: int, known: tuple[Term, ...], model: Model) -> bool:
-        scope, members = model.scope(whole), model.variables(body)
-        if count in (0, 1) and not any(_oscillates(node, model) for node in body.walk()):
-            return True
-        if count >= 0 and (not members or scope.quickly(call("ge", whole, 0)) or _is_square(body)):
-            return True
-        return is_finite(whole, known, model)
+        value = tidied(_divided(iteration.closed(top), chance), scope)
+        return substitute(value, {symbol.value: known[own] for own, symbol in values.items()})
 
     def _record(self, term: Term, mean: Mean, model: Model) -> None:
         old = moment("E", term, how="condition", on=self.after_bar)
@@ -177,6 +138,24 @@ def _as_numbers(values: dict[Term, Term], model: Model) -> Prover:
     moved = (replaced(given, values) for given in scope.context.givens if given.free & Term("add", values).free)
     facts += [fact for fact in moved if not model.variables(fact)]
     return scope.afresh(Context(tuple(numbers), tuple(facts)))
+
+
+def _divided(top: Term, bottom: Term) -> Term:
+    if top.op != "piecewise":
+        return over(top, bottom)
+    return top.with_args(arg if place % 2 else _divided(arg, bottom) for place, arg in enumerate(top.args))
+
+
+def _is_absolute(body: Term, known: tuple[Term, ...], model: Model) -> bool:
+    """Does it follow from the closed form that the mean of the body's size is finite?"""
+    drawn = [variable for variable in model.variables(body) if variable not in known]
+    parents = model.variables(*(p for variable in drawn for s in model.statements(variable) for p in s.parents))
+    is_declared = all(any(s.law for s in model.statements(variable)) for variable in drawn)
+    is_single = len(drawn) <= 1 and is_declared and set(parents) <= set(known)
+    if is_single and not any(_oscillates(node, model) for node in body.walk()):
+        return True
+    scope = model.almost_everywhere(body)
+    return _is_square(body) or (scope.defined(body) and scope.quickly(call("ge", body, 0)))
 
 
 def _oscillates(node: Term, model: Model) -> bool:

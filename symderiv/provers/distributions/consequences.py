@@ -5,11 +5,11 @@ or if its formula lacks a value with a positive probability.
 """
 
 from collections.abc import Iterator
-from contextlib import suppress
+from dataclasses import dataclass
 from fractions import Fraction
 
 from symderiv.algebra.arithmetic import rational
-from symderiv.algebra.operators import LOGICAL, NONLOCAL, OF_LAW
+from symderiv.algebra.operators import NONLOCAL, OF_LAW
 from symderiv.algebra.term import Term, call, conjuncts
 from symderiv.evaluation import holds_at
 from symderiv.functions import FUNCTIONS, unfolded
@@ -27,37 +27,41 @@ from symderiv.provers.randomness import AVERAGES, events_of, moment, parts_of
 _PLACES = (1, 0, Fraction(1, 2), 2)
 
 
-def consequences(relation: Term) -> Iterator[tuple[str, Term]]:
-    """Relations that the claim implies, and that have no value only where it has none; each with a note."""
+@dataclass(frozen=True)
+class Consequence:
+    relation: Term
+    note: str = ""
+    # Whether the claim has no value where this has none. If not, only a plain failure counts.
+    shares_values: bool = True
+    where: tuple[Term, ...] = ()
+
+
+def consequences(relation: Term) -> Iterator[Consequence]:
+    """Relations that the claim implies."""
     if not relation.has("distributed", "independent"):
-        yield "", relation
-    for part in conjuncts(relation) if relation.has("distributed", "independent") else ():
+        yield Consequence(relation)
+        return
+    for place, part in enumerate(conjuncts(relation)):
         if part.op == "distributed" and part.args[1].value not in AUTHORED:
+            yield Consequence(call("ge", call("cdf", part.args[1], 0), 0), shares_values=not place)
             yield from _of_law(*part.args)
         elif part.op == "independent" and not part.has("group"):
             terms, _, known = parts_of(part)
-            for power in (1, 2) if len(terms) == 2 else ():
-                covariance = moment("Cov", *(t**2 if power == 2 else t for t in terms), how="condition", on=known)
-                yield f"{covariance} is not 0", call("eq", covariance, 0)
-        if part is conjuncts(relation)[0] and not part.has("distributed", "independent"):
-            yield "", part
+            for pair in (terms, [term**2 for term in terms]) if len(terms) == 2 else ():
+                covariance = moment("Cov", *pair, how="condition", on=known)
+                yield Consequence(call("eq", covariance, 0), f"{covariance} is not 0", False)
+        elif not part.has("distributed", "independent"):
+            yield Consequence(part, shares_values=not place)
 
 
-def _of_law(subject: Term, named: Term, *bar: Term) -> Iterator[tuple[str, Term]]:
+def _of_law(subject: Term, named: Term, *bar: Term) -> Iterator[Consequence]:
+    """Where the law's own moment is not finite, a term whose moment is finite has not that law either."""
     record = law_of(named)
-    # Where the claimed law has no value, neither has this guard.
-    guard = call("ge", call("cdf", named, 0), 0)
-    for op, order, value in (("E", 1, record.mean), ("Var", 2, record.variance)):
-        if value is not None and record.has_moment:
-            infinite = negation(Term("and", record.has_moment(call("add", 0, order))))
-            test = call("eq", call(op, subject, *bar), value)
-            if not bar:
-                test = call("and", guard, call("or", infinite, test)) if infinite.args else call("and", guard, test)
-            if not (bar and infinite.args):
-                yield f"{call(op, subject, *bar)} is not that of the law", test
-    for place in _PLACES:
-        chance = call("P", call("le", subject, place), *bar)
-        yield f"{chance} is not that of the law", call("eq", chance, call("cdf", named, place))
+    pairs = [(call("E", subject, *bar), record.mean), (call("Var", subject, *bar), record.variance)]
+    pairs += [(call("P", call("le", subject, place), *bar), call("cdf", named, place)) for place in _PLACES]
+    for ours, theirs in pairs:
+        if theirs is not None:
+            yield Consequence(call("eq", ours, theirs), f"{ours} is not that of the law", False, record.conditions)
 
 
 def why_no_value(relation: Term, prover: Prover) -> str | None:
@@ -76,7 +80,7 @@ def why_no_value(relation: Term, prover: Prover) -> str | None:
         sizes = [node.with_args([call("abs", terms[0]), *node.args[1:]])] if node.op == "E" else []
         for own in (node, *sizes):
             try:
-                if reduced_average(unfolded(own), prover, at_point=True) is not None:
+                if reduced_average(unfolded(own), prover, or_integral=True) is not None:
                     break
             except Infinite:
                 return f"{node} is not finite"
@@ -112,16 +116,3 @@ def _reached(term: Term) -> Iterator[Term]:
 def _holds(relation: Term, prover: Prover) -> bool:
     plain = prover.reduce(relation)
     return not plain.free and not speaks_of_law(plain) and holds_at(plain, {}, ByProof(prover.afresh()))
-
-
-def with_integrals(relation: Term, prover: Prover) -> Term:
-    """With each unconditional or closed mean as a number, or else as a sum or integral of numbers."""
-    if relation.op in AVERAGES:
-        with suppress(Beyond):
-            value = prover.reduce(relation)
-            return (
-                reduced_average(unfolded(relation), prover, at_point=True) or value if speaks_of_law(value) else value
-            )
-    if relation.op in NONLOCAL:
-        return relation if relation.op in LOGICAL else prover.reduce(relation)
-    return relation.with_args(with_integrals(arg, prover) for arg in relation.args)

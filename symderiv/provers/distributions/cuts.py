@@ -10,7 +10,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 from symderiv.algebra.arithmetic import folded, minus, negative, plus
-from symderiv.algebra.operators import NONLOCAL, RELATIONS
+from symderiv.algebra.operators import NONLOCAL
 from symderiv.algebra.substitution import replaced
 from symderiv.algebra.term import ONE, TRUE, ZERO, Term, call, conjuncts, infinity, num
 from symderiv.functions.record import FALSE
@@ -156,20 +156,3 @@ def _branches(kink: Term) -> tuple[Term, Term, Term]:
     if len(rest) > 1:
         return TRUE, call(kink.op, first, other), ZERO
     return call("le" if kink.op == "min" else "ge", first, other), first, other
-
-
-def plain_events(term: Term) -> Term:
-    """The term with a comparison of a minimum or maximum put as comparisons of its arguments."""
-
-    def spread(node: Term) -> Term:
-        if node.op in RELATIONS and node.op not in ("eq", "ne"):
-            for place, side in enumerate(node.args):
-                if side.op in ("min", "max"):
-                    parts = [
-                        node.with_args([arg, node.args[1]] if not place else [node.args[0], arg]) for arg in side.args
-                    ]
-                    is_greater = (node.op in ("gt", "ge")) != bool(place)
-                    return Term("and" if is_greater == (side.op == "min") else "or", map(spread, parts))
-        return node
-
-    return term.rewrite(spread)

@@ -42,12 +42,10 @@ _MOST_MONOMIALS = 40
 _DEEPEST = 6
 
 
-def is_finite(body: Term, held: tuple[Term, ...], model: Model) -> bool:
-    """Is the mean of the body's size finite, given the held terms? The body has a value almost surely."""
-    with suppress(Beyond), model.prover.recording():
-        _Gauge(model, held).require(unfolded(body), 0)
-        return True
-    return False
+def require_finite(body: Term, held: tuple[Term, ...], model: Model) -> None:
+    """Raises `Beyond` unless the body's size has a finite mean, given the held terms. It has a value almost surely."""
+    with model.prover.recording():
+        _Gauge(model, held).require(unfolded(body))
 
 
 @dataclass
@@ -57,15 +55,15 @@ class _Gauge:
     _indices: list[Variable] = field(default_factory=list)
     _tying: set[Term] = field(default_factory=set)
 
-    def require(self, body: Term, depth: int) -> None:
-        if depth > _DEEPEST:
-            raise Beyond
+    def require(self, body: Term) -> None:
         for monomial in self._above(body):
-            self._require_of(monomial, depth)
+            self._require_of(monomial, 0)
 
     def _require_of(self, monomial: Monomial, depth: int) -> None:
         if not monomial:
             return
+        if depth > _DEEPEST:
+            raise Beyond
         self.model.prover.budget.spend()
         for variable, (order, tilt) in monomial.items():
             statement = self.model.law_given(variable, [*monomial, *self.held])
@@ -83,7 +81,7 @@ class _Gauge:
                 return
             mean = Iteration(self.model).without(variable, statement, Mean(self._factor(variable, order, tilt)))
             for bound in self._product(self._above(unfolded(mean.body)), [others]):
-                self._require_of(bound, depth + 1 if depth < _DEEPEST else _give_up())
+                self._require_of(bound, depth + 1)
             return
         if len(monomial) == 1:  # its law is not known given what is held, and a finite mean stays so on conditioning
             if not self.held:
@@ -192,8 +190,7 @@ class _Gauge:
         return rising if rising is not None else _give_up()
 
     def _exponential(self, exponent: Term) -> Bound:
-        scope = self._scope(exponent)
-        if not self._moves(exponent) or (not exponent.has(*STATISTICAL) and scope.quickly(call("le", exponent, 0))):
+        if not self._moves(exponent) or self._scope(exponent).quickly(call("le", exponent, 0)):
             return [{}]
         monomial: Monomial = {}
         for variable in (variable for variable in self.model.variables(exponent) if variable not in self.held):

@@ -15,6 +15,7 @@ from symderiv.functions.record import FALSE
 from symderiv.provers.calculus.cases import Beyond
 from symderiv.provers.calculus.polynomials import Polynomials
 from symderiv.provers.identities.writing import written
+from symderiv.provers.integrality import is_integer
 from symderiv.provers.prover import Prover
 
 _MIRRORED = {"lt": "gt", "le": "ge", "gt": "lt", "ge": "le", "eq": "eq"}
@@ -139,8 +140,10 @@ class Isolation:
         if op == "eq":
             return call("and", self._rounded(u, "ge", bound), self._rounded(u, "le", bound))
         # The greatest integer that lies on the lower side.
-        last = call("floor", bound) if op in ("le", "gt") else call("ceil", bound) - 1
-        below = self._solved(u.args[0], "lt", last + 1) if u.op == "floor" else self._solved(u.args[0], "le", last)
+        is_inclusive = op in ("le", "gt")
+        whole = bound if is_integer(bound, self.prover) else call("floor" if is_inclusive else "ceil", bound)
+        last = minus(whole, int(not is_inclusive))
+        below = self._solved(u.args[0], "lt", plus(last, 1)) if u.op == "floor" else self._solved(u.args[0], "le", last)
         return below if op in ("lt", "le") else call("not", below)
 
     def _inverted(self, u: Term, op: str, bound: Term) -> Term:

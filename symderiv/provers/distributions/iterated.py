@@ -9,6 +9,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 
+from symderiv.algebra.substitution import substitute
 from symderiv.algebra.term import TRUE, ZERO, Term, call, conjuncts
 from symderiv.laws import law_of
 from symderiv.provers.calculus.cases import Beyond
@@ -40,7 +41,7 @@ class Iteration:
     model: Model
     # What is known beyond the model: of new symbols, or of the terms that are held.
     known: Prover | None = None
-    at_point: bool = False
+    or_integral: bool = False
     _tried: list[Mean] = field(default_factory=list)
 
     def unknown(self, mean: Mean) -> list[Term]:
@@ -77,7 +78,7 @@ class Iteration:
         body, *gaps = (with_value(term, variable, statement, x) for term in (mean.body, *mean.gaps))
         prover = self.scope(body, *gaps, *(part for case in statement.cases for part in case))
         solved = next((gap for gap in gaps if x.value in gap.free), None)
-        rest = [gap for gap in gaps if gap != solved]
+        rest, roots = [gap for gap in gaps if gap != solved], list[Term]()
 
         def under(place: int, piece: Piece) -> Term:
             if place == len(statement.cases):
@@ -85,16 +86,20 @@ class Iteration:
             event, named = statement.cases[place]
 
             def averaged(there: Piece) -> Term:
-                average = Average(x, named, self.at_point and there.is_certain)
+                average = Average(x, named, self.or_integral and there.is_certain)
                 inner = there.prover.under(*(need for need in law_of(named).requires if not _is_plain(need, there)))
                 try:
-                    return average.where_zero(solved, rest, body, inner) if solved else average.of(body, inner)
+                    return average.where_zero(solved, body, inner, roots) if solved else average.of(body, inner)
                 except Infinite:
                     raise (Infinite if there.is_certain else Beyond) from None
 
             return piece.when(event, averaged, lambda other: under(place + 1, other))
 
         value = tidied(under(0, Piece(x, ZERO, ZERO, False, prover)), prover)
+        if any(x.value in gap.free for gap in rest):
+            if len(set(roots)) != 1 or not prover.defined(roots[0]):
+                raise Beyond
+            rest = [substitute(gap, {x.value: roots[0]}) for gap in rest]
         return replace(mean, body=value, gaps=tuple(rest), history=(*mean.history, (variable, statement, value)))
 
     def _choices(self, mean: Mean) -> Iterator[tuple[Term, Statement]]:

@@ -10,16 +10,18 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from itertools import combinations
 
-from symderiv.algebra.arithmetic import minus
+from symderiv.algebra.arithmetic import folded, minus, plus
 from symderiv.algebra.context import Context, Sort, Variable
 from symderiv.algebra.operators import LOGICAL, RELATIONS, STATISTICAL
 from symderiv.algebra.substitution import replaced, substitute
 from symderiv.algebra.term import TRUE, Term, call, conjuncts, sym
 from symderiv.functions.derivative import derivative
-from symderiv.laws import AUTHORED, law_of
+from symderiv.laws import AUTHORED, law, law_of
+from symderiv.provers.calculus.cases import Beyond
 from symderiv.provers.distributions.formulas import is_law
 from symderiv.provers.distributions.isolation import inverse
-from symderiv.provers.distributions.supports import on_events, with_supports
+from symderiv.provers.distributions.supports import domain_of, on_events, with_supports
+from symderiv.provers.identities import simplified
 from symderiv.provers.moments.premises import Premises
 from symderiv.provers.outcomes import almost_surely, lasting_givens, of_distribution
 from symderiv.provers.prover import Memo, Prover
@@ -39,6 +41,7 @@ class Statement:
     cases: tuple[tuple[Term, Term], ...]
     parents: tuple[Term, ...] = ()
     value: Term = DRAWN
+    may_be_constant: bool = False
 
     @property
     def law(self) -> Term | None:
@@ -47,11 +50,12 @@ class Statement:
 
     @property
     def is_continuous(self) -> bool:
-        return not any(law_of(named).discrete for _, named in self.cases)
+        return not self.may_be_constant and not any(law_of(named).discrete for _, named in self.cases)
 
 
-def has_laws(context: Context) -> bool:
-    return any(given.has("distributed") for given in context.givens)
+def has_laws(context: Context, *, normal: bool = False) -> bool:
+    """With `normal`, variables that are declared jointly normal count too."""
+    return any(given.has("distributed", *["normal"][:normal]) for given in context.givens)
 
 
 def speaks_of_law(term: Term) -> bool:
@@ -67,6 +71,7 @@ class Model:
     premises: Premises
     # Symbols that stand for formulas with a known law, in variables that are used nowhere else.
     sums: dict[Term, tuple[Term, Statement]] = field(default_factory=dict)
+    apart: set[frozenset[Term]] = field(default_factory=set)  # two such that share variables, yet are independent
     _statements: dict[Term, list[Statement]] = field(default_factory=dict)
 
     @staticmethod
@@ -101,13 +106,67 @@ class Model:
         if variable not in self._statements:
             self._statements[variable] = []
             if variable.op != "family":
-                self._statements[variable] = self._merged(self._declared(variable))
+                declared = self._merged(self._declared(variable))
+                self._statements[variable] = declared or list(filter(None, [self._regression(variable, [])]))
         return self._statements[variable]
 
     def law_given(self, variable: Term, others: Iterable[Term]) -> Statement | None:
         """A statement that holds given these terms too."""
         others = [other for other in others if other != variable]
-        return next((s for s in self.statements(variable) if self._is_screened(variable, others, s.parents)), None)
+        found = (s for s in self.statements(variable) if self._is_screened(variable, others, s.parents))
+        return next(found, None) or (self._regression(variable, self.variables(*others)) if others else None)
+
+    def is_continuous(self, term: Term) -> bool:
+        """Has it no atom, since it moves strictly with a variable that is continuous given the others?"""
+        members, scope = self.variables(term), self.almost_everywhere(term)
+        for variable in members if not term.has("floor", "ceil", "sign", "abs", "min", "max") else ():
+            statement, slope = (
+                self.law_given(variable, members),
+                derivative(replaced(term, {variable: DRAWN}), DRAWN.value),
+            )
+            slope = slope and substitute(slope, {DRAWN.value: variable})
+            if (
+                statement
+                and statement.is_continuous
+                and slope
+                and scope.defined(slope)
+                and scope.quickly(call("ne", slope, 0))
+            ):
+                return True
+        return False
+
+    def _regression(self, variable: Term, others: list[Term]) -> Statement | None:
+        """The law of one of some jointly normal variables, given the others, whose covariances are regular."""
+        members = [*others, variable]
+        if not any(given.has("normal") for given in self.premises.givens) or variable in others:
+            return None
+        if any(member.op not in ("sym", "idx") or member in self.sums for member in members):
+            return None
+        if not self.premises.normal(members):
+            return None
+        means = {x: self.prover.reduce(call("E", x)) for x in members}
+        spreads = {
+            (x, y): self.prover.reduce(call("Var", x) if x == y else call("Cov", x, y))
+            for x in members
+            for y in members
+        }
+        if any(value.has(*STATISTICAL) for value in (*means.values(), *spreads.values())):
+            return None
+        scope = self.scope().under(*(call("ge", spreads[x, x], 0) for x in members))
+        for pivot in others:
+            if not scope.quickly(call("gt", variance := spreads[pivot, pivot], 0)):
+                return None
+            means = {x: mean + spreads[x, pivot] / variance * (pivot - means[pivot]) for x, mean in means.items()}
+            spreads = {
+                (x, y): own - spreads[x, pivot] * spreads[y, pivot] / variance for (x, y), own in spreads.items()
+            }
+        mean, variance = folded(means[variable]), simplified(spreads[variable, variable], scope)
+        if scope.quickly(call("gt", variance, 0)):
+            return Statement(((TRUE, law("Normal", mean, variance)),), tuple(others))
+        if not self.scope().quickly(call("ge", variance, 0)):
+            return None
+        value = plus(mean, call("sqrt", variance) * DRAWN)
+        return Statement(((TRUE, law("Normal", 0, 1)),), tuple(others), value, may_be_constant=True)
 
     def ancestors(self, *members: Term) -> list[Term]:
         """These variables, and all on which their laws depend."""
@@ -120,6 +179,8 @@ class Model:
     def scope(self, *terms: Term) -> Prover:
         """A prover in which the variables are numbers, with what holds almost surely of those in the terms."""
         context, names = self.context, Term("and", terms).free
+        if any(map(speaks_of_law, terms)):
+            raise Beyond  # a moment of a number is not the moment that was meant
         random = context.random_names
         givens = [
             given
@@ -132,7 +193,7 @@ class Model:
         for symbol, (_, statement) in self.sums.items():
             if symbol.value in names:
                 record = law_of(statement.cases[0][1])
-                numbers.append(Variable(symbol.value, replace(Variable("").domain, integer=record.discrete)))
+                numbers.append(Variable(symbol.value, domain_of(record)))
                 givens += record.support(symbol)
         return self.prover.afresh(Context(tuple(numbers), tuple(givens)))
 
@@ -159,6 +220,7 @@ class Model:
     def _is_screened(self, variable: Term, others: list[Term], parents: tuple[Term, ...]) -> bool:
         """Is the variable independent of the others, given the parents?"""
         rest = self.variables(*(replaced(other, dict.fromkeys(parents, TRUE)) for other in others))
+        rest = [other for other in rest if frozenset([variable, other]) not in self.apart]
         if not rest:
             return True
         if variable in rest:
@@ -175,7 +237,7 @@ class Model:
 
     def _comes_last(self, variable: Term, rest: list[Term]) -> bool:
         earlier = self.ancestors(*self._members(rest))
-        for own in self._members([variable]):
+        for own in self.ancestors(*self._members([variable])) if variable in self.sums else [variable]:
             for other in (other for other in earlier if other.value == own.value):
                 pairs = zip(own.args, other.args, strict=False)
                 if not any(self.premises.shows(call("ne", i, j)) for i, j in pairs):
@@ -193,6 +255,8 @@ class Model:
     def _declared(self, variable: Term) -> Iterator[Statement]:
         for given in self.premises.instances([variable], "distributed"):
             subject, named = given.args[0], self.written_out(given.args[1])
+            if given.args[0].has(*STATISTICAL):
+                continue
             events = [self.written_out(part) for event in on_events(given) for part in conjuncts(event)]
             parents = [self.written_out(p) for bar in given.args[2:] for p in bar.args if p.op not in LOGICAL]
             if any(event.op != "eq" or self.variables(event.args[1]) for event in events):

@@ -17,6 +17,7 @@ from symderiv.algebra.operators import LOGICAL
 from symderiv.algebra.substitution import replaced, substitute
 from symderiv.algebra.term import ONE, Term, call, sym
 from symderiv.derivation.verdict import Witness
+from symderiv.functions.derivative import derivative
 from symderiv.laws import law_of
 from symderiv.provers.distributions.formulas import is_law
 from symderiv.provers.distributions.model import DRAWN, MARKOV, Model, speaks_of_law
@@ -159,14 +160,31 @@ class _Graph:
         if not self._nodes(*body.args) <= self.laws.keys():
             return False
         if body.op == "normal":
-            found = (self.model.statements(arg) for arg in body.args)
-            return all(own and own[0].law and own[0].law.value == "Normal" and not own[0].parents for own in found)
+            return all(arg.op in ("sym", "idx") for arg in body.args) and self._is_gaussian(self._nodes(*body.args))
         if body.op == "iid" or independent_family(given):
             return (body.op != "iid" or bool(iid_families(body))) and self._has_separate_rows(body)
         return body.op == "independent" and all(
             self._separates(self._nodes(*s.left), self._nodes(*s.right), [*s.given, *s.events])
             for s in statements(body)
         )
+
+    def _is_gaussian(self, nodes: set[Term]) -> bool:
+        """Is each, and each of its ancestors, normal about a linear mean, with a constant variance?"""
+        for node in self._ancestors(nodes):
+            (statement, *others), head = self.model.statements(self.heads[node]) or [None], self.heads[node]
+            named = statement.law if statement and not others else None
+            if named is None or named.value != "Normal" or self.model.variables(named.args[1], *head.args):
+                return False
+            for parent in self.model.variables(named):
+                slope = derivative(replaced(named.args[0], {parent: DRAWN}), DRAWN.value)
+                if (
+                    slope is None
+                    or DRAWN.value in slope.free
+                    or self.model.variables(slope)
+                    or named.has("floor", "ceil", "sign")
+                ):
+                    return False
+        return True
 
     def _has_separate_rows(self, declaration: Term) -> bool:
         """Each row draws only on itself; and for `iid`, by laws that do not name the row."""

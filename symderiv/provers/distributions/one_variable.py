@@ -11,7 +11,8 @@ from dataclasses import dataclass
 from symderiv.algebra.arithmetic import folded, minus, plus, times
 from symderiv.algebra.linear_form import constant
 from symderiv.algebra.substitution import substitute
-from symderiv.algebra.term import ONE, ZERO, Term, call, infinity, sym
+from symderiv.algebra.term import ONE, ZERO, Term, call, infinity, num, sym
+from symderiv.evaluation import NoValue, truth_at
 from symderiv.functions import unfolded
 from symderiv.functions.derivative import derivative
 from symderiv.laws import AUTHORED, Law, law_of
@@ -35,11 +36,24 @@ class Infinite(Beyond):
     """The mean is not finite, at almost every value of the other symbols."""
 
 
+def _settled(node: Term) -> Term:
+    """A kink whose test is about numbers alone, on its branch."""
+    if node.op not in ("indicator", "piecewise") or (test := node.args[node.op == "piecewise"]).free:
+        return node
+    try:
+        truth = truth_at(test, {})
+    except NoValue:
+        return node
+    if truth is None or node.op == "indicator":
+        return node if truth is None else num(int(truth))
+    return node.args[0] if truth else _settled(node.with_args(node.args[2:])) if node.args[2:] else node
+
+
 @dataclass(frozen=True)
 class Average:
     x: Term
     named: Term
-    at_point: bool = False  # may the result hold a sum or an integral, and is it worth asking whether that diverges?
+    or_integral: bool = False  # may the result hold a sum or an integral, and is it worth asking whether that diverges?
 
     @property
     def record(self) -> Law:
@@ -49,13 +63,14 @@ class Average:
         whole = self._whole(prover)
         return self._written_out(body, whole) or whole.total(body, self._smooth)
 
-    def where_zero(self, gap: Term, others: list[Term], body: Term, prover: Prover) -> Term:
-        """The mean of the body times Dirac's delta at the gap: a sum over roots, each with its Jacobian."""
+    def where_zero(self, gap: Term, body: Term, prover: Prover, roots: list[Term]) -> Term:
+        """The mean of the body times Dirac's delta at the gap: a sum over the roots, which are added to the list."""
         slope = derivative(gap, self.x.value)
-        if slope is None or gap.has(*KINKS) or any(self.x.value in other.free for other in others):
+        if slope is None or gap.has(*KINKS):
             raise Beyond
 
         def at_root(root: Term, piece: Piece) -> Term:
+            roots.append(root)
             jacobian = call("abs", slope)
             for sign, size in (("gt", slope), ("lt", -slope)):
                 jacobian = size if piece.inside.quickly(call(sign, slope, 0)) else jacobian
@@ -84,7 +99,7 @@ class Average:
         members = [substitute(member, {self.x.value: plus(piece.lower, step)}) for step in range(int(steps) + 1)]
         if not all(map(piece.prover.defined, members)):
             raise Beyond
-        return folded(plus(*members))
+        return folded(plus(*members).rewrite(_settled))
 
     def _smooth(self, body: Term, piece: Piece) -> Term:
         if body == ZERO:
@@ -102,7 +117,7 @@ class Average:
         except NoNormalForm:
             raise Beyond from None
         rest = [product.term for product, value in zip(products, values, strict=True) if value is None]
-        if len(rest) == len(products):
+        if len(rest) == len(products) or (rest and self.record.standard and self.named.value != "Normal"):
             return self._by_calculus(body, piece) if rest else ZERO
         return plus(*filter(None, values), self._by_calculus(plus(*rest), piece) if rest else ZERO)
 
@@ -197,30 +212,25 @@ class Average:
         return mean if mean and piece.prover.defined(mean) else None
 
     def _by_calculus(self, body: Term, piece: Piece) -> Term:
-        record, prover = self.record, piece.prover
+        record, prover, x = self.record, piece.prover, self.x
         if record.density is None:
             raise Beyond
-        totals = [
-            call(
-                "sum" if piece.discrete else "integral", body * record.density(self.x), self.x, piece.lower, piece.upper
-            )
-        ]
+        whole = call("sum" if piece.discrete else "integral", body * record.density(x), x, piece.lower, piece.upper)
+        totals = [whole]
         if record.standard and self._is_whole(piece) and record.standard[0] != self.named:
             simpler, onto = law_of(record.standard[0]), record.standard[1]
             assert simpler.density is not None
-            moved = substitute(body, {self.x.value: onto(self.x)}) * simpler.density(self.x)
+            moved = substitute(body, {x.value: onto(x)}) * simpler.density(x)
             # The calculus knows the normal density as it stands.
-            totals.insert(self.named.value == "Normal", call("integral", moved, self.x, simpler.lower, simpler.upper))
+            totals.insert(self.named.value == "Normal", call("integral", moved, x, simpler.lower, simpler.upper))
         for total in totals:
             with prover.budget.at_most(_WORK_OF_CALCULUS):
                 value = prover.reduce(total)
                 if not value.has(total.op) or (body.has(total.op) and value.op != total.op and prover.defined(value)):
                     return value
-        if not self.at_point:
+        if not self.or_integral:
             raise Beyond
         checks = (check for toolkit in prover.methods.toolkits for check in toolkit.divergence)
-        if piece.is_certain and not totals[0].free and any(check(totals[0], prover) for check in checks):
+        if piece.is_certain and not whole.free and any(check(whole, prover) for check in checks):
             raise Infinite
-        if totals[0].free:
-            raise Beyond
-        return totals[0]
+        return whole

@@ -1,15 +1,18 @@
 """Closed forms for the nodes that speak of a declared law, and whether they have a value."""
 
 from contextlib import suppress
+from functools import partial
 
 from symderiv.algebra.operators import CALCULUS, LOGICAL, OF_LAW, SERIES, STATISTICAL
 from symderiv.algebra.term import Term, call, infinity
+from symderiv.functions import unfolded
 from symderiv.provers.calculus.cases import Beyond
 from symderiv.provers.distributions import formulas
-from symderiv.provers.distributions.conditional import Given, in_outcomes
-from symderiv.provers.distributions.finiteness import is_finite
+from symderiv.provers.distributions.conditional import Given
+from symderiv.provers.distributions.finiteness import require_finite
+from symderiv.provers.distributions.integrands import in_outcomes
 from symderiv.provers.distributions.iterated import on_event, tidied
-from symderiv.provers.distributions.model import Model, has_laws
+from symderiv.provers.distributions.model import Model, has_laws, speaks_of_law
 from symderiv.provers.distributions.sums import named_law
 from symderiv.provers.identities.ratio import NoNormalForm
 from symderiv.provers.integrality import is_integer
@@ -18,15 +21,35 @@ from symderiv.provers.prover import Prover
 from symderiv.provers.randomness import AVERAGES, DECLARATIONS, parts_of, speaks_of_chance
 from symderiv.provers.scopes import apart, between, cases, neighbourhood, within_range
 
+_POLYNOMIAL = {
+    "num",
+    "sym",
+    "idx",
+    "add",
+    "neg",
+    "mul",
+    "div",
+    "pow",
+    "exp",
+    "sum",
+    "named",
+    "condition",
+    "E",
+    "Var",
+    "Cov",
+}
 
-def reduced_average(node: Term, prover: Prover, *, at_point: bool = False) -> Term | None:
+
+def reduced_average(node: Term, prover: Prover, *, or_integral: bool = False) -> Term | None:
     """A mean, variance, covariance or probability."""
-    if node.op not in AVERAGES or not has_laws(prover.context) or parts_of(node)[1] == "projection":
+    if node.op not in AVERAGES or parts_of(node)[1] == "projection":
+        return None
+    if not has_laws(prover.context, normal=not _is_for_moment_algebra(node)):
         return None
     model, (terms, _, after_bar) = Model.of(prover), parts_of(node)
     if not any(map(model.statements, _members(model.written_out(node), model))):
         return None
-    given = Given(model.prover, after_bar, at_point)
+    given = Given(model.prover, after_bar, or_integral)
     try:
         if node.op in ("E", "P"):
             value = given.mean(terms[0] if node.op == "E" else call("indicator", terms[0]), partly=True)
@@ -35,7 +58,7 @@ def reduced_average(node: Term, prover: Prover, *, at_point: bool = False) -> Te
     except NoNormalForm:
         return None
     except Beyond:
-        if at_point:
+        if or_integral:
             raise
         return None
     if value.has(*AVERAGES):
@@ -44,11 +67,19 @@ def reduced_average(node: Term, prover: Prover, *, at_point: bool = False) -> Te
     return tidied(value, scope) if scope.defined(value) else None
 
 
+def _is_for_moment_algebra(node: Term) -> bool:
+    """Jointly normal variables have their polynomial and exponential moments from their means and covariances."""
+    powers = (part for part in node.walk() if part.op == "pow")
+    others = {part.op for part in node.walk()} - _POLYNOMIAL
+    return not others and all(part.args[1].op == "num" and part.args[1].value.denominator == 1 for part in powers)
+
+
 def _covariance(node: Term, given: Given) -> Term:
     a, b = parts_of(node)[0][0], parts_of(node)[0][-1]
     product, bar = a**2 if a == b else a * b, node.args[len(parts_of(node)[0]) :]
     means = [call("E", term, *bar) for term in (product, a, b)]
-    values = {mean: given.mean(mean.args[0], partly=True) for mean in dict.fromkeys(means)}
+    # A term whose square has a mean has one too.
+    values = {m: given.mean(m.args[0], partly=True, is_finite=a == b and m != means[0]) for m in dict.fromkeys(means)}
     formula = means[0] - (means[1] ** 2 if a == b else means[1] * means[2])
     given.prover.rewrote(f"the definition of {'variance' if a == b else 'covariance'}", node, formula)
     return values[means[0]] - values[means[1]] * values[means[2]]
@@ -60,7 +91,7 @@ def _members(term: Term, model: Model) -> list[Term]:
 
 def reduced_of_term(node: Term, prover: Prover) -> Term | None:
     """`pdf`, `cdf` or `quantile` of a random term."""
-    if node.op not in OF_LAW or node.args[0].op == "law" or not has_laws(prover.context):
+    if node.op not in OF_LAW or node.args[0].op == "law" or not has_laws(prover.context, normal=True):
         return None
     model, (subject, point) = Model.of(prover), node.args
     if (named := named_law(model.written_out(subject), model)) is not None:
@@ -98,29 +129,38 @@ def reduced_calculus(node: Term, prover: Prover) -> Term | None:
     return value if infinity(value) or scalar.defined(value) else None
 
 
-def closed(term: Term, prover: Prover) -> Term:
-    """An equal term or relation, with each moment, probability and density in closed form where one is found."""
-    op, args = term.op, term.args
+def closed(term: Term, prover: Prover, *, integrals: bool = False) -> Term:
+    """An equal term or relation, with each moment, probability and density in closed form where one is found.
+
+    With `integrals`, a mean that has none becomes its sum or integral, if that is shown to converge.
+    """
+    op, args, within = term.op, term.args, partial(closed, integrals=integrals)
     if not term.has(*STATISTICAL) or op in DECLARATIONS:
         return term
+    if op in AVERAGES:
+        value = prover.reduce(term)
+        with suppress(Beyond):
+            if integrals and speaks_of_law(value):
+                return reduced_average(unfolded(term), prover, or_integral=True) or value
+        return value
     if op in STATISTICAL:
-        return prover.reduce(term if op in AVERAGES else term.with_args([args[0], closed(args[1], prover)]))
+        return prover.reduce(term)
     if op in SERIES:
         body, index, inner = within_range(term, prover)
-        return term.with_args([closed(body, inner), index, *args[2:]])
+        return term.with_args([within(body, inner), index, *args[2:]])
     if op == "integral":
         body, x, lower, upper = apart(term, prover).args
         if lower.has(*STATISTICAL) or upper.has(*STATISTICAL):
-            lower, upper = closed(lower, prover), closed(upper, prover)
+            lower, upper = within(lower, prover), within(upper, prover)
         is_rising = infinity(lower) < 0 or infinity(upper) > 0 or prover.quickly(call("le", lower, upper))
         inner = between(prover, x, lower, upper, strict=True) if is_rising else prover
-        return term.with_args([closed(body, inner), x, lower, upper])
+        return term.with_args([within(body, inner), x, lower, upper])
     if op == "diff":
-        return term.with_args([closed(args[0], _nearby(prover, args[1].value)), args[1]])
+        return term.with_args([within(args[0], _nearby(prover, args[1].value)), args[1]])
     if op == "piecewise":
-        parts = [(closed(value, there), closed(test, here)) for value, there, test, here in cases(term, prover)]
+        parts = [(within(value, there), within(test, here)) for value, there, test, here in cases(term, prover)]
         return term.with_args(part for pair in parts for part in pair)
-    return term if op in ("at", "forall") else term.with_args(closed(arg, prover) for arg in args)
+    return term if op in ("at", "forall") else term.with_args(within(arg, prover) for arg in args)
 
 
 def _nearby(prover: Prover, name: str) -> Prover:
@@ -145,5 +185,7 @@ def exists(node: Term, prover: Prover) -> bool | None:
         needed = [terms[0] ** 2] if node.op == "Var" else [*terms, terms[0] * terms[-1]] if terms[1:] else [terms[0]]
     with suppress(Beyond):
         held = tuple(in_outcomes(part, model) for part in known)
-        return all(is_finite(in_outcomes(on_event(term, event), model), held, model) for term in needed)
+        for term in needed:
+            require_finite(in_outcomes(on_event(term, event), model), held, model)
+        return True
     return False

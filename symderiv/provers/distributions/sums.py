@@ -8,12 +8,12 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from symderiv.algebra.arithmetic import plus, rational
+from symderiv.algebra.arithmetic import plus, power, rational
 from symderiv.algebra.operators import STATISTICAL
 from symderiv.algebra.substitution import replaced, substitute
 from symderiv.algebra.term import TRUE, ZERO, Term, call, is_series, num, sym
 from symderiv.laws import AUTHORED, law, law_of, parameter_names
-from symderiv.provers.distributions.model import MARKOV, Model, Statement
+from symderiv.provers.distributions.model import DRAWN, MARKOV, Model, Statement
 from symderiv.provers.identities import simplified
 from symderiv.provers.prover import Prover
 from symderiv.provers.scopes import within_range
@@ -24,18 +24,58 @@ _WORK_FOR_A_GUESS = 250
 
 def with_sums_named(terms: list[Term], model: Model, *, plain_sums: bool) -> list[Term]:
     """The terms, with a symbol of the model for each such sum whose variables they use nowhere else."""
-    whole = Term("and", terms)
-    for node in Term("and", terms).walk():
+    whole = _by_cochran(Term("and", terms), model)
+    for node in whole.walk():
         if (node.op == "sum" or (node.op == "add" and plain_sums)) and node.free <= whole.free:
             symbol = sym(f"#sum {len(model.sums)}")
             rest = replaced(whole, {node: symbol})
             own = {variable.value for variable in model.variables(node)}
-            if rest != whole and own and own.isdisjoint(variable.value for variable in model.variables(rest)):
-                found = _of_range(node, model) if node.op == "sum" else _of_summands(node, model)
-                if found is not None:
-                    model.sums[symbol] = node, Statement(((TRUE, found[0]),))
-                    whole = replaced(whole, {node: plus(symbol, found[1])})
+            is_apart = own.isdisjoint(variable.value for variable in model.variables(rest))
+            if (
+                rest != whole
+                and own
+                and own <= model.context.random_names
+                and is_apart
+                and (found := _of_sum(node, model))
+            ):
+                model.sums[symbol] = node, Statement(((TRUE, found[0]),))
+                whole = replaced(whole, {node: substitute(found[1], {DRAWN.value: symbol})})
     return list(whole.args)
+
+
+def _by_cochran(whole: Term, model: Model) -> Term:
+    """A normal sample's sum of squares about its mean is v times ChiSq(n - 1), and is independent of its total."""
+    sums = [node for node in whole.walk() if node.op == "sum" and node.free <= whole.free and model.variables(node)]
+    if len(sums) < 2 or len(model.variables(*sums)) != 1:
+        return whole
+    name, (_, index, lower, upper) = model.variables(*sums)[0].value, sums[0].args
+    member, count, scope = Term("idx", [index], name), plus(upper, 1, -lower), model.scope(*sums)
+    total, squares = (call("sum", power(member, k), index, lower, upper) for k in (1, 2))
+    named = named_law(member, model)
+    if named is None or named.value != "Normal" or index.value in named.free or not scope.quickly(call("ge", count, 2)):
+        return whole
+    spread, added = sym("#squares"), sym("#total")
+    forms = {total: added, squares - total**2 / count: spread, squares: spread + added**2 / count}
+    values = {node: value for node in sums for form, value in forms.items() if scope.quickly(call("eq", node, form))}
+    if name in (result := replaced(whole, values)).free or (of_total := _of_range(total, model)) is None:
+        return whole
+    model.sums[spread] = (
+        squares - total**2 / count,
+        Statement(((TRUE, law("Gamma", (count - 1) / 2, 1 / (2 * named.args[1]))),)),
+    )
+    model.sums[added] = total, Statement(((TRUE, of_total),))
+    model.apart.add(frozenset([spread, added]))
+    return result
+
+
+def _of_sum(node: Term, model: Model) -> tuple[Term, Term] | None:
+    """A law, and the sum as a formula in `DRAWN`, which has that law."""
+    if node.op == "add":
+        return _of_summands(node, model)
+    if found := _of_range(node, model):
+        return found, DRAWN
+    opposite = _of_range(node.with_args([-node.args[0], *node.args[1:]]), model)
+    return opposite and (opposite, -DRAWN)
 
 
 def written_out_sums(term: Term, model: Model) -> Term:
@@ -64,14 +104,16 @@ def written_out_sums(term: Term, model: Model) -> Term:
 def named_law(term: Term, model: Model) -> Term | None:
     """The law of a variable, or of a sum, where it is a named one."""
     if term.op in ("sum", "add"):
-        found = _of_range(term, model) if term.op == "sum" else _of_summands(term, model)
-        return found[0] if found and found[1] == ZERO else None
+        found = _of_sum(term, model)
+        return found[0] if found and found[1] == DRAWN else None
+    if term.op == "cdf" and (own := named_law(term.args[1], model)) and term.args[0] in (own, term.args[1]):
+        return None if law_of(own).discrete else law("Uniform", 0, 1)
     if model.variables(term) != [term]:
         return None
     return next((s.law for s in model.statements(term) if s.law is not None and not s.parents), None)
 
 
-def _of_range(node: Term, model: Model) -> tuple[Term, Term] | None:
+def _of_range(node: Term, model: Model) -> Term | None:
     if is_series(node) or model.variables(*node.args[2:]) or not model.scope().quickly(call("le", *node.args[2:])):
         return None
     body, index, inner = within_range(node, model.prover)
@@ -94,11 +136,10 @@ def _of_range(node: Term, model: Model) -> tuple[Term, Term] | None:
         elif index.value in parameter.free:
             return None
         parameters.append(simplified(parameter, model.scope()))
-    return named.with_args(parameters), ZERO
+    return named.with_args(parameters)
 
 
 def _of_summands(node: Term, model: Model) -> tuple[Term, Term] | None:
-    """The law of the random summands' total, and the sum of the others."""
     summands = _summands(node)
     random = [part for part in summands if model.variables(part)]
     members = [member for part in random for member in model.variables(part)]
@@ -115,7 +156,7 @@ def _of_summands(node: Term, model: Model) -> tuple[Term, Term] | None:
         if place not in law_of(laws[0]).adds and not all(scope.quickly(call("eq", own[0], other)) for other in own):
             return None
         parameters.append(plus(*own) if place in law_of(laws[0]).adds else own[0])
-    return laws[0].with_args(parameters), plus(*(part for part in summands if part not in random))
+    return laws[0].with_args(parameters), plus(DRAWN, *(part for part in summands if part not in random))
 
 
 def _summands(term: Term) -> list[Term]:
@@ -126,7 +167,7 @@ def _additive(term: Term, model: Model) -> Term | None:
     """The law of the term, as a member of a family that is closed under sums."""
     named = named_law(term, model) if term.op not in ("add", "sum") else None
     if named is None or named.value in AUTHORED:
-        named = None if named else _recognised(term, model.prover, model.scope())
+        named = None if named else _recognised(term, model)
     while named is not None and (general := law_of(named).general):
         named = general
     if named is None or not law_of(named).adds:
@@ -134,11 +175,14 @@ def _additive(term: Term, model: Model) -> Term | None:
     return named if len(named.args) == sum(map(len, parameter_names(named.value))) else None
 
 
-def _recognised(term: Term, prover: Prover, scope: Prover) -> Term | None:
+def _recognised(term: Term, model: Model) -> Term | None:
+    prover, scope = model.prover, model.almost_everywhere(term)
+    if not scope.defined(term) or scope.quickly(call("le", term, 0)):
+        return None
     mean, variance = (prover.reduce(call(op, term)) for op in ("E", "Var"))
     if (mean + variance).has(*STATISTICAL, "piecewise"):
         return None
-    for guess in _guesses(mean, variance, scope):
+    for guess in _guesses(mean, variance, scope, is_positive=scope.quickly(call("ge", term, 0))):
         guess = guess.with_args(simplified(parameter, scope) for parameter in guess.args)
         with prover.budget.at_most(_WORK_FOR_A_GUESS):
             if all(map(scope.quickly, law_of(guess).requires)) and prover.proves(call("distributed", term, guess)):
@@ -146,10 +190,15 @@ def _recognised(term: Term, prover: Prover, scope: Prover) -> Term | None:
     return None
 
 
-def _guesses(mean: Term, variance: Term, scope: Prover) -> Iterator[Term]:
-    for guess in (law("Bernoulli", mean), law("Poisson", mean), law("ChiSq", 1, mean - 1)):
-        if scope.quickly(call("eq", law_of(guess).variance or ZERO, variance)):
-            yield guess
-    yield law("Normal", mean, variance)
-    if scope.quickly(call("gt", mean, 0)) and scope.quickly(call("gt", variance, 0)):
-        yield law("Gamma", mean**2 / variance, mean / variance)
+def _guesses(mean: Term, variance: Term, scope: Prover, *, is_positive: bool) -> Iterator[Term]:
+    if not is_positive:
+        yield law("Normal", mean, variance)
+    elif scope.quickly(call("gt", mean, 0)) and scope.quickly(call("gt", variance, 0)):
+        for guess in (
+            law("Gamma", mean**2 / variance, mean / variance),
+            law("Bernoulli", mean),
+            law("Poisson", mean),
+            law("ChiSq", 1, mean - 1),
+        ):
+            if scope.quickly(call("eq", law_of(guess).variance or ZERO, variance)):
+                yield guess

@@ -14,13 +14,13 @@ from itertools import islice
 
 from symderiv.algebra.context import Context, Sort
 from symderiv.algebra.operators import RELATIONS, SCOPES, SERIES
-from symderiv.algebra.term import TRUE, Term, call, conjuncts, num, sym
+from symderiv.algebra.term import TRUE, ZERO, Term, call, conjuncts, num, sym
 from symderiv.derivation.verdict import Finding, Verdict, Witness
 from symderiv.evaluation import Point, holds_at
 from symderiv.functions.derivative import derivative, smoothness
 from symderiv.laws import law_of
 from symderiv.provers.distributions.choices import networks
-from symderiv.provers.distributions.consequences import consequences, why_no_value, with_integrals
+from symderiv.provers.distributions.consequences import Consequence, consequences, why_no_value
 from symderiv.provers.distributions.model import Model, has_laws, speaks_of_law
 from symderiv.provers.distributions.networks import Network
 from symderiv.provers.distributions.one_variable import DOUBTS
@@ -36,6 +36,7 @@ from symderiv.provers.search.proposals import solver_points
 from symderiv.provers.search.values import usual
 
 _NOWHERE = Term("or")
+_OF_LAWS = ("distributed", "pdf", "cdf", "quantile", "P", "indicator")
 _MOST_FAILURES = 6
 _MOST_POINTS = 4
 _FEWEST_TESTS = 5
@@ -52,7 +53,9 @@ def a_model(prover: Prover) -> Witness | None:
 
 
 def by_model(relation: Term, prover: Prover) -> Finding | None:
-    if outcome_givens(prover.context) or not (has_laws(prover.context) or relation.has("law")):
+    if outcome_givens(prover.context) or not (
+        has_laws(prover.context, normal=relation.has(*_OF_LAWS)) or relation.has("law")
+    ):
         return None
     if not any(speaks_of_chance(part, prover.context) for part in (relation, *prover.context.givens)):
         plain = closed(relation, prover)
@@ -115,38 +118,39 @@ class _Trial:
 
     def failure(self) -> Finding | None:
         is_open, refuted = False, None
-        for note, relation in consequences(self.network.relation):
-            plain = self.model.written_out(closed(relation, self.prover))
+        for consequence in consequences(self.network.relation):
+            plain = self.model.written_out(closed(consequence.relation, self.prover))
+            if speaks_of_law(plain) and plain.has("order"):
+                plain = closed(plain, self.prover, integrals=True)
             if speaks_of_law(plain):
                 is_open = True
-            elif refuted := self._searched(plain, note):
+            elif refuted := self._searched(plain, consequence):
                 break
         if refuted and refuted.verdict is Verdict.UNDEFINED:
             return refuted
-        is_in_doubt = is_open and (not self.network.relation.has("distributed") or not self._is_defined())
+        relation = self.network.relation
+        is_in_doubt = is_open and not (relation.has("distributed") and self.prover.defined(relation))
         return (self._point_by_point() if is_in_doubt else None) or refuted
-
-    def _is_defined(self) -> bool:
-        return self.prover.defined(self.network.relation)
 
     @cached_property
     def _parameters(self) -> list[str]:
         whole, context = Term("and", (self.network.relation, *self.network.givens)), self.prover.context
         return sorted(name for name in whole.free if context[name].sort is Sort.SCALAR and not context[name].indices)
 
-    def _searched(self, plain: Term, note: str) -> Finding | None:
-        outcomes = self.model.ancestors(*self.model.variables(plain))
+    def _searched(self, plain: Term, consequence: Consequence) -> Finding | None:
+        where, note = [self.model.written_out(test) for test in consequence.where], consequence.note
+        outcomes = self.model.ancestors(*self.model.variables(plain, *where))
         laws = {x: own[0].law for x in outcomes if (own := self.model.statements(x)) and own[0].law is not None}
-        if len(laws) < len(outcomes):
+        if len(laws) < len(outcomes) or any(map(speaks_of_law, where)):
             return None
         possible = [
             test
             for x, named in laws.items()
             for test in (*law_of(named).support(x), call("gt", call("pdf", named, x), 0))
         ]
-        scalar = self.scalar.under(*possible)
+        scalar = self.scalar.under(*possible, *where)
         search = Search(scalar.reduce(plain) if not plain.has("law") else plain, scalar)
-        search.only_undefined = not laws and not scalar.defined(plain)
+        search.only_undefined = consequence.shares_values and not laws and not scalar.defined(plain)
         for _ in range(_MOST_FAILURES):
             failure = search.in_order(24, 4000) or (search.at_poles(5000) if search.only_undefined else None)
             if failure is None and search.only_undefined:
@@ -157,10 +161,17 @@ class _Trial:
             search.failure = None
             for point in (search.smallest(failure).point, failure.point):
                 found = checked(plain, search.relation, point, search.space, scalar)
+                if found and found.verdict is Verdict.UNDEFINED and not consequence.shares_values:
+                    continue
                 if found and _fails_nearby(found, plain, laws, point, scalar) and (network := self.at(found.witness)):
                     return self._explained(found, network, note)
         self.held += len(search.held)
-        if not laws and plain.has(*SCOPES - SERIES) and (found := _by_others(plain, scalar)):
+        if (
+            consequence.shares_values
+            and not laws
+            and plain.has(*SCOPES - SERIES)
+            and (found := _by_others(plain, scalar))
+        ):
             network = self.at(found.witness)
             return network and self._explained(found, network, note)
         return None
@@ -172,7 +183,11 @@ class _Trial:
             return None
         doubts = [need for need in self.root.memo(DOUBTS) if need.free <= set(self._parameters) and need.free]
         aimed = [point for need in doubts[:_MOST_POINTS] for point in islice(self.points(negation(need)), 1)]
-        for point in dict.fromkeys([*aimed, *islice(self.points(), _MOST_POINTS)]):
+        # Short numbers are quick to work with, but 0 tends to hide a fault.
+        plain = sorted(
+            islice(self.points(), 3 * _MOST_POINTS), key=lambda p: sum(len(str(v)) if v != ZERO else 3 for _, v in p)
+        )
+        for point in dict.fromkeys([*aimed, *plain[:_MOST_POINTS]]):
             with self.root.budget.at_most(500):
                 if (network := self.at(point)) is not None and (found := _at_point(network, self.root)):
                     return self._explained(found, network, "")
@@ -197,7 +212,7 @@ def _at_point(network: Network, root: Prover) -> Finding | None:
     for part in conjuncts(network.relation):
         if cause := why_no_value(part, prover):
             return Finding(Verdict.UNDEFINED, reason=cause)
-        plain, empty = with_integrals(part, prover), root.afresh()
+        plain, empty = closed(part, prover, integrals=True), root.afresh()
         if plain.free or speaks_of_law(plain):
             return None
         search = Search(plain, empty)
