@@ -37,6 +37,7 @@ def as_lines(results: Results, id: str) -> Iterator[Text]:
     yield Text(": ".join(filter(None, [result._claim.label or id, result._claim.title])), "bold")
     yield from terminal.located(result)
     yield from _notes(result._claim)
+    yield from _hypotheses(result)
     headings = {"steps": "Steps", "assumptions": "Assumptions", "errata": "Errata upstream", "children": "Beside it"}
     for role, claims in related(document, id).items():
         if claims:
@@ -49,6 +50,16 @@ def as_lines(results: Results, id: str) -> Iterator[Text]:
         arguments = ", ".join(variable.name for variable in spec.context.variables)
         yield Text("\nKernel", "bold")
         yield Text(f"  {document.name}_kernels.{spec.name}({arguments})" + f"; use {spec.instead}" * bool(spec.instead))
+
+
+def _hypotheses(result: Result) -> Iterator[Text]:
+    if result._hypotheses:
+        yield Text("\nHypotheses", "bold")
+    for one in result._hypotheses:
+        place = f"{json_format.near_user(one.file)}:{one.line}" if one.file else ""
+        scope = f"in {one.scope}" if one.scope not in ("claim", "document") else ""
+        notes = ", ".join(filter(None, [one.status, one.id, scope, place]))
+        yield Text.assemble(f"  {one}  ", (f"({notes})", "dim"))
 
 
 def _details(result: Result, document: Document) -> Iterator[Text]:

@@ -23,3 +23,8 @@ def test_a_stored_output_folder_can_be_built_into(command, formats, tmp_path):
     (tmp_path / "generated/stored").mkdir(parents=True)
     shutil.copy(formats / "verdicts-1.json", tmp_path / "generated/stored/verdicts.json")
     assert command("build", formats / "derivation-1.py").code == 0
+
+
+def test_a_stored_derivation_with_text_and_prose_holds(command, formats):
+    fresh = command("verify", formats / "derivation-writing-1.py", "--json").json
+    assert fresh["counts"] == {"proved": 3, "assumed": 1, "defined": 1}

@@ -42,7 +42,19 @@ def drawn(seed):
 
 
 def value(formula):
-    return sympy.expand(to_sympy(read_formula(formula)[0]).doit())
+    """From the inside out. All are polynomials, so a limit is a value."""
+    rules = {
+        "integral": lambda f, *bounds: sympy.integrate(f, bounds),
+        "sum": lambda f, x, lower, upper: sum(f.subs(x, k) for k in range(lower, upper + 1)),
+        "limit": lambda f, x, point: f.subs(x, point),
+        "at": lambda f, x, point: f.subs(x, point),
+        "diff": sympy.diff,
+    }
+
+    def of(term):
+        return sympy.expand(rules[term.op](*map(of, term.args)) if term.op in rules else to_sympy(term))
+
+    return of(read_formula(formula)[0])
 
 
 def verdict(formula, givens, right):

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import ast
 import linecache
+import sys
 from collections import ChainMap
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
@@ -64,6 +65,8 @@ _parsed = lru_cache(maxsize=64)(Source)
 
 
 def source_of(code: CodeType) -> Source:
+    if code.co_filename == "<string>" and "-c" in sys.orig_argv[:-1]:
+        return _parsed(sys.orig_argv[sys.orig_argv.index("-c") + 1])
     linecache.checkcache(code.co_filename)
     return _parsed("".join(linecache.getlines(code.co_filename)))
 
