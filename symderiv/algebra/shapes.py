@@ -247,7 +247,7 @@ class Shapes:
         return self._alike(node, parts, 0, problem), self._alike(node, parts, 1, problem)
 
     def _alike(self, node: Term, parts: Sequence[Term], side: int, problem: str) -> Term:
-        first, *rest = [self.of(part)[side] for part in parts if part != ZERO] or [ONE]
+        first, *rest = [self.of(part)[side] for part in parts if part not in (ZERO, -ZERO)] or [ONE]
         for size in rest:
             self._unify(node, first, size, problem)
         return first

@@ -5,7 +5,7 @@ Each is the node's normal form, written as a term again; or the form that the ru
 
 from contextlib import suppress
 
-from symderiv.algebra.operators import MOMENTS
+from symderiv.algebra.operators import MOMENTS, SCOPES
 from symderiv.algebra.shapes import has_matrices
 from symderiv.algebra.term import Term
 from symderiv.errors import InputError
@@ -14,9 +14,10 @@ from symderiv.provers.identities.writing import size
 from symderiv.provers.matrices.algebra.reading import reader_for
 from symderiv.provers.matrices.by_entries import small_form
 from symderiv.provers.matrices.calculus import REASONS
+from symderiv.provers.matrices.definitions import with_definitions
 from symderiv.provers.matrices.entry_sums import with_entries
 from symderiv.provers.matrices.products import Unhandled
-from symderiv.provers.matrices.setting import is_about_matrices, setting_for
+from symderiv.provers.matrices.setting import Setting, is_about_matrices, setting_for
 from symderiv.provers.prover import Prover
 
 _ALGEBRAIC = ("inverse", "det", "trace", "matmul", "sum")
@@ -36,12 +37,23 @@ def closed_form(node: Term, prover: Prover) -> Term | None:
         term, setting = setting_for(node, prover)
         plain, ready = setting.reduced(term, prover), prover.afresh(setting.ready())
         options = [small_form(plain, ready) or _normal_form(plain, ready), plain]
+        options += [_with_names(plain, setting, ready)] if setting.definitions else []
         options = [own for option in options if not (own := with_entries(option, setting.shapes)).has("unit")]
         best = min(options, key=_cost, default=node)
         if node.op in _ALGEBRAIC or (node.op in MOMENTS and _is_left_open(best, node)):
             return best if _cost(best) < _cost(node) else None
         return best
     return None
+
+
+def _with_names(term: Term, setting: Setting, prover: Prover) -> Term:
+    """With the names of defined random vectors back in their places, as for the regressors in a conditional mean."""
+    names = {
+        with_definitions(own.value, setting.definitions, setting.shapes): own.head
+        for own in setting.definitions.values()
+        if own.head.op == "sym" and setting.context[own.head.value].is_random
+    }
+    return term if term.has(*SCOPES) else _normal_form(term.rewrite(lambda node: names.get(node, node)), prover)
 
 
 def _normal_form(term: Term, prover: Prover) -> Term:

@@ -14,7 +14,7 @@ from symderiv.algebra.shapes import SCALAR, entry_of, has_matrices, is_matrix_na
 from symderiv.algebra.substitution import substitute
 from symderiv.algebra.term import Term, call, num
 from symderiv.evaluation import NoValue
-from symderiv.provers.matrices.products import Products, Unhandled
+from symderiv.provers.matrices.products import Products, Unhandled, is_zero
 
 Entry = fmpq | Term
 Grid = list[list[Entry]]
@@ -114,7 +114,7 @@ class Grids:
 
     def like(self, term: Term, whole: Term) -> Grid:
         """The grid of a term that has the shape of another, unless it is the 0 that fits any."""
-        return self.filled(whole, lambda *_: NOUGHT) if term.op == "num" and not term.value else self.of(term)
+        return self.filled(whole, lambda *_: NOUGHT) if is_zero(term) else self.of(term)
 
     def integer(self, term: Term) -> int:
         value = self.number(term)

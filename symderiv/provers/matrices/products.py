@@ -26,7 +26,7 @@ def unit(size: Term, place: Term) -> Term:
 
 
 def is_zero(term: Term) -> bool:
-    return term == ZERO or term.op == "zeros"
+    return term == ZERO or term.op == "zeros" or (term.op == "neg" and is_zero(term.args[0]))
 
 
 def selector(sizes: tuple[Term, ...], place: int) -> Term:
@@ -74,7 +74,7 @@ class Products(Shapes):
             return term
         if op == "transpose":
             return args[0]
-        if op == "zeros":
+        if op in ("zeros", "ones") and (op == "zeros" or ONE not in args):
             return call(op, *args[::-1])
         if op == "Cov":
             return term.with_args([args[1], args[0], *args[2:]])

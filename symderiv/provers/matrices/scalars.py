@@ -1,11 +1,12 @@
 """Relations between numbers that are made of matrices, handed to the methods for numbers.
 
 Sound because each trace, determinant and 1 by 1 product is replaced by an unknown, of which only proved facts are
-assumed: signs, Cauchy-Schwarz, and log(x) <= x - 1 summed over eigenvalues.
+assumed: signs, Cauchy-Schwarz, that determinants follow the semidefinite order,
+and log(x) <= x - 1 summed over eigenvalues.
 """
 
 from collections.abc import Iterator
-from itertools import combinations
+from itertools import combinations, permutations
 
 from symderiv.algebra.context import Context
 from symderiv.algebra.operators import RELATIONS, operator
@@ -17,7 +18,7 @@ from symderiv.provers.identities.ratio import Ratio
 from symderiv.provers.identities.writing import written
 from symderiv.provers.matrices.algebra.definiteness import Sign
 from symderiv.provers.matrices.algebra.reading import Reader
-from symderiv.provers.matrices.algebra.words import Polynomial, Word, flipped, transposed
+from symderiv.provers.matrices.algebra.words import Polynomial, Word, flipped, subtracted, transposed
 
 _MOST_FACTORS = 12
 
@@ -81,6 +82,13 @@ def _facts(reader: Reader, values: list[Ratio], thorough: bool) -> Iterator[tupl
             yield ("gt" if sign is Sign.DEFINITE else "ge"), ring.generator(place)
         elif known.is_invertible(*alphabet.determinants[place]):
             yield "ne", ring.generator(place)
+    measured = {place: alphabet.determinants[place] for place in sorted(places & alphabet.determinants.keys())}
+    for (high, (a, size)), (low, (b, other)) in permutations(measured.items(), 2) if thorough else ():
+        if size == other and known.sign(b, size) and known.sign(subtracted(a, b), size):
+            yield "ge", ring.generator(high) - ring.generator(low)
+    for place in sorted(places & alphabet.traces.keys()) if thorough else ():
+        if _is_two_semidefinite(reader, alphabet.traces[place]):
+            yield "ge", ring.generator(place)
     traced = [alphabet.traces[place] for place in sorted(places & alphabet.traces.keys())]
 
     def foreign(value: Ratio) -> bool:
@@ -98,6 +106,17 @@ def _facts(reader: Reader, values: list[Ratio], thorough: bool) -> Iterator[tupl
             for u, v in combinations(usable, 2):
                 if not foreign(forms[u, v]) and not forms[u, v].is_zero:
                     yield "ge", forms[u, u] * forms[v, v] - forms[u, v] ** 2
+
+
+def _is_two_semidefinite(reader: Reader, word: Word) -> bool:
+    """Is some rotation of the word a product of two semidefinite matrices?"""
+    alphabet = reader.alphabet
+    for turn in (word[k:] + word[:k] for k in range(len(word))):
+        size = alphabet.rows(turn[0])
+        for cut in alphabet.cuts(turn, size)[1:-1] if size != ONE else ():
+            if all(reader.known.sign(alphabet.alone(part), size) for part in (turn[:cut], turn[cut:])):
+                return True
+    return False
 
 
 def _form(reader: Reader, left: Word, middle: Polynomial, right: Word, size: Term) -> Ratio:

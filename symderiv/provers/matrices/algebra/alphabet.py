@@ -145,6 +145,13 @@ class Alphabet:
         """A word as a term. `size` is that of the identity, should the word be empty."""
         terms = [self.letters[letter // 2].term for letter in word]
         terms = [self.shapes.transposed(t) if letter % 2 else t for letter, t in zip(word, terms, strict=True)]
+        for place in reversed(range(len(word) - 1)):
+            if (
+                terms[place].op == "ones"
+                and word[place] % 2 == 0
+                and self.letters[word[place + 1] // 2].term.op == "ones"
+            ):
+                terms[place : place + 2] = [call("ones", self.rows(word[place]), self.rows(word[place + 1] ^ 1))]
         return Term("matmul", terms) if len(terms) > 1 else terms[0] if terms else identity(size)
 
     def written(self, polynomial: Polynomial, shape: Shape) -> Term:

@@ -114,6 +114,10 @@ def _product(alphabet: Alphabet, left: Grid, right: Grid) -> Grid:
 
 
 def _letter(alphabet: Alphabet, matrix: Polynomial, size: Term) -> Polynomial:
+    scale = min((abs(weight.lead) for weight in matrix.values() if weight.is_polynomial), default=1)
+    if scale != 1 and all(weight.is_polynomial and weight.lead % scale == 0 for weight in matrix.values()):
+        share = alphabet.form.ring.number(scale) ** -1
+        return words.scaled(_letter(alphabet, words.scaled(matrix, share), size), share)
     term = call("inverse", alphabet.written(matrix, (size, size)))
     found = alphabet.letter(term, Letter(term, (size, size), matrix))
     alphabet.invertible.append((matrix, size))

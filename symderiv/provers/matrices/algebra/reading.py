@@ -17,7 +17,7 @@ from symderiv.provers.identities.instances import bearing_on
 from symderiv.provers.identities.ratio import NoNormalForm, Ratio
 from symderiv.provers.identities.rewrites import ALL
 from symderiv.provers.identities.writing import written
-from symderiv.provers.matrices.algebra import determinants, patterns, sums, words
+from symderiv.provers.matrices.algebra import determinants, patterns, powers, sums, words
 from symderiv.provers.matrices.algebra.alphabet import Alphabet, Letter
 from symderiv.provers.matrices.algebra.definiteness import Definiteness, Sign, of_sum
 from symderiv.provers.matrices.algebra.inverses import inverse
@@ -199,7 +199,13 @@ class Reader:
         if op == "pow" and (count := rational(args[1])) in range(-_HIGHEST_POWER, _HIGHEST_POWER):
             base = call("inverse", args[0]) if (count or 0) < 0 else args[0]
             return alphabet.times(alphabet.alone(), *[self.read(base)] * abs(int(count or 0)))
+        if op == "pow" and alphabet.shows("ge", exponent := self.scalar(args[1])):
+            return powers.power(alphabet, self.read(args[0]), shape[0], exponent)
         if op == "sum" and not any(bound.has("oo") for bound in args[2:]):
+            base, first, length = args[0].args[:1], self.scalar(args[2]), self.scalar(args[3] - args[2] + 1)
+            is_geometric = args[0] == Term("pow", (*base, args[1])) and args[1].value not in base[0].free
+            if is_geometric and length.integer is None and alphabet.shows("ge", first) and alphabet.shows("gt", length):
+                return powers.geometric_sum(alphabet, node, self.read(base[0]), first, length)
             return sums.finite_sum(self.form, node, _read_afresh)
         if op == "Cov" and str(args[0]) > str(args[1]):
             return words.transposed(self.read(self.shapes.transposed(node)))

@@ -11,7 +11,7 @@ from itertools import product
 from symderiv.algebra.arithmetic import rational
 from symderiv.algebra.shapes import SCALAR
 from symderiv.algebra.term import ONE, Term, num
-from symderiv.provers.matrices.products import Products, Unhandled, identity
+from symderiv.provers.matrices.products import Products, Unhandled, identity, is_zero
 
 CLOSED, ROWS, COLUMNS = Term("closed"), Term("rows"), Term("columns")
 _FLIPPED = {ROWS: COLUMNS, COLUMNS: ROWS}
@@ -43,6 +43,8 @@ class Links:
 
     def expanded(self, term: Term) -> list[Monomial]:
         op, args, shapes = term.op, term.args, self.shapes
+        if is_zero(term):
+            return []
         if self.is_known(term):
             return [(self.whole(term),)]
         if op in ("add", "named"):

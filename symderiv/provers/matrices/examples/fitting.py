@@ -78,7 +78,7 @@ class Fitter:
 
     def _drawn(self, key: Key, rows: int, columns: int, kind: Kind | None = None) -> Grid:
         name, choose = key.members[0].value, self.choose
-        if key.op == "Cov" and key.members[0] != key.members[1]:
+        if key.op == "Cov" and not _is_variance(key):
             return grids.scaled(
                 drawn(Kind.GENERAL, rows, columns, choose), pick((fmpq(1, 4), fmpq(1, 8), NOUGHT), choose)
             )
@@ -125,6 +125,7 @@ class Fitter:
                     places = [
                         (k, r, c) for k in group for r, row in enumerate(model.values[k]) for c in range(len(row))
                     ]
+                    places = [(key, r, c) for key, r, c in places if r <= c or not _is_variance(key)]
                     kept = [old for old, read in met.items() if not read.isdisjoint(group)]
                     equations = [own for old in (target, *kept) for own in _equations(old or given, self.law(model))]
                     for chosen in [places] if whole else [[place] for place in places[-2:] if places[1:]]:
@@ -153,6 +154,8 @@ class Fitter:
             values = {key: [list(row) for row in model.values[key]] for key, _, _ in steps}
             for (key, row, column), step in steps.items():
                 values[key][row][column] = grids.total([values[key][row][column], step])
+                if _is_variance(key):
+                    values[key][column][row] = values[key][row][column]
             return model.changed(values)
 
         base = self._residuals(model, equations)
@@ -180,6 +183,10 @@ class Fitter:
                 for place, value in enumerate(map(polynomial, values)):
                     found |= {(number, outcome.case, place, names): rational_weight(value, *names) for names in value}
         return found
+
+
+def _is_variance(key: Key) -> bool:
+    return key.op == "Cov" and key.members[0] == key.members[1]
 
 
 def _equations(given: Term, law: Law) -> Iterator[Term]:

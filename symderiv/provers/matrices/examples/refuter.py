@@ -17,7 +17,7 @@ from symderiv.provers.matrices.examples.designs import designs, plan_for, sizing
 from symderiv.provers.matrices.examples.fitting import Fitter
 from symderiv.provers.matrices.examples.model import PERIOD, Key
 from symderiv.provers.matrices.examples.outcomes import Law
-from symderiv.provers.matrices.examples.truth import holds
+from symderiv.provers.matrices.examples.truth import holds, moments_of
 from symderiv.provers.matrices.grids import Grid, as_term
 from symderiv.provers.matrices.products import Unhandled
 from symderiv.provers.outcomes import lasting_givens, outcome_givens
@@ -58,7 +58,18 @@ def refute(relation: Term, prover: Prover) -> Finding | None:
 def example(prover: Prover) -> Witness | None:
     if not has_matrices(Term("and", prover.context.givens), prover.context):
         return None
-    return next((found.witness for found in _Search(call("not", TRUE), prover).failures()), None)
+    # Givens that share no name with those about matrices are left to the other searches, which know more laws.
+    givens = prover.context.givens
+    linked = [given for given in givens if has_matrices(given, prover.context)]
+    for _ in givens:
+        names = Term("and", linked).free | {
+            n for v in prover.context.variables for size in v.shape or () for n in size.free
+        }
+        linked = [given for given in givens if given in linked or not given.free.isdisjoint(names)]
+    rest = tuple(given for given in givens if given not in linked)
+    others = prover.afresh(Context(prover.context.variables, rest)).example() if rest else ()
+    search = _Search(call("not", TRUE), prover.afresh(Context(prover.context.variables, tuple(linked))))
+    return None if others is None else next((found.witness + others for found in search.failures()), None)
 
 
 class _Search:
@@ -84,7 +95,10 @@ class _Search:
     def failures(self, *wanted: Term) -> Iterator[Finding]:
         whole = Term("and", (self.relation, *self.context.givens))
         defining = {definition.given for definition in self.plan.definitions.values()}
-        givens = [*sorted((given for given in self.context.givens if given not in defining), key=_urgency), *wanted]
+        stated = [given for given in self.context.givens if given not in defining]
+        laws = [given for given in stated if given.op == "distributed" and given.args[1].value == "Normal"]
+        stated = [*(equation for law in laws if law.args[0].op != "sym" for equation in moments_of(law)), *stated]
+        givens = [*sorted(stated, key=_urgency), *wanted]
         sizes, kinds = list(islice(sizings(whole, self.context), _MOST_SIZINGS)), designs(whole, self.plan)
         unsure = dict.fromkeys(kinds, 0)
         for turn in range(_ROUNDS):
