@@ -6,7 +6,7 @@ holds or that the cell has conditional probability 0.
 
 from collections.abc import Iterator
 from contextlib import suppress
-from itertools import product
+from itertools import islice, product
 
 from symderiv.algebra.operators import RELATIONS
 from symderiv.algebra.term import Term, call, sym
@@ -46,9 +46,10 @@ def assume_givens(model: Factorisation) -> None:
 
 def assume_independences(model: Factorisation) -> None:
     """An order need not show every independence. So state what each says of means."""
-    for statement in model.translation.independences:
-        for equation in list(_equal_means(statement, model))[:_MOST_TESTS]:
-            assume(equation, model)
+    statements = model.translation.independences
+    equations = [equation for s in statements for equation in islice(_equal_means(s, model), _MOST_TESTS)]
+    for equation in sorted(equations, key=lambda equation: -len(model.depends(equation))):
+        assume(equation, model)
 
 
 def assume(given: Term, model: Factorisation) -> None:
@@ -113,8 +114,16 @@ def _solve(value: Ratio, cell: Cell, model: Factorisation) -> bool:
         slope, unknown = powers[((place, 1),)], field.unknowns.get(term.value)
         depends = unknown.depends if unknown else frozenset()
         if _depth(depends, model) == _depth(field.depends(zero), model) and (unknown or cell == WHOLE):
-            is_mean = unknown is not None and unknown.averaging is not None
-            rank = unknown is not None, is_mean, term.value not in stated, slope.constant is not None, place
+            averaging = unknown.averaging if unknown else None
+            is_own = averaging is not None and WHOLE < averaging.cell <= cell
+            rank = (
+                unknown is not None,
+                averaging is not None,
+                is_own,
+                term.value not in stated,
+                slope.constant is not None,
+                place,
+            )
             options.append((rank, term.value, slope, powers.get((), field.zero)))
     for _, name, slope, rest in sorted(options, key=lambda option: option[0], reverse=True):
         if knowledge.is_nonzero(slope, cell):

@@ -33,6 +33,7 @@ class Parameter:
     name: str
     domain: Domain
     side: int = 0  # which of a variable's values it is
+    has_parents: bool = False
 
 
 @dataclass(frozen=True)
@@ -103,7 +104,7 @@ class Network:
                     share = (
                         Fraction(1)
                         if count == len(options)
-                        else choose(Parameter("chance", f"{place} is {side}", CHANCE))
+                        else choose(Parameter("chance", f"{place} is {side}", CHANCE, side, bool(parents)))
                     )
                     if share != 0:
                         longer.append((sides | {member: side}, row, chance if share == 1 else chance * share))

@@ -95,7 +95,8 @@ def speaks_of_events(relation: Term, prover: Prover) -> bool:
 
 
 def by_cells(relation: Term, prover: Prover) -> Step | None:
-    return _proof(relation, prover, thorough=False) if speaks_of_events(relation, prover) else None
+    is_conditional = relation.op == "eq" and relation.has("condition") and speaks_of_chance(relation, prover.context)
+    return _proof(relation, prover, thorough=False) if is_conditional or speaks_of_events(relation, prover) else None
 
 
 def by_cells_at_length(relation: Term, prover: Prover) -> Step | None:

@@ -8,6 +8,7 @@ up its equations, a formula in parameters.
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from functools import reduce
+from itertools import product
 from operator import add, eq, ge, gt, le, lt, mul, ne
 
 from flint import fmpq
@@ -15,14 +16,14 @@ from flint import fmpq
 from symderiv.algebra.operators import LOGICAL, NONLOCAL, RELATIONS, SERIES
 from symderiv.algebra.substitution import substitute
 from symderiv.algebra.term import Term, call, num, term
-from symderiv.evaluation import NoValue, value_at
+from symderiv.evaluation import NoValue, Undecided, value_at
 from symderiv.provers.moments.independence import statements
 from symderiv.provers.randomness import AVERAGES, Unsupported, as_moment, parts_of
 
 Entry = Fraction | Term
 Row = Mapping[Term, Entry]  # the value of each random variable
 _COMPARE = {"eq": eq, "ne": ne, "lt": lt, "le": le, "gt": gt, "ge": ge}
-_LONGEST_SUM = 40
+_LONGEST_SUM, _MOST_COPIED = 40, 300
 _ZERO, _ONE = Fraction(0), Fraction(1)
 
 
@@ -45,6 +46,17 @@ class Table:
         self._random = frozenset(member.value for member in (*self.rows[0], *definitions))
         self._fixed: dict[Term, Entry] = {}
         self.work = 0
+
+    def copied(self, members: Sequence[Term], indices: Sequence[Term]) -> "Table":
+        """The joint table of independent copies of these variables, one at each index."""
+        if len(self.rows) ** len(indices) > _MOST_COPIED:
+            raise Undecided
+        rows = []
+        for places in product(range(len(self.rows)), repeat=len(indices)):
+            pairs = zip(indices, places, strict=True)
+            row = {Term("idx", [index], m.value): self.value(m, place) for index, place in pairs for m in members}
+            rows.append((row, _product([self.chances[place] for place in places])))
+        return Table(rows, {}, self._constant, self._decide)
 
     def failing_row(self, relation: Term) -> int | None:
         """One at which the relation is false. Raises `NoValue` if it has no value at some row."""

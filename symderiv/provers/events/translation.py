@@ -12,6 +12,7 @@ from fractions import Fraction
 from itertools import product
 
 from symderiv.algebra.arithmetic import rational
+from symderiv.algebra.context import Context
 from symderiv.algebra.domain import REAL, Domain
 from symderiv.algebra.operators import LOGICAL, NONLOCAL, RELATIONS
 from symderiv.algebra.substitution import substitute
@@ -76,17 +77,21 @@ class Translation:
     def read(self, claims: Iterable[Term]) -> list[Term]:
         """Translate these terms, and the givens that bear on them."""
         claims, self._context = list(map(written_term_by_term, claims)), self.prover.context
-        givens = _bearing_on(claims, Premises(self._context))
+        premises = Premises(self._context)
+        givens = _bearing_on(claims, premises)
         self._binary = {given.args[0] for given in givens if is_bernoulli(given)}
         self._definitions = self._defined(givens, claims)
         self._done: dict[Term, Term] = {}
-        self._is_given = False
+        self._is_given, self._comparisons = False, list[Term]()
         translated = [self.term(claim) for claim in claims]
         self._is_given = True
         for given in givens:
             for part in (*needs(given), *(of_law(given) if given.op == "distributed" else [given])):
                 with suppress(Unsupported):
                     self._add(unfolded(part))
+        for event in list(self._comparisons):
+            if (typical := premises.typical(event)) != event:
+                self._add(call("eq", call("P", event), call("P", typical)))
         return translated
 
     def depends(self, term: Term) -> frozenset[str]:
@@ -194,6 +199,10 @@ class Translation:
             return event.with_args(map(self._event, event.args))
         if event.op not in RELATIONS:
             raise Unsupported
+        if (parts := _by_extremes(event, self._context)) is not None:
+            return self._event(parts)
+        if event not in self._comparisons:
+            self._comparisons.append(event)
         left, right = sides = [self.term(side) for side in event.args]
         plain = event.with_args(sides)
         listed = all(name in self.variables and self.variables[name].values for name in plain.free)
@@ -259,6 +268,16 @@ def _with_binary_support(givens: Iterable[Term]) -> Iterator[Term]:
             yield from bernoulli_meaning(given)
         else:
             yield given
+
+
+def _by_extremes(event: Term, context: Context) -> Term | None:
+    """A bound on a maximum or a minimum of random terms, as bounds on each."""
+    for place, side in enumerate(event.args):
+        if event.op in ("lt", "le", "gt", "ge") and side.op in ("min", "max") and variables(side, context):
+            is_above = (event.op in ("gt", "ge")) == (place == 0)
+            parts = [event.with_args([arg, event.args[1]] if place == 0 else [event.args[0], arg]) for arg in side.args]
+            return Term("or" if is_above == (side.op == "max") else "and", parts)
+    return None
 
 
 def _by_cases(node: Term) -> Term:

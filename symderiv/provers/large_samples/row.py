@@ -29,8 +29,9 @@ class Row:
 
     @staticmethod
     def of(prover: Prover) -> "Row | None":
-        """None unless a given declares an `iid` sample."""
-        if not any(given.op == "iid" for given in prover.context.givens):
+        """None unless a given declares an `iid` sample, or speaks of the events of every row."""
+        stated = (given for given in prover.context.givens if given.op in ("iid", "forall"))
+        if not any(given.op == "iid" or given.has("P", "condition", "group") for given in stated):
             return None
         row = prover.once(_ROWS, prover.context, lambda: _built(prover))
         return replace(row, prover=prover.afresh(row.prover.context))
@@ -86,7 +87,7 @@ class Row:
     def copied(self) -> Prover:
         """A prover for the laws of the row that make a whole sample, whose rows are independent of all else."""
         context = self.prover.context
-        if not self.is_complete:
+        if not self.is_complete or any(context[name].indices for name in context.random_names):
             raise Unsupported
         defined = self.premises.definitions
         shared = [sym(name) for name in sorted(context.random_names - self.families) if name not in defined]

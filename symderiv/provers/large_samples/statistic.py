@@ -35,6 +35,7 @@ class Statistic:
         self.summands: dict[str, Term] = {}  # by the symbol for their sample mean, in the row's variables
         self.factors: list[Term] = []  # of those, which need values even if their products drop out
         self.is_exact = True  # does every sum have just n terms?
+        self._constants: dict[str, Term] = {}  # a symbol stands for each moment, so that it is plainly constant
         self._depth = 0
         scaled = self._scaled(self._in_means(formula))
         self.degree, self.function = scaled.degree, self._without_logarithm(scaled.value)
@@ -44,7 +45,7 @@ class Statistic:
     def at_limit(self, term: Term) -> Term:
         """With the population mean for each sample mean. Nothing is simplified."""
         means = {name: call("E", summand) for name, summand in self.summands.items()}
-        return substitute(term, means | {SMALL.value: ZERO})
+        return substitute(term, means | self._constants | {SMALL.value: ZERO})
 
     def _in_means(self, node: Term) -> Term:
         op, args, premises = node.op, node.args, self._row.premises
@@ -68,7 +69,8 @@ class Statistic:
     def _constant(self, node: Term) -> Term:
         if self._size.value in node.free or variables(node, self._row.premises.context):
             raise Unsupported
-        return self._row.plain(node)
+        self._constants[name := f"constant {node}"] = self._row.plain(node)
+        return sym(name)
 
     def _sum(self, node: Term) -> Term:
         body, bound, lower, upper = node.args
@@ -101,7 +103,7 @@ class Statistic:
         moves = not plain.free.isdisjoint([index.value, self._size.value, *self.summands])
         if moves or any(member.args != (index,) for member in members) or not row.is_identically_distributed(part):
             raise Unsupported
-        return plain
+        return substitute(plain, self._constants)
 
     def _scaled(self, node: Term) -> Scaled:
         op = node.op

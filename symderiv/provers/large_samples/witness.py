@@ -9,15 +9,20 @@ from contextlib import suppress
 from dataclasses import replace
 
 from symderiv.algebra.arithmetic import rational
-from symderiv.algebra.operators import RELATIONS
-from symderiv.algebra.term import Term, call, conjuncts
+from symderiv.algebra.context import Context
+from symderiv.algebra.operators import RELATIONS, SERIES
+from symderiv.algebra.substitution import substitute
+from symderiv.algebra.term import Term, call, conjuncts, num, sym
 from symderiv.derivation.verdict import Finding, Verdict, Witness
 from symderiv.functions.derivative import derivative
 from symderiv.laws import AUTHORED
 from symderiv.provers.definedness import inside_out
+from symderiv.provers.events.consequences import written_term_by_term
+from symderiv.provers.events.witness import by_copies_of_table
 from symderiv.provers.large_samples.row import Row
 from symderiv.provers.large_samples.statistic import SMALL, Statistic
 from symderiv.provers.large_samples.theorems import (
+    LIMITS,
     closed_form,
     finite_moments,
     formula,
@@ -33,6 +38,7 @@ from symderiv.provers.randomness import Unsupported
 
 _METHOD = "a law of one row"
 _WORK = 700
+_SMALL_SIZES = (2, 3)
 
 
 def a_sample(prover: Prover) -> Witness | None:
@@ -45,6 +51,46 @@ def a_sample(prover: Prover) -> Witness | None:
 def by_sample(relation: Term, prover: Prover) -> Finding | None:
     if (row := Row.of(prover)) is None:
         return None
+    if relation.has(*LIMITS):
+        return _in_one_row(relation, row, prover)
+    with suppress(Unsupported):
+        return _in_one_row(row.with_indices(row.plain(relation)), row, prover)
+    with suppress(Unsupported):
+        found = _in_few_rows(relation, row, prover)
+        if found is not None and found.verdict is not Verdict.TESTED:
+            return found
+        return (_in_one_row(prover.reduce(relation), row, prover) if prover.defined(relation) else None) or found
+    return None
+
+
+def _in_few_rows(relation: Term, row: Row, prover: Prover) -> Finding | None:
+    """By a table for one row, at small sample sizes."""
+    there, context, evidence = row.copied(), prover.context, None
+    ends = frozenset().union(*(end.free for node in relation.walk() if node.op in SERIES for end in node.args[2:]))
+    sizes = sorted(ends & relation.free)
+    if context.random_names.intersection(Term("and", (relation, *context.givens)).free) - row.families:
+        return None
+    for size in _SMALL_SIZES if sizes else _SMALL_SIZES[:1]:
+        if all(size in context[name].domain for name in sizes):
+            at = dict.fromkeys(sizes, num(size))
+            claim = written_term_by_term(substitute(relation, at))
+            indices = sorted({i for node in claim.walk() if node.op == "idx" for i in node.args}, key=str)
+            if any(index.op != "num" for index in indices):
+                return None
+            fixed = there.afresh(
+                Context(there.context.variables, tuple(substitute(g, at) for g in there.context.givens))
+            )
+            with prover.budget.at_most(_WORK // 2):
+                found = by_copies_of_table(claim, row.without_indices(claim), indices, fixed)
+                if found is not None and found.verdict is not Verdict.TESTED:
+                    return replace(
+                        found, witness=(*((sym(name), num(size)) for name in sizes), *row.described(found.witness))
+                    )
+                evidence = evidence or found
+    return evidence
+
+
+def _in_one_row(relation: Term, row: Row, prover: Prover) -> Finding | None:
     with suppress(Unsupported):
         there, values, conditions = row.copied(), {}, list[Term]()
         for node in dict.fromkeys(limits_in(relation)):

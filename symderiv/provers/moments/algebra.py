@@ -154,6 +154,8 @@ class Algebra:
     def _factor(self, node: Term) -> Polynomial:
         if node.op in ("sum", "product") and (parts := summands(node)) is not None:
             return self.polynomial((plus if node.op == "sum" else times)(*parts))
+        if node.op == "idx" and any(index.args for index in node.args):
+            return single(node.with_args(collected(index, self.prover) for index in node.args))
         return single(node)
 
     def _explained(self, reason: str, old: Term, new: Term) -> Term:

@@ -10,6 +10,7 @@ from symderiv.algebra.arithmetic import folded, over, plus, times
 from symderiv.algebra.domain import Domain
 from symderiv.algebra.operators import NONLOCAL
 from symderiv.algebra.term import ONE, ZERO, Term, call, num
+from symderiv.evaluation import holds_at
 from symderiv.provers.moments.polynomial import (
     Monomial,
     Polynomial,
@@ -86,7 +87,12 @@ def _on_few_values(monomial: Monomial, prover: Prover) -> Polynomial:
 
 
 def _at(function: Term, x: Term, value: Fraction) -> Term:
-    return function.rewrite(lambda node: num(value) if node == x else node)
+    def put_in(node: Term) -> Term:
+        if node.op == "indicator" and not node.free:
+            return ONE if holds_at(node.args[0], {}) else ZERO if holds_at(call("not", *node.args), {}) else node
+        return num(value) if node == x else node
+
+    return function.rewrite(put_in)
 
 
 def _indicator(x: Term, value: Fraction, values: tuple[Fraction, ...]) -> Term:

@@ -8,6 +8,7 @@ from functools import cached_property
 from itertools import combinations, product
 
 from symderiv.algebra.context import Context, Sort
+from symderiv.algebra.linear_form import constant
 from symderiv.algebra.operators import LOGICAL, NONLOCAL, SCOPES, STATISTICAL
 from symderiv.algebra.substitution import substitute
 from symderiv.algebra.term import ONE, Term, call
@@ -63,7 +64,10 @@ class Premises:
         self._families = {independent_family(given) for given in self.givens}
 
     def shows(self, relation: Term) -> bool:
-        return Ranges.within(self.context).shows(relation)
+        if Ranges.within(self.context).shows(relation):
+            return True
+        gaps = [given.args[0] - given.args[1] for given in self.context.givens if given.op == relation.op == "ne"]
+        return any(constant(relation.args[0] - relation.args[1] + side) == 0 for gap in gaps for side in (gap, -gap))
 
     def instances(self, about: Iterable[Term], *ops: str) -> Iterator[Term]:
         """Relations of these kinds that hold, from the givens that name all these variables, at their indices."""

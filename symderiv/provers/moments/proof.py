@@ -8,10 +8,12 @@ from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from itertools import takewhile
 
+from symderiv.algebra.arithmetic import times
 from symderiv.algebra.operators import MOMENTS, MOVING, NONLOCAL, RELATIONS
 from symderiv.algebra.term import ONE, ZERO, Term, call, conjuncts, is_series
 from symderiv.derivation.step import Step
 from symderiv.provers.identities import is_zero
+from symderiv.provers.integrality import is_integer
 from symderiv.provers.logic import negation
 from symderiv.provers.moments.algebra import Algebra
 from symderiv.provers.moments.constraints import constraints
@@ -59,7 +61,11 @@ def by_moment_inequalities(relation: Term, prover: Prover) -> Step | None:
         gap = relation.args[0] - relation.args[1]
         if all(prover.proves(call("eq", moment(op, gap), 0)) for op in ("E", "Var")):
             return prover.step("the difference has mean and variance 0", relation)
-    return _in_every_case(relation, prover, thorough=True) or _at_each_outcome(relation, prover)
+    return (
+        _by_markov(relation, prover)
+        or _in_every_case(relation, prover, thorough=True)
+        or _at_each_outcome(relation, prover)
+    )
 
 
 def _as_probability(node: Term) -> Term:
@@ -69,6 +75,25 @@ def _as_probability(node: Term) -> Term:
 
 def _if_shown_positive(spread: Term, prover: Prover) -> bool | None:
     return prover.quickly(call("gt", spread, 0)) or None
+
+
+def _by_markov(relation: Term, prover: Prover) -> Step | None:
+    """P(t >= c) <= b follows from E(t)/c <= b, for a term that is never negative. For a count this is Boole's bound."""
+    chance, most = relation.args[:: 1 if relation.op == "le" else -1] if relation.op in ("le", "ge") else (ONE, ONE)
+    if chance.op != "P" or len(chance.args) > 1 or chance.args[0].op not in ("ge", "gt"):
+        return None
+    (term, least), anywhere = chance.args[0].args, prover.afresh(of_distribution(prover.context))
+    if chance.args[0].op == "gt" and least == ZERO and is_integer(term, anywhere):
+        least = ONE
+    needs = call("ge", term, 0), call("gt", least, 0)
+    if (
+        variables(least, prover.context)
+        or not prover.defined(moment("E", term))
+        or not all(map(anywhere.quickly, needs))
+    ):
+        return None
+    step = prover.proves(call("le", moment("E", term), times(least, most)))
+    return step and prover.step("Markov's inequality", relation, step)
 
 
 def _at_each_outcome(relation: Term, prover: Prover) -> Step | None:
