@@ -51,7 +51,7 @@ def dropped_files(out: Path, manifest_name: str, kept: Iterable[str]) -> list[st
 
 def is_generated(path: Path) -> bool:
     content = b"" if path.is_symlink() else _read(path) or b""
-    head = content if path.suffix == ".pdf" else b"\n".join(content.split(b"\n", _HEAD_LINES)[:_HEAD_LINES])
+    head = content if path.suffix in (".pdf", ".docx") else b"\n".join(content.split(b"\n", _HEAD_LINES)[:_HEAD_LINES])
     return MARK.encode() in head
 
 

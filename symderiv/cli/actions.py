@@ -18,7 +18,6 @@ from symderiv.derivation.verdict import Verdict
 from symderiv.readers.python.loader import read_module
 from symderiv.readers.targets import is_manuscript, read_target
 from symderiv.report import explanation, json_format, terminal, triage
-from symderiv.report.pdf import find_pdflatex
 from symderiv.time_limit import each_within
 from symderiv.verification import mutation
 from symderiv.verification.paper_cache import cached_paper
@@ -112,12 +111,11 @@ def verify(run: Run, every: bool, mutate: bool, fail_on_suspect: bool) -> int:
     return int(not passed)
 
 
-def build(run: Run, out: Path, *, check: bool, pdf: bool, verdicts: bool, templates: Path | None) -> int:
-    if pdf and not check:
-        find_pdflatex()
+def build(run: Run, out: Path, *, check: bool, pdf: bool, docx: bool, verdicts: bool, templates: Path | None) -> int:
+    building.require_programs(check=check, pdf=pdf, docx=docx, verdicts=verdicts)
     results = run.verified()
     with progress("Generating"):
-        built = building.generate(results, out, check=check, pdf=pdf, verdicts=verdicts, templates=templates)
+        built = building.generate(results, out, check=check, pdf=pdf, docx=docx, verdicts=verdicts, templates=templates)
     if run.as_json:
         _print(
             json_format.verdicts(results)

@@ -139,6 +139,7 @@ def build(
     out: Annotated[Path, Option(metavar="DIR", help="The output folder.")] = Path("generated"),
     check: Annotated[bool, Option("--check", help="Write nothing; exit with 1 if the output is stale.")] = False,
     pdf: Annotated[bool, Option("--pdf", help="Also compile the appendix, with pdflatex.")] = False,
+    docx: Annotated[bool, Option("--docx", help="Also write the journal's appendix for Word, with Pandoc.")] = False,
     only: Only = None,
     no_verdicts: Annotated[bool, Option("--no-verdicts", help="A clean appendix for a journal.")] = False,
     templates: Annotated[Path | None, Option(metavar="DIR", help="Replacements for the report's templates.")] = None,
@@ -153,7 +154,9 @@ def build(
     from symderiv.cli import actions
 
     run = actions.Run(target, only or [], include_from or [], as_json, timeout, not no_cache, macros or [], steps)
-    raise typer.Exit(actions.build(run, out, check=check, pdf=pdf, verdicts=not no_verdicts, templates=templates))
+    raise typer.Exit(
+        actions.build(run, out, check=check, pdf=pdf, docx=docx, verdicts=not no_verdicts, templates=templates)
+    )
 
 
 @app.command()

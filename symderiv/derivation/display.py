@@ -7,7 +7,8 @@ from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 from symderiv.derivation.mathematics import Mathematics
-from symderiv.derivation.prose import Citation, Formula, Part, Passage, Reference
+from symderiv.derivation.prose import Cell, Citation, Formula, Part, Passage, Reference, Table
+from symderiv.derivation.reading_order import reading_order
 
 if TYPE_CHECKING:
     from symderiv.derivation.claim import Claim
@@ -28,27 +29,31 @@ def claim_markdown(claim: Claim) -> str:
 
 def document_markdown(document: Document) -> str:
     mathematics = Mathematics(document)
-    blocks, waiting, head = [], list(document.passages), ""
-    for claim in (*document.claims, None):
-        while waiting and (claim is None or (claim.parent is None and _is_due(waiting[0], head, claim, document))):
-            blocks.append("".join(map(_prose, waiting.pop(0).parts)))
-        if claim is not None:
-            blocks.append(_block(claim, map(str, mathematics.rows(claim))))
-            head = head if claim.parent else claim.id
+    blocks = [
+        "".join(_prose(part) for part in item.parts)
+        if isinstance(item, Passage)
+        else _block(item, map(str, mathematics.rows(item)))
+        for items in reading_order(document).values()
+        for item in items
+    ]
     return "\n\n".join([f"### {_plain(document.title)}", *blocks])
 
 
-def _is_due(passage: Passage, last: str, following: Claim, document: Document) -> bool:
-    titles = ["", *(section.title for section in document.sections)]
-    return passage.after == last if passage.after else titles.index(passage.section) <= titles.index(following.section)
-
-
 def _prose(part: Part) -> str:
+    if isinstance(part, Table):
+        head, *rows = ("| " + " | ".join(_cell(cell) for cell in row) + " |" for row in (part.columns, *part.rows))
+        return "\n".join([f"`{part.id}` {_plain(part.title)}\n", head, "|---" * len(part.columns) + "|", *rows])
     if isinstance(part, Formula):
         return f"\n\n$${part.latex}$$\n\n" if part.displayed else f"${part.latex}$"
     if isinstance(part, Citation):
         return _plain(("{}" if part.in_text else "({})").format("; ".join(part.keys)))
     return f"`{part.id}`" if isinstance(part, Reference) else _plain(part)
+
+
+def _cell(cell: Cell) -> str:
+    """Nothing has been verified yet, so a claim stands for its value."""
+    words = "".join(_prose(part) for part in cell.words or [Reference(cell.claim)] * bool(cell.claim))
+    return " ".join(words.split()).replace("|", r"\vert ")
 
 
 def result_markdown(result: Result, mathematics: Mathematics | None = None) -> str:
@@ -65,7 +70,7 @@ def result_markdown(result: Result, mathematics: Mathematics | None = None) -> s
     for words, term in (("holds if", finding.condition), ("holds as", finding.mend)):
         said += [f"{words} ${mathematics.relation(term)}$"] if term else []
     if len(lines := result._lines if worked else result._lines_found) > 1:
-        steps = (rf"&= {latex(line.right)} && \text{{{_in_text(result._reason_of(line))}}}" for line in lines)
+        steps = (rf"&= {latex(line.right)} && \text{{{in_text(result._reason_of(line))}}}" for line in lines)
         chain = latex(lines[0].left) + r" \\ ".join(steps)
         aligned = rf"\begin{{aligned}} {chain} \end{{aligned}}"
         return f"{_block(result._claim, [aligned])}\n\n{'; '.join(said)}"
@@ -89,6 +94,6 @@ def _plain(text: str) -> str:
     return re.sub(r"[\\`*_{}\[\]<>#$|&]", lambda special: f"&#{ord(special[0])};", text)
 
 
-def _in_text(words: str) -> str:
+def in_text(words: str) -> str:
     """Safe within `\\text`."""
     return re.sub(r"[\\{}$&#%]", "", words).replace("^", "**").replace("_", " ").replace("~", "∼")

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import re
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
@@ -10,6 +12,7 @@ from symderiv.algebra.operators import LOGICAL
 from symderiv.algebra.term import Term, num
 from symderiv.derivation.kind import Kind
 from symderiv.derivation.questions import Limit, Parts
+from symderiv.derivation.step import Line
 from symderiv.notation.latex_printer import SIGNS, LatexPrinter
 
 if TYPE_CHECKING:
@@ -24,7 +27,7 @@ class Row:
     left: str
     sign: str
     right: tuple[str, ...]  # summands, between which a line may break
-    step: str = ""  # in a chain, the id of the claim that this row is
+    step: str = ""  # in a chain, the id of the claim that this row is, or the number of the worked line
 
     def __str__(self) -> str:
         return " ".join(filter(None, [self.left, self.sign, *self.right]))
@@ -36,8 +39,8 @@ class Mathematics:
         self._variables, self._claims = (document.variables, document.by_id) if document else (variables, {})
         self.latex = LatexPrinter(self._variables, document.quantity_symbols if document else {})
 
-    def rows(self, claim: Claim, limit: Term | None = None) -> list[Row]:
-        """`limit` is the value derived for a limit that states none."""
+    def rows(self, claim: Claim, limit: Term | None = None, lines: Sequence[Line] = ()) -> list[Row]:
+        """`limit` is the value derived for a limit that states none. `lines` are an equation's worked chain."""
         statement = claim.statement
         if statement is None:
             return []
@@ -52,17 +55,26 @@ class Mathematics:
         if claim.kind is Kind.CHAIN and isinstance(claim.question, Parts):
             steps = [self._claims[id] for id in claim.question.ids]
             links = [(step.statement, step.kind, step.id) for step in steps if step.statement]
+        elif lines:
+            links = [(Term("eq", (one.left, one.right)), claim.kind, str(place)) for place, one in enumerate(lines)]
         else:
             links = [(link, claim.kind, "") for link in (statement.args if statement.op == "and" else [statement])]
         if claim.kind is not Kind.APPROXIMATION or not claim.latex:
             return self._linked(links, claim.latex)
         # The name is the approximation's, so it stands beside the right side.
-        (row,) = self._linked(links, "")
-        return [replace(row, right=(*row.right, f"=: {claim.latex}"))]
+        *earlier, row = self._linked(links, "")
+        return [*earlier, replace(row, right=(*row.right, f"=: {claim.latex}"))]
 
-    def relation(self, relation: Term) -> str:
+    def statements(self, relations: Sequence[Term]) -> list[Row]:
+        return self._linked([(relation, Kind.IDENTITY, "") for relation in relations], "")
+
+    def relation(self, relation: Term, *, approximate: bool = False) -> str:
+        """As it stands in a sentence."""
         links = relation.args if relation.op == "and" else [relation]
-        rows = self._linked([(link, Kind.IDENTITY, "") for link in links], "")
+        with self.latex.inline():
+            rows = self._linked(
+                [(link, Kind.APPROXIMATION if approximate else Kind.IDENTITY, "") for link in links], ""
+            )
         return " ".join(r",\quad " * (place > 0 and bool(row.left)) + str(row) for place, row in enumerate(rows))
 
     def _linked(self, links: list[tuple[Term, Kind, str]], name: str) -> list[Row]:
@@ -79,14 +91,19 @@ class Mathematics:
 
     def _limit(self, question: Limit, statement: Term, derived: Term | None) -> Row:
         formula, value = (statement, derived) if question.expected is None else statement.args
-        signs = [rf"\lim_{{{self._moving(name)} \to {self.latex(point)}}}" for name, point in reversed(question.steps)]
+        with self.latex.inline():
+            signs = [
+                rf"\lim_{{{self.moving(name, question)} \to {self.latex(to)}}}" for name, to in question.steps[::-1]
+            ]
         left = " ".join([*signs, self.latex.operand(formula)])
         return Row(left, "=", tuple(self.latex.summands(value))) if value else Row(left, "", ())
 
-    def _moving(self, name: str) -> str:
-        quantity = self._claims.get(name)
-        is_symbol = any(variable.name == name for variable in self._variables)
-        return quantity.latex if quantity and quantity.latex and not is_symbol else self.latex.symbol(name)
+    def moving(self, name: str, question: Limit) -> str:
+        """The symbol, or the defined quantity, that goes to a point."""
+        if (formula := dict(question.quantities).get(name)) is None:
+            return self.latex.symbol(name)
+        claims = (claim for claim in self._claims.values() if re.sub(r"\W", "_", claim.id) == name)
+        return next((claim.latex for claim in claims if claim.latex), "") or self.latex(formula)
 
     def _printed(self, above: Term, below: Term) -> Row:
         (lower, formula), upper = above.args, below.args[1]

@@ -11,7 +11,7 @@ class Formula:
 
 @dataclass(frozen=True)
 class Reference:
-    id: str  # of a claim or a remark
+    id: str  # of a claim, a remark or a table
 
 
 @dataclass(frozen=True)
@@ -20,12 +20,36 @@ class Citation:
     in_text: bool = False  # it is part of the sentence, and so not in brackets
 
 
-Part = str | Formula | Reference | Citation
+Word = str | Formula | Reference | Citation
+Words = tuple[Word, ...]
+
+
+@dataclass(frozen=True)
+class Cell:
+    words: Words = ()  # with none, it shows the value of its claim
+    claim: str = ""  # the id of the claim that gives it, or checks it
+
+
+@dataclass(frozen=True)
+class Table:
+    id: str
+    title: str
+    columns: tuple[Cell, ...]
+    rows: tuple[tuple[Cell, ...], ...]
+    note: Words = ()
+    label: str = ""  # in place of its number: "Web Table 2"
+
+    @property
+    def claims(self) -> list[str]:
+        return list(dict.fromkeys(cell.claim for row in self.rows for cell in row if cell.claim))
+
+
+Part = Word | Table
 
 
 @dataclass(frozen=True)
 class Passage:
-    """One or more paragraphs: a blank line in its plain text parts them."""
+    """One or more paragraphs: a blank line in its plain text parts them. A table is a passage of its own."""
 
     parts: tuple[Part, ...]
     section: str = ""

@@ -1,7 +1,8 @@
 """Terms in LaTeX, in the order written and with no bracket to spare."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from fractions import Fraction
 
 from symderiv.algebra.context import Variable
@@ -17,14 +18,17 @@ _OPERATORS = {
     **{name: function.latex for name, function in FUNCTIONS.items() if function.latex},
     "det": r"\det",
     "trace": r"\operatorname{tr}",
-    "Var": "V",
     "P": r"\Pr",
 }
 _LAWS = {"Normal": r"\mathcal{N}", "F": "F"}
 _OF_LAW = {"pdf": "f", "cdf": "F", "quantile": "Q"}
 _FENCES = {"abs": ("|", "|"), "floor": (r"\lfloor ", r"\rfloor "), "ceil": (r"\lceil ", r"\rceil ")}
 _SUFFIXES = {"transpose": r"^{\top}", "inverse": "^{-1}", "factorial": "!"}
-_TALL = re.compile(r"\\(frac|sum|prod|int|binom|left|begin)")
+_TALL = re.compile(r"\\(d?frac|sum|prod|int|binom|left|begin)")
+_VARIANCE = re.compile(r"(\\(?:sigma|tau)(?:_\w|_\{[^{}]*\})?)\^(?:2|\{2\})((?:_\w|_\{[^{}]*\})?)")
+# Where a piece stands. TeX would shrink a fraction in the last two places, so there it takes a slash or keeps its size.
+_DISPLAYED, _NESTED, _SCRIPT = range(3)
+_LONGEST_SLASHED = 12  # nodes
 
 Piece = tuple[str, int]
 
@@ -35,9 +39,25 @@ class LatexPrinter:
     def __init__(self, variables: Iterable[Variable] = (), quantities: Mapping[Term, str] | None = None) -> None:
         self._symbols = {variable.name: variable.latex for variable in variables}
         self._quantities = quantities or {}
+        self._place = _DISPLAYED
+        self._pieces: dict[tuple[Term, int], Piece] = {}
 
     def __call__(self, term: Term) -> str:
         return self._piece(term)[0]
+
+    @contextmanager
+    def inline(self) -> Iterator[None]:
+        """Within this, formulas are set for a line of text."""
+        with self._standing(_NESTED):
+            yield
+
+    @contextmanager
+    def _standing(self, place: int) -> Iterator[None]:
+        outer, self._place = self._place, max(self._place, place)
+        try:
+            yield
+        finally:
+            self._place = outer
 
     def symbol(self, name: str) -> str:
         return self._symbols.get(name) or default_latex(name)
@@ -62,6 +82,11 @@ class LatexPrinter:
         return self._within(term, _OPERATOR)
 
     def _piece(self, term: Term) -> Piece:
+        if (key := (term, self._place)) not in self._pieces:
+            self._pieces[key] = self._printed(term)
+        return self._pieces[key]
+
+    def _printed(self, term: Term) -> Piece:
         op, args = term.op, term.args
         if method := getattr(self, f"_{op}", None):
             return method(term)
@@ -75,8 +100,7 @@ class LatexPrinter:
         return self._call(head, args), _ATOM
 
     def _within(self, term: Term, level: int) -> str:
-        text, own = self._piece(term)
-        return text if own >= level else fenced(text)
+        return _held(self._piece(term), level)
 
     def _base(self, term: Term) -> str:
         return self._within(term, _ATOM)
@@ -94,6 +118,8 @@ class LatexPrinter:
         value: Fraction = term.value
         if value.denominator == 1 or decimal_digits(value):
             return decimal_digits(value) or str(value), _SUM if value < 0 else _ATOM
+        if self._place != _DISPLAYED:
+            return str(value), _SUM if value < 0 else _OPERATOR
         return (
             rf"{'-' * (value < 0)}\frac{{{abs(value.numerator)}}}{{{value.denominator}}}",
             _SUM if value < 0 else _PRODUCT,
@@ -148,36 +174,54 @@ class LatexPrinter:
         return sides
 
     def _fraction(self, above: list[Term], below: list[Term]) -> Piece:
-        top, bottom = (
-            self._matmul(Term("mul", side)) if side[1:] else self._piece(side[0] if side else ONE)
-            for side in (above, below)
-        )
-        return (rf"\frac{{{top[0]}}}{{{bottom[0]}}}", _PRODUCT) if below else top
+        if not below:
+            return self._side(above)
+        with self._standing(_NESTED):
+            top, bottom = self._side(above), self._side(below)
+        is_short = sum(map(self._length, above + below)) <= _LONGEST_SLASHED and not _TALL.search(top[0] + bottom[0])
+        if self._place == _SCRIPT or (self._place == _NESTED and is_short):
+            is_signed = top[1] == _SUM and above[0].op in ("neg", "num")
+            return f"{top[0] if is_signed else _held(top, _PRODUCT)}/{_held(bottom, _POWER)}", (
+                _SUM if is_signed else _OPERATOR
+            )
+        return rf"{self._bar}{{{top[0]}}}{{{bottom[0]}}}", _PRODUCT
+
+    def _side(self, factors: list[Term]) -> Piece:
+        return self._matmul(Term("mul", factors)) if factors[1:] else self._piece(factors[0] if factors else ONE)
+
+    def _length(self, term: Term) -> int:
+        return 1 if term in self._quantities else 1 + sum(map(self._length, term.args))
+
+    @property
+    def _bar(self) -> str:
+        return r"\dfrac" if self._place == _NESTED else r"\frac"
 
     def _matmul(self, term: Term) -> Piece:
         first, *rest = term.args
         text, level = self._piece(first)
-        negative = first.op in ("neg", "num") and level == _SUM
+        negative = first.op in ("neg", "num") and level == _SUM and "/" not in _outermost(text)
         text = text if negative else self._within(first, _PRODUCT if rest else _OPERATOR)
         for place, factor in enumerate(rest, 1):
             following = self._within(factor, _OPERATOR if place == len(rest) else _PRODUCT)
-            numerals = following[0].isdigit() or (text[-1].isdigit() and following.startswith(r"\frac"))
-            text += (r" \cdot " if numerals else r" \, ") + following
+            numerals = following[0].isdigit() or (text[-1].isdigit() and following.startswith(self._bar))
+            text += (r" \cdot " if numerals else " " if following.startswith(r"\operatorname") else r" \, ") + following
         return text, _SUM if negative else min(_PRODUCT, max(_OPERATOR, self._piece(term.args[-1])[1]))
 
     def _pow(self, term: Term) -> Piece:
+        base, exponent = term.args
+        is_whole = exponent.op == "num" and exponent.value.denominator == 1 and exponent.value > 1
+        if is_whole and base.op == "sym" and (variance := _VARIANCE.fullmatch(self(base))):
+            return f"{variance[1]}^{{{2 * exponent.value}}}{variance[2]}", _POWER
         return f"{self._base(term.args[0])}^{{{self._small(term.args[1])}}}", _POWER
 
     def _small(self, term: Term) -> str:
         """A fraction in an exponent or an index takes a slash."""
-        if term.op == "neg" and term.args[0].op == "div":
-            return "-" + self._small(term.args[0])
-        if term.op == "div":
-            return f"{self._within(term.args[0], _PRODUCT)}/{self._within(term.args[1], _POWER)}"
-        return decimal_digits(term.value) or str(term.value) if term.op == "num" else self(term)
+        with self._standing(_SCRIPT):
+            return self(term)
 
     def _exp(self, term: Term) -> Piece:
-        return r"\exp" + fenced(self._small(term.args[0])), _ATOM
+        is_short = self._length(term.args[0]) <= _LONGEST_SLASHED
+        return r"\exp" + fenced((self._small if is_short else self)(term.args[0])), _ATOM
 
     def _sqrt(self, term: Term) -> Piece:
         return rf"\sqrt{{{self(term.args[0])}}}", _POWER
@@ -193,18 +237,21 @@ class LatexPrinter:
 
     def _E(self, term: Term) -> Piece:
         best_linear = term.args[-1].op == "projection"
-        return self._call("E^{*}" if best_linear else "E", term.args, "[", "]"), _ATOM
+        return self._call(r"\operatorname{E}" + "^{*}" * best_linear, term.args, "[", "]"), _ATOM
 
     def _sum(self, term: Term) -> Piece:
         body, index, lower, upper = term.args
         sign = r"\sum" if term.op == "sum" else r"\prod"
-        return f"{sign}_{{{self(index)}={self(lower)}}}^{{{self(upper)}}} {self.operand(body)}", _OPERATOR
+        return f"{sign}_{{{self(index)}={self._small(lower)}}}^{{{self._small(upper)}}} {self.operand(body)}", _OPERATOR
 
     _product = _sum
 
     def _integral(self, term: Term) -> Piece:
         body, variable, lower, upper = term.args
-        return rf"\int_{{{self(lower)}}}^{{{self(upper)}}} {self.operand(body)} \, d{self(variable)}", _OPERATOR
+        return (
+            rf"\int_{{{self._small(lower)}}}^{{{self._small(upper)}}} {self.operand(body)} \, d{self(variable)}",
+            _OPERATOR,
+        )
 
     def _limit(self, term: Term) -> Piece:
         body, variable, point, side = approach_of(term)
@@ -216,7 +263,8 @@ class LatexPrinter:
         while body.op == "diff" and body.args[1] == variable:
             body, order = body.args[0], order + 1
         times = f"^{{{order}}}" * (order > 1)
-        return rf"\frac{{\partial{times}}}{{\partial {self._base(variable)}{times}}} {self.operand(body)}", _OPERATOR
+        sign = rf"{self._bar}{{\partial{times}}}{{\partial {self._base(variable)}{times}}}"
+        return f"{sign} {self.operand(body)}", _OPERATOR
 
     def _at(self, term: Term) -> Piece:
         body, *pairs = term.args
@@ -224,10 +272,11 @@ class LatexPrinter:
         return rf"\left. {self.operand(body)} \right|_{{{values}}}", _POWER
 
     def _piecewise(self, term: Term) -> Piece:
-        rows = [
-            rf"{self(value)} & \text{{if }} {self(case)}" if case.args else rf"{self(value)} & \text{{otherwise}}"
-            for value, case in zip(term.args[::2], term.args[1::2], strict=True)
-        ]
+        with self._standing(_NESTED):
+            rows = [
+                rf"{self(value)} & \text{{if }} {self(case)}" if case.args else rf"{self(value)} & \text{{otherwise}}"
+                for value, case in zip(term.args[::2], term.args[1::2], strict=True)
+            ]
         return r"\begin{cases} " + r" \\ ".join(rows) + r" \end{cases}", _OPERATOR
 
     def _order(self, term: Term) -> Piece:
@@ -281,7 +330,8 @@ class LatexPrinter:
         return fenced(self._listed(term.args)), _ATOM
 
     def _matrix(self, term: Term) -> Piece:
-        rows = r" \\ ".join(" & ".join(map(self, row.args)) for row in term.args)
+        with self._standing(_NESTED):
+            rows = r" \\ ".join(" & ".join(map(self, row.args)) for row in term.args)
         return rf"\begin{{pmatrix}} {rows} \end{{pmatrix}}", _ATOM
 
     def _ones(self, term: Term) -> Piece:
@@ -329,6 +379,10 @@ def fenced(text: str, opening: str = "(", closing: str = ")") -> str:
     return rf"\left{opening}{text}\right{closing}" if _TALL.search(text) else f"{opening}{text}{closing}"
 
 
+def _held(piece: Piece, level: int) -> str:
+    return piece[0] if piece[1] >= level else fenced(piece[0])
+
+
 def _outermost(latex: str) -> str:
     """What stands outside all braces and brackets."""
     while (shorter := re.sub(r"\{[^{}]*\}|\([^()]*\)|\[[^][]*\]", "", latex)) != latex:
@@ -341,6 +395,6 @@ def _authors(latex: str) -> Piece:
     outer = _outermost(latex)
     if re.search(r"[-+]", outer):
         return latex, _SUM
-    if re.search(r"\\(sum|prod|log)", outer):
+    if re.search(r"\\(sum|prod|log)|/", outer):
         return latex, _OPERATOR
     return latex, _POWER if re.search(r"[\^']", outer) else _ATOM

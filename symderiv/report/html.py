@@ -9,8 +9,8 @@ from symderiv.report import graph, plots
 from symderiv.report.errata import SEVERITIES
 from symderiv.report.mathml import mathml
 from symderiv.report.outline import Outline
-from symderiv.report.sentences import Math
 from symderiv.report.templating import renderer
+from symderiv.report.wording import Math
 
 
 def report(outline: Outline, accuracy: Mapping[str, str], templates: Path | None) -> str:

@@ -2,16 +2,27 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from pathlib import PurePath
 
+from symderiv.algebra.term import Term
 from symderiv.derivation.claim import Claim, Kind
-from symderiv.derivation.document import Document, Remark
+from symderiv.derivation.document import Remark
 from symderiv.derivation.mathematics import Mathematics, Row
+from symderiv.derivation.prose import Passage
 from symderiv.derivation.questions import Parts
+from symderiv.derivation.reading_order import reading_order, table_of
 from symderiv.derivation.result import Result, Results
 from symderiv.derivation.verdict import FAILURES, Finding, Verdict
+from symderiv.report.counterexample import counterexample, failing_part, value_there
 from symderiv.report.errata import Established, established, is_effect
-from symderiv.report.sentences import Math, Sentence, Sentences
+from symderiv.report.glossary import Glossary
+from symderiv.report.passages import Passages
+from symderiv.report.premises import Refer, own_givens, premises_of, reason_of, spelt
+from symderiv.report.sentences import Sentences
+from symderiv.report.wording import Block, Item, Link, Math, Sentence, joined, listed
 
 _MOST_UNGROUPED_SYMBOLS = 30
 
@@ -23,8 +34,10 @@ class Entry:
     claim: Claim
     finding: Finding
     passed: bool
+    standing: str  # the verdict as it is shown and counted
     depth: int
     rows: list[Row]
+    reasons: dict[str, Sentence]  # by the step of each row
     steps: dict[str, Entry]  # of a chain, by id
     method: str  # with its reason where that says more; empty where there is nothing to tell
     premises: Sentence
@@ -34,14 +47,20 @@ class Entry:
     rests_on: list[str]
     caption: Sentence  # of the plot of its error
     table: list[Entry] = field(default_factory=list)  # many printed numbers, to be shown compactly
+    symbols: Sentence = field(default_factory=list)  # all that it needs if it fails, else those new to its section
+    kind = "claim"
 
 
 @dataclass(frozen=True)
 class Part:
     title: str
     text: str
-    entries: list[Entry]
+    flow: list[Entry | Block]  # its claims, prose and tables
     remarks: list[Remark]
+
+    @property
+    def entries(self) -> list[Entry]:
+        return [item for item in self.flow if isinstance(item, Entry)]
 
 
 @dataclass(frozen=True)
@@ -51,6 +70,8 @@ class ErratumEntry:
     correction: Entry | None
     ratio: str  # by which it puts a result off, if that was derived
     effect: str  # what the ratio is of
+    repeats: bool  # the correction is the printed formula, under further conditions
+    symbols: Sentence  # those of the correction that the printed claim lacks
 
 
 class Outline:
@@ -59,64 +80,182 @@ class Outline:
     def __init__(self, results: Results, *, verdicts: bool = True) -> None:
         self.results, self.verdicts, self.document = results, verdicts, results._document
         self.mathematics = Mathematics(self.document)
-        self._say = Sentences(self.document, self.mathematics)
+        self.say = Sentences(self.mathematics)
+        self.labels = self.document.assumption_labels if not self.document.is_manuscript else {}
         self.entries = {result.id: self._entry(result) for result in results}
         self.errata = [self._erratum(found) for found in established(results)] if verdicts else []
         self.unexpected = [entry for entry in self.entries.values() if not entry.passed]
         self.assumptions = [entry for entry in self.entries.values() if entry.claim.kind is Kind.ASSUMPTION]
+        self._passages = Passages(results, self.mathematics, self._mentioned)
 
-    @property
+    @cached_property
     def notation(self) -> dict[str, list[tuple[Math, Sentence, str]]]:
         """Symbol, domain and meaning of each variable in use that has a meaning; if many, by section of first use."""
-        claims = [entry.claim for entry in self.entries.values()]
+        claims, glossary = [entry.claim for entry in self.entries.values()], self.glossary()
         first = {variable.name: claim.section for claim in reversed(claims) for variable in claim.context.variables}
         described = [v for v in self.document.variables if v.name in first and v.meaning]
         groups: dict[str, list[tuple[Math, Sentence, str]]] = {"": [], **{claim.section: [] for claim in claims}}
-        for variable in described:
-            group = first[variable.name] if len(described) > _MOST_UNGROUPED_SYMBOLS else ""
-            groups[group].append((self._say.symbol(variable), self._say.domain(variable), variable.meaning))
+        is_long = len(described) > _MOST_UNGROUPED_SYMBOLS
+        for one in described:
+            groups[first[one.name] * is_long].append((glossary.symbol(one), glossary.domain(one), one.meaning))
+        for claim in (claim for claim in claims if claim.latex and claim.formula and claim.title):
+            name = self.labels.get(claim.id, claim.id)
+            groups[claim.section * is_long].append((Math(claim.latex), [Link(name, claim.id)], claim.title))
         return {title: rows for title, rows in groups.items() if rows}
 
-    @property
+    @cached_property
+    def reading_order(self) -> dict[str, list[Claim | Passage]]:
+        """The chosen claims, with the prose that leads to them or closes their section."""
+        is_whole, chosen = len(self.results) == len(self.document.claims), {}
+        for title, items in reading_order(self.document).items():
+            claims = [item for item in items if isinstance(item, Claim)]
+            kept: list[Claim | Passage] = []
+            is_due = is_whole or any(claim.id in self.results for claim in claims[-1:])
+            for item in reversed(items):
+                if isinstance(item, Claim):
+                    is_due = item.id in self.results
+                elif (table := table_of(item)) and table.claims:
+                    is_due = self._passages.has_cells(table)
+                kept += [item] * is_due
+            chosen[title] = kept[::-1]
+        return chosen
+
+    @cached_property
     def parts(self) -> list[Part]:
-        folded = {
-            member.claim.id for entry in self.entries.values() for member in [*entry.steps.values(), *entry.table]
-        }
-        shown = [e for id, e in self.entries.items() if id not in folded and (self.verdicts or _stands(e))]
         whole = self.verdicts and len(self.results) == len(self.document.claims)
         texts = {section.title: section.text for section in self.document.sections}
         parts = [
             Part(
                 title,
                 texts.get(title, ""),
-                [entry for entry in shown if entry.claim.section == title],
+                list(self._flow(items)),
                 [remark for remark in self.document.remarks if whole and remark.section == title],
             )
-            for title in dict.fromkeys(["", *texts, *(entry.claim.section for entry in shown)])
+            for title, items in self.reading_order.items()
         ]
-        return [part for part in parts if part.entries or part.remarks]
+        return [part for part in parts if part.flow or part.remarks]
+
+    @property
+    def bibliography(self) -> list[Item]:
+        return self._passages.bibliography() if self.parts else []
+
+    @property
+    def shown(self) -> list[Claim]:
+        return [result._claim for result in self.results if self.verdicts or stands(result)]
+
+    def glossary(self) -> Glossary:
+        return Glossary(self.document, self.mathematics)
+
+    def rows(self, result: Result) -> list[Row]:
+        lines = result._lines_found
+        return self.mathematics.rows(result._claim, dict(result._finding.derived).get("limit"), lines)
+
+    def reasons(
+        self, result: Result, refer: Refer, declared: Callable[[Term], Link | None] = lambda _: None
+    ) -> dict[str, Sentence]:
+        """Why each row holds, by its step."""
+        claim = result._claim
+        if steps := self._steps(claim):
+            return {
+                step.id: joined([[step.title] * bool(step.title), own_givens(step, steps, self.document, refer)])
+                for step in steps
+            }
+        lines = enumerate(result._lines_found)
+        return {str(step): reason_of(line, claim, self.mathematics, refer, declared) for step, line in lines}
+
+    def terms_of(self, result: Result) -> list[Term]:
+        """All that is printed with it."""
+        claim, written = result._claim, premises_of(result, self._link)
+        terms = [claim.statement, *(step.statement for step in self._steps(claim))]
+        terms += [line.right for line in result._lines_found] + [value for _, value in result._finding.derived]
+        terms += [one.relation for one in (*written.written, *written.unproved)]
+        return [term for term in terms if term]
+
+    def _steps(self, claim: Claim) -> list[Claim]:
+        is_chain = claim.kind is Kind.CHAIN and isinstance(claim.question, Parts)
+        return [self.document.by_id[id] for id in getattr(claim.question, "ids", ())] if is_chain else []
+
+    def _link(self, id: str) -> Link | None:
+        return Link(self.labels.get(id, id), id) if id in self.results else None
+
+    def _mentioned(self, id: str) -> str:
+        claim = self.document.by_id.get(id)
+        words = self.labels.get(id) or (claim and claim.label) or id
+        return Link(words, id) if id in self.results else words
+
+    @cached_property
+    def _folded(self) -> set[str]:
+        return {member.claim.id for entry in self.entries.values() for member in [*entry.steps.values(), *entry.table]}
+
+    def _flow(self, items: list[Claim | Passage]) -> Iterator[Entry | Block]:
+        glossary = self.glossary()
+        for item in items:
+            if isinstance(item, Passage):
+                table = table_of(item)
+                yield from (
+                    [self._passages.grid(table, self._premises)] if table else self._passages.paragraphs(item.parts)
+                )
+            elif item.id not in self._folded and (self.verdicts or stands(self.results[item.id])):
+                entry = self.entries[item.id]
+                if entry.rows and not entry.symbols and item.kind is not Kind.ASSUMPTION and not item.source:
+                    entry = replace(entry, symbols=self._symbols(self.results[item.id], glossary))
+                yield entry
 
     def _entry(self, result: Result) -> Entry:
-        claim, finding, document = result._claim, result._finding, self.document
+        claim, finding = result._claim, result._finding
         ids = claim.question.ids if isinstance(claim.question, Parts) else ()
         members = [self._entry(self.results[id]) for id in ids if id in self.results]
-        numbers = claim.kind is Kind.PRINTED
+        part = failing_part(result, self.results) if finding.verdict in FAILURES else result
+        witness = counterexample(part, self.mathematics)
         return Entry(
             claim=claim,
             finding=finding,
             passed=result.passed,
-            depth=_depth(claim, document),
-            rows=self.mathematics.rows(claim, dict(finding.derived).get("limit")) if self._is_displayed(claim) else [],
+            standing="suspect" if result.suspect else result._standing,
+            depth=self._depth(claim),
+            rows=self.rows(result) if self._is_displayed(claim) else [],
+            reasons=self.reasons(result, self._link),
             steps={member.claim.id: member for member in members} if claim.kind is Kind.CHAIN else {},
             method=_method(claim, finding),
-            premises=self._say.premises(claim),
-            remarks=list(self._say.remarks(claim, finding)),
-            witness=[] if numbers else self._say.witness(claim, finding),
-            mends=self._say.mends(finding),
+            premises=self._premises(result),
+            remarks=list(self.say.remarks(claim, finding)),
+            witness=witness if part is result or not witness else ["In ", Link(part.id, part.id), ": ", *witness],
+            mends=self.say.mends(finding),
             rests_on=result.rests_on,
-            caption=self._say.caption(finding.curve) if finding.curve else [],
-            table=members if numbers else [],
+            caption=self.say.caption(finding.curve) if finding.curve else [],
+            table=members if claim.kind is Kind.PRINTED else [],
+            symbols=self._symbols(part, self.glossary()) if witness else [],
         )
+
+    def _premises(self, result: Result) -> Sentence:
+        found, fails = premises_of(result, self._link), result.verdict in FAILURES
+        given: list[Sentence] = [[link] for link in found.assumptions]
+        if fails:  # a referee must see that the witness meets them
+            stated = {one.id: one for one in result._claim.hypotheses if one.relation}
+            given = [
+                [link, " ", *spelt(stated[link.id], self.mathematics)] if link.id in stated else [link]
+                for link in found.assumptions
+            ]
+        given += [[link] for link in found.results] + [spelt(one, self.mathematics) for one in found.written]
+        given += [[Math(self.mathematics.relation(fact))] for fact in found.declared]
+        ids = dict.fromkeys(one.id for one in found.unproved)
+        unproved = listed(
+            [self._link(id) or id] for id in [*ids, *(id for id in result.conditional_on if id not in ids)]
+        )
+        return joined(
+            [
+                ["Given ", *joined(given), "."] if given else [],
+                ["Conditional on ", *unproved, ", not proved."] if unproved else [],
+            ],
+            " ",
+        )
+
+    def _symbols(self, result: Result, glossary: Glossary) -> Sentence:
+        glossary.learn(result._claim)
+        point = result._finding.witness if result.verdict in FAILURES else ()
+        terms = self.terms_of(result) + [one.relation for one in result._claim.hypotheses if one.relation and point]
+        where = glossary.where([result._claim], terms, lambda term: value_there(term, point) if point else None)
+        return ["Here ", *where, "."] if where else []
 
     def _is_displayed(self, claim: Claim) -> bool:
         """A number says more than a formula with values put in, and a part does not repeat its whole."""
@@ -124,10 +263,25 @@ class Outline:
         repeats = whole and whole.kind is Kind.APPROXIMATION and claim.id in getattr(whole.question, "ids", ())
         return not (claim.kind is Kind.SIMULATION or is_effect(claim) or (whole and repeats and whole.statement))
 
+    def _depth(self, claim: Claim) -> int:
+        return 1 + self._depth(self.document.by_id[claim.parent]) if claim.parent else 0
+
     def _erratum(self, found: Established) -> ErratumEntry:
-        correction = self.entries[found.correction.id] if found.correction else None
+        printed, correction = self.entries[found.printed.id], found.correction and self.entries[found.correction.id]
         effect = (f"{found.ratio:.3g}", found.effect._claim.title) if found.effect and found.ratio else ("", "")
-        return ErratumEntry(found, self.entries[found.printed.id], correction, *effect)
+        repeats = bool(correction and printed.rows and correction.claim.statement == printed.claim.statement)
+        self._symbols(found.printed, glossary := self.glossary())
+        symbols = self._symbols(found.correction, glossary) if found.correction else []
+        return ErratumEntry(found, printed, correction, *effect, repeats, symbols)
+
+
+def place(claim: Claim) -> str:
+    """Where a manuscript has it."""
+    return f"{PurePath(claim.file).name}, line {claim.line}" if claim.file else f"line {claim.line}"
+
+
+def stands(result: Result) -> bool:
+    return result.verdict not in FAILURES and result.verdict is not Verdict.UNKNOWN
 
 
 def _method(claim: Claim, finding: Finding) -> str:
@@ -137,11 +291,3 @@ def _method(claim: Claim, finding: Finding) -> str:
         return f"Reason: {finding.reason}." * bool(finding.reason)
     told = finding.reason and finding.verdict is not Verdict.REFUTED  # there, the witness tells it
     return f"Method: {finding.method}{f' ({finding.reason})' * bool(told)}."
-
-
-def _stands(entry: Entry) -> bool:
-    return entry.finding.verdict not in FAILURES and entry.finding.verdict is not Verdict.UNKNOWN
-
-
-def _depth(claim: Claim, document: Document) -> int:
-    return 1 + _depth(document.by_id[claim.parent], document) if claim.parent else 0

@@ -19,7 +19,11 @@ _TEX_SYNTAX = {
     "comment_start_string": "<#",
     "comment_end_string": "#>",
 }
-_HEADERS = {".tex": f"% {MARK}. Edit the derivation, not this file.\n", ".html": f"<!DOCTYPE html>\n<!-- {MARK}. -->\n"}
+_HEADERS = {
+    ".tex": f"% {MARK}. Edit the derivation, not this file.\n",
+    ".qmd": f"---\n# {MARK}. Edit the derivation, not this file.\n",
+    ".html": f"<!DOCTYPE html>\n<!-- {MARK}. -->\n",
+}
 
 
 def renderer(
@@ -29,7 +33,7 @@ def renderer(
     if replacements and not any((replacements / own.name).is_file() for own in _OWN.iterdir()):
         names = ", ".join(sorted(own.name for own in _OWN.iterdir()))
         raise InputError(f"{replacements} holds no template; the ones that it can replace are {names}")
-    syntax: dict[str, Any] = _TEX_SYNTAX if suffix == ".tex" else {"autoescape": True}
+    syntax: dict[str, Any] = {"autoescape": True} if suffix == ".html" else _TEX_SYNTAX
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader([*filter(None, [replacements]), _OWN]),
         undefined=jinja2.StrictUndefined,

@@ -1,3 +1,6 @@
+import shutil
+import subprocess
+
 import pytest
 from sympy import Eq, exp
 
@@ -35,3 +38,20 @@ def report(sample, tmp_path_factory):
     out = tmp_path_factory.mktemp("report")
     assert symderiv.build(sample, out=out).passed
     return out / "sample"
+
+
+@pytest.fixture
+def typeset(program, tmp_path):
+    """Compiles a file among copies of a folder's, and gives the log and the pages' text."""
+
+    def run(folder, name="appendix", text=None, runs=1):
+        shutil.copytree(folder, tmp_path / "tex", dirs_exist_ok=True)
+        if text:
+            (tmp_path / f"tex/{name}.tex").write_text(text)
+        words = [program("pdflatex"), "-interaction=nonstopmode", "-halt-on-error", name]
+        for _ in range(runs):
+            log = subprocess.run(words, cwd=tmp_path / "tex", capture_output=True, text=True, errors="replace").stdout
+        pages = subprocess.run([program("pdftotext"), tmp_path / f"tex/{name}.pdf", "-"], capture_output=True)
+        return log, pages.stdout.decode().split("\f")
+
+    return run

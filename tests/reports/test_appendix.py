@@ -1,28 +1,9 @@
-import shutil
-import subprocess
-
 import pytest
 
 import symderiv
 from symderiv import Derivation
 from symderiv.notation.latex_printer import LatexPrinter
 from symderiv.readers.text import read_formula
-
-
-@pytest.fixture
-def typeset(program, tmp_path):
-    """Compiles a file among copies of a folder's, and gives the log and the pages' text."""
-
-    def run(folder, name="appendix", text=None):
-        shutil.copytree(folder, tmp_path / "tex", dirs_exist_ok=True)
-        if text:
-            (tmp_path / f"tex/{name}.tex").write_text(text)
-        words = [program("pdflatex"), "-interaction=nonstopmode", "-halt-on-error", name]
-        log = subprocess.run(words, cwd=tmp_path / "tex", capture_output=True, text=True, errors="replace").stdout
-        pages = subprocess.run([program("pdftotext"), tmp_path / f"tex/{name}.pdf", "-"], capture_output=True)
-        return log, pages.stdout.decode().split("\f")
-
-    return run
 
 
 def journal(body):
@@ -80,12 +61,23 @@ def test_a_template_can_be_replaced(sample, tmp_path):
         ("(-a)^2", "(-a)^{2}"),
         ("(a^b)^c", "(a^{b})^{c}"),
         ("2*3", r"2 \cdot 3"),
-        ("a/(b/c)", r"\frac{a}{\frac{b}{c}}"),
+        ("a/(b/c)", r"\frac{a}{b/c}"),
+        ("1/(a/b*c)", r"\frac{1}{(a/b) \, c}"),
+        ("1/(1 + (a + b)/(c*d))", r"\frac{1}{1 + (a + b)/(c \, d)}"),
+        ("1/(1 + sum(j, j, 1, 3)/n)", r"\frac{1}{1 + \dfrac{\sum_{j=1}^{3} j}{n}}"),
+        ("x^(1 + a/b)", "x^{1 + a/b}"),
+        ("x^((a/b)^c)", "x^{(a/b)^{c}}"),
+        ("x^(a/(b/c))", "x^{a/(b/c)}"),
         ("sum(j, j, 1, 3)*a", r"\left(\sum_{j=1}^{3} j\right) \, a"),
     ],
 )
 def test_brackets_keep_the_meaning(text, latex):
     assert LatexPrinter()(read_formula(text)[0]) == latex
+
+
+def test_a_moment_is_not_printed_as_the_users_letter():
+    term, _ = read_formula("V*Var(x)", {"x": "random"})
+    assert LatexPrinter()(term) == r"V \operatorname{Var}(x)"
 
 
 def test_formulas_read_as_an_author_writes_them():

@@ -30,6 +30,7 @@ from symderiv.readers.python.ledger import Ledger, Options, named_inputs
 from symderiv.readers.python.numbers import exact, rounding_interval
 from symderiv.readers.python.origin import Origin, caller
 from symderiv.readers.python.prose import read_prose
+from symderiv.readers.python.tables import read_table
 from symderiv.readers.resolution import tied_names
 
 
@@ -107,6 +108,23 @@ class Statements:
             raise InputError('cite maps each key to its entry, as in {"cox": "Cox, D. R. (1972). Regression ..."}')
         self._ledger.outline.add_text(read_prose(prose), caller())
         self._ledger.outline.bibliography |= cite or {}
+
+    def table(
+        self,
+        id: str,
+        columns: Sequence[Any],
+        rows: Sequence[Sequence[Any]],
+        title: str = "",
+        *,
+        note: str = "",
+        label: str = "",
+    ) -> None:
+        """Add a table to the reports, in this place. A cell is prose, a formula, or a claim, which shows its value.
+
+        A pair `(prose, claim)` shows the prose, and is marked if the claim that checks it does not hold.
+        """
+        table = read_table(self._ledger, id, columns, rows, title, note, label)
+        self._ledger.outline.add_table(table, caller())
 
     def remark(self, id: str, title: str, reason: str) -> None:
         """List a statement that is not checked, with the reason."""

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 
 from symderiv.derivation.claim import Claim
 from symderiv.derivation.document import Section
-from symderiv.derivation.prose import Part, Passage
+from symderiv.derivation.prose import Part, Passage, Table
 from symderiv.errors import InputError
 from symderiv.readers.python.origin import Origin
 from symderiv.readers.python.prose import linked
@@ -60,11 +60,26 @@ class Outline:
         if earlier is not None:
             self._replaced.add((origin.run, earlier.origin.run))
 
+    def add_table(self, table: Table, origin: Origin) -> None:
+        if (old := self._tables().get(table.id)) is None:
+            self._add(_Entry(origin, "", parts=(table,)))
+        elif origin.may_replace(old.origin):
+            old.parts, old.origin = (table,), origin
+        else:
+            raise InputError(f"there are two tables with the id {table.id!r}")
+
+    def _tables(self) -> dict[str, _Entry]:
+        return {part.id: entry for entry in self._entries for part in entry.parts if isinstance(part, Table)}
+
     def ordered(self, claims: Mapping[str, Claim]) -> list[Claim]:
         return [replace(claims[one.id], section=one.section) for one in self._entries if one.id in claims]
 
     def passages(self, claims: Sequence[Claim], ids: Set[str]) -> Iterator[Passage]:
         heads = {claim.id for claim in claims if claim.parent is None}
+        for id in sorted(ids & self._tables().keys()):
+            origin = self._tables()[id].origin
+            raise InputError(f"{origin.file}:{origin.line}: a table and a claim both have the id {id!r}")
+        ids = ids | self._tables().keys()
         speaking = {entry.origin.run for entry in self._entries if entry.parts}
         outdated = {old for new, old in self._replaced if new in speaking and old is not None}
         last: dict[str, str] = {}

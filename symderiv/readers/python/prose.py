@@ -2,10 +2,11 @@
 
 import re
 from collections.abc import Iterator, Set
+from dataclasses import replace
 from difflib import get_close_matches
 from inspect import cleandoc
 
-from symderiv.derivation.prose import Citation, Formula, Part, Reference
+from symderiv.derivation.prose import Citation, Formula, Part, Reference, Table, Word, Words
 from symderiv.errors import InputError
 
 _KEY = r"\w+(?:[-:.]\w+)*"
@@ -23,7 +24,7 @@ _MARKS = re.compile(
 _CONTROL = {"\a": "a", "\b": "b", "\f": "f", "\r": "r", "\v": "v"}
 
 
-def read_prose(prose: str) -> tuple[Part, ...]:
+def read_prose(prose: str) -> Words:
     if not isinstance(prose, str) or not prose.strip():
         raise InputError(f"text takes prose, as a string; got {prose!r}")
     if lost := re.search(r"[\a\b\f\v]|\r(?!\n)|(?<=[^\s])\t(?=[a-z]{2})", prose):
@@ -31,7 +32,7 @@ def read_prose(prose: str) -> tuple[Part, ...]:
     return tuple(part for part in _parts(cleandoc(prose)) if part)
 
 
-def _parts(text: str) -> Iterator[Part]:
+def _parts(text: str) -> Iterator[Word]:
     end = 0
     for mark in _MARKS.finditer(text):
         yield text[end : mark.start()]
@@ -58,6 +59,16 @@ def _check_braces(latex: str) -> None:
 
 
 def linked(part: Part, ids: Set[str], keys: Set[str], *, strictly: bool) -> Part:
+    def within(words: Words) -> Words:
+        return tuple(_linked(word, ids, keys, strictly=strictly) for word in words)
+
+    if not isinstance(part, Table):
+        return _linked(part, ids, keys, strictly=strictly)
+    head, *rows = (tuple(replace(one, words=within(one.words)) for one in row) for row in (part.columns, *part.rows))
+    return replace(part, columns=head, rows=tuple(rows), note=within(part.note))
+
+
+def _linked(part: Word, ids: Set[str], keys: Set[str], *, strictly: bool) -> Word:
     """`@name` is a claim or a work, and `[@name]` a work or a claim. Which it is shows once all have been stated."""
     if isinstance(part, Citation) and len(part.keys) == 1 and part.keys[0] in ids - keys:
         return Reference(part.keys[0])

@@ -1,0 +1,186 @@
+"""What each symbol stands for and where it ranges, told once to a reader who meets it."""
+
+import re
+from collections.abc import Callable, Iterable, Iterator
+from fractions import Fraction
+
+from symderiv.algebra.context import Sort, Variable
+from symderiv.algebra.domain import INTEGER, REAL, Domain
+from symderiv.algebra.term import ONE, Term, sym
+from symderiv.derivation.claim import Claim, Kind
+from symderiv.derivation.document import Document
+from symderiv.derivation.mathematics import Mathematics
+from symderiv.notation.latex_names import decimal_digits
+from symderiv.report.wording import Math, Sentence, joined, listed
+
+_NEEDS_NO_ARTICLE = re.compile(r"(the|an?|one|its|their|each|any|some|that|how|what|whether|minus|twice|half)\b|[^a-z]")
+_PLURALS = {"matrix": "matrices", "set of random variables": "sets of random variables", "real": "real"}
+
+
+class Glossary:
+    """It remembers what it has told. For a passage that must stand alone, make a new one."""
+
+    def __init__(self, document: Document, mathematics: Mathematics) -> None:
+        self._document, self._latex = document, mathematics.latex
+        self._told: set[str | Term] = set()
+
+    def learn(self, claim: Claim) -> None:
+        """The reader has seen the claim, and so the quantity that it names."""
+        if claim.formula:
+            self._told.add(Term("named", [claim.formula], claim.id))
+
+    def new_quantities(self, terms: Iterable[Term]) -> list[Term]:
+        """Those that show as a symbol in the terms, or in the definition of one that does."""
+        found, seen, stack = [], set(), list(terms)[::-1]
+        while stack:
+            if (node := stack.pop()) not in seen and node not in self._told:
+                seen.add(node)
+                if node in self._document.quantity_symbols:
+                    self._told.add(node)
+                    found.append(node)
+                stack += node.args[::-1]
+        return found
+
+    def new_variables(self, claims: Iterable[Claim]) -> list[Variable]:
+        used = {variable.name: variable for claim in claims for variable in variables_of(claim)}
+        found = [variable for name, variable in used.items() if name not in self._told]
+        self._told.update(used)
+        return found
+
+    def where(
+        self, claims: list[Claim], terms: Iterable[Term], value: Callable[[Term], str | None] = lambda _: None
+    ) -> Sentence:
+        """Clauses such as `a > 0 is the slope`, for all that is new. A quantity may be given its `value` at a point."""
+        clauses = [self._defined(quantity, value(quantity)) for quantity in self.new_quantities(terms)]
+        groups: dict[object, list[Variable]] = {}
+        for one in self.new_variables(claims):
+            groups.setdefault(one.name if one.meaning else (self._kind(one), one.domain), []).append(one)
+        clauses += [self._described(group) for group in sorted(groups.values(), key=_prominence)]
+        has_commas = any("," in piece for clause in clauses for piece in clause if not isinstance(piece, Math))
+        return (
+            joined(clauses, "; ", "; and ")
+            if has_commas
+            else joined(clauses, last=", and " if clauses[2:] else " and ")
+        )
+
+    def symbol(self, variable: Variable) -> Math:
+        indices = [sym("ijk"[place % 3]) for place in range(variable.indices)]
+        return Math(self._latex(Term("idx", indices, variable.name)) if indices else self._latex.symbol(variable.name))
+
+    def domain(self, variable: Variable) -> Sentence:
+        """For a table's column."""
+        kind, bounds = list(self._kind(variable)), _bounds(variable.domain)
+        return joined([[] if bounds and kind == ["real"] else kind, [Math(bounds)] if bounds else []], " ")
+
+    def definition(self, quantity: Term) -> Math:
+        with self._latex.inline():
+            return Math(f"{self._latex(quantity)} = {self._latex(quantity.args[0])}")
+
+    def _defined(self, quantity: Term, value: str | None) -> Sentence:
+        claim = self._document.by_id[quantity.value]
+        said = [
+            [claim.title] * (bool(claim.title) and claim.kind is Kind.DEFINITION),
+            ["there ", Math(value)] if value else [],
+        ]
+        return [self.definition(quantity), *([" (", *joined(said), ")"] if any(said) else [])]
+
+    def _described(self, group: list[Variable]) -> Sentence:
+        first, kind, bounds = group[0], list(self._kind(group[0])), _bounds(group[0].domain)
+        names = [Math(f"{', '.join(map(self.symbol, group))} {bounds}")] if bounds else []
+        subject = names or listed([self.symbol(variable)] for variable in group)
+        if first.meaning:
+            meaning = "the " * (not _NEEDS_NO_ARTICLE.match(first.meaning)) + first.meaning.rstrip(".")
+            return [*([] if kind == ["real"] else ["the ", *kind, " "]), *subject, f" is {meaning}"]
+        if kind == ["real"]:
+            return names or [*subject, " are real" if group[1:] else " is real"]
+        if not group[1:]:
+            return [*subject, " is ", _article(kind), *kind]
+        plural = next((kind[-1].replace(a, b) for a, b in _PLURALS.items() if kind[-1].endswith(a)), kind[-1] + "s")
+        return [*subject, " are ", *kind[:-1], plural]
+
+    def _kind(self, variable: Variable) -> tuple[str, ...]:
+        whole = variable.domain.integer and not variable.domain.values
+        if variable.shape:
+            random, (rows, columns) = "random " * variable.random, map(self._latex.operand, variable.shape)
+            if variable.shape[1] == ONE:
+                return (*filter(None, [random]), Math(rows), "-vector")
+            return (*filter(None, [random]), Math(rf"{rows} \times {columns}"), " matrix")
+        words = {
+            Sort.RANDOM: "random integer" if whole else "random variable",
+            Sort.SET: "set of random variables",
+            Sort.FUNCTION: "smooth function",
+            Sort.MATRIX: "matrix",
+        }
+        return (words.get(variable.sort) or ("integer" if whole else "real"),)
+
+
+def variables_of(claim: Claim) -> Iterator[Variable]:
+    """Without the mere indices, and the numbers that are known by their printed digits."""
+    free = frozenset().union(*(term.free for term in (claim.statement, *claim.context.givens) if term))
+    for variable in claim.context.variables:
+        is_plain = variable.domain in (REAL, INTEGER) and variable.sort is Sort.SCALAR and not variable.meaning
+        if not (is_plain and variable.name not in free) and not is_rounded(variable):
+            yield variable
+
+
+def is_rounded(variable: Variable) -> bool:
+    return variable.name.startswith("rounded_") and re.fullmatch(r"[-+−]?[\d.,eE+-]+", variable.latex) is not None
+
+
+def shared_symbols(document: Document, claims: Iterable[Claim], mathematics: Mathematics) -> list[str]:
+    """A warning for each symbol under which the claims show two different things."""
+    claims, glossary = list(claims), Glossary(document, mathematics)
+    things: dict[str, dict[str | Term, str]] = {}
+    for variable in glossary.new_variables(claims):
+        things.setdefault(_glyphs(glossary.symbol(variable)), {})[variable.name] = variable.name
+    used = glossary.new_quantities(claim.statement for claim in claims if claim.statement)
+    for claim in [*claims, *(document.by_id[quantity.value] for quantity in used)]:
+        if claim.latex and claim.formula:
+            same = things.setdefault(_glyphs(claim.latex), {})
+            sides = claim.statement.args if claim.statement and claim.statement.op == "eq" else (claim.formula,)
+            if not any((side.value if side.op == "sym" else side.unnamed()) in same for side in sides):
+                same[claim.formula.unnamed()] = claim.id
+    return [
+        f"{' and '.join(names.values())} are all printed as {glyphs}; give each its own latex=".replace(
+            " are all ", " are all " if len(names) > 2 else " are both "
+        )
+        for glyphs, names in things.items()
+        if len(names) > 1
+    ]
+
+
+def _glyphs(latex: str) -> str:
+    """The same for spellings that print alike, such as `x_1^2` and `x^{2}_{1}`."""
+    while (bare := re.sub(r"\s*\{\s*(\\[A-Za-z]+|\w)\s*\}", r" \1 ", latex)) != latex:
+        latex = bare
+    latex = re.sub(r"(\\[A-Za-z]+) +(?=[A-Za-z])|\s|\\[,;!]", lambda gap: f"{gap[1]} " if gap[1] else "", latex)
+    script = r"(?:\{[^{}]*\}|\\[A-Za-z]+|\w)"
+    return re.sub(rf"(\^{script})(_{script})", r"\2\1", latex)
+
+
+def _prominence(group: list[Variable]) -> tuple[bool, bool]:
+    return not group[0].meaning, not (group[0].is_random or group[0].shape)
+
+
+def _article(kind: Sentence) -> str:
+    return "an " if re.match(r"[aefhilmnorsx]\b|[aeiou]|8|11\b", kind[0].lower()) else "a "
+
+
+def _bounds(domain: Domain) -> str:
+    """What follows a symbol to give its range."""
+    if domain.values is not None:
+        return rf"\in \{{{', '.join(map(_number, domain.values))}\}}"
+    if domain.excluded and domain.lower is None and domain.upper is None:
+        return r"\ne " + ", ".join(map(_number, domain.excluded))
+    if domain.excluded or (domain.lower is not None and domain.upper is not None):
+        lower = r"(-\infty" if domain.lower is None else "[("[domain.lower_open] + _number(domain.lower)
+        upper = r"\infty)" if domain.upper is None else _number(domain.upper) + "])"[domain.upper_open]
+        without = rf" \setminus \{{{', '.join(map(_number, domain.excluded))}\}}" * bool(domain.excluded)
+        return rf"\in {lower}, {upper}{without}"
+    if domain.lower is not None:
+        return ("> " if domain.lower_open else r"\ge ") + _number(domain.lower)
+    return "" if domain.upper is None else ("< " if domain.upper_open else r"\le ") + _number(domain.upper)
+
+
+def _number(value: Fraction) -> str:
+    return decimal_digits(value) or str(value)
