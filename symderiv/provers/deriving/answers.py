@@ -25,7 +25,8 @@ def closed_forms(question: Derive, context: Context) -> Iterator[Term]:
         reduced = in_names(prover.reduce(reduced), prover)
     # A worked chain may get further than the reducers, and it often ends in the shape that a reader expects.
     ends = [reduced, *(line.right for line in descent(question.term, None, prover)[-1:])]
-    forms = [form for end in ends if is_closed(end, prover) for form in textbook_forms(end, prover)]
+    motifs = [motif for node in question.term.walk() if node.op == "expit" for motif in (node * (1 - node), node)]
+    forms = [form for end in ends if is_closed(end, prover) for form in textbook_forms(end, prover, motifs)]
     forms.sort(key=lambda form: (sum(node.op in NONLOCAL for node in form.walk()), length(form)[0] // 3))
     if forms and ends[-1] in forms and ends[-1].has(*NONLOCAL) and length(ends[-1])[0] <= length(forms[0])[0] + 3:
         forms.insert(0, ends[-1])
@@ -47,6 +48,8 @@ def roots(question: Derive, context: Context) -> Iterator[Term]:
 def is_closed(term: Term, prover: Prover) -> bool:
     """Is nothing left in it but irreducible moments and sums of data?"""
     for node in term.walk():
+        if node.op in STATISTICAL and node.has(*SERIES):
+            return False
         if node.op in SERIES and not is_series(node) and node.has("idx", "apply"):
             if node.has(*STATISTICAL) and any(
                 node.free & given.free & prover.context.random_names for given in prover.context.givens

@@ -9,8 +9,10 @@ from symderiv.algebra.substitution import names_in, substitute
 from symderiv.algebra.term import ONE, PI, ZERO, Term, call, fresh, infinity, sym
 from symderiv.functions.derivative import derivative
 from symderiv.laws import law_of
+from symderiv.provers.deriving.layout import laid_out
 from symderiv.provers.deriving.move import Move, about, linear_parts
 from symderiv.provers.deriving.textbook import shortened
+from symderiv.provers.identities import simplified
 from symderiv.provers.prover import Prover
 
 
@@ -65,7 +67,7 @@ def constants_out(node: Term, prover: Prover) -> Move | None:
     body, *range_ = node.args
     parts = linear_parts(body, lambda part: range_[0].value in part.free)
     if len(parts) == 1:
-        parts = linear_parts(shortened(body, prover), lambda part: range_[0].value in part.free)[:2]
+        parts = linear_parts(laid_out(simplified(body, prover)), lambda part: range_[0].value in part.free)[:2]
         parts = parts if len(parts) == 1 else [(ONE, body)]
     if parts[0][1] == body or (len(parts) > 1 and any(map(infinity, range_[1:]))):
         return None

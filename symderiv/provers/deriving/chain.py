@@ -2,15 +2,17 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import partial
 
-from symderiv.algebra.arithmetic import negative, over, power, times
+from symderiv.algebra.arithmetic import over
 from symderiv.algebra.operators import CALCULUS, MATRIX_OPERATIONS, NONLOCAL
-from symderiv.algebra.term import ZERO, Term, call
+from symderiv.algebra.term import Term, call
 from symderiv.derivation.step import MOST_LINES, Line
 from symderiv.provers.deriving import calculus_moves as calculus
 from symderiv.provers.deriving import evaluating_moves as evaluating
 from symderiv.provers.deriving import probability_moves as probability
 from symderiv.provers.deriving.evaluating_moves import ALGEBRA, reason_for
+from symderiv.provers.deriving.layout import laid_out
 from symderiv.provers.deriving.move import Move, Rule, applied
 from symderiv.provers.deriving.textbook import length
 from symderiv.provers.identities import fraction
@@ -65,6 +67,7 @@ def _moves(term: Term, prover: Prover, *, first: bool) -> Iterator[Move]:
         return
     rules: list[Rule] = [
         evaluating.vanishing,
+        *([] if first else [partial(evaluating.cancelling, whole=term)]),
         probability.model,
         calculus.large_sample,
         calculus.density,
@@ -75,7 +78,8 @@ def _moves(term: Term, prover: Prover, *, first: bool) -> Iterator[Move]:
         probability.iterated,
         probability.uncorrelated_sum,
         probability.moment_of_sum,
-        probability.raw_moments,
+        probability.conditional_law,
+        *([probability.raw_moments] if sum(node.op in ("Var", "Cov") for node in term.walk()) <= 2 else []),
         probability.bayes,
         probability.given_an_event,
         probability.independence,
@@ -97,22 +101,7 @@ def _moves(term: Term, prover: Prover, *, first: bool) -> Iterator[Move]:
         with prover.budget.at_most(_WORK):
             move = prover.attempt(applied, rule, term, prover)
         if move is not None:
-            yield replace(move, term=_tidied(move.term))
-
-
-def _tidied(term: Term) -> Term:
-    """With zeros and ones gone, and constants left where they stand."""
-
-    def tidy(node: Term) -> Term:
-        if node.op == "add":
-            parts = [part for arg in node.args for part in (arg.args if arg.op == "add" else [arg]) if part != ZERO]
-            return Term("add", parts) if len(parts) > 1 else parts[0] if parts else ZERO
-        if node.op == "sum" and node.args[0] == ZERO:
-            return ZERO
-        builders: dict[str, Callable[..., Term]] = {"mul": times, "neg": negative, "div": over, "pow": power}
-        return builders[node.op](*node.args) if node.op in builders else node
-
-    return term.rewrite(tidy)
+            yield replace(move, term=laid_out(move.term))
 
 
 def _through_a_fraction(left: Term, right: Term, prover: Prover) -> list[Line]:

@@ -1,12 +1,16 @@
 """Putting its value for a moment, a sum, an integral or the like, with the reason that a reader would give."""
 
+from symderiv.algebra.arithmetic import plus
 from symderiv.algebra.context import Context
 from symderiv.algebra.operators import CALCULUS, MATRIX_OPERATIONS, MOMENTS, NONLOCAL, STATISTICAL, operator
-from symderiv.algebra.term import ZERO, Term
+from symderiv.algebra.substitution import substitute
+from symderiv.algebra.term import ZERO, Term, call
+from symderiv.functions.derivative import derivative
+from symderiv.provers.deriving.layout import laid_out
 from symderiv.provers.deriving.move import Move, about, statements
 from symderiv.provers.deriving.names import in_names
 from symderiv.provers.deriving.probability_moves import stating
-from symderiv.provers.deriving.textbook import textbook_forms
+from symderiv.provers.deriving.textbook import length, shortened, textbook_forms
 from symderiv.provers.prover import Prover
 
 ALGEBRA = "algebra"
@@ -17,8 +21,8 @@ _REASONS = {
     "limit": "taking the limit",
     "diff": "differentiating",
     "at": "substituting",
-    "argmax": "the derivative vanishes at the one maximum",
-    "argmin": "the derivative vanishes at the one minimum",
+    "argmax": "finding the one maximum",
+    "argmin": "finding the one minimum",
     "plim": "the law of large numbers",
     "avar": "the central limit theorem and the delta method",
     "P": "the rules of probability",
@@ -39,6 +43,14 @@ def vanishing(node: Term, prover: Prover) -> Move | None:
     return evaluated(node, prover) if prover.reduce(node) == ZERO else None
 
 
+def cancelling(node: Term, prover: Prover, whole: Term) -> Move | None:
+    """A line that arithmetic alone makes much shorter."""
+    if node != whole:
+        return None
+    short = shortened(node, prover)
+    return Move(short, "cancelling") if short.has(*NONLOCAL) and 4 * length(short)[0] <= 3 * length(node)[0] else None
+
+
 def stated(node: Term, prover: Prover) -> Move | None:
     return evaluated(node, prover) if node.op in NONLOCAL and stating(node, prover.context) else None
 
@@ -56,7 +68,12 @@ def evaluated(node: Term, prover: Prover) -> Move | None:
     value = in_names(prover.reduce(node), prover)
     if value == node or (node.op in CALCULUS - {"sum"} and value.has(node.op)):
         return None
-    return Move(textbook_forms(value, prover)[0], *_grounds(node, prover.context))
+    value = textbook_forms(value, prover)[0]
+    if node.op in ("argmax", "argmin") and (slope := derivative(node.args[0], node.args[1].value)):
+        slope = laid_out(plus(*(shortened(part, prover) for part in (slope.args if slope.op == "add" else [slope]))))
+        if prover.quickly(call("eq", substitute(slope, {node.args[1].value: value}), 0)):
+            return Move(value, f"the one optimum is where the derivative, {slope}, is 0")
+    return Move(value, *_grounds(node, prover.context))
 
 
 def _grounds(node: Term, context: Context) -> tuple[str, tuple[Term, ...]]:

@@ -42,7 +42,7 @@ def iterated(node: Term, prover: Prover) -> Move | None:
     """Condition on what a variable's law is given in terms of."""
     terms, how = _parts(node)
     laws = [body for _, body in about(node.free, prover.context, "distributed") if len(body.args) > 2]
-    if not terms or how or not laws:
+    if not terms or how or not laws or any(term.has("condition") for term in terms):
         return None
     on = laws[-1].args[2]
     inner, means = call(node.op, *terms, on), [call("E", term, on) for term in terms]
@@ -50,6 +50,15 @@ def iterated(node: Term, prover: Prover) -> Move | None:
         return Move(call("E", inner), "iterated expectation" if node.op == "E" else "the law of total probability")
     law = "variance" if node.op == "Var" else "covariance"
     return Move(call("E", inner) + call(node.op, *means), f"the law of total {law}")
+
+
+def conditional_law(node: Term, prover: Prover) -> Move | None:
+    """The probability of one value, given just what the variable's law is stated in."""
+    event = node.args[0] if node.op == "P" else node
+    for given, body in about(event.args[0].free if event.op == "eq" else (), prover.context, "distributed"):
+        if node.op == "P" and body.args[0] == event.args[0] and body.args[2:] == node.args[1:]:
+            return Move(call("pdf", body.args[1], event.args[1]), "", (given,))
+    return None
 
 
 def bayes(node: Term, prover: Prover) -> Move | None:
@@ -136,15 +145,15 @@ def raw_moments(node: Term, prover: Prover) -> Move | None:
         return None
     means = [call("E", term, *how) for term in terms]
     if node.op == "Var":
-        return Move(call("E", power(terms[0], 2), *how) - means[0] ** 2, "the variance in terms of means")
-    return Move(call("E", shortened(times(*terms), prover), *how) - times(*means), "the covariance in terms of means")
+        return Move(call("E", power(terms[0], 2), *how) - means[0] ** 2, "in terms of means")
+    return Move(call("E", shortened(times(*terms), prover), *how) - times(*means), "in terms of means")
 
 
 def definition_of_variance(node: Term, prover: Prover) -> Move | None:
     if node.op != "Var" or node.has("sum") or has_matrices(node, prover.context) or not _is_open(node, prover):
         return None
     mean, square = (call("E", term, *node.args[1:]) for term in (node.args[0], node.args[0] ** 2))
-    return Move(square - mean**2, "the variance in terms of means")
+    return Move(square - mean**2, "in terms of means")
 
 
 def independence(node: Term, prover: Prover) -> Move | None:
