@@ -68,6 +68,7 @@ def _moves(term: Term, prover: Prover, *, first: bool) -> Iterator[Move]:
     rules: list[Rule] = [
         evaluating.vanishing,
         *([] if first else [partial(evaluating.cancelling, whole=term)]),
+        evaluating.of_conditional_law,
         probability.model,
         calculus.large_sample,
         calculus.density,

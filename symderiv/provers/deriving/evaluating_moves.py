@@ -51,6 +51,12 @@ def cancelling(node: Term, prover: Prover, whole: Term) -> Move | None:
     return Move(short, "cancelling") if short.has(*NONLOCAL) and 4 * length(short)[0] <= 3 * length(node)[0] else None
 
 
+def of_conditional_law(node: Term, prover: Prover) -> Move | None:
+    """A moment of a variable, given just what its law is stated in."""
+    laws = (body for _, body in statements(prover.context, "distributed") if len(body.args) > 2)
+    return evaluated(node, prover) if node.op in MOMENTS and any(law.args[::2] == node.args for law in laws) else None
+
+
 def stated(node: Term, prover: Prover) -> Move | None:
     return evaluated(node, prover) if node.op in NONLOCAL and stating(node, prover.context) else None
 

@@ -1,5 +1,7 @@
 """Changes that a typesetter would make without a word: one fraction bar, a positive term first, no idle ones."""
 
+from collections import Counter
+
 from symderiv.algebra.arithmetic import negative, over, plus, power, times
 from symderiv.algebra.operators import MATRIX_OPERATIONS
 from symderiv.algebra.term import ZERO, Term, call, num
@@ -21,6 +23,9 @@ def _laid_out(node: Term) -> Term:
         return positive_first(Term("add", parts)) if len(parts) > 1 else parts[0] if parts else ZERO
     if op in ("mul", "div", "neg") and not node.has(*MATRIX_OPERATIONS):
         above, below = sides(node)
+        for common in (Counter(above) & Counter(below)).elements():
+            above.remove(common)
+            below.remove(common)
         top, bottom = times(*_gathered(above)), times(*_gathered(below))
         is_negative = top.op == "neg" or (top.op == "num" and top.value < 0)
         return negative(over(negative(top), bottom)) if is_negative else over(top, bottom)
