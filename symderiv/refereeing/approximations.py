@@ -4,10 +4,11 @@ from dataclasses import replace
 
 from symderiv.algebra.context import Context
 from symderiv.algebra.term import ONE, ZERO, Term, call
-from symderiv.derivation.manuscript_step import ManuscriptStep, written_out
 from symderiv.derivation.verdict import FAILURES, Finding, Verdict
 from symderiv.provers.methods import root_prover
 from symderiv.provers.reduction import reduce_analytic
+from symderiv.readers.manuscript.questions import ManuscriptStep
+from symderiv.readers.manuscript.syntax import expand_definitions
 from symderiv.refereeing.attempts import Attempt, in_full
 
 _WORK = 2000
@@ -16,7 +17,7 @@ _WORK = 2000
 def weigh_approximation(step: ManuscriptStep, context: Context, finding: Finding) -> Finding:
     if step.approximation is None or finding.verdict not in (Verdict.PROVED, *FAILURES):
         return finding
-    attempt, sides = in_full(step, context), written_out(step.approximation, step.definitions)
+    attempt, sides = in_full(step, context), expand_definitions(step.approximation, step.definitions)
     limit, value = attempt.relation.args
     finding = replace(finding, mend=None)  # it would give the limit another value, which mends no approximation
     if finding.verdict is Verdict.PROVED and value == ONE:
@@ -45,7 +46,7 @@ def _of_ratio(attempt: Attempt, sides: Term, proved: Finding) -> Finding:
 
 def _level(attempt: Attempt, sides: Term) -> Term | None:
     """The limit of the right side, if that is found and is neither 0 nor infinite."""
-    prover, level = root_prover(attempt.whole_context, _WORK), _limit(attempt, sides.args[1])
+    prover, level = root_prover(attempt.context, _WORK), _limit(attempt, sides.args[1])
     with prover.budget.at_most(_WORK):
         level = reduce_analytic(level, prover)
     return None if level == ZERO or level.has("limit", "oo") else level

@@ -1,17 +1,29 @@
 """The forms in which a step is put to the provers, from the step as written to the step with all that it may use."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from symderiv.algebra.context import Context, Sort
 from symderiv.algebra.operators import MOMENTS
 from symderiv.algebra.term import Term, call
-from symderiv.derivation.manuscript_step import ManuscriptStep, variables_of_operators, written_out
+from symderiv.derivation.questions import Holds, Question, relation_of
 from symderiv.derivation.verdict import Finding, Verdict
 from symderiv.errors import InputError
+from symderiv.provers.questions.closed_form import closed_form
 from symderiv.provers.strategy import decide
-from symderiv.refereeing.presumptions import presumptions
+from symderiv.readers.manuscript.questions import ManuscriptStep
+from symderiv.readers.manuscript.syntax import expand_definitions, variables_of_operators
+from symderiv.readers.resolution import settle
 from symderiv.refereeing.short_inquiry import short_inquiry
+
+
+def resolved(relation: Term, context: Context, inquiry: Callable[[Term, Context], Finding | None]) -> Finding:
+    """What the inquiry finds under all the natural readings."""
+
+    def answer(question: Question, own: Context) -> Finding:
+        return inquiry(relation_of(question) or relation, own) or Finding(Verdict.UNKNOWN)
+
+    return next(settle(Holds(relation), context, answer, closed_form))
 
 
 @dataclass(frozen=True)
@@ -19,11 +31,8 @@ class Attempt:
     relation: Term
     context: Context
     using: str = ""
-    presumed: tuple[Term, ...] = ()
-
-    @property
-    def whole_context(self) -> Context:
-        return self.context.assuming(*self.presumed)
+    presumed: tuple[Term, ...] = ()  # conditions that the context holds, and that no one stated
+    used: tuple[str, ...] = ()  # the ids of the equations that it takes as premises
 
     @property
     def is_scalar(self) -> bool:
@@ -32,7 +41,7 @@ class Attempt:
 
     def finding(self) -> Finding:
         """The verdict of a full inquiry. Raises `InputError` if nothing satisfies the givens."""
-        finding = decide(self.relation, self.whole_context)
+        finding = resolved(self.relation, self.context, decide)
         return self._proved(finding.method) if finding.verdict is Verdict.PROVED else finding
 
     def finding_if_satisfiable(self) -> Finding | None:
@@ -43,7 +52,8 @@ class Attempt:
 
     def short_inquiry(self) -> Finding | None:
         """A short inquiry: `proved`, or `unknown` if it fails at one of the first points. None says nothing."""
-        found = short_inquiry(self.relation, self.whole_context)
+        found: Finding | None = resolved(self.relation, self.context, short_inquiry)
+        found = found if found and (found.reason or found.verdict is Verdict.PROVED) else None
         return self._proved(found.method) if found and found.verdict is Verdict.PROVED else found
 
     def proof(self) -> Finding | None:
@@ -55,17 +65,18 @@ class Attempt:
         found = self.short_inquiry() or self.finding_if_satisfiable()
         return found is not None and found.verdict is Verdict.PROVED
 
-    def _proved(self, method: str) -> Finding:
-        where = "where its formulas have values: " + ", ".join(map(str, self.presumed)) if self.presumed else ""
+    @property
+    def constants(self) -> str:
+        """What stands within a moment, and is not random."""
         inside = {
             name for node in self.relation.walk() if node.op in MOMENTS for name in node.free
         } & self.relation.free
-        fixed = ", ".join(name for name in sorted(inside) if self.context[name].sort is Sort.SCALAR)
-        reason = "; ".join(
-            filter(None, [self.using and f"using {self.using}", where, fixed and f"not random: {fixed}"])
-        )
-        condition = Term("and", self.presumed) if len(self.presumed) > 1 else next(iter(self.presumed), None)
-        return Finding(Verdict.PROVED, method, reason, condition=condition)
+        fixed = [name for name in sorted(inside) if self.context[name].sort is Sort.SCALAR]
+        return f"not random: {', '.join(fixed)}" if fixed else ""
+
+    def _proved(self, method: str) -> Finding:
+        reason = "; ".join(filter(None, [self.using and f"using {self.using}", self.constants]))
+        return Finding(Verdict.PROVED, method, reason, used=self.used)
 
 
 def as_written(step: ManuscriptStep, context: Context) -> Attempt | None:
@@ -73,22 +84,24 @@ def as_written(step: ManuscriptStep, context: Context) -> Attempt | None:
     moving = variables_of_operators(step.relation)
     if any(moving & (definition.args[1].free - definition.args[0].free) for definition in step.definitions):
         return None
-    return _attempt(step, step.relation, context, "")
+    if any(definition.args[1].op == "sqrt" for definition in step.definitions) and step.relation.op != "eq":
+        return None  # what is named like a square need not be one
+    return Attempt(step.relation, context)
 
 
 def in_full(step: ManuscriptStep, context: Context, relation: Term | None = None) -> Attempt:
     """With the definitions written out."""
     relation = relation or step.relation
-    whole = written_out(relation, step.definitions)
-    givens = [written_out(given, step.definitions) for given in context.givens]
+    whole = expand_definitions(relation, step.definitions)
+    givens = [expand_definitions(given, step.definitions) for given in context.givens]
     givens += _ranges_of_defined(step, context, Term("and", (whole, *givens)))
-    return _attempt(step, whole, Context(context.variables, tuple(givens)), "the definitions" * (whole != relation))
+    return Attempt(whole, Context(context.variables, tuple(givens)), "the definitions" * (whole != relation))
 
 
 def with_premises(step: ManuscriptStep, context: Context, premises: Sequence[Term], using: str) -> Attempt:
     full = in_full(step, context)
-    givens = [written_out(premise, step.definitions) for premise in premises]
-    return replace(full, context=full.context.assuming(*givens), using=using)
+    givens = [expand_definitions(premise, step.definitions) for premise in premises]
+    return replace(full, context=full.context.assuming(*givens), using=using, used=_sources(step, premises))
 
 
 def rewritten(step: ManuscriptStep, context: Context) -> Iterator[Attempt]:
@@ -102,22 +115,23 @@ def rewritten(step: ManuscriptStep, context: Context) -> Iterator[Attempt]:
             ):
                 changed = step.relation.rewrite(lambda node, old=old, new=new: new if node == old else node)  # type: ignore[misc]
                 using = "the cited equation" if equation in step.cited else "the row before"
-                yield replace(in_full(step, context, changed), using=using)
+                yield replace(in_full(step, context, changed), using=using, used=_sources(step, [equation]))
 
 
 def _own(term: Term) -> set[str]:
     return variables_of_operators(term) - term.free
 
 
-def _attempt(step: ManuscriptStep, relation: Term, context: Context, using: str) -> Attempt:
-    return Attempt(relation, context, using, () if step.strict else presumptions(relation, context))
+def _sources(step: ManuscriptStep, premises: Sequence[Term]) -> tuple[str, ...]:
+    pairs = zip((*step.cited, *step.above), step.sources, strict=True)
+    return tuple(dict.fromkeys(source for relation, source in pairs if source and relation in premises))
 
 
 def _ranges_of_defined(step: ManuscriptStep, context: Context, whole: Term) -> Iterator[Term]:
     """What is declared of a defined symbol holds of its formula; and a defined member keeps its value in its family."""
     for definition in step.definitions:
         head = definition.args[0]
-        body = written_out(definition.args[1], step.definitions)
+        body = expand_definitions(definition.args[1], step.definitions)
         if head.op == "sym":
             domain = context[head.value].domain
             yield from domain.conditions(body)

@@ -8,27 +8,43 @@ from itertools import islice
 from symderiv.algebra.context import Context
 from symderiv.algebra.operators import BINDERS, MOMENTS
 from symderiv.algebra.term import Term, call, num
-from symderiv.derivation.manuscript_step import ManuscriptStep, variables_of_operators, written_out
 from symderiv.derivation.verdict import Finding, Verdict
 from symderiv.evaluation import holds_at
 from symderiv.functions import FUNCTIONS
 from symderiv.provers.mend import mended
 from symderiv.provers.methods import root_prover
 from symderiv.provers.mutations import mutations
+from symderiv.readers.manuscript.questions import ManuscriptStep
+from symderiv.readers.manuscript.syntax import expand_definitions, variables_of_operators
 from symderiv.refereeing.attempts import Attempt
+from symderiv.refereeing.page.findings import proved_mend
+from symderiv.refereeing.page.policy import suspicion_of
 
 _WORK, _MOST_EDITS, _ATTEMPTS = 500, 400, 2
 _ENCLOSING = ("add", "mul", "div", "neg", "pow", *FUNCTIONS)  # none binds a variable
 
 
-def with_mend(attempt: Attempt, failure: Finding) -> Finding:
+def with_mend(attempt: Attempt, failure: Finding, step: ManuscriptStep) -> Finding:
+    """The older side is mended only where the chain shows it to be at fault; and then the newer one never is."""
+    finding = _with_any_mend(attempt, failure)
+    found = suspicion_of(step.page) if step.page and failure.verdict is Verdict.REFUTED else None
+    if found and step.page and (found.restores or not found.is_older):
+        mend = proved_mend(step.page, found, [given.relation for given in step.page.givens if given.relation])
+        if mend or found.restores:
+            return replace(finding, mend=mend)
+    return finding
+
+
+def _with_any_mend(attempt: Attempt, failure: Finding) -> Finding:
     """A mend of the part is offered only if the whole step is then proved."""
-    finding = mended(attempt.relation, attempt.whole_context, failure)
+    finding = mended(attempt.relation, attempt.context, failure)
+    if finding.mend and finding.mend.op == "eq" and finding.mend.args[0] != attempt.relation.args[0]:
+        finding = replace(finding, mend=None)
     if finding.mend or finding.verdict is not Verdict.REFUTED or attempt.relation.op != "eq":
         return finding
     left, right = attempt.relation.args
     old, new, put_back = _rewritten_part(left, right)
-    part, context = call("eq", old, new), attempt.whole_context
+    part, context = call("eq", old, new), attempt.context
     if part.has(*MOMENTS):
         edits = list(islice(_edits_of_moments(part, context), _ATTEMPTS))
     else:
@@ -41,7 +57,7 @@ def with_mend(attempt: Attempt, failure: Finding) -> Finding:
 def abbreviated(term: Term, step: ManuscriptStep) -> Term:
     """With the symbols that the step uses put back for their formulas."""
     heads = [head for head, _ in (definition.args for definition in step.definitions) if head.op == "sym"]
-    names = {written_out(head, step.definitions): head for head in heads if head.value in step.relation.free}
+    names = {expand_definitions(head, step.definitions): head for head in heads if head.value in step.relation.free}
 
     def visit(node: Term) -> Term:
         return names[node] if node.args and node in names else node.with_args(map(visit, node.args))

@@ -5,8 +5,9 @@ from dataclasses import replace
 
 from symderiv.algebra.context import Context
 from symderiv.algebra.term import TRUE, Term, call
-from symderiv.derivation.manuscript_step import ManuscriptStep, written_out
 from symderiv.derivation.verdict import FAILURES, Finding, Verdict
+from symderiv.readers.manuscript.questions import ManuscriptStep
+from symderiv.readers.manuscript.syntax import expand_definitions
 from symderiv.refereeing.approximations import weigh_approximation
 from symderiv.refereeing.attempts import Attempt, in_full, with_premises
 
@@ -24,7 +25,7 @@ def _reasons(step: ManuscriptStep, context: Context, finding: Finding) -> Findin
 
 def _whole_numbers(step: ManuscriptStep, context: Context, finding: Finding) -> Finding:
     """An integer whose formula need not be one: a proof may not use that, and a witness may not have kept to it."""
-    if not step.strict or finding.verdict not in (Verdict.PROVED, *FAILURES):
+    if finding.verdict not in (Verdict.PROVED, *FAILURES):
         return finding
     for head, body in (definition.args for definition in step.definitions):
         if head.op != "sym" or not context[head.value].domain.integer:
@@ -42,7 +43,7 @@ def _cases(step: ManuscriptStep, context: Context, finding: Finding) -> Finding:
     if finding.verdict not in _PASSED or not any(term.has("piecewise") for term in (step.relation, *step.definitions)):
         return finding
     if finding.verdict is Verdict.DEFINED:
-        body = written_out(step.relation.args[1], step.definitions)
+        body = expand_definitions(step.relation.args[1], step.definitions)
         attempts = [in_full(step, context, call("eq", body, other)) for other in _reordered(body)]
     else:
         attempt = _with_all_premises(step, context)

@@ -12,19 +12,20 @@ from symderiv.refereeing.attempts import Attempt
 _ARITHMETIC = ("num", "add", "neg", "mul", "div", "pow", "factorial", "binomial", "sqrt")
 
 
-def may_be_slip(relation: Term) -> bool:
+def may_be_slip(relation: Term, *, unshared: bool = False) -> bool:
     """Is it plain arithmetic, or an equation with the same symbols on both sides?"""
     if not relation.free:
         return all(node.op in _ARITHMETIC and _is_whole(node) for side in relation.args for node in side.walk())
     counts = {name for node in relation.walk() if node.op in ("sum", "product") for name in node.args[3].free}
     if any(name[0].isupper() for name in relation.free - counts):  # it may be a matrix, with P P = P
         return False
-    return relation.op == "eq" and relation.args[0].free == relation.args[1].free and not relation.has(*MOMENTS)
+    is_shared = unshared or relation.args[0].free == relation.args[1].free
+    return relation.op == "eq" and is_shared and not relation.has(*MOMENTS)
 
 
 def is_slip(attempt: Attempt, finding: Finding) -> bool:
     """A small edit of its right side must make it an identity, and it must fail for positive values too."""
-    relation, context = attempt.relation, attempt.whole_context
+    relation, context = attempt.relation, attempt.context
     if finding.verdict is not Verdict.REFUTED or not may_be_slip(relation):
         return False
     if not relation.free:

@@ -118,8 +118,8 @@ def _as_resolved(question: ask.Question, context: Context) -> Finding:
             from symderiv.verification.alteration import first_breaking
 
             return first_breaking(original, context, answer)
-    from symderiv.derivation.manuscript_step import ManuscriptStep
+    from symderiv.readers.manuscript.questions import ManuscriptStep, PageStep
     from symderiv.refereeing import judge
 
-    assert isinstance(question, ManuscriptStep)
+    assert isinstance(question, ManuscriptStep | PageStep)
     return judge(question, context)

@@ -24,11 +24,17 @@ READ = [
     (r"{n \choose k} + {a \over b}", "binomial(n, k) + a/b"),
     (r"α − β²", "alpha - beta^2"),
     (r"5\%", "1/20"),
+    (r"12,500 + x^\frac{1}{2}", "12500 + x^(1/2)"),
+    (r"x_1 + \dots + x_n", "sum(x[r], r, 1, n)"),
+    (r"a_1 b_n \cdot c_1 \cdots c_n", "a_1*b_n*product(c[r], r, 1, n)"),
+    (r"\gamma_{01} - \gamma_1 + x_{1+t-2}", "gamma_01 - gamma_1 + x_t_minus_1"),
+    (r"\sum_{k'=1}^n w_{k'}", "sum(w[k_prime], k_prime, 1, n)"),
+    (r"\|v\|_2", "sqrt(transpose(v)*v)", "matrix v n by 1"),
     (r"\sum_{i=1}^n x_i + c", "sum(x[i], i, 1, n) + c"),
     (r"\sum_{i=1}^n x_i \sum_{i=1}^n y_i", "sum(x[i], i, 1, n)*sum(y[i], i, 1, n)"),
     (r"\sum_{i=1}^n x_i / \sum_{i=1}^n y_i", "sum(x[i], i, 1, n)/sum(y[i], i, 1, n)"),
     (r"\int_0^1\int_0^y xy\,dx\,dy", "integral(integral(x*y, x, 0, y), y, 0, 1)"),
-    (r"\frac{d^2}{dx^2} x^3 + x", "diff(diff(x^3, x), x) + x"),
+    (r"\frac{d^2}{dx^2} x^3 + x", "diff(x^3, x, 2) + x"),
     (r"\partial x^2 / \partial x + 1", "diff(x^2, x) + 1"),
     (r"\Phi^{-1}(p) + e^{x}", "Phi_inv(p) + exp(x)"),
     (r"e^x", "e^x", "let e > 0"),
@@ -42,7 +48,10 @@ READ = [
 ]
 DOUBTED = [
     (r"f(x)", "function f"),
-    (r"2\frac{1}{2}", "whole part"),
+    (r"x^23", "needs braces"),
+    (r"a \pm b", "two statements"),
+    (r"a \bmod b", r"\bmod"),
+    (r"1 + 3 + \dots + n", "dots"),
     (r"E X^2", "let E real"),
     (r"\Delta x", r"let \Delta real"),
     (r"df^2", "let d real"),
@@ -63,11 +72,8 @@ REFUSED = [
     (r"{a+b} c", "braces do not print"),
     (r"1 - {a+b}", "braces do not print"),
     (r"\mathbb{E}X\,Y", "needs brackets"),
-    (r"x^23", "needs braces"),
+    (r"2\frac{1}{2}", "whole part"),
     (r"E(X-a)^2", "may cover what follows"),
-    (r"x_1 + \dots + x_n", "dots"),
-    (r"a \pm b", "two statements"),
-    (r"a \bmod b", r"\bmod"),
     (r"\frac{dy}{dx}", "may or may not depend"),
     (r"\frac{d}{dx} x \cdot x", "how far the derivative reaches"),
     (r"(a + b", "never closed"),
@@ -81,12 +87,12 @@ REFUSED = [
 def test_read(row, claim):
     formula, text, *comments = row
     found = claim(formula, comments)
-    assert (str(found.statement.args[1]), found.question.doubt) == (text, "")
+    assert (str(found.statement.args[1]), found.question.doubt) == (text, None)
 
 
 @pytest.mark.parametrize("formula, words", DOUBTED)
 def test_doubted(formula, words, claim):
-    assert words in claim(formula, []).question.doubt
+    assert words in claim(formula, []).question.doubt.reason
 
 
 @pytest.mark.parametrize("formula, words", REFUSED, ids=[formula[:30] for formula, _ in REFUSED])

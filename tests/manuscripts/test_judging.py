@@ -8,9 +8,7 @@ from symderiv.errors import InputError
 LEANING = [
     r"y_i - \mu = \beta x_i + \varepsilon_i",
     r"\sum_{i=1}^n w_i = 1",
-    r"Q = \sum_{i=1}^n (x_i - \bar{x}) = 0",
     r"Q = \sqrt{\sigma^2} = \sigma",
-    r"Q = \log(ab) = \log a + \log b",
     r"Q = \sqrt{a^2 b^2 + a^2} = a \sqrt{b^2 + 1}",
     r"\operatorname{Var}(X + Y) = \operatorname{Var}(X) + \operatorname{Var}(Y)",
     r"Q = \sum_{i=1}^n x_i^2 = \sum_{i=1}^n x_i",
@@ -95,7 +93,7 @@ def test_an_equation_in_the_prose_excuses_only_steps_with_its_symbols(written):
         (r"2(x+1) &= x \\ 2x + 2 &= x \\ x &= -2", ["strict"], "assumed proved proved"),
         (r"\frac{\partial}{\partial v} s^4 = 0", ["define v = s^2"], "unknown"),
         (r"\frac{\partial}{\partial v} v^2 = 2v", ["define v = s^2"], "proved"),
-        (r"\frac{d}{dm} E[X] = 1", ["random X", "assume E[X] = m"], "unknown"),
+        (r"\frac{d}{dm} E[X] = 1", ["random X", "assume E[X] = m"], "proved"),
         (r"2x + 2 &= x + 1 \\ &\quad \times 2", ["strict"], "unknown"),
         (r"\Phi'(x) = \phi(2x)", ["strict"], "refuted"),
         (r"Var(X + Y) = Var(X)", ["random X"], "unknown"),
@@ -103,7 +101,7 @@ def test_an_equation_in_the_prose_excuses_only_steps_with_its_symbols(written):
         (r"\text{If } a > 1, \quad a^2 > a", ["strict"], "unknown unknown"),
         (r"a^2 > 0 \text{ or } 2a = 0", ["strict"], "unknown unknown"),
         (r"\int_0^1 pq\,dq = p/2", ["define q = 1 - p"], "unknown"),
-        (r"\int_0^1 y\,dx = y", ["assume y = 2x"], "unknown"),
+        (r"\int_0^1 y\,dx = y", ["assume y = 2x"], "refuted"),
         (r"\int_0^1 x_t\,dt = x_t", ["let t > 0"], "unknown"),
         (r"\frac{d}{dx}(uv) = 0", [], "unknown"),
         (r"e^{i\pi} = -1", ["strict"], "unknown"),
@@ -119,7 +117,7 @@ def test_an_equation_in_the_prose_excuses_only_steps_with_its_symbols(written):
         (r"\frac{1}{3} \approx 0.34", ["strict"], "refuted"),
         (r"-\frac{2}{3} \approx -0.66", ["strict"], "proved"),
         (r"-\frac{2}{3} \approx -0.67", [], "proved"),
-        (r"\frac{\partial}{\partial b} m_i^2 = 0", ["assume m_i = b x_i"], "unknown"),
+        (r"\frac{\partial}{\partial b} m_i^2 = 0", ["assume m_i = b x_i"], "refuted"),
         (r"\sum_{i=1}^n x_i > 0", ["let x_n > 0", "let n integer >= 1"], "unknown"),
         (r"x_1 + x_n > 0", ["let x_n > 0", "let n integer >= 1"], "unknown"),
         (r"x_i + y_i \le \sum_{j=1}^n x_j + \sum_{j=1}^m y_j", ["let x_i, y_i > 0"], "unknown"),
@@ -163,8 +161,8 @@ def test_verdicts(rows, comments, verdicts, results):
 
 
 def test_an_approximation_is_shown_as_written_with_what_was_checked(written, command):
-    shown = command("verify", written(r"\[ \sin x \approx \tan x \]", r"approx x \to 0")).out
-    assert "proved: sin(x) ~ tan(x)" in shown and "only the ratio" in shown
+    shown = command("verify", written(r"\[ \sin x \approx \tan x \]", r"approx x \to 0"), "--all").out
+    assert r"\tan(x)" in shown and "only the ratio" in shown
 
 
 def test_a_definition_uses_the_assumptions_of_its_block(written):

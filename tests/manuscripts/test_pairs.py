@@ -20,8 +20,7 @@ def flagged(path):
 @pytest.mark.parametrize("name", PAIRS)
 def test_right_twin_is_proved(name, written):
     results = symderiv.verify(written(EDIT.sub(r"\1", PAIRS[name]), name=name))
-    assert "proved" in results.counts
-    assert set(results.counts) <= {"proved", "defined", "assumed"}
+    assert {"proved"} <= {result.verdict for result in results} <= {"proved", "defined", "assumed"}
 
 
 @pytest.mark.parametrize("name", PAIRS)

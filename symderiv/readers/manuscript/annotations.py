@@ -8,9 +8,8 @@ from dataclasses import dataclass, field, replace
 from symderiv.algebra.context import Sort
 from symderiv.algebra.domain import REAL, Domain
 from symderiv.algebra.operators import MOMENTS, RELATIONS
-from symderiv.algebra.term import Term, call
+from symderiv.algebra.term import Term
 from symderiv.derivation.claim import Kind
-from symderiv.derivation.manuscript_step import covers
 from symderiv.errors import InputError
 from symderiv.readers.manuscript.binding.names import identifier
 from symderiv.readers.manuscript.chains import Chain, read_chains
@@ -26,11 +25,12 @@ from symderiv.readers.manuscript.comments import (
     without_arguments,
     without_square,
 )
-from symderiv.readers.manuscript.definitions import can_define, define, defined_name, generalised
-from symderiv.readers.manuscript.notation import Declaration
+from symderiv.readers.manuscript.definitions import can_define, define, defined_name, generalised, under_conditions
+from symderiv.readers.manuscript.notation import Bars, Declaration
 from symderiv.readers.manuscript.premises import Entry
 from symderiv.readers.manuscript.sides import Side, read_sides
 from symderiv.readers.manuscript.source.passages import Comment
+from symderiv.readers.manuscript.syntax import covers
 from symderiv.readers.manuscript.tokens import Unreadable, split
 from symderiv.readers.manuscript.vocabulary import SIGNS
 
@@ -100,7 +100,7 @@ class Annotations:
                 self._merge(declaration)
             else:
                 self._declared_at[declaration.head] = self._displays
-                self.book.premises.forget(declaration.head)
+                self.book.premises.retire(declaration.head, self.book.notation, redeclared=True)
                 self.book.notation.declare(declaration)
         for relation in declared.assumptions:
             self._assume(comment, Entry("", relation))
@@ -150,23 +150,24 @@ class Annotations:
         if not chains:
             raise Unreadable("write an equation or an inequality")
         for chain in chains:
-            conditions = [entry for condition in chain.conditions for entry in self._relations(condition)]
+            conditions = [entry for one in chain.conditions if one.worded for entry in self._relations(one)]
+            listed = [entry for one in chain.conditions if not one.worded for entry in self._relations(one)]
             for entry in self._relations(chain):
+                indices = {
+                    name for node in entry.relation.walk() if node.op == "idx" for name in node.free - {node.value}
+                }
+                conditions += [one for one in listed if one.relation.free & indices and one not in conditions]
                 self._assume_under(comment, entry, conditions)
+            for entry in (one for one in listed if one not in conditions):
+                self._assume(comment, entry)
 
     def _assume_under(self, comment: Comment, entry: Entry, conditions: list[Entry]) -> None:
-        indices = {name for node in entry.relation.walk() if node.op == "idx" for i in node.args for name in i.free}
-        limiting = [condition.relation for condition in conditions if condition.relation.free & indices]
-        for condition in conditions:
-            if condition.relation not in limiting:
-                self._assume(comment, condition)
         for node in entry.relation.walk():
             pair = node.args[:2] if node.op in MOMENTS else ()
             is_family = len(set(pair)) == 2 and pair[0].op == "idx" and covers(*pair) and covers(*pair[::-1])
-            if is_family and not limiting:
+            if is_family and not conditions:
                 raise Unreadable(r"this would cover equal indices too; end it with `for i \ne j`")
-        cases = [*(call("not", condition) for condition in limiting), entry.relation]
-        self._assume(comment, replace(entry, relation=Term("or", cases)) if limiting else entry)
+        self._assume(comment, under_conditions(entry, conditions))
 
     def _relations(self, chain: Chain) -> list[Entry]:
         sides = read_sides(chain.sides, self.book.notation)
@@ -196,7 +197,7 @@ def _blamed(comment: Comment) -> Iterator[None]:
 
 def _require(*sides: Side) -> None:
     for side in sides:
-        if side.term is None:
+        if side.term is None or side.term.op == "opaque" or any(one.bars is Bars.PROOF for one in side.doubts):
             raise Unreadable(side.doubts[0].reason)
 
 

@@ -20,7 +20,10 @@ def in_regime(exact: Term, approximate: Term, regime: Regime) -> Term:
     is_infinite = point.has("oo")
     if regime.order is not None and point == ZERO:
         return call("order", exact, approximate, variable, power(variable, regime.order))
-    degree = _degree(approximate, variable, -1 if is_infinite else 1) if regime.order is None else regime.order - 1
+    if regime.order is not None:
+        scale = ONE / power(variable, regime.order) if is_infinite else power(minus(variable, point), regime.order)
+        return Term("order", [exact, approximate, variable, scale, point], "O")
+    degree = _degree(approximate, variable, -1 if is_infinite else 1)
     if degree is None or (degree < 0 and not is_infinite and point != ZERO):
         return call("eq", call("limit", exact / approximate, variable, point), ONE)
     # The error must be small beside the last term that was kept.

@@ -4,13 +4,14 @@ import re
 from dataclasses import dataclass, field
 
 from symderiv.readers.manuscript.restrictions import bounds_symbol, restricts
-from symderiv.readers.manuscript.rows import ASIDES, SPACES, pieces, rows
+from symderiv.readers.manuscript.rows import ASIDES, SPACES, pieces, rows, with_whole_numbers
 from symderiv.readers.manuscript.tokens import Token, split, with_depths
 from symderiv.readers.manuscript.vocabulary import ARROWS, OPERATORS, RELATION_SIGNS, TIMES, TIMES_AFTER_SUM, is_prose
 
 _CONDITION = re.compile(
     r"\W*(if|at|for|where|with|when|whenever|given|provided|assuming|since|because|as|s\.t|subject)\b"
 )
+_NAMING = re.compile(r"\W*(where|with)\b")
 _REASON = re.compile(r"\W*(since|because|as(?! long))\b")
 _CONSEQUENCE = re.compile(r"\W*(so|hence|thus|therefore|then|i\.e|or equivalently)\b")
 _HEDGE = re.compile(r"\b(or(?! equivalently)|unless|except|iff|only if|equality|tight|even|large|small)\b", re.I)
@@ -36,6 +37,8 @@ class Chain:
     conditions: list["Chain"] = field(default_factory=list)
     labels: list[str] = field(default_factory=list)
     since: int = 0  # for a condition, the first link of the row on which it stands
+    worded: bool = False  # it is a condition that a word introduces
+    naming: bool = False  # it is a condition after "where" or "with", which may define a symbol
     asserted: bool = False  # it is a condition that "since" or "because" gives as a fact
     reversible: bool = False  # its arrow points both ways
 
@@ -47,7 +50,7 @@ def read_chains(tokens: list[Token], environment: str = "") -> list[Chain]:
             token.spelled("&") if token.text == r"\\" and not depth else token for token, depth in with_depths(tokens)
         ]
     cutter = _Cutter()
-    for row in rows(tokens):
+    for row in rows(with_whole_numbers(tokens)):
         cutter.add_row(row)
     chains = [chain for chain in cutter.chains if chain.links or chain.sides[0]]
     for chain in chains:  # one label outside the rows, as around `split`, names them all
@@ -134,6 +137,8 @@ class _Cutter:
             self._start("")
         elif r"\forall" in marks or _CONDITION.match(words):
             self._start("condition").asserted = bool(_REASON.match(words))
+            self.current.naming = bool(_NAMING.match(words))
+            self.current.worded = not self.current.naming
         elif starts_row and not self._continues(marks, piece):
             self._start("" if words else "row")
         elif starts_row or (spaced_only and (first in OPERATORS or not self.current.links)):
@@ -174,14 +179,17 @@ class _Cutter:
                 return []
             is_reason = any(is_prose(token.text) and _REASON.match(token.text[6:].lower()) for token in piece)
             self._start("" if self.hedged else "condition").asserted = is_reason
+            self.current.naming = any(is_prose(t.text) and _NAMING.match(t.text[6:].lower()) for t in piece)
             return inner
         is_restriction, asserted = restricts(piece), self.current.asserted
+        naming, worded = self.current.naming, self.current.worded
         follows_inequality = any(link.sign.text in ("<", ">", r"\le", r"\ge", r"\ne") for link in self.current.links)
         if is_restriction and follows_inequality and self.current.opening != "condition" and not bounds_symbol(piece):
             self.hedged = True  # it may be a second claim as well as a condition
         listed = self.current.opening == "condition" or (is_restriction and not self.hedged)
         self.column += "&" in marks and not listed
         self._start("condition" if listed and self.current.links else "").asserted = asserted
+        self.current.naming, self.current.worded = naming, worded
         return piece
 
     def _start(self, opening: str) -> Chain:

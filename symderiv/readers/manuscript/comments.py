@@ -14,8 +14,9 @@ from symderiv.algebra.term import OO, ZERO, Term, call, sym
 from symderiv.readers.manuscript.formula.grammar import Parser, Reading, read_formula
 from symderiv.readers.manuscript.formula.symbols import read_symbol
 from symderiv.readers.manuscript.markup import plain
-from symderiv.readers.manuscript.notation import CALLED, Declaration, Notation
+from symderiv.readers.manuscript.notation import Declaration, Notation
 from symderiv.readers.manuscript.source.passages import Comment
+from symderiv.readers.manuscript.syntax import CALLED
 from symderiv.readers.manuscript.tokens import Token, Unreadable, spelling, split, trimmed, with_depths
 from symderiv.readers.manuscript.vocabulary import GREEK, SIGNS
 

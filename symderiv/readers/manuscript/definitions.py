@@ -5,12 +5,13 @@ from dataclasses import replace
 
 from symderiv.algebra.term import Term, call, num
 from symderiv.derivation.claim import Claim, Kind
-from symderiv.derivation.manuscript_step import Role, covers
 from symderiv.readers.manuscript.binding.names import latex
 from symderiv.readers.manuscript.claims import Book, Draft
-from symderiv.readers.manuscript.notation import CALLED, Doubt, Notation
+from symderiv.readers.manuscript.notation import Bars, Doubt, Notation
 from symderiv.readers.manuscript.premises import Entry
+from symderiv.readers.manuscript.questions import Role
 from symderiv.readers.manuscript.sides import Side
+from symderiv.readers.manuscript.syntax import CALLED, covers
 from symderiv.readers.manuscript.tokens import Unreadable
 from symderiv.readers.resolution import quantified
 
@@ -32,6 +33,8 @@ def can_define(head: Side, body: Side, book: Book, *, anew: bool = False) -> boo
         is_function = name.value.removesuffix(CALLED) in book.notation.functions
         if not lone or not (is_function or (body.term and any(arg.value in body.term.free for arg in name.args))):
             return False
+    if anew and book.premises.definition(name) and body.term and name.value not in body.term.free:
+        return True  # what its formula uses keeps the old meaning
     return body.term is None or not any(_may_be(name, node) for node in book.premises.reached(body.term))
 
 
@@ -71,6 +74,8 @@ def define(
         book.notation.functions.add(name.value.removesuffix(CALLED))
     else:
         book.notation.defined.add(name.value)
+    book.premises.retire(name, book.notation)
+    book.notation.depends[name.value] = tuple(sorted(body.term.free - name.free)) if body.term else ()
     if claim is not None:
         claim, source = (
             replace(claim, kind=Kind.DEFINITION, latex=latex(name.value) + "^2" * (name != head.term)),
@@ -80,20 +85,22 @@ def define(
         unread = Doubt(f"the definition of {latex(name.value)} could not be read", f"define {latex(name.value)} = ...")
         book.premises.define(Entry(source, call("eq", name), (unread,)))
         if claim is not None:
-            book.give_up(claim, Unreadable(*body.doubts[0]))
+            book.give_up(claim, Unreadable(*body.doubts[0][:2]))
         return
     if any(map(book.notation.involves_matrices, body.term.free)):
         book.notation.defined_by_matrices.add(name.value)
     relation, doubts = call("eq", head.term, body.term), list(body.doubts)
     if conditions:
-        doubts.append(Doubt(f"{latex(name.value)} is defined under a side condition", "assume ..."))
+        doubts.append(Doubt(f"{latex(name.value)} is defined under a side condition", "assume ...", Bars.SUSPICION))
     if claim is not None:
         loose = [arg.value for arg in name.args if name.op == "apply" and not book.notation.knows(arg.value)]
         own = [Doubt(f"the range of {argument} is not declared", f"let {argument} > 0") for argument in loose]
         (book.ask_later if patient else book.ask)(
             claim, Draft(relation, Role.DEFINITION, [*body.doubts, *own], list(conditions))
         )
-    if conditions and book.notation.strict and name.op == "sym":  # elsewhere it may have another value
+    if conditions and (
+        name.op == "sym" or claim is None or _restrict_values(conditions, name)
+    ):  # elsewhere it may have another value
         book.premises.define(Entry(source, call("eq", name), tuple(doubts[::-1])))
     elif name == head.term:
         book.premises.define(Entry(source, relation, tuple(doubts), claim is None))
@@ -103,6 +110,17 @@ def define(
         book.premises.define(
             Entry(source, call("eq", name, call("sqrt", body.term)), tuple(doubts), claim is None, unsigned)
         )
+
+
+def _restrict_values(conditions: Sequence[Entry], name: Term) -> bool:
+    """Do they say more than for which indices or arguments the definition is meant?"""
+    return any(entry.relation.op == "eq" and not entry.relation.free & name.free for entry in conditions)
+
+
+def under_conditions(entry: Entry, conditions: Sequence[Entry]) -> Entry:
+    """The relation holds where its conditions do, and says nothing elsewhere."""
+    exceptions = [call("not", condition.relation) for condition in conditions]
+    return replace(entry, relation=Term("or", [*exceptions, entry.relation])) if exceptions else entry
 
 
 def generalised(entry: Entry, notation: Notation) -> Entry:

@@ -1,30 +1,35 @@
 """One claim for each relation sign of a display: a definition, a condition, or a step with what it may use."""
 
-import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 
 from symderiv.algebra.operators import RELATIONS
 from symderiv.algebra.term import ZERO, Term, call
 from symderiv.derivation.claim import Claim, Kind
-from symderiv.derivation.manuscript_step import Role
 from symderiv.derivation.verdict import Verdict
 from symderiv.readers.manuscript.chains import Chain, Link
 from symderiv.readers.manuscript.claims import Book, Draft
 from symderiv.readers.manuscript.comments import Regime
-from symderiv.readers.manuscript.definitions import can_define, define, defined_name, generalised, is_recurrence
-from symderiv.readers.manuscript.notation import Doubt
+from symderiv.readers.manuscript.definitions import (
+    can_define,
+    define,
+    defined_name,
+    generalised,
+    is_recurrence,
+    under_conditions,
+)
+from symderiv.readers.manuscript.notation import Bars, Doubt
 from symderiv.readers.manuscript.premises import Entry
+from symderiv.readers.manuscript.questions import Role
 from symderiv.readers.manuscript.sides import Side, read_sides
 from symderiv.readers.manuscript.signs import draft_of
 from symderiv.readers.manuscript.tokens import Unreadable
 from symderiv.readers.manuscript.vocabulary import SIGNS
 
 _EQUALITIES = ("eq", "equiv", "defines", "names")
-_SHORTEST_REWRITING = 5  # distinct parts on each side
 _SET_EQUAL = ("!", "set")
 _TALLEST_STACK = 12
-_UNDECLARED_REASON = Doubt("it is given as a reason, and may rest on the prose", "assume ...")
+_UNDECLARED_REASON = Doubt("it is given as a reason, and may rest on the prose", "assume ...", Bars.SUSPICION)
 
 
 @dataclass
@@ -34,8 +39,6 @@ class Setting:
     stem: str
     regime: Regime | None = None
     assumed: bool = False
-    cited: tuple[str, ...] = ()
-    in_prose: frozenset[str] = frozenset()  # the letters of the equations in the prose on either side
 
 
 @dataclass
@@ -49,6 +52,7 @@ class _Row:
     asserted: list[Term] = field(default_factory=list)
     doubts: list[Doubt] = field(default_factory=list)
     facts: list[Entry] = field(default_factory=list)  # its relations, but for definitions
+    perhaps_defined: list[tuple[Side, Side, Entry]] = field(default_factory=list)
     before: int = 0  # the steps of the chain in earlier displays
 
 
@@ -80,25 +84,23 @@ class Displays:
         return row
 
     def _blank(self, link: Link, chain: Chain) -> Claim:
-        label = link.label or "".join(chain.labels[:1])
-        op = SIGNS.get(link.sign.text, "eq")
-        kind = Kind.APPROXIMATION if op == "approx" else Kind.IDENTITY if op in _EQUALITIES else Kind.INEQUALITY
-        return self.book.blank(re.sub(r"[^\w:.-]+", "", label) or self.setting.stem, link.sign, kind, label)
+        return self.book.blank_for(link, chain, self.setting.stem)
 
     def _condition(self, chain: Chain, owner: _Row) -> None:
         """What follows "for" or "where" is a definition, or else is assumed in its chain."""
         sides = read_sides(chain.sides, self.book.notation)
         for link, left, right in zip(chain.links, sides, sides[1:], strict=False):
             claim, op = self._blank(link, owner.chain), SIGNS.get(link.sign.text, "")
-            is_reason = chain.asserted and self.book.notation.strict
+            is_reason = chain.asserted
             if not (left.term and right.term and (op in RELATIONS or op == "defines")):
                 self.book.settle(replace(claim, kind=Kind.ASSUMPTION), Verdict.ASSUMED, "a side condition, not read")
                 if not (left.term and self.book.notation.counts(left.term.value)):
-                    owner.doubts.append(Doubt("a side condition could not be read", "assume ..."))
+                    owner.doubts.append(Doubt("a side condition could not be read", "assume ...", Bars.SUSPICION))
                 continue
             relation = call(op if op in RELATIONS else "eq", left.term, right.term)
             may_define = op in _EQUALITIES and not (is_reason and self.book.notation.declaration(left.term))
-            if may_define and right.term.free and can_define(left, right, self.book):
+            may_define = may_define and bool(right.term.free) and can_define(left, right, self.book)
+            if may_define and (chain.naming or is_reason or op == "defines"):
                 define(claim, left, right, self.book)
             elif is_reason:
                 self.book.ask(claim, Draft(relation, doubts=[_UNDECLARED_REASON]))
@@ -107,6 +109,8 @@ class Displays:
                 self.book.assumed(claim, relation, "a side condition")
                 owner.conditions.append(Entry(claim.id, relation, left.doubts + right.doubts))
                 owner.since[claim.id] = chain.since if relation.op == "eq" else 0
+                if may_define and not self.book.notation.declaration(left.term):  # it may be meant to last
+                    owner.perhaps_defined.append((left, right, owner.conditions[-1]))
 
     def _link(self, row: _Row, position: int, above: _Row | None, later: list[Chain]) -> None:
         link, (left, right) = row.chain.links[position], row.sides[position : position + 2]
@@ -125,7 +129,11 @@ class Displays:
         except Unreadable as problem:
             self.book.give_up(claim, problem)
             row.facts.append(
-                Entry("", Term("and"), (Doubt("an equation that it follows or cites could not be read", "assume ..."),))
+                Entry(
+                    "",
+                    Term("and"),
+                    (Doubt("an equation that it follows or cites could not be read", "assume ...", Bars.SUSPICION),),
+                )
             )
             return
         fact = Entry(claim.id, draft.relation, tuple(draft.doubts))
@@ -133,12 +141,18 @@ class Displays:
         if self.setting.assumed or link.note in _SET_EQUAL or (is_first and is_recurrence(left, right, self.book)):
             self.book.assumed(claim, draft.relation)
             if link.note not in _SET_EQUAL:
-                self.book.premises.assume(generalised(fact, self.book.notation))
+                self.book.premises.assume(generalised(under_conditions(fact, row.conditions), self.book.notation))
             return
         draft.conditions = [entry for entry in row.conditions if row.since[entry.id] <= position]
         if draft.conditions != row.conditions:
-            draft.doubts.append(Doubt("the condition on a later row may hold for this one too", "assume ..."))
-        self._offer(draft, link, row, above, is_first)
+            draft.doubts.append(
+                Doubt("the condition on a later row may hold for this one too", "assume ...", Bars.SUSPICION)
+            )
+        self._offer(draft, link, row, above)
+        if position and row.chain.links[position - 1].sign.text == "=":
+            draft.before = row.sides[position - 1].term
+        if any(later.sign.text == "=" for later in row.chain.links[position + 1 : position + 2]):
+            draft.after = row.sides[position + 2].term
         if above is not None and row.chain.reversible and position == 0:
             draft.converse = _as_written(above)
         if is_first and solves and not link.hedged and can_define(left, right, self.book) and draft.relation.op == "eq":
@@ -166,31 +180,29 @@ class Displays:
                 return True
         return False
 
-    def _offer(self, draft: Draft, link: Link, row: _Row, above: _Row | None, is_first: bool) -> None:
-        """Add what the step may use, and note any sign that it uses more."""
+    def _offer(self, draft: Draft, link: Link, row: _Row, above: _Row | None) -> None:
+        """Add what the step may use."""
         book = self.book
         draft.doubts += row.doubts
         draft.asserted = row.asserted
         tags = [link.note] if link.note in book.premises.labelled else []
-        for label in (*link.cited, *tags, *(() if book.notation.strict else self.setting.cited)):
+        for label in (*link.cited, *tags):
             if label in book.premises.labelled:
                 draft.cited += [generalised(entry, book.notation) for entry in book.premises.labelled[label]]
             elif label in link.cited:
-                draft.doubts.append(Doubt(f"it cites {label}, which is no earlier equation", "assume ..."))
+                draft.doubts.append(
+                    Doubt(f"it cites {label}, which is no earlier equation", "assume ...", Bars.SUSPICION)
+                )
         if link.note.isdigit() and not tags:
-            draft.doubts.append(Doubt(f"it cites equation {link.note} by number, not by label", "assume ..."))
+            draft.doubts.append(
+                Doubt(f"it cites equation {link.note} by number, not by label", "assume ...", Bars.SUSPICION)
+            )
         draft.above = above.facts if above else []
         for offered in (draft.cited, draft.above):
             draft.doubts += [doubt for entry in offered if not entry.id for doubt in entry.doubts]
         names = _names(draft, book) if draft.cited or draft.above else set()
         draft.cited = [entry for entry in draft.cited if entry.relation.free & names]
         draft.above = [entry for entry in draft.above if entry.relation.free & names]
-        signs = {
-            "it may state an equation, rather than rewrite a formula": is_first and _is_short(draft.relation),
-            "it cites a reason": bool(link.cited or link.note or link.remark or self.setting.cited),
-            "the prose beside it states an equation": not self.setting.in_prose.isdisjoint(_letters(draft.relation)),
-        }
-        draft.context_needed = next((sign for sign, shown in signs.items() if shown), "")
 
     def _next_equation(self, relation: Term, later: list[Chain]) -> Term | None:
         """The row below, if the stack may solve the equation. Sides with the same symbols suggest an identity."""
@@ -204,21 +216,18 @@ class Displays:
             return None
 
     def _record(self, row: _Row) -> None:
-        """Keep the chain under its labels. Without declarations, its symbol now stands for its last side."""
-        entries = [*row.facts, *self._ends(row)]
-        if exceptions := [call("not", condition.relation) for condition in row.conditions]:
-            entries = [replace(entry, relation=Term("or", [*exceptions, entry.relation])) for entry in entries]
+        """Keep the chain under its labels, with its conditions."""
+        entries = [under_conditions(entry, row.conditions) for entry in (*row.facts, *self._ends(row))]
         for label in dict.fromkeys(row.chain.labels):
             self.book.premises.labelled.setdefault(label, []).extend(entries)
-        first, last = row.sides[0], row.sides[-1]
-        is_whole = row.facts and row.facts[-1].id and _is_equation(row.chain) and not row.before and last.term
-        if is_whole and not self.book.notation.strict and can_define(first, last, self.book, anew=True):
-            define(None, first, last, self.book, row.facts[-1].id)
+        for head, body, condition in row.perhaps_defined:
+            define(None, head, body, self.book, condition.id, [condition])
 
     def _ends(self, row: _Row) -> Iterator[Entry]:
         first, last = row.sides[0], row.sides[-1]
         if first.term and last.term and len(row.sides) > 2 and _is_equation(row.chain) and row.facts:
-            yield Entry(row.facts[-1].id, call("eq", first.term, last.term), first.doubts + last.doubts)
+            whole = call("eq", first.term, last.term)
+            yield from (Entry(fact.id, whole, first.doubts + last.doubts) for fact in row.facts if fact.id)
 
 
 def _is_equation(chain: Chain) -> bool:
@@ -239,14 +248,6 @@ def _may_be_solved(row: _Row, position: int) -> bool:
 def _mentions(relation: Term, side: Side) -> bool:
     name = defined_name(side)
     return name is not None and name.op in ("sym", "idx") and name in relation.walk()
-
-
-def _is_short(relation: Term) -> bool:
-    return bool(relation.free) and min(sum(1 for _ in side.walk()) for side in relation.args) < _SHORTEST_REWRITING
-
-
-def _letters(relation: Term) -> set[str]:
-    return {letter for name in relation.free for letter in re.findall(r"\\math\w+\{\w+\}|\\[a-zA-Z]+|[a-zA-Z]", name)}
 
 
 def _names(draft: Draft, book: Book) -> set[str]:

@@ -5,12 +5,11 @@ import keyword
 from symderiv.algebra.context import Context
 from symderiv.algebra.term import Term
 from symderiv.derivation.kernel_spec import KernelSpec
-from symderiv.derivation.manuscript_step import written_out
 from symderiv.errors import InputError
 from symderiv.readers.manuscript.binding import bind
 from symderiv.readers.manuscript.claims import Book
-from symderiv.readers.manuscript.notation import CALLED
 from symderiv.readers.manuscript.premises import Entry, check_signs, relations
+from symderiv.readers.manuscript.syntax import CALLED, expand_definitions
 from symderiv.readers.manuscript.tokens import Unreadable
 
 
@@ -24,16 +23,18 @@ def kernel_spec(name: str, entry: Entry, book: Book, place: str) -> KernelSpec:
         raise InputError(f"{place}: {name} cannot name a function; write kernel SYMBOL as NAME")
     try:
         if len(entry.relation.args) < 2:
-            raise Unreadable(*entry.doubts[0])
+            raise Unreadable(entry.doubts[0].reason)
         support = book.premises.support([entry.relation.args[1]])
         check_signs([entry.relation.args[1]], support)
         terms = [entry.relation, *relations(support.assumptions)]
         bound = bind(terms, relations(support.definitions), book.notation)
         for doubt in (*entry.doubts, *support.doubts, *bound.doubts):
-            raise Unreadable(*doubt)
+            raise Unreadable(doubt.reason)
     except Unreadable as problem:
         raise InputError(f"{place}: no kernel can be made of {name}: {problem.reason}") from None
-    definition, *givens = (written_out(relation, bound.definitions) for relation in (*bound.relations, *bound.implied))
+    definition, *givens = (
+        expand_definitions(relation, bound.definitions) for relation in (*bound.relations, *bound.implied)
+    )
     formula = definition.args[1]
     kept = tuple(given for given in givens if given.free <= formula.free)
     context = Context(tuple(variable for variable in bound.variables if variable.name in formula.free), kept)

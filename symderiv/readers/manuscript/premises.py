@@ -1,11 +1,19 @@
 """The definitions, assumptions and labelled equations so far, and which of them bear on a step."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from symderiv.algebra.term import Term
-from symderiv.derivation.manuscript_step import covers, is_even_power, variables_of_operators, written_out
-from symderiv.readers.manuscript.notation import Doubt
+from symderiv.readers.manuscript.notation import Doubt, Notation
+from symderiv.readers.manuscript.syntax import (
+    CALLED,
+    VARIANT,
+    covers,
+    expand_definitions,
+    is_even_power,
+    names_in,
+    variables_of_operators,
+)
 from symderiv.readers.manuscript.tokens import Unreadable
 
 # These bound the size of one step, so that a manuscript costs time in proportion to its length.
@@ -37,6 +45,7 @@ class Premises:
     definitions: dict[str, dict[Term, Entry]] = field(default_factory=dict)
     assumptions: dict[str, list[Entry]] = field(default_factory=dict)  # under each name that they mention
     labelled: dict[str, list[Entry]] = field(default_factory=dict)
+    _retired: int = 0
 
     def define(self, entry: Entry) -> None:
         head = entry.relation.args[0]
@@ -46,18 +55,39 @@ class Premises:
         for name in entry.relation.free:
             self.assumptions.setdefault(name, []).append(entry)
 
-    def forget(self, head: Term) -> None:
-        """The symbol takes on a new meaning."""
-        known = self.definitions.get(head.value, {})
-        self.definitions[head.value] = {old: entry for old, entry in known.items() if not covers(head, old)}
-        for entry in list(self.assumptions.get(head.value, [])):
-            if any(covers(head, node) for node in entry.relation.walk()):
-                for name in entry.relation.free:
-                    self.assumptions[name].remove(entry)
+    def retire(self, head: Term, notation: Notation, *, redeclared: bool = False) -> None:
+        """The symbol takes on a new meaning. What was said of it keeps the old one, under a name of its own."""
+        was_defined = any(covers(head, old) for old in self.definitions.get(head.value, {}))
+        if not was_defined and not redeclared:
+            return
+        self._retired += 1
+        name = head.value.removesuffix(CALLED) + VARIANT + "old" * self._retired + CALLED * (head.op == "apply")
+
+        def aged(entry: Entry) -> Entry:
+            if head.value not in names_in(entry.relation):
+                return entry
+            relation = entry.relation.rewrite(
+                lambda node: Term(node.op, node.args, name) if covers(head, node) else node
+            )
+            return replace(entry, relation=relation)
+
+        for old in list(notation.declared.get(head.value, {}).values()):
+            notation.declare(replace(old, head=Term(old.head.op, old.head.args, name)))
+        notation.defined.add(name)
+        self.labelled = {label: list(map(aged, entries)) for label, entries in self.labelled.items()}
+        assumed = dict.fromkeys(entry for entries in self.assumptions.values() for entry in entries)
+        self.assumptions = {}
+        for entry in assumed:
+            if was_defined or aged(entry) == entry:
+                self.assume(aged(entry))
+        if was_defined:
+            entries, self.definitions = [one for known in self.definitions.values() for one in known.values()], {}
+            for entry in entries:
+                self.define(aged(entry))
 
     def forget_uses(self, head: Term, body: Term) -> None:
         """Drop the definitions through which a new one would lead back to itself."""
-        for entry in self.support([body]).definitions:
+        for entry in self.support([body]).definitions if not self.definition(head) else ():
             name, formula = entry.relation.args
             if head.value in formula.free:
                 self.definitions[name.value].pop(name, None)
@@ -71,24 +101,15 @@ class Premises:
         bodies = [entry.relation for entry in self.support([term]).definitions]
         return [node for part in (term, *bodies) for node in _quantities(part)]
 
-    def ties(self, step: Term, support: Support) -> Iterator[Doubt]:
-        """Calculus holds all other symbols fixed, which is in doubt where an equation ties them to its variable."""
-        for node in written_out(step, relations(support.definitions)).walk():
-            if node.op in ("sum", "product"):
-                _check_summand(node, support.assumptions)
-            if node.op not in ("diff", "integral", "limit"):
-                continue
-            body, variable = node.args[:2]
-            for entry in filter(None, [self.definition(variable), *support.assumptions]):
-                inner = next(part for part in entry.relation.walk() if part.op != "forall")
-                is_tie = inner.op == "eq" and variable.value in entry.relation.free
-                if is_tie and (tied := sorted(entry.relation.free & body.free - variable.free)):
-                    reason = f"an equation ties {tied[0]} to {variable.value}, so it may vary with it"
-                    is_dependent = entry.relation.free <= body.free and entry.relation.args[0] == variable
-                    if variable.value not in body.free or (is_dependent and not entry.solved):
-                        raise Unreadable(reason)
-                    if not entry.solved:
-                        yield Doubt(reason)
+    def check_ties(self, step: Term, support: Support) -> None:
+        """Calculus holds all other symbols fixed, which is in doubt where they define its variable."""
+        for node in expand_definitions(step, relations(support.definitions)).walk():
+            entry = self.definition(node.args[1]) if node.op in ("diff", "integral", "limit") else None
+            body, variable = node.args[:2] if entry else (node, node)
+            if entry and (tied := sorted(entry.relation.free & body.free - variable.free)):
+                reason = f"an equation ties {tied[0]} to {variable.value}, so it may vary with it"
+                if variable.value not in body.free or not entry.solved:
+                    raise Unreadable(reason)
 
     def support(self, terms: Sequence[Term]) -> Support:
         """The definitions that the terms use, and the assumptions that are linked to them."""
@@ -148,16 +169,6 @@ def check_signs(terms: Sequence[Term], support: Support) -> None:
             if not is_even_power(node) and any(covers(head, arg) for arg in node.args):
                 name = head.value.replace("#", "i")
                 raise Unreadable(f"{name} is defined through its square, so its sign is not known", f"let {name} > 0")
-
-
-def _check_summand(series: Term, assumptions: Sequence[Entry]) -> None:
-    """A plain symbol is the same in every term, unless an assumption ties it to the index."""
-    body, index = series.args[:2]
-    plain = {node.value for node in body.walk() if node.op == "sym"} & body.free - index.free
-    for relation in relations(assumptions):
-        if relation.op == "eq" and index.free <= relation.free and (tied := sorted(plain & relation.free)):
-            reason = f"an equation ties {tied[0]} to {index.value}, so it may vary from term to term"
-            raise Unreadable(reason, f"define {tied[0]} = ...")
 
 
 def _quantities(term: Term) -> Iterator[Term]:

@@ -1,7 +1,6 @@
 """A manuscript, passage by passage, into a document."""
 
 import re
-from itertools import takewhile
 
 from symderiv.derivation.claim import Kind
 from symderiv.derivation.document import Document, Remark, Section
@@ -14,14 +13,12 @@ from symderiv.readers.manuscript.displays import Displays, Setting
 from symderiv.readers.manuscript.kernels import definition_of, kernel_spec
 from symderiv.readers.manuscript.markup import plain
 from symderiv.readers.manuscript.notation import Notation
-from symderiv.readers.manuscript.sides import read_sides
+from symderiv.readers.manuscript.page.reader import Page
 from symderiv.readers.manuscript.source.files import Files
-from symderiv.readers.manuscript.source.passages import Comment, Display, Heading, Inline, Passage
+from symderiv.readers.manuscript.source.passages import Comment, Display, Heading, Inline, Passage, Prose
 from symderiv.readers.manuscript.survey import Survey
 from symderiv.readers.manuscript.tokens import Token, Unreadable
-from symderiv.readers.manuscript.vocabulary import RELATION_SIGNS, SIGNS, SYNONYMS, is_letter
-
-_UNEQUAL = (None, "ne", "lt", "le", "gt", "ge")
+from symderiv.readers.manuscript.vocabulary import RELATION_SIGNS, SYNONYMS
 
 
 def read_document(files: Files, passages: list[Passage]) -> Document:
@@ -35,6 +32,13 @@ class _Reader:
         strict = not files.is_lenient and any(isinstance(passage, Comment) for passage in passages)
         self.book = Book(files, Notation(self._survey(), strict))
         self.annotations, self.displays = Annotations(self.book), Displays(self.book)
+        self.chains = {
+            id(p): read_chains(tokens, p.environment)
+            for p in passages
+            if isinstance(p, Display) and isinstance(tokens := self.formulas[id(p)], list)
+        }
+        self.page = None if strict else Page(self.book, passages, self.chains, self._inline)
+        self.book.notation.speaks_of_matrices = strict and self.book.notation.survey.has_matrices
         self.title = ""
         self.remarks: list[Remark] = []
         self.kernels: dict[str, KernelSpec] = {}
@@ -45,15 +49,17 @@ class _Reader:
         self.annotations.preview(marks)
         for place, passage in enumerate(self.passages):
             if isinstance(passage, Comment):
-                self.annotations.obey(passage)
+                self._comment(passage)
             elif isinstance(passage, Display):
                 self._display(passage, place)
-            elif isinstance(passage, Inline):
-                self._hint(passage)
+            elif isinstance(passage, Prose) and self.page and not self.annotations.is_off:
+                self.page.prose(passage)
             elif isinstance(passage, Heading):
                 self._heading(passage)
             self._make_kernels()
         self.book.catch_up()
+        if self.page:
+            self.page.finish()
         for comment, _, name in self.annotations.kernels:
             raise InputError(f"{comment.token.place}: nothing defines the symbol of the kernel {name}")
         claims = tuple(self.book.claims)
@@ -72,13 +78,22 @@ class _Reader:
     def _survey(self) -> Survey:
         survey = Survey()
         for passage in self.passages:
-            if isinstance(passage, Inline | Comment):
-                survey.take_prose(passage.before if isinstance(passage, Inline) else passage.text)
+            if isinstance(passage, Prose | Comment):
+                survey.take_prose(passage.text)
+            if isinstance(passage, Inline) and re.search(r"\b(iteration|layer|epoch|round)\W*$", passage.before[-20:]):
+                survey.iterations.update(token.text for token in passage.tokens if len(passage.tokens) == 1)
             tokens = _plain(passage.expanded(passage.text)) if isinstance(passage, Comment) else None
             tokens = self.formulas.get(id(passage), tokens)
             if isinstance(tokens, list):
                 survey.take_formula(tokens)
         return survey
+
+    def _comment(self, comment: Comment) -> None:
+        if self.page:
+            self.page.enter(comment)
+        self.annotations.obey(comment)
+        if self.page:
+            self.page.take_premises()
 
     def _heading(self, heading: Heading) -> None:
         if heading.is_title:
@@ -96,33 +111,21 @@ class _Reader:
                 self.remarks.append(Remark(stem, f"Line {display.tokens[0].line}", "skipped", self.book.section))
         elif isinstance(tokens, Unreadable):
             self.displays.previous = None
+            if self.page:
+                self.page.steps.previous = None
             signs = [token for token in display.tokens if SYNONYMS.get(token.text, token.text) in RELATION_SIGNS]
             for sign in signs[:1]:
                 self.book.give_up(self.book.blank(stem, sign, Kind.IDENTITY), tokens)
+        elif self.page and not notes.regime:
+            following = self.passages[place + 1] if place + 1 < len(self.passages) else None
+            self.page.display(display, self.chains[id(display)], stem, following, assumed=notes.assumes_next)
         else:
-            setting = Setting(stem, notes.regime, notes.assumes_next, display.cited, self._in_prose(place))
-            self.displays.read(read_chains(tokens, display.environment), setting)
+            self.displays.read(self.chains[id(display)], Setting(stem, notes.regime, notes.assumes_next))
         notes.pass_display()
 
-    def _in_prose(self, place: int) -> frozenset[str]:
-        """The letters of the equations that the prose states on either side of a display."""
-        letters: set[str] = set()
-        for neighbours in (range(place - 1, -1, -1), range(place + 1, len(self.passages))):
-            for near in takewhile(lambda p: not isinstance(p, Display), map(self.passages.__getitem__, neighbours)):
-                tokens = self.formulas.get(id(near))
-                if isinstance(tokens, list) and any(SIGNS.get(token.text) not in _UNEQUAL for token in tokens):
-                    letters.update(token.text for token in tokens if is_letter(token.text))
-        return frozenset(letters)
-
-    def _hint(self, inline: Inline) -> None:
-        """Note a symbol that the prose calls a matrix, a vector or a random variable."""
-        found = re.search(r"\b(matri(?:x|ces)|vectors?|random variables?)\W*$", inline.before[-40:], re.I)
-        tokens, notation = self.formulas[id(inline)], self.book.notation
-        if found and isinstance(tokens, list) and not notation.strict:
-            for chain in read_chains(tokens)[:1]:
-                term = read_sides(chain.sides[:1], notation)[0].term
-                if term is not None and term.op in ("sym", "idx"):
-                    (notation.seem_random if "random" in found[1] else notation.seem_matrices).add(term.value)
+    def _inline(self, inline: Inline) -> list[Token]:
+        tokens = self.formulas.get(id(inline))
+        return tokens if isinstance(tokens, list) else []
 
     def _make_kernels(self) -> None:
         for request in list(self.annotations.kernels):

@@ -1,5 +1,6 @@
 """A display cut into rows, and a row into its stretches of mathematics."""
 
+import re
 from collections.abc import Iterator
 
 from symderiv.readers.manuscript.tokens import CLOSING, OPENING, Token, with_depths
@@ -8,6 +9,22 @@ from symderiv.readers.manuscript.vocabulary import ARROWS, OPERATORS, RELATION_S
 _PUNCTUATION = (",", ";", ".", ":")
 SPACES = ("&", r"\quad")
 ASIDES = (r"\label{", r"\tag{", r"\ref{", r"\note{", r"\intertext{")
+
+
+def with_whole_numbers(tokens: list[Token]) -> list[Token]:
+    r"""Without the commas of 30,000, and with `\iint` as two signs. In brackets or a script a comma makes a list."""
+    tokens = [part for t in tokens for part in ([t.spelled(r"\int")] * 2 if t.text == r"\iint" else [t])]
+    shape, lists = [], [False]
+    for place, token in enumerate(tokens):
+        if token.text in OPENING:
+            lists.append(lists[-1] or token.text != "{" or (place > 0 and tokens[place - 1].text in "_^"))
+        elif token.text in CLOSING and len(lists) > 1:
+            lists.pop()
+        is_comma = token.text == "," and not lists[-1] and not any(t.spaced for t in tokens[place : place + 2])
+        shape.append("," if is_comma else token.text if token.text in tuple("0123456789._^") else " ")
+    numbers = re.finditer(r"(?<![\d,._^])[1-9]\d{0,2}(,\d{3})+(?!,?\d)", "".join(shape))
+    commas = {place for number in numbers for place in range(*number.span()) if shape[place] == ","}
+    return [token for place, token in enumerate(tokens) if place not in commas]
 
 
 def rows(tokens: list[Token]) -> Iterator[list[Token]]:

@@ -15,17 +15,27 @@ class Survey:
     applied: set[str] = field(default_factory=set)  # letters seen as in f(x)
     summed: set[str] = field(default_factory=set)
     updated: set[tuple[str, str]] = field(default_factory=set)  # (a, n) for a_n = a_0 + ...
+    labelled: set[str] = field(default_factory=set)  # letters seen with a Latin subscript that is no index, as m_c
+    shifted: set[str] = field(default_factory=set)  # letters seen as in x_{t-1}
+    iterations: set[str] = field(default_factory=set)  # letters that the prose says count iterations
+    acronyms: set[str] = field(default_factory=set)  # runs of capitals that are words of the prose
+    has_digamma: bool = False
     has_normal_distribution: bool = False
     has_matrices: bool = False  # the prose or a comment speaks of them
     has_transposes: bool = False
     has_probability_pi: bool = False  # 1 - pi occurs
 
     def is_label(self, stem: str, subscript: str) -> bool:
-        """In a_n = a_0 + n/2, the n says that this is the updated a, and a_0 is no case of it."""
-        return (stem, subscript) in self.updated and subscript not in self.summed
+        """In a_n = a_0 + n/2, the n says that this is the updated a, and a_0 is no case of it. Nor is it of a_t,
+        beside an a_c.
+        """
+        is_group = subscript in ("t", "m", "l") and stem in self.labelled and subscript not in self.shifted
+        return ((stem, subscript) in self.updated or is_group) and subscript not in self.summed
 
     def take_prose(self, prose: str) -> None:
         self.has_matrices |= bool(re.search(r"\bmatri(x|ces)\b", prose, re.I))
+        self.has_digamma |= "digamma" in prose
+        self.acronyms.update(re.findall(r"\b[A-Z]{2,5}\b", prose))
 
     def take_formula(self, tokens: list[Token]) -> None:
         texts = ["", *(token.text for token in tokens), "", "", ""]
@@ -36,6 +46,14 @@ class Survey:
                 counters = list(_counters(tokens[place + 1 : place + 40]))
                 self.indices.update(counters)
                 self.summed.update(counters[:1])
+            script = [text for text in texts[place + 3 : place + 7] if text != "{"] if second == "_" else []
+            is_lone = third != "{" or script[1:2] == ["}"]
+            if script and is_lone and is_latin(script[0]) and script[0].islower() and script[0] not in "ijklmnt":
+                self.labelled.add(text)
+            if script[1:2] in (["+"], ["-"]) and third == "{":
+                self.shifted.add(script[0])
+            if script and is_lone and is_latin(script[0]) and r"\dots" in texts[max(place - 3, 0) : place + 1]:
+                self.indices.add(script[0])  # the last of x_1, ..., x_d
             self.has_normal_distribution |= text == r"\Phi"
             self.has_transposes |= text in TRANSPOSES and before in ("^", "{")
             self.has_probability_pi |= (text, second, third) == ("1", "-", r"\pi") and fourth not in ("_", "^", "/")

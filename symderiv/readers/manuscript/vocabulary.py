@@ -13,11 +13,10 @@ ACCENTS = frozenset(r"\hat \bar \tilde \dot \ddot \check \breve \vec \underline"
 # The op of each sign that is checked. `defines` and `names` have the new symbol on their left and on their right.
 SIGNS = {
     "=": "eq", r"\ne": "ne", "<": "lt", r"\le": "le", ">": "gt", r"\ge": "ge", r"\approx": "approx",
-    r"\equiv": "equiv", r"\coloneqq": "defines", r"\eqqcolon": "names",
+    r"\equiv": "equiv", r"\coloneqq": "defines", r"\eqqcolon": "names", r"\propto": "proportional",
 }  # fmt: skip
 UNCHECKED_SIGNS = {
     r"\sim": "a statement about a distribution, or an asymptotic one",
-    r"\propto": "a proportionality",
     r"\to": "a convergence written with an arrow",
     **dict.fromkeys(r"\in \notin \subset \subseteq \supset \supseteq".split(), "a statement about sets"),
     **dict.fromkeys(r"\ll \gg \lesssim \gtrsim \asymp".split(), "a comparison of orders of magnitude"),
@@ -42,6 +41,9 @@ MOMENTS = {
     "E": "E", "Var": "Var", "var": "Var", "V": "Var", "Cov": "Cov", "cov": "Cov",
     "Corr": "Corr", "corr": "Corr", "Cor": "Corr", "cor": "Corr", "SD": "SD", "sd": "SD",
 }  # fmt: skip
+ACRONYMS = frozenset(
+    "KL SE MSE RMSE MAE RSS TSS ESS SSE SSR SST SS MS OR RR HR RD CI CV AIC BIC DIC ELBO ATE ATT VIF ICC LR AUC".split()
+)
 
 _SYNONYMS = {
     r"\le": r"\leq \leqslant \leqq ≤ ⩽",

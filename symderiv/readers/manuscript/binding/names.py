@@ -7,7 +7,7 @@ from symderiv.algebra.operators import MATRIX_OPERATIONS, MOMENTS
 from symderiv.algebra.substitution import rename
 from symderiv.functions import FUNCTIONS
 from symderiv.readers.manuscript.binding.scope import Scope
-from symderiv.readers.manuscript.notation import CALLED
+from symderiv.readers.manuscript.syntax import CALLED, VARIANT
 
 _RESERVED = ("pi", "oo", "and", "or")
 _RESERVED_FUNCTIONS = {*FUNCTIONS, *MOMENTS, *MATRIX_OPERATIONS, "O", "sum", "product", "integral", "limit", "diff"}
@@ -39,10 +39,10 @@ def renamed(scope: Scope) -> None:
 
 def identifier(key: str) -> str:
     r"""`\hat{\beta}_{0}` is beta_hat_0."""
-    text = re.sub(r"\\(?:mathrm|text)(?![a-z])", "", key)
+    text = re.sub(r"\\(?:mathrm|text|mathit|mathcal)(?![a-z])", "", key)
     while _ACCENTED.search(text):
         text = _ACCENTED.sub(r"\2 \\\1 ", text)
-    pieces = re.findall(r"\\[a-zA-Z]+|[a-zA-Z0-9]+|[-+*|/=<>]", text)
+    pieces = re.findall(r"\\[a-zA-Z]+|[a-zA-Z0-9]+|[-+*|/=<>]", text.replace("'}", " prime"))
     words = [_COMMANDS.get(piece[1:], piece[1:]) if piece[0] == "\\" else _MARKS.get(piece, piece) for piece in pieces]
     name = "_".join(words)[:_LONGEST] or "x"
     return name if name[0].isalpha() else f"ones{name[1:]}" if name[0] == "1" else f"x{name}"
@@ -50,6 +50,6 @@ def identifier(key: str) -> str:
 
 def latex(key: str) -> str:
     """The spelling of a family or function is that which stands before its indices or arguments."""
-    text = re.sub(r"[_^]\{[(#),]*\}", "", key.removesuffix(CALLED))
+    text = re.sub(r"[_^]\{[(#),]*\}", "", key.removesuffix(CALLED).partition(VARIANT)[0])
     text = re.sub(r",#|#,|\(#\)", "", text).replace("#", "")
     return f"{{{text}}}" if "#" in key and re.search(r"_\{", text) else text

@@ -4,7 +4,7 @@ import re
 
 from symderiv.algebra.context import Sort
 from symderiv.readers.manuscript.binding.scope import Scope
-from symderiv.readers.manuscript.notation import Doubt
+from symderiv.readers.manuscript.notation import Bars, Doubt
 
 _PART = re.compile(r"(.+)\^\{[-+]\}")
 # A subscript that is a formula or a decimal, or else the level of a quantile.
@@ -17,9 +17,9 @@ def doubt_related(scope: Scope) -> None:
             continue
         others = [other for other in scope.variables if other != name]
         if reason := _as_entry(scope, name):
-            scope.doubts.append(Doubt(reason))
+            scope.doubts.append(Doubt(reason, bars=Bars.SUSPICION))
         elif reason := _as_part(name) or _as_quantile(scope.original(name).value, others):
-            scope.doubts.append(Doubt(reason, f"define {name.replace('#', 'i')} = ..."))
+            scope.doubts.append(Doubt(reason, f"define {name.replace('#', 'i')} = ...", Bars.SUSPICION))
 
 
 def _as_entry(scope: Scope, name: str) -> str:

@@ -9,10 +9,9 @@ from symderiv.algebra.context import Sort, Variable
 from symderiv.algebra.domain import REAL, Domain
 from symderiv.algebra.operators import MOMENTS
 from symderiv.algebra.term import Term, call, sym
-from symderiv.derivation.manuscript_step import variables_of_operators, written_out
-from symderiv.readers.manuscript.binding.members import spelled
 from symderiv.readers.manuscript.binding.scope import Scope
 from symderiv.readers.manuscript.notation import Declaration, Doubt
+from symderiv.readers.manuscript.syntax import DUMMY, expand_definitions, moved, spelled, variables_of_operators
 from symderiv.readers.manuscript.tokens import Unreadable
 from symderiv.readers.resolution import quantified
 
@@ -23,38 +22,51 @@ _STATISTIC = re.compile(r"[U-Z](?![a-zA-Z])|\\(hat|bar|tilde|(var)?epsilon)")  #
 def declare_variables(scope: Scope) -> None:
     for node in scope.nodes():
         if node.op in ("sym", "idx", "apply") and node.value not in scope.variables:
-            scope.variables[node.value] = _variable(scope, node)
+            scope.variables[node.value] = _shaped(scope, _variable(scope, node))
         if node.op == "idx" and len(node.args) != scope.variables[node.value].indices:
             raise Unreadable(f"{node.value} is used with different numbers of indices")
     _declare_counts(scope)
     _confine_indices(scope)
-    _declare_random(scope)
+    (_declare_random if scope.notation.strict else _declare_seeming_random)(scope)
 
 
 def check_derivatives(scope: Scope) -> None:
-    for node in written_out(scope.relations[0], scope.definitions).walk():
-        is_in_time = node.op in ("diff", "integral", "limit") and node.args[1] == sym("t")
-        for name in sorted(node.args[0].free) if is_in_time else ():
-            if name.endswith("_{t}"):
-                raise Unreadable(f"{name} may vary with t; write it as a function of t")
-        if node.op == "diff" and (variable := node.args[1].value) not in node.args[0].free and node.args[0].free:
+    for node in expand_definitions(scope.relations[0], scope.definitions).walk():
+        is_idle = node.op == "diff" and node.args[1] != DUMMY and node.args[1] not in node.args[0].walk()
+        if is_idle and node.args[0].free and not node.args[0].has("under") and node.args[0] not in moved(scope.whole):
+            variable = spelled(node.args[1])
             name = min(node.args[0].free)
             doubt = Doubt(f"{name} may or may not depend on {variable}", f"define {name} = ...")
             is_whole_side = not scope.notation.strict and node in scope.relations[0].args
             if (is_whole_side or node.args[0].op in ("sym", "idx", "apply")) and scope.declaration(name) is None:
-                raise Unreadable(*doubt)
+                raise Unreadable(doubt.reason, doubt.comment)
             if node.args[0].op in ("sym", "idx", "apply") or node.args[0].has("apply"):
                 scope.doubts.append(doubt)
 
 
+def _shaped(scope: Scope, variable: Variable) -> Variable:
+    name, found = variable.name, scope.declaration(variable.name)
+    if found and found.source:
+        variable = replace(variable, place=(found.source.file, found.source.line))
+    if name not in scope.shapes:
+        return replace(variable, sort=Sort.SCALAR, shape=None) if variable.sort is Sort.MATRIX else variable
+    if not (found and found.sort is Sort.MATRIX) and not scope.notation.involves_matrices(scope.original(name).value):
+        shown = name.replace("#", "i")
+        scope.doubts.append(Doubt(f"{shown} may be a matrix, a vector or a number", f"matrix {shown} n by p"))
+    return replace(variable, sort=Sort.MATRIX, domain=REAL, shape=scope.shapes[name], random=name in scope.random)
+
+
 def _variable(scope: Scope, node: Term) -> Variable:
     name = node.value
+    if (domain := scope.domains.get(scope.original(name).value)) is not None:
+        sort = Sort.FUNCTION if node.op == "apply" else Sort.SCALAR
+        return Variable(name, domain, sort, len(node.args) if node.op == "idx" else 0)
     if node.op == "sym":
         found = scope.declaration(name)
         if found and name in scope.members and found.head != scope.members[name] and _fixed_indices(scope, found):
             found = replace(found, domain=REAL)
         return Variable(name, found.domain, found.sort, 0, found.shape) if found else Variable(name)
-    declarations = list(scope.notation.declared.get(name, {}).values())
+    declarations = list(scope.notation.declarations(name).values())
     if node.op == "apply":
         return Variable(name, declarations[0].domain if declarations else REAL, Sort.FUNCTION)
     variable = Variable(name, indices=len(node.args))
@@ -93,24 +105,37 @@ def _declare_counts(scope: Scope) -> None:
             scope.variables.setdefault(name, _variable(scope, sym(name)))
             _count(scope, name, 1)
     for node in scope.nodes():
+        for name in sorted(name for size in node.args if node.op in ("identity", "ones") for name in size.free):
+            _count(scope, name, 1)
+        if node.op == "binomial" and not scope.notation.strict:
+            for name in sorted(name for arg in node.args for name in _counted(arg)):
+                if scope.declaration(name) is None:
+                    _count(scope, name, 0)
         if node.op in ("sum", "product"):
             lower, upper = node.args[2:]
             if upper.op in ("sym", "idx") and lower.op == "num":
                 _count(scope, upper.value, min(lower.value, 1))
-            for name in sorted(lower.free | upper.free):
+            for name in sorted(_counted(lower) | _counted(upper)):
                 _count(scope, name, None)
             if loose := sorted(
                 name for name in lower.free if scope.declaration(name) is None and _is_free(scope, name)
             ):
                 scope.doubts.append(Doubt(f"the range of {loose[0]} is not declared", f"let {loose[0]} integer >= 1"))
     for node in scope.nodes():
-        for name in sorted(name for index in node.args if node.op == "idx" for name in index.free):
+        for name in sorted(name for index in node.args if node.op == "idx" for name in _counted(index)):
             _count(scope, name, None)
     for definition in scope.definitions:
         if scope.variables[definition.args[0].value].domain.integer and definition.args[0].op == "sym":
             for name in sorted(definition.args[1].free):
                 if scope.declaration(name) is None:
                     _count(scope, name, 1)
+
+
+def _counted(bound: Term) -> set[str]:
+    """The names that must be integers for it to be one. Those within a floor need not."""
+    if bound.op in ("sym", "idx"):
+        return {bound.value}
+    return set().union(*map(_counted, bound.args)) if bound.op in ("add", "neg", "mul", "pow", "div") else set()
 
 
 def _confine_indices(scope: Scope) -> None:
@@ -138,16 +163,26 @@ def _is_free(scope: Scope, name: str) -> bool:
 
 def _count(scope: Scope, name: str, least: Fraction | int | None) -> None:
     variable = scope.variables.setdefault(name, Variable(name))
-    if variable.domain.integer and (variable.domain.lower is not None or scope.declaration(name)):
+    if variable.sort is Sort.MATRIX or (
+        variable.domain.integer and (variable.domain.lower is not None or name in scope.notation.declared)
+    ):
         return
-    is_open = variable.domain.lower is None and least is not None and scope.declaration(name) is None
+    found = scope.declaration(name)
+    is_open = variable.domain.lower is None and least is not None and (found is None or found.source is not None)
     text = f"integer >= {least}" if is_open and variable.domain.upper is None else f"integer {variable.domain}"
     scope.variables[name] = replace(variable, domain=Domain.parse(text))
 
 
+def _declare_seeming_random(scope: Scope) -> None:
+    for name in sorted(scope.random & scope.variables.keys()):
+        variable = scope.variables[name]
+        if variable.sort is Sort.SCALAR:
+            scope.variables[name] = replace(variable, sort=Sort.RANDOM)
+
+
 def _declare_random(scope: Scope) -> None:
-    step = written_out(scope.relations[0], scope.definitions)
-    whole = Term("and", [written_out(relation, scope.definitions) for relation in scope.relations])
+    step = expand_definitions(scope.relations[0], scope.definitions)
+    whole = Term("and", [expand_definitions(relation, scope.definitions) for relation in scope.relations])
     moments = [node for node in whole.walk() if node.op in MOMENTS or node.op in ("normal", "independent")]
     if not moments:
         return
@@ -164,7 +199,7 @@ def _declare_random(scope: Scope) -> None:
         head, body = definition.args
         hidden = set(_outside_moments(body)) - head.free
         if head.op == "apply" and any(_is_random(scope, name) for name in hidden):
-            scope.relations[:] = [written_out(relation, scope.definitions) for relation in scope.relations]
+            scope.relations[:] = [expand_definitions(relation, scope.definitions) for relation in scope.relations]
 
 
 def _infer_random(scope: Scope, argument: Term, constants: set[str]) -> None:
@@ -184,7 +219,7 @@ def _infer_random(scope: Scope, argument: Term, constants: set[str]) -> None:
 
 
 def _is_random(scope: Scope, name: str) -> bool:
-    return scope.variables[name].sort is Sort.RANDOM
+    return scope.variables[name].is_random
 
 
 def _outside_moments(term: Term) -> Iterator[str]:

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from symderiv.algebra.substitution import substitute
-from symderiv.algebra.term import OO, Term, call, fresh, num, sym
-from symderiv.readers.manuscript.formula.series import bounds
+from symderiv.algebra.term import OO, Term, call, num, sym
+from symderiv.readers.manuscript.formula.opaque import opaque
+from symderiv.readers.manuscript.formula.series import bounds, over_set
 from symderiv.readers.manuscript.formula.symbols import read_symbol
 from symderiv.readers.manuscript.tokens import Token, Unreadable, spelling, split, with_depths
 from symderiv.readers.manuscript.vocabulary import ACCENTS, TIMES, is_letter
@@ -51,18 +51,29 @@ def slashed_derivative(parser: Parser) -> Term:
 def integral(parser: Parser) -> Term:
     below, above = bounds(parser)
     integrand, variable = _integrand(parser)
-    if below and above:
-        lower, upper = parser.read(below), parser.read(above)
-    elif spelling(below) == r"\mathbb{R}":
-        lower, upper = -OO, OO
-    elif above:
-        raise Unreadable("the integral has no lower bound")
-    else:
-        where = spelling(below) or variable.value.replace("#", "")
-        parser.doubt("the range of the integral is not spelled out, and is taken as any interval")
-        lower, upper = sym(rf"a_{{{where}}}"), sym(rf"b_{{{where}}}")
     parser.reading.integrated = variable
-    return call("integral", integrand, variable, lower, upper)
+    if below and above:
+        return call("integral", integrand, variable, parser.read(below), parser.read(above))
+    if spelling(below) == r"\mathbb{R}":
+        return call("integral", integrand, variable, -OO, OO)
+    if above:
+        raise Unreadable("the integral has no lower bound")
+    parser.doubt("the range of the integral is not spelled out, so only its linearity is used")
+    return over_set(parser, "integral", integrand, variable, split(below, r"\in")[-1])
+
+
+def gradient(parser: Parser) -> Term:
+    r"""`\nabla_x f`, or `\nabla f(x)`."""
+    below, above = bounds(parser)
+    if above:
+        raise Unreadable("a Hessian is not read")
+    if below:
+        variable = _variable(parser, below)
+        return call("diff", _operand(parser, [variable]), variable)
+    body = parser.factor()
+    if body.op != "apply" or len(body.args) != 1 or body.args[0].op != "sym":
+        raise Unreadable("the gradient does not name its variable")
+    return call("diff", body, body.args[0])
 
 
 def limit(parser: Parser) -> Term:
@@ -81,11 +92,7 @@ def limit(parser: Parser) -> Term:
     later = {token.text for token in parser.tokens[parser.at :]}
     if parser.peek() in ("+", "-") and parts[0][0].text in later and r"\lim" not in later:
         raise Unreadable("the variable occurs after its limit, which ends at + or -; add brackets")
-    if not side:
-        return call("limit", body, variable, value)
-    step = fresh("h", body.free | value.free)
-    near = value + call("abs", step) if side == "+" else value - call("abs", step)
-    return call("limit", body.rewrite(lambda node: near if node == variable else node), step, num(0))
+    return Term("limit", [body, variable, value], side or None)
 
 
 def has_both_bounds(parser: Parser) -> bool:
@@ -95,19 +102,16 @@ def has_both_bounds(parser: Parser) -> bool:
     return bool(below)
 
 
-def evaluated(parser: Parser, body: Term) -> Term:
-    """`[F]_a^b`, or `[F]_{x=a}`."""
+def evaluated(parser: Parser, inner: list[Token], start: int) -> Term:
+    """`[F]_a^b`, or `[F]_{x=a}`. The bounds go in only when the definitions have been written out."""
     below, above = bounds(parser)
     *name, lower = split(below, "=")
     variable = _variable(parser, name[0]) if len(name) == 1 else parser.reading.integrated if above else None
-    if variable is None or variable.op != "sym":
-        raise Unreadable("a subscript on a bracket is read only as in [F]_{x=a} or [F]_{x=a}^{b}")
-    if variable.value not in body.free:
-        raise Unreadable(f"{variable.value} does not occur in the bracket that is evaluated")
-    ends = [parser.read(end) for end in (split(above, "=")[-1], lower) if end]
-    values = [
-        call("limit", body, variable, end) if end.has("oo") else substitute(body, {variable.value: end}) for end in ends
-    ]
+    if variable is None:
+        problem = Unreadable("a subscript on a bracket is read only as in [F]_{x=a} or [F]_{x=a}^{b}")
+        return opaque(parser, parser.tokens[start : parser.at], problem)
+    body, ends = parser.read(inner), [parser.read(end) for end in (split(above, "=")[-1], lower) if end]
+    values = [call("limit" if end.has("oo") else "at", body, variable, end) for end in ends]
     if above and any(_may_lack_value(node, variable) for node in body.walk()):
         parser.doubt("a limit may be meant at an end of the range")
     return values[0] - values[1] if len(values) == 2 else values[0]
@@ -133,7 +137,7 @@ def _variable(parser: Parser, tokens: list[Token]) -> Term:
 
 def _variables(parser: Parser, parts: list[list[Token]], order: int) -> list[Term]:
     """A power in the denominator repeats a variable if the order calls for that, and else belongs to it."""
-    variables = [parser.read(part) for part in parts]
+    variables = [parser.read_exactly(part) for part in parts]
     if len(variables) < order:
         counts = [
             (v.args[0], v.args[1].value) if v.op == "pow" and v.args[1].op == "num" else (v, 1) for v in variables
@@ -153,8 +157,9 @@ def _operand(parser: Parser, variables: list[Term]) -> Term:
     closed = first.peek() in ("(", "[", r"\{") and first.bracketed() and first.peek() not in ("^", "")
     if (closed or len(split(tokens, *TIMES)) > 1) and body.op == "mul":
         moving = [factor for factor in body.args if any(factor.free & variable.free for variable in variables)]
-        if len(moving) > 1:
-            raise Unreadable("it is not clear how far the derivative reaches; add brackets")
+        if len(moving) > 1 and parser.other_way("derivative", "it is not clear how far the derivative reaches"):
+            parser.at = start
+            return parser.factor()
     return body
 
 

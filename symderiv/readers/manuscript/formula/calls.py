@@ -1,4 +1,4 @@
-"""What starts with a letter: a symbol, a known function, a moment, or a function of the author's."""
+"""What starts with a letter: a symbol, a known function, a moment, a density, or a function of the author's."""
 
 from __future__ import annotations
 
@@ -6,17 +6,21 @@ import re
 from typing import TYPE_CHECKING
 
 from symderiv.algebra.context import Sort
-from symderiv.algebra.term import Term, call, fresh
+from symderiv.algebra.term import Term, call
 from symderiv.readers.manuscript.formula import moments
-from symderiv.readers.manuscript.formula.functions import known_function, special_function
+from symderiv.readers.manuscript.formula.arguments import density, separators, with_bars
+from symderiv.readers.manuscript.formula.functions import extremum, known_function, special_function
+from symderiv.readers.manuscript.formula.opaque import opaque
 from symderiv.readers.manuscript.formula.symbols import constant, read_symbol
-from symderiv.readers.manuscript.notation import CALLED
-from symderiv.readers.manuscript.tokens import Token, Unreadable, spelling, split
+from symderiv.readers.manuscript.notation import Bars
+from symderiv.readers.manuscript.syntax import CALLED, DUMMY, VARIANT, stem
+from symderiv.readers.manuscript.tokens import Token, Unreadable, spelling, split, trimmed
 from symderiv.readers.manuscript.vocabulary import (
     ACCENTS,
     BRACKETS,
     FUNCTIONS,
     RELATION_SIGNS,
+    SIGNS,
     is_digit,
     is_letter,
     upright,
@@ -26,16 +30,17 @@ if TYPE_CHECKING:
     from symderiv.readers.manuscript.formula.grammar import Parser
 
 _PRIMES = re.compile(r"\^\{(\\prime)+\}$")
-_CUSTOMARY = frozenset(r"f g h p q F G H L M P Q \ell \psi \phi \varphi \Psi \Lambda".split())
+_CUSTOMARY = frozenset(r"f g h p q F G H L M P Q \ell \psi \phi \varphi \Psi \Lambda \Gamma".split())
 _UNITS = frozenset("g kg mg ng m km cm mm nm s ms h hr d yr L l dL dl mL ml mol mmol K J kJ kcal W Hz Pa mmHg".split())
+_INDICATOR = re.compile(r"(\\math(bb|bf|rm)\{[1I]\}|I)")
 
 
 def named(parser: Parser) -> Term:
-    start, before = parser.at, parser.peek(-1)
+    before = parser.peek(-1)
+    if (found := extremum(parser) or moments.moment(parser)) is not None:
+        return found
     if upright(parser.peek()) in FUNCTIONS and not parser.notation.is_own(parser.peek()):
         return known_function(parser, FUNCTIONS[upright(parser.take().text)])
-    if (moment := moments.moment(parser)) is not None:
-        return moment
     symbol = read_symbol(parser)
     name = symbol.value
     if upright(name) in FUNCTIONS and not parser.notation.is_own(name):
@@ -48,13 +53,11 @@ def named(parser: Parser) -> Term:
         return _derived(known_function(parser, op), name.count(r"\prime"))
     if parser.peek() == "^" and not parser.notation.knows(name) and _power_of_function(parser, name):
         parser.take()
-        parser.argument()
-        parser.bracketed()
-        return opaque(parser, start, f"a superscript on the function {name} may be a power or an inverse")
-    if parser.peek() in BRACKETS[:2] and _is_applied(parser, symbol):
-        return _applied(parser, symbol, start)
-    if upright(name).startswith("arg") or upright(name) in ("sup", "inf"):
-        raise Unreadable("optimisation over a set is not read")
+        script = spelling(parser.argument())
+        parser.doubt(f"the superscript on the function {name} is taken as a part of its name")
+        return _applied(parser, Term(symbol.op, symbol.args, f"{name}^{{{script}}}"))
+    if parser.peek() in BRACKETS and _is_applied(parser, symbol):
+        return _applied(parser, symbol)
     if not parser.notation.knows(name):
         _doubt_number(parser, name, before)
     parser.reading.numbers.add(name)
@@ -63,47 +66,47 @@ def named(parser: Parser) -> Term:
 
 def _doubt_number(parser: Parser, name: str, before: str) -> None:
     if name in ("E", "d", r"\Delta") and (is_letter(parser.peek()) or parser.peek() in ACCENTS):
-        parser.doubt(f"{name} may be a number, or may act on the symbol after it", f"let {name} real")
-    elif upright(name).startswith("const"):
-        parser.doubt("the constant may stand for a different number on each side")
-    elif upright(name) in _UNITS or (upright(name) not in ("", "e") and is_digit(before)):
-        parser.doubt(f"{upright(name)} may be a unit or a number", f"let {name} real")
+        parser.doubt(f"{name} may be a number, or may act on the symbol after it", f"let {name} real", Bars.SUSPICION)
+    elif upright(name).lower().startswith("const"):
+        parser.doubt("the constant may stand for a different number on each side", bars=Bars.SUSPICION)
+    elif upright(name) in _UNITS or (upright(name).islower() and upright(name) != "e" and is_digit(before)):
+        parser.doubt(f"{upright(name)} may be a unit or a number", f"let {name} real", Bars.SUSPICION)
 
 
 def angled(parser: Parser) -> Term:
-    """An average or an inner product in angle brackets, or a norm."""
-    start = parser.at
-    if parser.accept(r"\|"):
-        while parser.take().text != r"\|":
-            pass
+    """An average or an inner product."""
+    start, inner = parser.at, with_bars(parser.bracketed())
+    label = parser.script() if parser.accept("_") else []
+    if separators(inner):
+        return opaque(parser, parser.tokens[start : parser.at], Unreadable("inner products are not read"))
+    parser.doubt("angle brackets are taken as an expectation")
+    return Term("E", [parser.read(inner), *moments.under(parser, label)])
+
+
+def norm(parser: Parser) -> Term | None:
+    """What stands in double bars, however they are typed."""
+    start, texts = parser.at, [token.text for token in parser.tokens[parser.at :]]
+    if texts[0] == r"\lVert":
+        inner = parser.bracketed()
     else:
-        is_angle, inner = parser.peek() == r"\langle", parser.bracketed()
-        if is_angle and len(split(inner, ",", "|", r"\mid")) == 1:
-            label = spelling(parser.script()) if parser.accept("_") else ""
-            try:
-                average = Term("E", [parser.read(inner)], label or None)
-            except Unreadable:
-                return opaque(parser, start, "what stands in the angle brackets is not read")
-            parser.doubt("angle brackets are taken as an expectation")
-            return average
-    if parser.accept("_"):
-        parser.script()
-    return opaque(parser, start, "norms and inner products are not read")
+        width = 2 if texts[0] == "|" else 1
+        end = texts.index(texts[0], width) if texts[0] in texts[width:] else 0
+        if end <= width or texts[end : end + width] != texts[:width] or len(set(texts[:width])) > 1:
+            return None
+        inner, parser.at = list(parser.tokens[start + width : start + end]), start + end + width
+    exponent = [parser.take(), *_braced(parser.argument())] if parser.peek() == "^" else []
+    kind = parser.script() if parser.accept("_") else []
+    parser.tokens = [*parser.tokens[: parser.at], *exponent, *parser.tokens[parser.at :]]
+    if spelling(kind) in ("", "2", "F", r"\mathrm{F}"):
+        if not kind:
+            parser.doubt("the norm is taken as the Euclidean one")
+        return Term("norm", [parser.read(inner)])
+    bar = inner[0].spelled(r"\|") if inner else parser.tokens[start]
+    return opaque(parser, [bar, *inner, bar, bar.spelled("_"), *_braced(kind)], Unreadable("this norm is not read"))
 
 
-def opaque(parser: Parser, start: int, reason: str) -> Term:
-    """What was just passed over, as some quantity that may depend on every symbol in it."""
-    tokens = parser.tokens[start : parser.at]
-    inner, mentioned = parser.within(tokens[1:]), []
-    doubts = len(parser.reading.doubts)
-    while inner:
-        if (is_letter(inner.peek()) and not upright(inner.peek())) or inner.peek() in ACCENTS:
-            mentioned.append(read_symbol(inner))
-        else:
-            inner.take()
-    del parser.reading.doubts[doubts:]
-    parser.doubt(f"{spelling(tokens)} is taken as an unknown quantity: {reason}")
-    return Term("opaque", dict.fromkeys(mentioned), spelling(tokens))
+def _braced(tokens: list[Token]) -> list[Token]:
+    return [tokens[0].spelled("{"), *tokens, tokens[0].spelled("}")] if tokens else []
 
 
 def has_sum(tokens: list[Token]) -> bool:
@@ -114,71 +117,83 @@ def _power_of_function(parser: Parser, name: str) -> bool:
     r"""Is it like `f^{-1}(y)` or `\chi^2(k)`?"""
     start = parser.at
     parser.take()
-    is_inverse = spelling(parser.argument()) == "-1"
+    script = spelling(parser.argument())
     inner = parser.coming_bracket() if parser.peek() == "(" and not parser.coming.gap else []
     parser.at = start
-    is_function = name in parser.notation.functions or name in (r"\chi", *_CUSTOMARY - {"p", "q"})
-    is_function |= is_inverse and name.startswith(r"\mathrm")
-    return bool(inner) and (is_function or len(inner) == 1) and name not in parser.reading.numbers
+    notation = parser.notation
+    if not inner or name in parser.reading.numbers or not re.fullmatch(r"-?\d", script):
+        return False
+    is_matrix = name in notation.seem_matrices or notation.has_sort(name, Sort.MATRIX) or r"\mathbf" in name
+    is_function = name in notation.functions or (stem(name) in (r"\chi", *_CUSTOMARY - {"p", "q"}) and not is_matrix)
+    return is_function or len(inner) == 1 or (script == "-1" and name.startswith(r"\mathrm")) or bool(separators(inner))
 
 
 def _is_applied(parser: Parser, symbol: Term) -> bool:
     """Is the coming bracket the argument of the symbol, rather than its factor?"""
-    name, notation, inner = symbol.value, parser.notation, parser.coming_bracket()
+    name, notation, inner = symbol.value, parser.notation, with_bars(parser.coming_bracket())
+    if separators(inner):
+        return parser.peek() != "[" or set(separators(inner)) != {","} or name.startswith(r"\math")
+    if parser.peek() == r"\{":
+        return False
     if _PRIMES.sub("", name) in notation.functions:
-        return parser.peek() == "(" and not (
-            has_sum(inner) and (notation.knows(name) or name in parser.reading.numbers)
-        )
-    if len(split(inner, ",", ";", r"\mid", r"\|", *RELATION_SIGNS)) > 1 or len(split(inner, "|")) == 2:
-        return True
-    if parser.coming.gap or name in parser.bound:
+        is_number = notation.knows(name) or name in parser.reading.numbers
+        return parser.peek() == "(" and not (has_sum(inner) and is_number)
+    is_word = name.startswith((r"\mathrm", r"\mathcal", r"\mathbb"))
+    if (parser.coming.gap and not is_word) or name in parser.bound:
         return False
-    if len(inner) == 1 or (len(inner) > 2 and is_letter(inner[0].text) and inner[1].text == "_" and len(inner) == 3):
+    if len(inner) == 1 or (len(inner) == 3 and is_letter(inner[0].text) and inner[1].text == "_"):
         return not notation.has_sort(name, Sort.MATRIX)  # nobody brackets a lone factor
-    if notation.knows(name) or name in parser.reading.numbers:
+    if notation.knows(name) or name in parser.reading.numbers or _is_factor(parser, name):
         return False
-    stem = re.split(r"[_^]", name)[0]
-    usual = stem in notation.survey.applied or stem.startswith((r"\mathrm", r"\mathcal", r"\mathbb"))
-    return usual or (parser.peek() == "(" and (stem in _CUSTOMARY or not has_sum(inner)))
+    usual = stem(name) in notation.survey.applied or is_word
+    natural = usual or (parser.peek() == "(" and (stem(name) in _CUSTOMARY or not has_sum(inner)))
+    return natural != parser.flips(f"function {name}")
 
 
-def _applied(parser: Parser, symbol: Term, start: int) -> Term:
-    inner = parser.bracketed()
-    has_bar = len(split(inner, r"\mid", r"\|")) > 1 or len(split(inner, "|")) == 2
-    # In p(x | y) and p(y | x) one letter names two functions, and in P(X = x) the argument is no number.
-    is_density = has_bar and re.fullmatch(r"(\\mathrm\{)?(p|P|Pr|q|\\pi)\}?", symbol.value)
-    is_strange = (has_bar or len(split(inner, ";")) > 1) and symbol.value not in parser.notation.functions
-    if is_density or is_strange or len(split(inner, *RELATION_SIGNS)) > 1:
-        return opaque(parser, start, "probabilities and densities are not read")
+def _is_factor(parser: Parser, name: str) -> bool:
+    """A matrix is no function, and nor is what stands before a transposed bracket."""
+    start = parser.at
+    parser.bracketed()
+    script = spelling(parser.argument()) if parser.accept("^") and parser else ""
+    parser.at = start
+    notation = parser.notation
+    is_matrix = notation.has_sort(name, Sort.MATRIX) or name in notation.seem_matrices
+    return (
+        (is_matrix or script == "-1") and not name.startswith(r"\mathrm") and stem(name) not in notation.survey.applied
+    )
+
+
+def _applied(parser: Parser, symbol: Term) -> Term:
+    inner = with_bars(parser.bracketed())
+    if (found := density(parser, symbol, inner)) is not None:
+        return found
+    marks = separators(inner)
+    if _INDICATOR.fullmatch(symbol.value) and marks and set(marks) <= set(SIGNS):
+        return call("indicator", parser.condition(inner))
     name = _PRIMES.sub("", symbol.value)
     name = name if name in parser.notation.functions else symbol.value
-    try:
-        bars = ("|",) if len(split(inner, "|")) == 2 else ()
-        arguments = [parser.read(part) for part in split(inner, ",", ";", r"\mid", *bars)]
-    except Unreadable as problem:
-        return opaque(parser, start, problem.reason)
-    if name == "O" or name == r"\mathcal{O}":
+    arguments = [parser.read(trimmed(part)) for part in split(inner, *marks)]
+    if name in ("O", r"\mathcal{O}"):
         return Term("O", arguments)
     if name not in parser.notation.functions:
         spelled = name.replace("#", "i")
         parser.doubt(f"{spelled}(...) may be a function or a product", f"function {spelled}")
     primes = symbol.value.count(r"\prime") - name.count(r"\prime")
-    if has_bar:
-        name += "|" * len(split(split(inner, r"\mid", r"\|", "|")[0], ","))
-    if name not in parser.notation.functions if has_bar else name + "|" in parser.notation.functions:
+    if not set(marks) <= {",", ";"}:
         parser.doubt(f"{symbol.value} with a bar and without may be one function or two")
-    if not primes:
-        return Term("apply", [*symbol.args, *arguments], name + CALLED)
-    if len(arguments) != 1:
+        name += VARIANT + "".join("|" if mark in (r"\mid", r"\|") else mark for mark in marks)
+    if primes and len(arguments) != 1:
         raise Unreadable("a prime on a function of several arguments does not say which varies")
-    return _derived(Term("apply", [*symbol.args, *arguments], name + CALLED), primes)
+    if not set(marks).isdisjoint(RELATION_SIGNS):
+        parser.doubt(f"the relation within {symbol.value}(...) is not read", bars=Bars.SUSPICION)
+    value = Term("apply", [*symbol.args, *arguments], name + CALLED)
+    return _derived(value, primes) if primes else value
 
 
 def _derived(value: Term, primes: int) -> Term:
-    """The derivative of a function with respect to its last argument."""
+    """The derivative with respect to the last argument, taken before the point goes in."""
     *indices, point = value.args
-    variable = point if point.op == "sym" else fresh("t", value.free)
-    value = value.with_args([*indices, variable])
+    value = value.with_args([*indices, DUMMY])
     for _ in range(primes):
-        value = call("diff", value, variable)
-    return value if variable == point else call("at", value, variable, point)
+        value = call("diff", value, DUMMY)
+    return call("at", value, DUMMY, point)

@@ -9,16 +9,27 @@ from fractions import Fraction
 
 from symderiv.algebra.operators import RELATIONS
 from symderiv.algebra.term import OO, Term, call, num
-from symderiv.readers.manuscript.formula import calculus, calls, cases, series, symbols
-from symderiv.readers.manuscript.notation import Doubt, Notation
+from symderiv.readers.manuscript.formula import calculus, calls, series, symbols, tables
+from symderiv.readers.manuscript.formula.dots import DOTS, UNCLEAR, filled
+from symderiv.readers.manuscript.formula.opaque import opaque
+from symderiv.readers.manuscript.notation import Bars, Doubt, Notation
 from symderiv.readers.manuscript.tokens import DEEPEST_NESTING, Cursor, Token, Unreadable, spelling, split, with_depths
-from symderiv.readers.manuscript.vocabulary import ACCENTS, SIGNS, TIMES, TIMES_AFTER_SUM, is_digit, is_letter, is_prose
+from symderiv.readers.manuscript.vocabulary import (
+    ACCENTS,
+    SIGNS,
+    TIMES,
+    TIMES_AFTER_SUM,
+    is_digit,
+    is_letter,
+    is_prose,
+    upright,
+)
 
 _LONGEST_SIDE = 5000
 _LONGEST_NUMBER = 200
 _BRACKETS = {"(": "", "[": "", "{": "", r"\{": "", r"\lvert": "abs", r"\lfloor": "floor", r"\lceil": "ceil"}
+_PREFIXES = (r"\sum", r"\prod", r"\lim", r"\nabla", r"\frac", r"\begin", r"\arg", r"\sup", r"\inf")
 _OUT_OF_SCOPE = {
-    r"\dots": r"dots leave terms to the reader; write the sum with \sum",
     r"\pm": r"\pm makes two statements of one",
     r"\mp": r"\mp makes two statements of one",
     ",": "lists, vectors and intervals are not read",
@@ -38,6 +49,9 @@ class Reading:
     has_exponential: bool = False
     integrated: Term | None = None  # the variable of the latest integral
     counted: tuple[Term, Term] | None = None  # the bounds of the latest sum that has them
+    tolerant: bool = False  # what is not understood becomes an opaque quantity, and is no error
+    flipped: str = ""  # the kind of ambiguity that is to be read the less usual way
+    ambiguities: list[str] = field(default_factory=list)  # the kinds that were met
     doubts: list[Doubt] = field(default_factory=list)
 
 
@@ -61,14 +75,30 @@ class Parser(Cursor):
 
     def read(self, tokens: Sequence[Token]) -> Term:
         """The whole of some tokens, such as those in a bracket."""
+        doubts = len(self.reading.doubts)
+        try:
+            return self.read_exactly(tokens)
+        except Unreadable as problem:
+            del self.reading.doubts[doubts:]
+            return opaque(self, tokens, problem)
+
+    def read_exactly(self, tokens: Sequence[Token]) -> Term:
         for infix, op in ((r"\over", "div"), (r"\choose", "binomial")):
             if len(parts := split(tokens, infix)) == 2:
-                return call(op, *map(self.within([]).read, parts))
+                return self.within([]).pair(op, *parts)
         inner = self.within(tokens)
         term = inner.expression()
         if inner:
             raise inner.unexpected()
+        if term.has("dots"):
+            raise Unreadable(UNCLEAR)
         return term
+
+    def pair(self, op: str, top: list[Token], bottom: list[Token]) -> Term:
+        if op == "binomial" and any(token.text == "," for token in bottom):
+            written = [top[0].spelled(r"\binom"), *top, top[0].spelled(";"), *(t for t in bottom if t.text not in "{}")]
+            return opaque(self, written, Unreadable("multinomial coefficients are not read"))
+        return call(op, self.read(top), self.read(bottom))
 
     def condition(self, tokens: Sequence[Token]) -> Term:
         """A chain of plain relations, such as `0 < p < 1`."""
@@ -79,8 +109,20 @@ class Parser(Cursor):
         links = [call(op, *sides[place : place + 2]) for place, op in enumerate(ops)]
         return links[0] if len(links) == 1 else Term("and", links)
 
-    def doubt(self, reason: str, comment: str = "skip") -> None:
-        self.reading.doubts.append(Doubt(reason, comment))
+    def doubt(self, reason: str, comment: str = "skip", bars: Bars = Bars.ALARM) -> None:
+        self.reading.doubts.append(Doubt(reason, comment, bars))
+
+    def flips(self, kind: str) -> bool:
+        """Note a place that has a second reading. Is that the one to take now?"""
+        self.reading.ambiguities.append(kind)
+        return kind == self.reading.flipped
+
+    def other_way(self, kind: str, reason: str) -> bool:
+        """The same where neither reading is the more general."""
+        if not self.reading.tolerant:
+            raise Unreadable(reason)
+        self.doubt(reason, bars=Bars.PROOF)
+        return self.flips(kind)
 
     def unexpected(self) -> Unreadable:
         text = self.coming.text
@@ -92,7 +134,7 @@ class Parser(Cursor):
         summands = [self.signed()]
         while self.peek() in ("+", "-"):
             summands.append(self.signed())
-        series.check_scope(summands, self.bound)
+        summands = series.with_strays(self, filled("sum", summands))
         return summands[0] if len(summands) == 1 else Term("add", summands)
 
     def signed(self) -> Term:
@@ -105,22 +147,50 @@ class Parser(Cursor):
         return term
 
     def product(self) -> Term:
-        factors = [self.factor()]
+        factors = [self._factor_or_rest()]
         while not series.starts_afresh(self):
             if self.peek() == TIMES_AFTER_SUM:
-                self.doubt("the factor that opens a row may multiply the whole row above, or its last term")
+                self.doubt(
+                    "the factor that opens a row may multiply the whole row above, or its last term",
+                    bars=Bars.SUSPICION,
+                )
             if self.accept(*TIMES):
-                factors.append(-self.factor() if self.accept("-") else self.factor())
+                factors.append(-self.factor() if self.accept("-") else self._factor_or_rest())
             elif self.accept("/"):
-                factors = [multiplied(factors) / (-self.factor() if self.accept("-") else self.factor())]
+                factors = [multiplied(filled("product", factors)) / self._divisor()]
                 self.depth += 1
-                if self.at_factor():
-                    raise Unreadable(r"in a/bc the c may stand above or below the line; use \frac or brackets")
             elif self.at_factor():
-                factors.append(self.factor())
+                factors.append(self._factor_or_rest())
             else:
                 break
+        return multiplied(filled("product", factors))
+
+    def _divisor(self) -> Term:
+        """Symbols that follow it closely usually stand below the line too."""
+        factors = [-self.factor() if self.accept("-") else self.factor()]
+        if self.at_factor():
+            is_close = not self.coming.gap and not self.coming.spaced and not upright(self.peek())
+            if is_close != self.other_way("divisor", r"in a/bc the c may stand above or below the line; use \frac"):
+                factors.append(self.factor())
+                while self.at_factor() and not self.coming.gap and not upright(self.peek()):
+                    factors.append(self.factor())
         return multiplied(factors)
+
+    def _factor_or_rest(self) -> Term:
+        """An operator that is not understood may reach to the end of its product, which is then opaque."""
+        state = self.tokens, self.at, self.bound, self.depth, self.open_bars
+        doubts, first = len(self.reading.doubts), self.peek()
+        try:
+            return self.factor()
+        except Unreadable as problem:
+            self.tokens, self.at, self.bound, self.depth, self.open_bars = state
+            rest = series.summand(self.tokens[self.at :])
+            is_prefix = is_letter(first) or first in (*ACCENTS, *_PREFIXES, *_BRACKETS)
+            if not is_prefix or self.open_bars or len(split(rest, r"\int", r"\pm", r"\mp", ",")) > 1:
+                raise
+            del self.reading.doubts[doubts:]
+            self.at += len(rest)
+            return opaque(self, rest, problem)
 
     def at_factor(self) -> bool:
         text = self.peek()
@@ -151,7 +221,11 @@ class Parser(Cursor):
         return base
 
     def script(self) -> list[Token]:
-        tokens = self.argument()
+        start, tokens = self.at, self.argument()
+        if self.tokens[start].text in (r"\frac", r"\sqrt"):  # TeX takes these with their arguments
+            for _ in range(1 + (tokens[0].text == r"\frac")):
+                self.argument()
+            return list(self.tokens[start : self.at])
         if is_digit(self.peek(-1)) and is_digit(self.peek()) and not self.coming.spaced and not self.coming.gap:
             raise Unreadable("a script of several digits needs braces")
         return tokens
@@ -162,19 +236,23 @@ class Parser(Cursor):
             return self._number()
         if text in _BRACKETS:
             return self._bracket()
-        if is_letter(text) or text in ACCENTS:
+        if is_letter(text) or text in (*ACCENTS, r"\arg", r"\sup", r"\inf"):
             return calls.named(self)
         if text in (r"\sum", r"\prod"):
             return series.series(self)
-        if text in (r"\langle", r"\lVert", r"\|"):
+        if text == r"\langle":
             return calls.angled(self)
+        if (text in (r"\lVert", r"\|") or text == self.peek(1) == "|") and (length := calls.norm(self)):
+            return length
         if text == r"\begin":
-            return cases.cases(self)
+            return tables.table(self)
         if text == r"\partial":
             return calculus.slashed_derivative(self)
         readers = {
             r"\frac": self._fraction,
-            r"\binom": lambda: call("binomial", self.read(self.argument()), self.read(self.argument())),
+            r"\binom": lambda: self.pair("binomial", self.argument(), self.argument()),
+            r"\dots": lambda: DOTS,
+            r"\nabla": lambda: calculus.gradient(self),
             r"\sqrt": self._root,
             r"\infty": lambda: OO,
             r"\int": lambda: calculus.integral(self),
@@ -197,20 +275,24 @@ class Parser(Cursor):
         if self.peek() == "_" and digits in ("0", "1"):
             self.at -= 1
             return symbols.constant_matrix(self)
-        if self.peek() == r"\frac" and re.match(r"(\d|\{\d+\}){2}", "".join(map(self.peek, range(1, 12)))):
-            self.doubt("a number before a fraction may be a factor or a whole part")
+        is_mixed = self.peek() == r"\frac" and re.match(r"(\d|\{\d+\}){2}", "".join(map(self.peek, range(1, 12))))
+        if is_mixed and self.other_way("fraction", "a number before a fraction may be a factor or a whole part"):
+            return num(Fraction(digits)) + self._atom()
         return num(Fraction(digits) / (100 if self.accept(r"\%") else 1))
 
     def _bracket(self) -> Term:
         start, opening, before = self.at, self.peek(), self.peek(-1)
         inner = self.bracketed()
-        if opening == "{" and _is_bare_sum(inner) and (before not in ("", "+") or self.peek() not in ("", "+", "-")):
-            raise Unreadable("braces do not print, so the sum in them appears without brackets")
+        is_operand = before not in ("", "+") or self.peek() not in ("", "+", "-")
+        if opening == "{" and _is_bare_sum(inner) and is_operand:
+            self.doubt("braces do not print, so the sum in them appears without brackets", bars=Bars.PROOF)
         if opening == "{" and self.peek() in ("_", "'") and symbols.is_stem(inner):
             self.tokens, self.at = [*self.tokens[:start], *inner, *self.tokens[self.at :]], start
             return calls.named(self)
         if self.peek() == "_" or (self.peek() == "^" and calculus.has_both_bounds(self)):
-            return calculus.evaluated(self, self.read(inner))
+            return calculus.evaluated(self, inner, start)
+        if opening in ("[", "(") and len(entries := split(inner, ",")) > 1 and (opening == "[" or self.peek() == "^"):
+            return tables.matrix(self, [entries], inner)
         return call(_BRACKETS[opening], self.read(inner)) if _BRACKETS[opening] else self.read(inner)
 
     def _absolute(self) -> Term:
@@ -229,7 +311,7 @@ class Parser(Cursor):
         degree = self.read(self.bracketed()) if self.peek() == "[" else None
         radicand = self.read(self.argument())
         if degree is not None and (degree.op != "num" or degree.value % 2):
-            self.doubt("an odd root of a negative number may be meant")
+            self.doubt("an odd root of a negative number may be meant", bars=Bars.SUSPICION)
         return call("sqrt", radicand) if degree is None else radicand ** (1 / degree)
 
 

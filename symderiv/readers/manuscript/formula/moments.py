@@ -1,13 +1,15 @@
-"""E, Var, Cov and their kin. A subscript on the operator is kept as the node's value."""
+"""E, Var, Cov and their kin, and averages in angle brackets."""
 
 from __future__ import annotations
 
+import re
 from typing import TYPE_CHECKING
 
 from symderiv.algebra.context import Sort
 from symderiv.algebra.term import Term, call
-from symderiv.readers.manuscript.formula import calls
-from symderiv.readers.manuscript.tokens import Token, Unreadable, spelling, split
+from symderiv.readers.manuscript.formula.arguments import items, with_bars
+from symderiv.readers.manuscript.formula.opaque import template
+from symderiv.readers.manuscript.tokens import Token, Unreadable, split
 from symderiv.readers.manuscript.vocabulary import BRACKETS, MOMENTS, is_letter, upright
 
 if TYPE_CHECKING:
@@ -17,39 +19,48 @@ if TYPE_CHECKING:
 def moment(parser: Parser) -> Term | None:
     """The moment that starts here, if one does."""
     start = parser.at
-    word = _operator(parser)
-    label, power = "", None
+    word, label, power = _operator(parser), [], None
     while word and parser.peek() in ("_", "^"):
         if parser.take().text == "_":
-            label = spelling(parser.argument())
+            label = parser.argument()
         else:
             power = parser.argument()
-    if not word or parser.peek() not in BRACKETS:
-        if len(word) > 1 or (word and upright(parser.tokens[start].text) and parser.at_factor()):
-            argument = parser.factor() if is_letter(parser.peek()) and MOMENTS[word] not in ("Cov", "Corr") else None
-            if argument is None or power or parser.peek() not in ("", "+", "-"):
-                raise Unreadable(f"the argument of {word} needs brackets")
-            return _built(MOMENTS[word], [argument], [], label or None)
+    is_styled = len(word) > 1 or bool(word and upright(parser.tokens[start].text))
+    if not word or (parser.peek() not in BRACKETS and not (is_styled and parser.at_factor())):
+        if len(word) > 1 and not label:
+            raise Unreadable(f"the argument of {word} needs brackets")
         parser.at = start
         return None
-    is_round, inner = parser.peek() == "(", parser.bracketed()
-    if word == "E" and is_round and calls.has_sum(inner) and parser.peek() in ("^", "("):
-        raise Unreadable("in E(X - a)^2 the expectation may cover what follows, or not; add brackets")
-    try:
-        arguments, condition = _arguments(parser, inner, 2 if MOMENTS[word] in ("Cov", "Corr") else 1)
-    except Unreadable as problem:
-        return calls.opaque(parser, start, problem.reason)
+    op = MOMENTS[word]
+    arguments, condition = _bracketed(parser, op) if parser.peek() in BRACKETS else ([_bare(parser, word)], [])
+    op = "Var" if op == "Cov" and len(arguments) == 1 else op
     is_random = any(parser.notation.has_sort(name, Sort.RANDOM) for name in arguments[0].free)
-    if parser.tokens[start].text == "V" == word and not (is_random or condition):
+    is_function = parser.tokens[start].text == "V" == word and not (is_random or condition)
+    if is_function or len(arguments) != (2 if op in ("Cov", "Corr") else 1):
         parser.at = start
         return None
-    value = _built(MOMENTS[word], arguments, condition, label or None)
+    if not label and parser.accept("_"):
+        label = parser.script()
+    value = _built(op, arguments, [*condition, *under(parser, label)])
     return value if power is None else value ** parser.read(power)
+
+
+def under(parser: Parser, label: list[Token]) -> list[Term]:
+    r"""The subscript of a moment. In `q(y | x)` and `y \sim q` it names its variable; else it may be a parameter."""
+    if not label:
+        return []
+    text, symbols = template(parser, label)
+    own = re.match(r"#\(([^|;]*?)(?:\||\\mid|;|\)$)", text)
+    first, count = (1, own[1].count("#")) if own else (0, 0)
+    if not own and (drawn := re.match(r"([#,]+)(?:\\sim|\||\\mid)", text)):
+        count = drawn[1].count("#")
+    others = [*symbols[:first], *symbols[first + count :]]
+    return [Term("under", [Term("group", symbols[first : first + count]), Term("group", others)], text)]
 
 
 def _operator(parser: Parser) -> str:
     styled = upright(parser.peek()) or {r"\mathbf{E}": "E"}.get(parser.peek(), "")
-    for word in sorted(MOMENTS, key=len, reverse=True):
+    for word in sorted(MOMENTS, key=len, reverse=True) if styled or parser.peek() in "EVvCcSs" else ():
         tokens = parser.tokens[parser.at : parser.at + len(word)]
         bare = "".join(token.text for token in tokens) == word and not any(token.spaced for token in tokens[1:])
         length = 1 if styled == word else len(word)
@@ -61,18 +72,35 @@ def _operator(parser: Parser) -> str:
     return ""
 
 
-def _arguments(parser: Parser, inner: list[Token], count: int) -> tuple[list[Term], list[Term]]:
-    parts = split(inner, r"\mid")
-    if len(parts) == 1 and len(split(inner, "|")) == 2:
-        parts = split(inner, "|")
-    arguments, *conditions = ([parser.read(item) for item in split(part, ",")] for part in parts)
-    if len(arguments) != count or len(conditions) > 1:
-        raise Unreadable("its arguments are not those of a moment of numbers")
-    return arguments, [Term("condition", variables) for variables in conditions]
+def _bare(parser: Parser, word: str) -> Term:
+    """An argument with no brackets."""
+    start, first = parser.at, parser.factor()
+    if not parser.at_factor() or (is_letter(parser.peek()) and upright(parser.peek()) in MOMENTS):
+        return first
+    if parser.other_way("moment", f"the argument of {word} needs brackets"):
+        return first
+    parser.at = start
+    return parser.product()
 
 
-def _built(op: str, arguments: list[Term], condition: list[Term], label: str | None) -> Term:
+def _bracketed(parser: Parser, op: str) -> tuple[list[Term], list[Term]]:
+    start, is_round = parser.at, parser.peek() == "("
+    parts = split(with_bars(parser.bracketed()), r"\mid")
+    if len(parts) > 2:
+        raise Unreadable("its arguments are not those of a moment")
+    may_reach_on = op == "E" and is_round and len(parts) == 1 and len(split(parts[0], "+", "-")) > 1
+    words = "in E(X - a)^2 the expectation may cover what follows, or not; add brackets"
+    if may_reach_on and parser.peek() in ("^", "(") and not parser.other_way("moment", words):
+        parser.at, factors = start, []
+        while parser.peek() == "(":
+            factors.append(parser.factor())
+        return [Term("mul", factors) if len(factors) > 1 else factors[0]], []
+    arguments = [parser.read(item) for item in split(parts[0], ",")]
+    return arguments, [Term("condition", items(parser, part)) for part in parts[1:]]
+
+
+def _built(op: str, arguments: list[Term], rest: list[Term]) -> Term:
     if op not in ("SD", "Corr"):
-        return Term(op, [*arguments, *condition], label)
-    spreads = [call("sqrt", Term("Var", [argument, *condition], label)) for argument in arguments]
-    return spreads[0] if op == "SD" else Term("Cov", [*arguments, *condition], label) / Term("mul", spreads)
+        return Term(op, [*arguments, *rest])
+    spreads = [call("sqrt", Term("Var", [argument, *rest])) for argument in arguments]
+    return spreads[0] if op == "SD" else Term("Cov", [*arguments, *rest]) / Term("mul", spreads)

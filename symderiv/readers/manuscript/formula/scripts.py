@@ -7,6 +7,8 @@ from itertools import pairwise, takewhile
 from typing import TYPE_CHECKING
 
 from symderiv.algebra.term import Term, sym
+from symderiv.readers.manuscript.indices import in_order
+from symderiv.readers.manuscript.syntax import is_capital
 from symderiv.readers.manuscript.tokens import Token, Unreadable, spelling, split
 from symderiv.readers.manuscript.vocabulary import TRANSPOSES, is_digit, is_latin, is_letter, upright
 
@@ -43,15 +45,19 @@ def script_place(parser: Parser, part: list[Token], indices: list[Term]) -> str:
     letters = [text for text in texts if is_letter(text)]
     arithmetic = all(is_digit(text) or is_letter(text) or text in "+-()_{}" for text in texts)
     juxtaposed = any(is_letter(one) and is_letter(two) for one, two in pairwise(texts))
-    if part and arithmetic and not juxtaposed and all(_counts(parser, letter) for letter in letters):
+    is_code = len(texts) > 1 and texts[0] == "0" and is_digit(texts[1])  # 01 is not 1
+    if part and arithmetic and not juxtaposed and not is_code and all(_counts(parser, letter) for letter in letters):
         try:
-            indices.append(parser.read(part))
+            indices.append(in_order(parser.read_exactly(part)))
         except Unreadable:
             pass
         else:
             if texts[0] != "(":
                 return "#"
             return "(#)"
+    if (texts[-2:-1] == ["_"] or texts[:-1] == [r"\setminus"]) and len(texts) < 4 and _counts(parser, texts[-1]):
+        indices.append(sym(texts[-1]))
+        return spelled.removesuffix(texts[-1]) + "#"
     if set(letters) & set(parser.bound) and not (spelled.isalpha() and len(spelled) > 2 and spelled[0] not in "ijk"):
         # The label changes with the index of a sum, so the symbol is a family of its own.
         indices += [sym(letter) for letter in dict.fromkeys(letters) if letter in parser.bound]
@@ -68,6 +74,13 @@ def script_label(parser: Parser, name: str, script: list[Token], indices: list[T
             parser.notation.may_be_matrix(name) and parser.peek() != "(" and name not in parser.notation.functions
         )
         return None if is_transpose and not declaring else r"\prime" * max(len(texts), 1)
+    if spelled in ("11", "12", "21", "22") and is_capital(name) and parser.notation.may_be_matrix(name):
+        return spelled  # a block of an inverse
+    letters = {text for text in texts if is_letter(text)}
+    if letters and letters <= parser.notation.survey.iterations and not is_exponential and texts[0] != "(":
+        indices.append(in_order(parser.read_exactly(script)))
+        parser.doubt(f"the superscript {spelled} is taken to count iterations")
+        return "(#)"
     if spelled in TRANSPOSES or is_exponential or re.fullmatch(r"[-\d]*\d[-\d]*", spelled):
         return None
     bare = re.sub(r"\\(?:mathrm|text)\{([^{}]*)\}", r"\1", spelled)
@@ -78,6 +91,8 @@ def script_label(parser: Parser, name: str, script: list[Token], indices: list[T
     worded = len(texts) == 1 and bool(upright(spelled) or spelled.startswith(r"\text")) and upright(spelled) != "e"
     if declaring or worded or set(texts) <= _MARKS or parser.notation.knows(f"{name}^{{{bare}}}"):
         return bare
+    if re.fullmatch(r"[A-Z]+\([A-Z]+\)", spelled):
+        return spelled
     run = list(takewhile(is_latin, texts))
     has_number = any(parser.notation.knows(letter) or letter in parser.reading.numbers for letter in run)
     if len(run) < 2 or has_number or all(_counts(parser, letter) for letter in run):

@@ -9,9 +9,12 @@ from typing import TYPE_CHECKING
 
 from symderiv.algebra.term import PI, Term, call, num, sym
 from symderiv.readers.manuscript.formula.scripts import script_label, script_place, subscript_parts
+from symderiv.readers.manuscript.notation import Bars
+from symderiv.readers.manuscript.syntax import spelled
 from symderiv.readers.manuscript.tokens import Token, Unreadable, spelling
 from symderiv.readers.manuscript.vocabulary import (
     ACCENTS,
+    ACRONYMS,
     FUNCTIONS,
     MOMENTS,
     TRANSPOSES,
@@ -78,9 +81,11 @@ def constant(parser: Parser, symbol: Term) -> Term | None:
     if name == r"\mathrm{e}" or (name == "e" and parser.reading.has_exponential):
         return EULER
     if name == "e":
-        parser.doubt("e may be Euler's number or a variable", "let e real")
+        parser.doubt("e may be Euler's number or a variable", "let e real", Bars.SUSPICION)
     if re.fullmatch(r"(I|\\math(bf|rm|bb)\{I\})(_\{[^,]*\})?", name) and parser.notation.has_matrices:
-        return Term("identity")
+        return Term("identity", [sym(size[1])] if (size := re.search(r"_\{([a-zA-Z])\}", spelled(symbol))) else [])
+    if re.fullmatch(r"\\mathbf\{1\}(_\{[^,]*\})?", name):
+        return Term("ones", [sym(size[1])] if (size := re.search(r"_\{([a-zA-Z])\}", spelled(symbol))) else [])
     return Term("zero") if re.match(r"\\mathbf\{0\}", name) else None
 
 
@@ -91,11 +96,9 @@ def constant_matrix(parser: Parser) -> Term:
     size = spelling(parser.script())
     if digit == "0":
         return Term("zero")
-    if not re.fullmatch(r"\w+", size):
-        raise Unreadable("indicator functions are not read")
-    parser.doubt(f"the entries of 1_{{{size}}} are not used")
-    parser.notation.seem_matrices.add(f"1_{{{size}}}")
-    return sym(f"1_{{{size}}}")
+    if not re.fullmatch("[a-zN]", size):
+        raise Unreadable("a 1 with this subscript is not read")
+    return Term("ones", [sym(size)])
 
 
 def superscripted(parser: Parser, base: Term, script: list[Token]) -> Term:
@@ -172,7 +175,9 @@ def _word(parser: Parser) -> str:
     if len(run) < 2 or (endings and run not in endings and len(run) < len(endings[0]) + 3):
         return ""  # as in `nVar(X)`
     known = notation.knows(name) or name in notation.functions or any(key.startswith(name) for key in notation.declared)
-    if not known and run not in endings:
+    if not known and run not in endings and (run in ACRONYMS or run in notation.survey.acronyms):
+        parser.doubt(f"{run} may be one name or a product", f"let {run} real")
+    elif not known and run not in endings:
         letters = [letter for letter in run if letter in notation.survey.alone or notation.knows(letter)]
         if len(letters) == len(run) or (run[0].islower() and len(run) < 4) or (len(run) == 2 and letters):
             return ""

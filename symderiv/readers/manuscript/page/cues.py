@@ -1,0 +1,58 @@
+"""What the words that lead to a formula say of it."""
+
+import re
+from enum import Enum, auto
+
+from symderiv.readers.manuscript.source.passages import FORMULA
+
+
+class Cue(Enum):
+    NONE = auto()
+    PREMISE = auto()  # it is supposed, or defined
+    CASE = auto()  # it holds for this sentence alone
+    RESULT = auto()  # it is said to follow
+
+
+_CUES = {
+    Cue.PREMISE: r"let|assum(?:e|es|ing)|suppos(?:e|ing)|consider|given(?! by| in| as)|defin(?:e|ed|es|ing|ition)|take"
+    r"|denot(?:e|ed|es|ing)|model|where|with(?! respect)|write|introduce|constraint|call|for (?:all|any|some|every)"
+    r"|since|because",
+    Cue.CASE: r"if|when|whenever|for|at|case|under|set(?:ting)?|unless|e\.g|hypothesis|vs|versus|provided|choos\w+",
+    Cue.RESULT: r"then|thus|hence|therefore|so|have|get|gets|obtain\w*|yield\w*|gives?|becomes?|follows?|finally"
+    r"|impl(?:y|ies)|arrive|find|see|shows?|such that|leads?|results? in|reduces|simplif\w+|means|recall|note that"
+    r"|holds",
+}
+_CUE = re.compile("|".join(rf"\b(?P<{cue.name}>{words})\b" for cue, words in _CUES.items()), re.I)
+_SPECIAL = re.compile(
+    r"\b(if|when|case|under|null|special|example|instead|similarly|likewise|analogous\w*|alternative\w*|setting|set"
+    r"|equal\w* (?:to )?(?:zero|one)|replac\w+|chang\w+|other|without|ignor\w+|drop\w*|neglect\w*|unbiased|up to"
+    rf"|whereas|while|assum\w+|suppos\w+|new|approximat\w+|(?:for|with|at) {FORMULA})(?!\w)",
+    re.I,
+)
+_END = re.compile(rf"(?<!\bi\.e)(?<!\be\.g)(?<!\bi\.i\.d)(?<!\b[Ee]q)(?<!\bvs)(?<!\bcf)[.?!]\s+(?=[A-Z\d({FORMULA}])")
+
+
+def sentences(text: str) -> list[tuple[int, str]]:
+    """Each with its place in the text."""
+    starts = [0, *(end.end() for end in _END.finditer(text))]
+    return [(start, text[start:end]) for start, end in zip(starts, [*starts[1:], len(text)], strict=True)]
+
+
+def cue_of(words: str) -> Cue:
+    """The last telling word decides. But what "let" opens lasts through "such that" and "follow"."""
+    cues = [(Cue[str(found.lastgroup)], found[0].lower()) for found in _CUE.finditer(words)]
+    if cues and cues[0][1].startswith(("let", "assum", "suppos", "consider", "given")):
+        cues = [pair for pair in cues if not pair[1].startswith(("follow", "such", "have", "for"))] or cues
+    return cues[-1][0] if cues else Cue.NONE
+
+
+def lead_in_cue(words: str) -> Cue:
+    """The same before a display, which "with" and "since" do not make a premise: they bring in a reason."""
+    return cue_of(
+        re.sub(r"\b(since|because|for|at|if|when|under|set|setting)\b|^\W*with\b(?=.*,)", " ", words, flags=re.I)
+    )
+
+
+def is_special(words: str) -> bool:
+    """May what follows be about another case than what went before?"""
+    return bool(_SPECIAL.search(words))

@@ -1,0 +1,1 @@
+"""Verdicts on steps that are read as their page suggests."""

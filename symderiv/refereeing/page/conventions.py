@@ -1,0 +1,212 @@
+"""What every reader takes for granted: a bar is a mean, a density integrates to 1, a law has its formulas."""
+
+import re
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+
+from symderiv.algebra.arithmetic import rational
+from symderiv.algebra.term import ONE, OO, PI, Term, call, fresh, num, sym
+from symderiv.derivation.hypothesis import Hypothesis, Status
+from symderiv.laws import Law, law_of
+from symderiv.readers.manuscript.page.laws import family_of, parameter_count, readings_of
+from symderiv.readers.manuscript.questions import PageStep
+from symderiv.readers.manuscript.syntax import CALLED, VARIANT, is_capital, names_in, spelled
+from symderiv.refereeing.page.rules import Rule
+
+_ANY = Term("and")
+
+
+def conventions(step: PageStep) -> Iterator[Rule]:
+    whole = Term("and", [step.relation, *(side for fact in (*step.near, *step.facts) for side in fact.sides)])
+    yield from _statistics(step.relation, whole)
+    if whole.has("density") and whole.has("integral", "sum"):
+        yield _rule("a density sums or integrates to its marginal", _marginal)
+    if any("^{-1}" in name for name in names_in(whole)):
+        yield _rule("a function undoes its inverse", _undone)
+    for reading in (0, -1):
+        yield _rule("a law's name stands for its density", lambda node, at=reading: _named_density(node, at, step))  # type: ignore[misc]
+    for given in step.givens:
+        if given.relation and given.relation.op == "distributed":
+            subject, *laws = given.relation.args
+            for law in laws:
+                source = replace(given, relation=None, words=f"{spelled(subject)} ~ {law}")
+                for anywhere in (False, True):
+                    change = _OfLaw(subject, law_of(law), step, anywhere).change
+                    yield Rule(_ANY, _ANY, (source,), is_forward=law == laws[0] and not anywhere, change=change)
+
+
+def _rule(words: str, change: Callable[[Term], Term | None]) -> Rule:
+    return Rule(_ANY, _ANY, (Hypothesis(None, Status.PRESUMED, words=words),), change=change)
+
+
+def _statistics(relation: Term, whole: Term) -> Iterator[Rule]:
+    """Means, variances and covariances of the families that are summed."""
+    ranges: dict[str, tuple[Term, ...]] = {}
+    for series in (node for term in (relation, whole) for node in term.walk() if node.op == "sum" and not node.value):
+        for member in series.args[0].walk():
+            if member.op == "idx" and member.args == series.args[1:2] and series.args[2] == ONE:
+                ranges.setdefault(member.value.removesuffix("_{#}"), series.args[1:])
+    names = names_in(whole)
+
+    def average(letter: str, body: Callable[[Term], Term], less: int) -> Term:
+        index, lower, upper = ranges[letter]
+        return call("sum", body(index), index, lower, upper) / (upper - less if less else upper)
+
+    def member(letter: str, index: Term) -> Term:
+        return Term("idx", [index], f"{letter}_{{#}}")
+
+    def deviation(letter: str, index: Term) -> Term:
+        return member(letter, index) - sym(rf"\bar{{{letter}}}")
+
+    for one in ranges:
+        if (bar := rf"\bar{{{one}}}") in names:
+            source = Hypothesis(None, Status.PRESUMED, words=f"{bar} is the mean of the {one}_i")
+            yield Rule(sym(bar), average(one, lambda i, x=one: member(x, i), 0), (source,), is_forward=True)  # type: ignore[misc]
+        for other in ranges:
+            name = f"s_{{{one}}}" if one == other else f"s_{{{one}{other}}}"
+            for less in (1, 0) if name in names else ():
+                body = average(one, lambda i, x=one, y=other: deviation(x, i) * deviation(y, i), less)  # type: ignore[misc]
+                words = f"{name}{'^2' * (one == other)} is a sample moment with the divisor n{' - 1' * less}"
+                source = Hypothesis(None, Status.PRESUMED, words=words)
+                yield Rule(sym(name) ** 2 if one == other else sym(name), body, (source,), is_forward=bool(less))
+
+
+def _undone(node: Term) -> Term | None:
+    inner = node.args[0] if node.op == "apply" and len(node.args) == 1 else node
+    if inner is node or inner.op != "apply" or len(inner.args) != 1:
+        return None
+    short, long = sorted([node.value, inner.value], key=len)
+    return inner.args[0] if long == short.replace(CALLED, "^{-1}" + CALLED) else None
+
+
+def _marginal(node: Term) -> Term | None:
+    """Once the conditional densities are written as joint ones, just one may have the variable."""
+    if not ((node.op in ("integral", "sum") and node.value) or (node.op == "integral" and node.args[2:] == (-OO, OO))):
+        return None
+    body, variable = node.args[:2]
+    body = _marginal(body) or body
+    joints: Counter[tuple[str, frozenset[Term], tuple[Term, ...]]] = Counter()
+    others: list[Term] = []
+    for factor, power in _factors(body, 1):
+        if factor.op == "density":
+            outcome, condition, *indices = factor.args
+            joints[factor.value, frozenset(outcome.args + condition.args), tuple(indices)] += power
+            joints[factor.value, frozenset(condition.args), tuple(indices)] -= power
+        elif variable in factor.walk():
+            return None
+        else:
+            others.append(factor if power > 0 else ONE / factor)
+    moving = [key for key, power in joints.items() if power and any(variable in item.walk() for item in key[1])]
+    if len(moving) != 1 or joints[moving[0]] != 1:
+        return None
+    name, items, own = moving[0]
+    gone = [item for item in items if variable in item.walk()]
+    if len(gone) != 1 or not (gone[0] == variable or (gone[0].op == "eq" and gone[0].args[1] == variable)):
+        return None
+    joints[moving[0]] -= 1
+    joints[name, items - set(gone), own] += 1
+    for (name, items, own), power in joints.items():
+        density = Term("density", [Term("group", sorted(items, key=repr)), Term("group"), *own], name)
+        others += [density if power > 0 else ONE / density] * abs(power) if items else []
+    return Term("mul", others) if len(others) > 1 else others[0] if others else ONE
+
+
+def _factors(term: Term, power: int) -> Iterator[tuple[Term, int]]:
+    if term.op in ("mul", "div"):
+        for place, part in enumerate(term.args):
+            yield from _factors(part, -power if term.op == "div" and place else power)
+    else:
+        yield term, power
+
+
+def _named_density(node: Term, reading: int, step: PageStep) -> Term | None:
+    """`N(x; m, v)`, within the support."""
+    family = family_of(node) if node.op == "apply" else None
+    if family is None or len(node.args) != parameter_count(family) + 1 or node.has("opaque"):
+        return None
+    point, *parameters = node.args
+    matrices = {name for name in names_in(node) if name in step.notation.seem_matrices or r"\mathbf" in name}
+    if family == "Normal" and (matrices or node.has("identity") or any(map(is_capital, names_in(parameters[1])))):
+        return _normal_density(point, parameters, step)
+    record = law_of(readings_of(family, tuple(parameters))[reading])
+    return record.density(point) if record.density and not matrices else None
+
+
+def _normal_density(point: Term, parameters: Sequence[Term], step: PageStep) -> Term:
+    mean, covariance = parameters
+    shapes = [found.shape for name in sorted(names_in(point)) for found in step.notation.declarations(name).values()]
+    powers = (node.args[1] for node in step.relation.walk() if node.op == "pow" and node.args[0].has("pi"))
+    sizes = [
+        *(shape[0] for shape in shapes if shape),
+        *(part for one in powers for part in one.walk() if part.op in ("sym", "idx")),
+    ]
+    spread = Term("mul", [call("transpose", point - mean), covariance ** -num(1), point - mean])
+    constant = (2 * PI) ** sizes[0] * call("det", covariance) if sizes else call("det", 2 * PI * covariance)
+    return call("exp", -(spread / 2)) / call("sqrt", constant)
+
+
+class _OfLaw:
+    """The density, distribution function and moments of a variable whose law the page gives."""
+
+    def __init__(self, subject: Term, record: Law, step: PageStep, anywhere: bool) -> None:
+        self.subject, self.record, self.anywhere = subject, record, anywhere
+        self.random = step.notation.seem_random - {subject.value}
+
+    def change(self, node: Term) -> Term | None:
+        subject, record = self.subject, self.record
+        if node.op == "apply" and len(node.args) == 1 and VARIANT not in node.value:
+            found = re.fullmatch(rf"([fpFQM])_\{{{re.escape(subject.value)}\}}\(\)", node.value)
+            return self._function(found[1], node.args[0]) if found else None
+        if node.op == "density" and len(node.args[0].args) == 1 and not node.args[1].args:
+            return self._probability(node.args[0].args[0])
+        if node.op not in ("E", "Var") or len(node.args) != 1 or self.anywhere:
+            return None
+        body = node.args[0].rewrite(lambda part: (part.op in ("E", "Var") and self.change(part)) or part)
+        members = {part for part in body.walk() if part.op == subject.op and part.value == subject.value}
+        others = {name for name in names_in(body) - {subject.value} if name in self.random or is_capital(name)}
+        if len(members) != 1 or others or body.has("E", "Var", "Cov", "sum", "product", "opaque", "density"):
+            return None
+        (member,) = members
+        if subject.op == "idx" and member != subject and not all(index.op == "sym" for index in subject.args):
+            return None
+        if (
+            any(names_in(index) & names_in(Term("and", record.requires)) for index in subject.args)
+            and member != subject
+        ):
+            return None
+        if node.op == "Var":
+            return record.variance if body == member else None
+        return self._mean(body, member)
+
+    def _mean(self, body: Term, member: Term) -> Term | None:
+        record = self.record
+        order = 1 if body == member else rational(body.args[1]) if body.op == "pow" and body.args[0] == member else None
+        if order in (1, 2, 3, 4) and record.moment and record.has_moment and not record.has_moment(num(order)):  # type: ignore[arg-type]
+            return record.moment(int(order))  # type: ignore[arg-type]
+        if record.density is None:
+            return None
+        point = fresh(f"x{VARIANT}", names_in(body))
+        weighted = body.rewrite(lambda part: point if part == member else part) * record.density(point)
+        return call("sum" if record.discrete else "integral", weighted, point, record.lower, record.upper)
+
+    def _function(self, letter: str, point: Term) -> Term | None:
+        record = self.record
+        formula = {"f": record.density, "p": record.density, "F": record.cdf, "Q": record.quantile, "M": record.mgf}[
+            letter
+        ]
+        if formula is None or (self.anywhere and letter in "QM"):
+            return None
+        widen = record.cdf_anywhere if letter == "F" else record.pdf_anywhere
+        return widen(point, formula(point)) if self.anywhere else formula(point)
+
+    def _probability(self, event: Term) -> Term | None:
+        if len(event.args) != 2 or event.args[0] != self.subject or self.subject.value in names_in(event.args[1]):
+            return None
+        op, point = event.op, event.args[1]
+        if op == "eq":
+            return self._function("f", point) if self.record.discrete else None
+        if op not in ("le", "gt") and (self.record.discrete or op not in ("lt", "ge")):
+            return None
+        below = self._function("F", point)
+        return below and (below if op in ("le", "lt") else 1 - below)
