@@ -22,7 +22,7 @@ from symderiv.provers.distributions.finiteness import require_finite
 from symderiv.provers.distributions.integrands import in_outcomes
 from symderiv.provers.distributions.iterated import Iteration, Mean, on_event, tidied
 from symderiv.provers.distributions.model import Model, speaks_of_law
-from symderiv.provers.distributions.sums import with_sums_named, written_out_sums
+from symderiv.provers.distributions.sums import mean_of_product, with_sums_named, written_out_sums
 from symderiv.provers.integrality import is_integer
 from symderiv.provers.prover import Prover
 from symderiv.provers.randomness import moment
@@ -40,7 +40,13 @@ class Given:
 
     def mean(self, term: Term, *, partly: bool = False, is_finite: bool = False) -> Term:
         """With `partly`, the result may be a mean over variables that have no law. Raises `Beyond`."""
-        return self._averaged(term, None, partly, is_finite)
+        try:
+            return self._averaged(term, None, partly, is_finite)
+        except Beyond:
+            model = Model.of(self.prover)
+            if self.after_bar or (value := mean_of_product(in_outcomes(term, model), model)) is None:
+                raise
+            return model.prover.rewrote("by independence", call("E", term), value)
 
     def density(self, term: Term, point: Term) -> Term:
         """Of the continuous part of the term's law, at a point that is not random."""

@@ -77,16 +77,22 @@ def why_no_value(relation: Term, prover: Prover) -> str | None:
             return f"{node} has a condition of probability 0"
         if cause := next(filter(None, (_lacks_value(term, node, model) for term in terms)), None):
             return cause
-        sizes = [node.with_args([call("abs", terms[0]), *node.args[1:]])] if node.op == "E" else []
+        if prover.defined(node):
+            continue
+        sizes = [call("E", _size(term), *node.args[len(terms) :]) for term in terms if node.op != "P"]
         for own in (node, *sizes):
             try:
-                if reduced_average(unfolded(own), prover, or_integral=True) is not None:
+                if reduced_average(unfolded(own), prover, or_integral=True) is not None and own == node:
                     break
             except Infinite:
                 return f"{node} is not finite"
             except Beyond:
                 continue
     return None
+
+
+def _size(term: Term) -> Term:
+    return term.with_args(map(_size, term.args)) if term.op in ("mul", "div") else call("abs", term)
 
 
 def _lacks_value(term: Term, node: Term, model: Model) -> str | None:

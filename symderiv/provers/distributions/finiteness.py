@@ -180,7 +180,9 @@ class _Gauge:
 
     def _power(self, base: Term, exponent: Term) -> Bound:
         if self._moves(exponent):
-            return self._exponential(exponent * call("log", base))
+            if not self._scope(base).quickly(call("ne", base, 0)):
+                raise Beyond
+            return self._exponential(exponent * call("log", call("abs", base)))
         scope = self._scope(exponent)
         rising = [_raised(m, exponent) for m in self._above(base)] if scope.quickly(call("ge", exponent, 0)) else None
         if rising is None and scope.quickly(call("le", exponent, 0)):

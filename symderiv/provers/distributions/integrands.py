@@ -13,7 +13,7 @@ from symderiv.provers.calculus.cases import Beyond
 from symderiv.provers.distributions.model import Model, speaks_of_law
 from symderiv.provers.prover import Prover
 from symderiv.provers.randomness import has_random_index
-from symderiv.provers.scopes import neighbourhood
+from symderiv.provers.scopes import neighbourhood, within_range
 
 
 def in_outcomes(term: Term, model: Model) -> Term:
@@ -49,13 +49,20 @@ def _moments_taken(term: Term, model: Model) -> Term:
 
 
 def _with_densities(term: Term, scope: Prover) -> Term:
-    """Formulas for the densities that no binder encloses, and sums for their logarithms."""
+    """Formulas for the densities outside integrals and limits, and sums for their logarithms."""
     if term.op == "diff":
         return term.with_args([_with_densities(term.args[0], neighbourhood(scope, term.args[1].value)), term.args[1]])
+    if term.op in SERIES and term.has(*OF_LAW):
+        body, index, inner = within_range(term, scope)
+        return term.with_args([_with_densities(body, inner), index, *term.args[2:]])
     if term.variables or not term.has(*OF_LAW):
         return term
     if term.op in OF_LAW:
         return scope.reduce(term)
+    if term.op == "log" and term.args[0].op == "product":
+        logarithms = Term("sum", [call("log", term.args[0].args[0]), *term.args[0].args[1:]])
+        if scope.defined(logarithms):
+            return _with_densities(logarithms, scope)
     node = term.with_args(_with_densities(arg, scope) for arg in term.args)
     return _logarithm(node.args[0], scope) if node.op == "log" and scope.defined(node.args[0]) else node
 

@@ -29,6 +29,7 @@ from symderiv.provers.moments.premises import iid_families, independent_family, 
 from symderiv.provers.outcomes import almost_surely
 from symderiv.provers.prover import Prover
 from symderiv.provers.randomness import DECLARATIONS, moment, speaks_of_chance, variables
+from symderiv.provers.scopes import in_basic_functions
 
 
 @dataclass(frozen=True)
@@ -47,7 +48,7 @@ class Network:
     def prover(self, root: Prover) -> Prover:
         """It knows the laws and the facts on outcomes, but no given about a moment, since those are to be checked."""
         kept = [g for g in self.givens if g.has(*DECLARATIONS) or not speaks_of_law(g)]
-        return root.afresh(almost_surely(with_supports(Context(self.variables, (*kept, MARKOV)))))
+        return in_basic_functions(root.afresh(almost_surely(with_supports(Context(self.variables, (*kept, MARKOV))))))
 
     def demands(self, root: Prover) -> list[Term] | None:
         """What the givens ask of the parameters alone; None if the network cannot be shown to meet the rest."""

@@ -9,7 +9,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from symderiv.algebra.arithmetic import folded, minus, plus, times
-from symderiv.algebra.linear_form import constant
+from symderiv.algebra.linear_form import constant, multiplicands
 from symderiv.algebra.substitution import substitute
 from symderiv.algebra.term import ONE, ZERO, Term, call, infinity, num, sym
 from symderiv.evaluation import NoValue, truth_at
@@ -114,8 +114,12 @@ class Average:
             line = Products(self.x, piece.prover, piece.inside)
             products = line.split(body)
             values = [self._by_record(product, line, piece, alone=len(products) == 1) for product in products]
-        except NoNormalForm:
-            raise Beyond from None
+        except (Beyond, NoNormalForm) as failure:
+            if isinstance(failure, Infinite):
+                raise
+            if not self.or_integral:
+                raise Beyond from None
+            return self._by_calculus(body, piece)
         rest = [product.term for product, value in zip(products, values, strict=True) if value is None]
         if len(rest) == len(products) or (rest and self.record.standard and self.named.value != "Normal"):
             return self._by_calculus(body, piece) if rest else ZERO
@@ -231,6 +235,10 @@ class Average:
         if not self.or_integral:
             raise Beyond
         checks = (check for toolkit in prover.methods.toolkits for check in toolkit.divergence)
-        if piece.is_certain and not whole.free and any(check(whole, prover) for check in checks):
+        factors = multiplicands(body)
+        own = whole.with_args([times(*filter(piece.moves, factors)) * record.density(x), *whole.args[1:]])
+        weight = times(*(factor for factor in factors if not piece.moves(factor)))
+        is_plain = piece.is_certain and not own.free and prover.quickly(call("ne", weight, 0))
+        if is_plain and any(check(own, prover) for check in checks):
             raise Infinite
         return whole

@@ -3,9 +3,12 @@
 from contextlib import suppress
 from functools import partial
 
-from symderiv.algebra.operators import CALCULUS, LOGICAL, OF_LAW, SERIES, STATISTICAL
+from symderiv.algebra.operators import CALCULUS, LOGICAL, MOMENTS, OF_LAW, SERIES, STATISTICAL
+from symderiv.algebra.substitution import replaced, substitute
 from symderiv.algebra.term import Term, call, infinity
 from symderiv.functions import unfolded
+from symderiv.functions.derivative import derivative, smoothness
+from symderiv.laws import law_of
 from symderiv.provers.calculus.cases import Beyond
 from symderiv.provers.distributions import formulas
 from symderiv.provers.distributions.conditional import Given
@@ -18,53 +21,44 @@ from symderiv.provers.identities.ratio import NoNormalForm
 from symderiv.provers.integrality import is_integer
 from symderiv.provers.outcomes import lasting_givens, of_constants
 from symderiv.provers.prover import Prover
-from symderiv.provers.randomness import AVERAGES, DECLARATIONS, parts_of, speaks_of_chance
-from symderiv.provers.scopes import apart, between, cases, neighbourhood, within_range
+from symderiv.provers.randomness import AVERAGES, DECLARATIONS, as_moment, parts_of, speaks_of_chance
+from symderiv.provers.scopes import apart, between, cases, in_basic_functions, neighbourhood, unused, within_range
 
-_POLYNOMIAL = {
-    "num",
-    "sym",
-    "idx",
-    "add",
-    "neg",
-    "mul",
-    "div",
-    "pow",
-    "exp",
-    "sum",
-    "named",
-    "condition",
-    "E",
-    "Var",
-    "Cov",
-}
+_POLYNOMIAL = MOMENTS | set("num sym idx add neg mul div pow exp sum named condition".split())
 
 
 def reduced_average(node: Term, prover: Prover, *, or_integral: bool = False) -> Term | None:
-    """A mean, variance, covariance or probability."""
+    """A mean, variance, covariance or probability. With `or_integral` it raises `Beyond` where it fails."""
     if node.op not in AVERAGES or parts_of(node)[1] == "projection":
         return None
     if not has_laws(prover.context, normal=not _is_for_moment_algebra(node)):
         return None
-    model, (terms, _, after_bar) = Model.of(prover), parts_of(node)
+    model = Model.of(in_basic_functions(prover))
     if not any(map(model.statements, _members(model.written_out(node), model))):
         return None
-    given = Given(model.prover, after_bar, or_integral)
+    given = Given(model.prover, parts_of(node)[2], or_integral)
     try:
-        if node.op in ("E", "P"):
-            value = given.mean(terms[0] if node.op == "E" else call("indicator", terms[0]), partly=True)
-        else:
-            value = _covariance(node, given)
-    except NoNormalForm:
-        return None
-    except Beyond:
-        if or_integral:
+        value = given.mean(as_moment(node).args[0], partly=True) if node.op in ("E", "P") else _covariance(node, given)
+    except (Beyond, NoNormalForm) as failure:
+        if or_integral and isinstance(failure, Beyond):
             raise
-        return None
-    if value.has(*AVERAGES):
-        return value if model.prover.defined(value) else None
+        value = _differentiated(node, model)
+    if value is None or value.has(*AVERAGES):
+        return value if value and model.prover.defined(value) else None
     scope = model.almost_everywhere(value)
     return tidied(value, scope) if scope.defined(value) else None
+
+
+def _differentiated(node: Term, model: Model) -> Term | None:
+    """The same moment with its densities and derivatives written out, for the algebra of moments to go on with."""
+    terms = parts_of(node)[0]
+    with suppress(Beyond):
+        if any(term.has("diff", "law") for term in terms):
+            plain = [in_outcomes(term, model) for term in terms]
+            if not any(term.has("diff", "law") for term in plain):
+                moment = node.with_args([*plain, *node.args[len(terms) :]])
+                return model.prover.rewrote("differentiation" if node.has("diff") else "the density", node, moment)
+    return None
 
 
 def _is_for_moment_algebra(node: Term) -> bool:
@@ -97,7 +91,9 @@ def reduced_of_term(node: Term, prover: Prover) -> Term | None:
     if (named := named_law(model.written_out(subject), model)) is not None:
         value = node.with_args([named, point])
         return prover.rewrote(f"{subject} ~ {named}", node, value) if prover.defined(value) else None
-    if node.op == "quantile" or speaks_of_chance(point, prover.context) or not prover.defined(point):
+    if node.op == "quantile":
+        return _quantile_of_increasing(node, model)
+    if speaks_of_chance(point, prover.context) or not prover.defined(point):
         return None
     with suppress(Beyond, NoNormalForm):
         if node.op == "cdf":
@@ -106,6 +102,26 @@ def reduced_of_term(node: Term, prover: Prover) -> Term | None:
             return reduced_average(call("P", call("eq", subject, point)), prover)
         value, scope = Given(model.prover).density(subject, point), model.scope()
         return prover.rewrote("change of variables", node, tidied(value, scope)) if scope.defined(value) else None
+    return None
+
+
+def _quantile_of_increasing(node: Term, model: Model) -> Term | None:
+    """A smooth map that rises throughout the support of a continuous law carries its quantiles along."""
+    subject, chance = model.written_out(node.args[0]), node.args[1]
+    members = model.variables(subject)
+    named = named_law(members[0], model) if len(members) == 1 and not speaks_of_law(subject) else None
+    if named is None or law_of(named).discrete or speaks_of_chance(chance, model.context):
+        return None
+    x = unused("x", model.prover, subject)
+    formula, record = replaced(subject, {members[0]: x}), law_of(named)
+    inside, slope = between(model.scope(), x, record.lower, record.upper, strict=True), derivative(formula, x.value)
+    if slope is None or not (inside.defined(formula) and all(map(inside.quickly, smoothness(formula, x.value)))):
+        return None
+    for sign, own in (("gt", chance), ("lt", 1 - chance)):
+        if inside.quickly(call(sign, slope, 0)) and all(map(inside.quickly, (call("gt", own, 0), call("lt", own, 1)))):
+            return model.prover.rewrote(
+                "a monotone map", node, substitute(formula, {x.value: call("quantile", named, own)})
+            )
     return None
 
 

@@ -23,8 +23,9 @@ from symderiv.provers.distributions.formulas import is_law
 from symderiv.provers.distributions.integrands import in_outcomes
 from symderiv.provers.distributions.model import Model, has_laws, speaks_of_law
 from symderiv.provers.distributions.reducers import closed
-from symderiv.provers.distributions.sums import named_law
+from symderiv.provers.distributions.sums import named_law, with_sums_named
 from symderiv.provers.identities.ratio import NoNormalForm
+from symderiv.provers.identities.writing import size
 from symderiv.provers.proof import proof
 from symderiv.provers.prover import Prover
 from symderiv.provers.randomness import events_of, moment, parts_of
@@ -59,6 +60,8 @@ def states_a_law(node: Term, prover: Prover) -> bool | None:
     with suppress(Beyond):
         terms = [in_outcomes(term, model) for term in (node.args[0], node.args[1], *events, *known)]
         terms[1] = closed(terms[1], prover)
+        if terms[0].has("sum") and not model.almost_everywhere(terms[0]).defined(terms[0]):
+            terms = with_sums_named(terms, model, plain_sums=False)
         scope = model.almost_everywhere(*terms)
         if not all(map(scope.defined, terms[2:])):
             return None
@@ -98,7 +101,8 @@ def by_conditional_law(relation: Term, prover: Prover) -> Step | None:
         return None
     model, (terms, _, known) = Model.of(prover), parts_of(relation)
     t = unused("t", prover, relation)
-    for subject, other in (terms, terms[::-1]) if len(terms) == 2 and not events_of(relation) else ():
+    plainest = sorted(terms, key=size)
+    for other, subject in (plainest, plainest[::-1]) if len(terms) == 2 and not events_of(relation) else ():
         inner = model.prover.under(declare=[Variable(t.value)])
         for way in (
             _Way("generating functions", t, (), call("exp", t * subject), ZERO),

@@ -8,15 +8,16 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from symderiv.algebra.arithmetic import plus, power, rational
+from symderiv.algebra.arithmetic import plus, power, rational, times
+from symderiv.algebra.linear_form import multiplicands
 from symderiv.algebra.operators import STATISTICAL
 from symderiv.algebra.substitution import replaced, substitute
 from symderiv.algebra.term import TRUE, ZERO, Term, call, is_series, num, sym
 from symderiv.laws import AUTHORED, law, law_of, parameter_names
-from symderiv.provers.distributions.model import DRAWN, MARKOV, Model, Statement
+from symderiv.provers.distributions.model import DRAWN, MARKOV, Model, Statement, speaks_of_law
 from symderiv.provers.identities import simplified
 from symderiv.provers.prover import Prover
-from symderiv.provers.scopes import within_range
+from symderiv.provers.scopes import apart, within_range
 
 _LONGEST_WRITTEN_OUT = 12
 _WORK_FOR_A_GUESS = 250
@@ -118,15 +119,7 @@ def _of_range(node: Term, model: Model) -> Term | None:
         return None
     body, index, inner = within_range(node, model.prover)
     row = Model.of(inner)
-    members = row.variables(body)
-    if any(member.args != (index,) for member in members):
-        return None
-    if MARKOV in model.context.givens:
-        if any(ancestor.args != (index,) for ancestor in row.ancestors(*members)):
-            return None
-    elif not row.premises.in_one_sample(members):
-        return None
-    named = _additive(body, row)
+    named = _additive(body, row) if _has_separate_rows(body, index, row) else None
     if named is None:
         return None
     parameters = []
@@ -137,6 +130,31 @@ def _of_range(node: Term, model: Model) -> Term | None:
             return None
         parameters.append(simplified(parameter, model.scope()))
     return named.with_args(parameters)
+
+
+def _has_separate_rows(body: Term, index: Term, row: Model) -> bool:
+    """Are the values of the body at different indices independent?"""
+    members = row.variables(body)
+    if MARKOV in row.context.givens:
+        return all(ancestor.args == (index,) for ancestor in row.ancestors(*members))
+    return all(member.args == (index,) for member in members) and row.premises.in_one_sample(members)
+
+
+def mean_of_product(body: Term, model: Model) -> Term | None:
+    """The mean of a product over independent rows, or of the exponential of a multiple of such a sum."""
+    ranges = [part for part in multiplicands(body.args[0]) if model.variables(part)] if body.op == "exp" else []
+    if len(ranges) == 1 and ranges[0].op == "sum":
+        tilt = times(*(part for part in multiplicands(body.args[0]) if part != ranges[0]))
+        summand, index, lower, upper = apart(ranges[0], model.prover).args
+        body = (
+            call("product", call("exp", tilt * summand), index, lower, upper) if index.value not in tilt.free else body
+        )
+    if body.op != "product" or is_series(body) or model.variables(*body.args[2:]):
+        return None
+    factor, index, inner = within_range(body, model.prover)
+    if not _has_separate_rows(factor, index, Model.of(inner)) or speaks_of_law(mean := inner.reduce(call("E", factor))):
+        return None
+    return model.scope().reduce(call("product", mean, index, *body.args[2:]))
 
 
 def _of_summands(node: Term, model: Model) -> tuple[Term, Term] | None:

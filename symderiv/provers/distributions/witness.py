@@ -39,6 +39,7 @@ _NOWHERE = Term("or")
 _OF_LAWS = ("distributed", "pdf", "cdf", "quantile", "P", "indicator")
 _MOST_FAILURES = 6
 _MOST_POINTS = 4
+_WORK_AT_A_POINT = 900
 _FEWEST_TESTS = 5
 
 
@@ -188,7 +189,7 @@ class _Trial:
             islice(self.points(), 3 * _MOST_POINTS), key=lambda p: sum(len(str(v)) if v != ZERO else 3 for _, v in p)
         )
         for point in dict.fromkeys([*aimed, *plain[:_MOST_POINTS]]):
-            with self.root.budget.at_most(500):
+            with self.root.budget.at_most(_WORK_AT_A_POINT):
                 if (network := self.at(point)) is not None and (found := _at_point(network, self.root)):
                     return self._explained(found, network, "")
         return None

@@ -43,17 +43,28 @@ def read_term(text: str, declared: Mapping[str, Variable]) -> Term:
     return term
 
 
+def pointed_at(part: Term, problem: str, text: str, declared: Mapping[str, Variable]) -> InputError | None:
+    """An error that shows where the text has this part, if it has it."""
+    builder, tree = _Builder(text, declared), parse(text)
+    builder.build(tree)
+    nodes = tree.iter_subtrees_topdown() if isinstance(tree, Tree) else ()
+    found = [node for node in nodes if id(node) in builder.built and part in builder.built[id(node)].walk()]
+    return (
+        located(text, _start(min(found, key=lambda node: node.meta.end_pos - _start(node))), problem) if found else None
+    )
+
+
 class _Builder:
     def __init__(self, text: str, declared: Mapping[str, Variable]) -> None:
         self.text, self.declared = text, declared
-        self._built: dict[int, Term] = {}
+        self.built: dict[int, Term] = {}
 
     def build(self, node: Any) -> Term:
         if isinstance(node, Token):
             return self._number(node) if node.type == "NUMBER" else _CONSTANTS.get(node) or sym(str(node))
-        if id(node) not in self._built:
-            self._built[id(node)] = getattr(self, f"_{node.data}")(*node.children)
-        return self._built[id(node)]
+        if id(node) not in self.built:
+            self.built[id(node)] = getattr(self, f"_{node.data}")(*node.children)
+        return self.built[id(node)]
 
     def _error(self, node: Any, problem: str) -> InputError:
         return located(self.text, _start(node), problem)

@@ -5,10 +5,11 @@ from typing import Any
 
 from symderiv.algebra.context import Context, Variable
 from symderiv.algebra.operators import LOGICAL
+from symderiv.algebra.shapes import ShapeError
 from symderiv.algebra.term import Term
 from symderiv.errors import InputError
 from symderiv.readers.resolution import completed, quantified, with_constants, with_orders, with_plain_limits
-from symderiv.readers.text.builder import read_term
+from symderiv.readers.text.builder import pointed_at, read_term
 from symderiv.readers.text.declarations import read_declarations
 
 
@@ -42,7 +43,8 @@ def read_example(example: Any, context: Context) -> Term | None:
 def _read(source: Any, symbols: Mapping[str, str] | None, given: Any, *, rounded: bool) -> tuple[Term, Context]:
     declared, givens = read_declarations({} if symbols is None else symbols)
     term = with_orders(_term(source, declared, givens, rounded))
-    for item in given if isinstance(given, Iterable) and not isinstance(given, str) else filter(None, [given]):
+    items = list(given if isinstance(given, Iterable) and not isinstance(given, str) else filter(None, [given]))
+    for item in items:
         try:
             relation = _term(item, declared, givens, rounded)
             if relation.op not in LOGICAL or relation.has("O", "o"):
@@ -51,7 +53,13 @@ def _read(source: Any, symbols: Mapping[str, str] | None, given: Any, *, rounded
             raise InputError(f"in the given {str(item)[:60]!r}: {error}") from None
         givens.append(relation)
     term, *givens = with_constants([term, *givens], declared.keys(), numbers=term.op in LOGICAL)
-    return term, completed(term, Context(tuple(declared.values()), tuple(givens)))
+    try:
+        return term, completed(term, Context(tuple(declared.values()), tuple(givens)))
+    except ShapeError as error:
+        places = (
+            pointed_at(error.node, str(error), text, declared) for text in (source, *items) if isinstance(text, str)
+        )
+        raise next(filter(None, places), error) from None
 
 
 def _term(source: Any, declared: dict[str, Variable], givens: list[Term], rounded: bool) -> Term:
