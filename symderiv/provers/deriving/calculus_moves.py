@@ -55,10 +55,15 @@ def against_density(node: Term, prover: Prover) -> Move | None:
     is_power = variable in (body, body.args[0] if body.op == "pow" else None)
     if condition or body.has(*NONLOCAL) or variable.op != "sym" or is_power or has_matrices(stated, prover.context):
         return None
-    record, point = law_of(law), fresh(variable.value.lower(), prover.context.names | names_in(node))
+    return Move(integrated(body, stated, prover), "the definition of expectation", (given,))
+
+
+def integrated(body: Term, distributed: Term, prover: Prover) -> Term:
+    """The sum or integral of the body against the density of a variable."""
+    variable, law = distributed.args[:2]
+    record, point = law_of(law), fresh(variable.value.lower(), prover.context.names | names_in(body))
     weighted = times(substitute(body, {variable.value: point}), call("pdf", law, point))
-    total = call("sum" if record.discrete else "integral", weighted, point, record.lower, record.upper)
-    return Move(total, "the definition of expectation", (given,))
+    return call("sum" if record.discrete else "integral", weighted, point, record.lower, record.upper)
 
 
 def constants_out(node: Term, prover: Prover) -> Move | None:

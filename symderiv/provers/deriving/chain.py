@@ -30,12 +30,16 @@ def worked(equation: Term, prover: Prover, most: int, is_meant: Callable[[Term],
     up = descent(right, _end(down, left), prover)
     if down and not up and not _is_new(right, down[-1].right):
         down[-1] = replace(down[-1], right=right)
+    while (down or up) and _end(down, left) != _end(up, right):
+        if _holds(_end(down, left), _end(up, right), prover, 3 * _WORK):
+            break
+        (down or up).pop()
     end, start = _end(down, left), _end(up, right)
     middle = [] if end == start else [Line(end, start, reason_for(end) if end.has(*CALCULUS) else ALGEBRA)]
     if not down and not up:
         middle = _through_a_fraction(left, right, prover) or [Line(left, right, reason_for(left))]
     lines = _at_most([*down, *middle, *(replace(line, left=line.right, right=line.left) for line in up[::-1])], most)
-    if (end == start or _holds(end, start, prover)) and all(is_meant(call("eq", x.left, x.right)) for x in lines):
+    if all(is_meant(call("eq", line.left, line.right)) for line in lines):
         return lines
     return (Line(left, right, reason_for(left)),)
 
@@ -85,6 +89,8 @@ def _moves(term: Term, prover: Prover, *, first: bool) -> Iterator[Move]:
         probability.given_an_event,
         probability.independence,
         probability.standardising,
+        probability.comparison,
+        probability.over_cases,
         evaluating.stated,
         *([probability.definition_of_variance] if first else []),
         calculus.against_density,
@@ -93,6 +99,7 @@ def _moves(term: Term, prover: Prover, *, first: bool) -> Iterator[Move]:
         calculus.constants_out,
         calculus.limit_of_power,
         calculus.lhopital,
+        *([evaluating.as_proved] if first else []),
         evaluating.innermost,
         calculus.without_constants,
         evaluating.evaluated,
@@ -116,8 +123,8 @@ def _through_a_fraction(left: Term, right: Term, prover: Prover) -> list[Line]:
     return []
 
 
-def _holds(left: Term, right: Term, prover: Prover) -> bool:
-    return prover.attempt(proof, call("eq", left, right), prover, _WORK) is not None
+def _holds(left: Term, right: Term, prover: Prover, work: int = _WORK) -> bool:
+    return prover.attempt(proof, call("eq", left, right), prover, work) is not None
 
 
 def _at_most(lines: list[Line], most: int) -> tuple[Line, ...]:

@@ -12,6 +12,7 @@ from symderiv.provers.deriving.names import in_names
 from symderiv.provers.deriving.probability_moves import stating
 from symderiv.provers.deriving.textbook import length, shortened, textbook_forms
 from symderiv.provers.prover import Prover
+from symderiv.provers.scopes import names_in
 
 ALGEBRA = "algebra"
 _REASONS = {
@@ -55,6 +56,20 @@ def of_conditional_law(node: Term, prover: Prover) -> Move | None:
     """A moment of a variable, given just what its law is stated in."""
     laws = (body for _, body in statements(prover.context, "distributed") if len(body.args) > 2)
     return evaluated(node, prover) if node.op in MOMENTS and any(law.args[::2] == node.args for law in laws) else None
+
+
+def as_proved(node: Term, prover: Prover) -> Move | None:
+    """The first step that the prover itself took with this part, if it is not the last."""
+    if node.op not in STATISTICAL and node.op not in MATRIX_OPERATIONS:
+        return None
+    with prover.recording() as record:
+        value = prover.reduce(node)
+    for step in (step for rewrite in record.rewrites for step in rewrite.walk() if step.conclusion.op == "eq"):
+        old, new = step.conclusion.args
+        is_readable = all(name.isidentifier() for name in names_in(new)) and new.free <= prover.context.names
+        if old == node and new not in (node, value) and step.rule and "closed form" not in step.rule and is_readable:
+            return Move(new, step.rule.removeprefix("by "))
+    return None
 
 
 def stated(node: Term, prover: Prover) -> Move | None:

@@ -8,6 +8,7 @@ from symderiv.algebra.operators import LOGICAL, MOMENTS, RELATIONS, operator
 from symderiv.algebra.shapes import has_matrices
 from symderiv.algebra.substitution import substitute
 from symderiv.algebra.term import ONE, Term, call, fresh
+from symderiv.provers.deriving.calculus_moves import integrated
 from symderiv.provers.deriving.move import Move, about, is_random, linear_parts, statements
 from symderiv.provers.deriving.textbook import shortened
 from symderiv.provers.prover import Prover
@@ -52,6 +53,41 @@ def iterated(node: Term, prover: Prover) -> Move | None:
     return Move(call("E", inner) + call(node.op, *means), f"the law of total {law}")
 
 
+def over_cases(node: Term, prover: Prover) -> Move | None:
+    """Split by a variable with two values, on which a given conditions."""
+    if node.op not in ("E", "P") or len(node.args) > 1 or not _is_open(node, prover):
+        return None
+    events = (
+        event
+        for given in prover.context.givens
+        for part in given.walk()
+        if part.op == "condition"
+        for event in part.args
+    )
+    for variable in dict.fromkeys(event.args[0] for event in events if event.op == "eq" and event.args[0].op == "sym"):
+        values = prover.context[variable.value].domain.values or ()
+        if len(values) == 2 and variable.value not in node.free:
+            cases = [call("eq", variable, value) for value in values[::-1]]
+            parts = (call(node.op, node.args[0], call("condition", case)) * call("P", case) for case in cases)
+            return Move(plus(*parts), "the law of total probability" if node.op == "P" else "iterated expectation")
+    return None
+
+
+def comparison(node: Term, prover: Prover) -> Move | None:
+    """The probability that a variable with a law lies below, or above, something independent of it."""
+    if node.op != "P" or len(node.args) > 1 or node.args[0].op not in ("lt", "le", "gt", "ge"):
+        return None
+    variable, bound = node.args[0].args
+    for given, body in about([variable.value], prover.context, "distributed"):
+        if len(body.args) == 2:
+            below = call("cdf", body.args[1], bound)
+            chance = below if node.args[0].op[0] == "l" else 1 - below
+            if is_random(bound, prover.context):
+                return Move(call("E", chance), f"conditioning on {bound}", (given,))
+            return Move(chance, "", (given,))
+    return None
+
+
 def conditional_law(node: Term, prover: Prover) -> Move | None:
     """The probability of one value, given just what the variable's law is stated in."""
     event = node.args[0] if node.op == "P" else node
@@ -64,13 +100,19 @@ def conditional_law(node: Term, prover: Prover) -> Move | None:
 def bayes(node: Term, prover: Prover) -> Move | None:
     """A mean given the value of a variable whose own law is conditional."""
     terms, how = _parts(node)
-    events = how[0].args if how and node.op == "E" else ()
-    if len(events) != 1 or events[0].op != "eq":
+    on = how[0].args if how and node.op == "E" else ()
+    if len(on) != 1 or on[0].op not in ("eq", "sym"):
         return None
-    for given, body in about(events[0].args[0].free, prover.context, "distributed"):
-        if len(body.args) > 2 and body.args[2].free & terms[0].free:
-            likelihood = call("pdf", body.args[1], events[0].args[1])
+    observed, value = on[0].args or (on[0], on[0])
+    for given, body in about([observed.value], prover.context, "distributed"):
+        if len(body.args) < 3 or not body.args[2].free & terms[0].free:
+            continue
+        likelihood = call("pdf", body.args[1], value)
+        if on[0].op == "eq":
             return Move(call("E", terms[0] * likelihood) / call("E", likelihood), "Bayes' rule", (given,))
+        for prior, stated in about(body.args[2].free, prover.context, "distributed"):
+            above, below = (integrated(part, stated, prover) for part in (terms[0] * likelihood, likelihood))
+            return Move(above / below, "Bayes' rule", (given, prior))
     return None
 
 
