@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import partial
 
 from symderiv.algebra.arithmetic import over
-from symderiv.algebra.operators import CALCULUS, MATRIX_OPERATIONS, NONLOCAL
+from symderiv.algebra.operators import CALCULUS, MATRIX_OPERATIONS, NONLOCAL, STATISTICAL
 from symderiv.algebra.term import Term, call
 from symderiv.derivation.step import MOST_LINES, Line
 from symderiv.provers.deriving import calculus_moves as calculus
@@ -63,7 +63,8 @@ def _end(lines: list[Line], start: Term) -> Term:
 
 def _is_new(term: Term, before: Term) -> bool:
     """Is it more than a reordering, and short enough to read?"""
-    return length(term)[0] <= _LONGEST and sorted(str(term)) != sorted(str(before))
+    parts = [{node for node in side.walk() if node.op in STATISTICAL} for side in (term, before)]
+    return length(term)[0] <= _LONGEST and (parts[0] != parts[1] or sorted(str(term)) != sorted(str(before)))
 
 
 def _moves(term: Term, prover: Prover, *, first: bool) -> Iterator[Move]:

@@ -7,7 +7,7 @@ from symderiv.algebra.context import Context
 from symderiv.algebra.operators import LOGICAL, MOMENTS, RELATIONS, operator
 from symderiv.algebra.shapes import has_matrices
 from symderiv.algebra.substitution import substitute
-from symderiv.algebra.term import ONE, Term, call, fresh
+from symderiv.algebra.term import ONE, ZERO, Term, call, fresh
 from symderiv.provers.deriving.calculus_moves import integrated
 from symderiv.provers.deriving.move import Move, about, is_random, linear_parts, statements
 from symderiv.provers.deriving.textbook import shortened
@@ -46,11 +46,12 @@ def iterated(node: Term, prover: Prover) -> Move | None:
     if not terms or how or not laws or any(term.has("condition") for term in terms):
         return None
     on = laws[-1].args[2]
-    inner, means = call(node.op, *terms, on), [call("E", term, on) for term in terms]
+    inner, means = call(node.op, *terms, on), [term if term in on.args else call("E", term, on) for term in terms]
     if node.op in ("E", "P"):
         return Move(call("E", inner), "iterated expectation" if node.op == "E" else "the law of total probability")
     law = "variance" if node.op == "Var" else "covariance"
-    return Move(call("E", inner) + call(node.op, *means), f"the law of total {law}")
+    within = ZERO if {*terms} & {*on.args} else call("E", inner)
+    return Move(within + call(node.op, *means), f"the law of total {law}")
 
 
 def over_cases(node: Term, prover: Prover) -> Move | None:
@@ -121,7 +122,7 @@ def given_an_event(node: Term, prover: Prover) -> Move | None:
     if node.op not in ("E", "P") or not how or any(part.op not in LOGICAL for part in how[0].args):
         return None
     event = how[0].args[0] if len(how[0].args) == 1 else Term("and", how[0].args)
-    if not _is_open(node, prover):
+    if not _is_open(node, prover) or any(how[0] in given.walk() for given in prover.context.givens):
         return None
     if node.op == "P":
         return Move(call("P", call("and", terms[0], event)) / call("P", event), "conditional probability")
