@@ -1,4 +1,4 @@
-"""Verdicts and times of `symderiv.check` beside SymPy's `simplify` route, on the same claims in one run.
+"""Verdicts and times of `symderiv.check` beside `sympy.stats` and `simplify`, on the same claims in one run.
 
     python benchmarks/claims.py [FILE.jsonl ...]
 
@@ -34,19 +34,23 @@ Claim = dict[str, Any]
 
 
 def by_symderiv(claim: Claim) -> str:
-    return str(symderiv.check(claim["claim"], claim["symbols"], claim["given"], timeout=TIMEOUT).verdict)
+    try:
+        return str(symderiv.check(claim["claim"], claim["symbols"], claim["given"], timeout=TIMEOUT).verdict)
+    except symderiv.InputError:  # notation that it does not read
+        return "unknown"
 
 
 def by_sympy(claim: Claim) -> str:
     """As a careful user would: signs on the symbols, limits from within the domain, `doit`, then `simplify`."""
     import sympy
 
-    relation, context = read_claim(claim["claim"], claim["symbols"], claim["given"])
     try:
+        relation, context = read_claim(claim["claim"], claim["symbols"], claim["given"])
         left, right, *rest = (_expression(side, context) for side in relation.args)
         if relation.op == "order":
-            ratio = sympy.limit(sympy.Abs((left - right) / rest[1]), rest[0], 0)
-            return "refuted" if ratio.has(sympy.oo) else "unknown" if ratio.has(sympy.Limit) else "proved"
+            ratio = sympy.limit(sympy.Abs((left - right) / rest[1]), rest[0], rest[2] if rest[2:] else 0)
+            fails = ratio != 0 if relation.value == "o" else ratio.has(sympy.oo)
+            return "unknown" if ratio.has(sympy.Limit) else "refuted" if fails else "proved"
         gap = sympy.simplify(left - right)
         holds = sympy.simplify(sympy.Rel(gap, 0, relation.op))
     except Exception:  # noqa: BLE001 - SymPy gives up in many ways
@@ -56,14 +60,13 @@ def by_sympy(claim: Claim) -> str:
 
 def _expression(term: Term, context: Context) -> Any:
     import sympy
-
-    from symderiv.notation.sympy_writer import to_sympy
+    from sympy_stats import evaluated
 
     def from_inside(body: Any, variable: Any, point: Any, side: Any) -> Any:
         domain = context[variable.name].domain
         return sympy.limit(body, variable, point, "-" if domain.upper is not None and point >= domain.upper else "+")
 
-    expression = to_sympy(term, context).replace(
+    expression = evaluated(term, context).replace(
         lambda node: type(node).__name__ in ("Phi", "phi", "Phi_inv"), lambda node: node.rewrite(sympy.erf)
     )
     return expression.replace(sympy.Limit, from_inside).doit()
