@@ -57,7 +57,8 @@ def closed_form(node: Term, prover: Prover) -> Term | None:
     return prover.remembered(("matrix calculus", node), found)
 
 
-def normal_density(point: Term, mean: Term, variance: Term, shapes: Products) -> Term:
+def normal_density(law: Term, point: Term, shapes: Products) -> Term:
+    mean, variance = law.args
     gap = shapes.minus(point, mean)
     distance = shapes.times(shapes.transposed(gap), shapes.inverse(variance), gap)
     return call("exp", -(distance / 2)) / call("sqrt", (2 * Term("pi")) ** shapes.of(point)[0] * call("det", variance))
@@ -71,7 +72,7 @@ def _density(node: Term, prover: Prover) -> Term:
         _require(prover.defined(subject.args[1]) and prover.proves(call("distributed", node.args[0], subject)))
     _require(subject.value == "Normal" and all(map(prover.defined, (point, *subject.args))))
     _require(prover.proves(call("positive_definite", subject.args[1])))
-    return without_calculus(normal_density(point, *subject.args, shapes), prover)
+    return without_calculus(normal_density(subject, point, shapes), prover)
 
 
 def _derivative(node: Term, prover: Prover) -> Term:

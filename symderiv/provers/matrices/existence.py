@@ -9,7 +9,7 @@ from contextlib import suppress
 from symderiv.algebra.arithmetic import rational
 from symderiv.algebra.operators import MOMENTS, operator
 from symderiv.algebra.shapes import SCALAR, has_matrices
-from symderiv.algebra.term import Term, call
+from symderiv.algebra.term import Term, call, num
 from symderiv.errors import InputError
 from symderiv.laws import law_of
 from symderiv.provers.integrality import is_integer
@@ -88,18 +88,16 @@ class _Tails:
         return set(term.free & self.context.random_names) if variables(term, self.context) else set()
 
     def _is_light(self, name: str, order: int, depth: int) -> bool:
-        for given in self.laws:
-            if not any(self._is_part(name, subject) for subject in _subjects(given)):
-                continue
-            if given.op == "normal":
-                return True
-            law = given.args[1]
-            if law.value == "Normal":
-                return all(self.has_moment(parameter, order, depth - 1) for parameter in law.args)
-            return not variables(law, self.context) and all(
-                map(self.prover.proves, law_of(law).has_moment(call("add", order, 0)))
-            )
-        return False
+        laws = [given for given in self.laws if any(self._is_part(name, subject) for subject in _subjects(given))]
+        return bool(laws) and all(own.op == "normal" or self._allows(own.args[1], order, depth) for own in laws)
+
+    def _allows(self, law: Term, order: int, depth: int) -> bool:
+        if law.value == "Normal":
+            return all(self.has_moment(parameter, order, depth - 1) for parameter in law.args)
+        conditions = law_of(law).has_moment
+        if conditions is None or variables(law, self.context):
+            return False
+        return all(map(self.prover.proves, conditions(num(order))))
 
     def _is_plainly_normal(self, given: Term) -> bool:
         return given.op == "normal" or (given.args[1].value == "Normal" and not variables(given.args[1], self.context))
@@ -109,7 +107,7 @@ class _Tails:
         random = [arg for arg in subject.args if variables(arg, self.context)]
         if subject.op in ("matrix", "row") or (subject.op == "add" and len(random) == 1):
             return any(self._is_part(name, arg) for arg in random)
-        return subject.op in ("sym", "idx") and subject.value == name and not subject.has("unit")
+        return subject.op in ("sym", "idx") and subject.value == name
 
     def _degree(self, term: Term) -> int | None:
         """As a polynomial in the variables whose tails are settled."""

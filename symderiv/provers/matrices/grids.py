@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable
 from fractions import Fraction
 from functools import cache
 from itertools import combinations
+from typing import TypeAlias
 
 from flint import fmpq, fmpq_mat
 
@@ -16,7 +17,7 @@ from symderiv.algebra.term import Term, call, num
 from symderiv.evaluation import NoValue
 from symderiv.provers.matrices.products import Products, Unhandled, is_zero
 
-Entry = fmpq | Term
+Entry: TypeAlias = fmpq | Term
 Grid = list[list[Entry]]
 
 NOUGHT, UNITY = fmpq(0), fmpq(1)

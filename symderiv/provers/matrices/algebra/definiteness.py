@@ -244,7 +244,8 @@ class Definiteness:
         """If C exceeds U^T P U, then P - P U C^-1 U^T P and P^-1 - U C^-1 U^T are semidefinite."""
         alphabet = self.alphabet
         size, matrix = alphabet.letters[place].shape[0], alphabet.tidy(matrix)
-        parts = [(known, (), size) for known in self.semidefinite_matrices(size, complements=False)]
+        parts: list[tuple[Polynomial, Word, Term]] = []
+        parts += [(known, (), size) for known in self.semidefinite_matrices(size, complements=False)]
         parts += [({q: weight}, u, n) for word, weight in matrix.items() for _, q, u, n in self._mirrored(word, size)]
         for part, end, inner in parts:
             outer = alphabet.alone(end)

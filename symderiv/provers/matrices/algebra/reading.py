@@ -202,10 +202,10 @@ class Reader:
         if op == "pow" and alphabet.shows("ge", exponent := self.scalar(args[1])):
             return powers.power(alphabet, self.read(args[0]), shape[0], exponent)
         if op == "sum" and not any(bound.has("oo") for bound in args[2:]):
-            base, first, length = args[0].args[:1], self.scalar(args[2]), self.scalar(args[3] - args[2] + 1)
-            is_geometric = args[0] == Term("pow", (*base, args[1])) and args[1].value not in base[0].free
+            bases, first, length = args[0].args[:1], self.scalar(args[2]), self.scalar(args[3] - args[2] + 1)
+            is_geometric = args[0] == Term("pow", (*bases, args[1])) and args[1].value not in bases[0].free
             if is_geometric and length.integer is None and alphabet.shows("ge", first) and alphabet.shows("gt", length):
-                return powers.geometric_sum(alphabet, node, self.read(base[0]), first, length)
+                return powers.geometric_sum(alphabet, node, self.read(bases[0]), first, length)
             return sums.finite_sum(self.form, node, _read_afresh)
         if op == "Cov" and str(args[0]) > str(args[1]):
             return words.transposed(self.read(self.shapes.transposed(node)))

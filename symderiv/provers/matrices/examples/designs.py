@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import islice, product
+from itertools import combinations, islice, product
 
 from symderiv.algebra.context import Context
 from symderiv.algebra.domain import REAL
@@ -20,7 +20,7 @@ _LARGEST = 4
 
 
 def plan_for(context: Context) -> Plan:
-    laws, independent = {}, set[str]()
+    laws, independent = {}, set[frozenset[str]]()
     for given in context.givens:
         body, bound = unquantified(given)
         head = body.args[0] if body.op == "distributed" and body.args[1].value == "Normal" else ONE
@@ -28,7 +28,8 @@ def plan_for(context: Context) -> Plan:
         if is_whole and sorted(map(str, head.args)) == sorted(bound) and head.value not in body.args[1].free:
             laws[head.value] = Definition(head, body, given)
         if body.op == "independent" and not independent_family(given):
-            independent.update(*(arg.free for arg in body.args if arg.op != "condition"))
+            groups = [arg.free & context.random_names for arg in body.args if arg.op != "condition"]
+            independent.update(frozenset(pair) for both in combinations(groups, 2) for pair in product(*both))
     alike = frozenset().union(*map(iid_families, context.givens))
     samples = alike | {name for given in context.givens if (name := independent_family(given))}
     return Plan(context, definitions_in(almost_surely(context)), laws, frozenset(independent), samples, alike)
@@ -45,9 +46,11 @@ def designs(whole: Term, plan: Plan) -> list[Design]:
     tabled = frozenset(needed | (lawless & conditions))
     unmoved = {name for name, law in plan.laws.items() if not law.value.args[2:]} | plan.samples
 
+    independent = frozenset[str]().union(*plan.independent)
+
     def design(tabled: frozenset[str], varying: frozenset[str], levels: int) -> Design:
-        apart = tuple(sorted((varying & plan.independent) - plan.samples))
-        steady = frozenset(((plan.independent | (random - lawless)) - varying) | unmoved)
+        apart = tuple(sorted((varying & independent) - plan.samples))
+        steady = frozenset(((independent | (random - lawless)) - varying) | unmoved)
         return Design(tabled, apart, steady, levels if varying else 1, bool(varying - {*apart}))
 
     options = [design(tabled, tabled, 2), design(tabled, lawless, 2), design(lawless, lawless, 3)]
@@ -70,6 +73,8 @@ def sizings(whole: Term, context: Context) -> Iterator[dict[str, Term]]:
         for a, b in ((2, 1), (3, 2), (3, 1), (4, 2))
         for first in range(len(sized))
     ]
+    lengths = [name for name in sized if not any(name in count.free for count in counts)]
+    early[2:2] = [tuple(k if name in lengths else 1 for name in sized) for k in (0, -1)]
     for values in dict.fromkeys([*early, *islice(product((3, 2, _LARGEST, 1), repeat=len(sized)), 256)]):
         sizes = dict(zip(sized, map(num, values), strict=True))
         is_allowed = all(size.value in context[name].domain for name, size in sizes.items())

@@ -26,6 +26,7 @@ from symderiv.provers.search.space import Chooser, pick
 from symderiv.provers.search.values import narrowed, unusual, usual
 
 _REDRAWS = 10
+_STEPS_IN_A_UNIT = 32
 _SIGNED = {"positive_definite": Kind.DEFINITE, "positive_semidefinite": Kind.SINGULAR}
 _Place = tuple[Key, int, int]
 
@@ -38,9 +39,12 @@ class Fitter:
         self._work = 0
 
     def law(self, model: Model) -> Law:
-        units, self._work = divmod(self._work + len(model.design.cases), 3)
+        self._charge(_STEPS_IN_A_UNIT // 4 + len(model.design.cases))
+        return Law(model, self.shapes, self._charge)
+
+    def _charge(self, steps: int) -> None:
+        units, self._work = divmod(self._work + steps, _STEPS_IN_A_UNIT)
         self.budget.spend(units)
-        return Law(model, self.shapes)
 
     def fitted(self, design: Design, sizes: dict[str, Term], givens: list[Term]) -> Model | None:
         fixed: dict[Key, Grid] = {Key("value", (sym(name),)): [[exact(size.value)]] for name, size in sizes.items()}
@@ -67,8 +71,8 @@ class Fitter:
         if not self._meets(law, [*context.givens, *ranges]):
             return False
         numbers = [(key.members[0].value, grid[0][0]) for key, grid in law.model.values.items() if key.op == "value"]
-        numbers = [(name, as_term(value)) for name, value in numbers if context[name].sort is not Sort.MATRIX]
-        return all(value.op == "num" and value.value in context[name].domain for name, value in numbers)
+        terms = [(name, as_term(value)) for name, value in numbers if context[name].sort is not Sort.MATRIX]
+        return all(value.op == "num" and value.value in context[name].domain for name, value in terms)
 
     def _meets(self, law: Law, givens: list[Term]) -> bool:
         try:
@@ -108,8 +112,8 @@ class Fitter:
         own = self.kinds.get(name, Kind.GENERAL) if key.op == "value" else Kind.GENERAL
         if own is Kind.SINGULAR and choose(2):
             own = Kind.DEFINITE
-        if kind is None and self.is_wide and own in (Kind.GENERAL, Kind.SYMMETRIC) and not choose(4):
-            own = pick(list(Kind)[2:], choose)
+        if kind is None and self.is_wide and not choose(4):
+            own = pick(list(Kind), choose)
         return drawn(kind if kind and choose(3) else own, rows, columns, choose, scaled=self.is_wide or bool(kind))
 
     def _mended(self, model: Model, given: Term, met: dict[Term, set[Key]], keys: list[Key]) -> Iterator[Model]:
@@ -143,7 +147,9 @@ class Fitter:
             grid = drawn(pick((Kind.DEFINITE, _SIGNED[given.op]), self.choose), size, size, self.choose)
             return Term("match", (given.args[0], Term("matrix", (Term("row", map(as_term, row)) for row in grid))))
         if given.op in RELATIONS and given.op not in ("eq", "ne"):
-            margin = pick((Fraction(1, 2), 1, Fraction(1, 10)), self.choose) * (1 if given.op in ("gt", "ge") else -1)
+            margin = pick((Fraction(1, 2), Fraction(1), Fraction(1, 10)), self.choose) * (
+                1 if given.op in ("gt", "ge") else -1
+            )
             return call("eq", given.args[0], given.args[1] + num(margin))
         return given if given.op in ("eq", "forall", "distributed") else None
 
@@ -179,7 +185,7 @@ class Fitter:
                     entries = zip(*(sum(outcome.of(side), []) for side in equation.args), strict=True)  # noqa: RUF017
                     values = [grids.difference(*pair) for pair in entries]
                 else:
-                    values = gaps(*equation.args, outcome)
+                    values = gaps(equation, outcome)
                 for place, value in enumerate(map(polynomial, values)):
                     found |= {(number, outcome.case, place, names): rational_weight(value, *names) for names in value}
         return found

@@ -55,7 +55,7 @@ class Plan:
     context: Context
     definitions: dict[str, Definition]
     laws: dict[str, Definition]  # a variable that is declared normal is its mean plus a noise; the value is the given
-    independent: frozenset[str]  # named in a declaration of independence
+    independent: frozenset[frozenset[str]]  # pairs that are declared independent
     samples: frozenset[str]  # families whose members are independent
     alike: frozenset[str]  # and those whose members share one law
 

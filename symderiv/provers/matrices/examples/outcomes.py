@@ -5,7 +5,8 @@ A derivative is that of the entries, in a symbol added to one entry of the varia
 
 from __future__ import annotations
 
-from functools import cached_property
+from collections.abc import Callable
+from functools import cache, cached_property
 from itertools import count
 
 from flint import fmpq, fmpq_mat
@@ -58,8 +59,8 @@ def is_semidefinite(grid: Grid, *, strictly: bool = False) -> bool:
 class Law:
     """All the cases of a model, with what has been computed in them."""
 
-    def __init__(self, model: Model, shapes: Products) -> None:
-        self.model, self.plan, self.shapes = model, model.plan, shapes
+    def __init__(self, model: Model, shapes: Products, charge: Callable[[int], None]) -> None:
+        self.model, self.plan, self.shapes, self.charge = model, model.plan, shapes, charge
         self.noises: dict[str, tuple[Term, int]] = {}
         self.read: set[Key] = set()
         self.outcomes = [Outcome(self, case) for case in model.design.cases]
@@ -72,7 +73,9 @@ class Law:
     def is_valid(self) -> bool:
         """Is each case's covariance matrix one?"""
         names = list(self.noises)
-        return all(is_semidefinite([[own.covariance(a, b) for b in names] for a in names]) for own in self.outcomes)
+        return all(
+            is_semidefinite([[own.gaussian.covariance(a, b) for b in names] for a in names]) for own in self.outcomes
+        )
 
 
 class Outcome(Grids):
@@ -82,15 +85,16 @@ class Outcome(Grids):
 
     @cached_property
     def gaussian(self) -> Gaussian:
-        return Gaussian(self.law.noises.__contains__, self.covariance)
+        return Gaussian(self.law.noises.__contains__, cache(self.covariance))
 
     def covariance(self, first: str, second: str) -> fmpq:
         (a, row), (b, column) = sorted(map(self.law.noises.__getitem__, (first, second)), key=lambda own: str(own[0]))
+        self.law.charge(1)
         plan, design = self.law.plan, self.law.model.design
         laws = [plan.laws[member.value].at(member) for member in (a, b) if member.value in plan.laws]
         if a == b and laws:
             return gaussian.rational_weight(polynomial(self._fixed.of(laws[0].args[1].args[1])[row][column]))
-        is_apart = {a.value, b.value} <= plan.independent and a.value != b.value
+        is_apart = frozenset([a.value, b.value]) in plan.independent and a.value != b.value
         is_sampled = a.args != b.args and not plan.samples.isdisjoint({a.value, b.value})
         if a != b and (is_apart or is_sampled or any(law.args[2:] for law in laws)):
             return NOUGHT
@@ -101,6 +105,7 @@ class Outcome(Grids):
 
     def alike(self, on: frozenset[Term]) -> list[tuple[Outcome, Gaussian]]:
         """The cases that agree with this one on the conditions, each with the conditional law of its noises."""
+        self.law.charge(len(self.law.outcomes))
         others = [own if not self.moved else Outcome(self.law, own.case, self.moved) for own in self.law.outcomes]
         seen = {
             own: [polynomial(e) for part in sorted(on, key=str) for row in own.of(part) for e in row] for own in others
@@ -200,6 +205,7 @@ class Outcome(Grids):
 
         def mean(*parts: tuple[Term, int, int]) -> Polynomial:
             found = []
+            self.law.charge(len(cases))
             for outcome, law in cases:
                 value: Polynomial = {(): fmpq(1, len(cases))}
                 for term, row, column in parts:
@@ -220,10 +226,9 @@ class Outcome(Grids):
         self.of(body)
         point, step = self.of(variable), sym(f"step {next(self.law.steps)}")
         slopes = []
-        for place in ((r, c) for r in range(len(point)) for c in range(len(point[0]))):
-            near = self.filled(
-                variable, lambda r, c, at=place: grids.total([point[r][c], step if (r, c) == at else NOUGHT])
-            )  # type: ignore[misc]
+        for r, c in ((r, c) for r in range(len(point)) for c in range(len(point[0]))):
+            near = [list(row) for row in point]
+            near[r][c] = grids.total([point[r][c], step])
             slopes.append(
                 [[_slope(entry, step) for entry in row] for row in self._with({variable.value: near}).of(body)]
             )
@@ -258,7 +263,7 @@ class Outcome(Grids):
             raise Unhandled
         if not is_semidefinite([[_at_rest(entry) for entry in row] for row in variance], strictly=True):
             raise NoValue("needs a positive definite covariance matrix", node)
-        return self.of(normal_density(point, *law.args, self.shapes))
+        return self.of(normal_density(law, point, self.shapes))
 
 
 def _at_rest(entry: Entry) -> Entry:

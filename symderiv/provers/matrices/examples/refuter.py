@@ -28,7 +28,7 @@ from symderiv.provers.search.space import seeded
 _METHOD = "search among small matrices"
 _MOST_SIZINGS = 8
 _ROUNDS = 40
-_WORK, _WORK_AT_POLES = 450, 250
+_WORK, _WORK_AT_POLES = 700, 300
 _FEWEST_TESTS = 5
 
 
@@ -142,8 +142,8 @@ class _Search:
 
 
 def _urgency(given: Term) -> int:
-    """Constants are settled before moments; and signs, which are met by drawing, before equations."""
-    return 2 * given.has("E", "Var", "Cov", "distributed", "independent") + given.has("eq")
+    """Constants are settled before moments; signs, which are met by drawing, before equations; and laws last."""
+    return 4 if given.has("distributed", "independent") else 2 * given.has("E", "Var", "Cov") + given.has("eq")
 
 
 def _witness(law: Law) -> Witness:

@@ -5,6 +5,7 @@ Laws are compared exactly: two finite mixtures of normal laws are equal only if 
 
 from collections import Counter
 from collections.abc import Hashable, Iterator
+from contextlib import suppress
 from math import prod
 
 from flint import fmpq
@@ -53,7 +54,10 @@ def instances(relation: Term, outcome: Outcome) -> Iterator[Term]:
         yield from instances(substitute(body, {index.value: num(place)}), outcome)
 
 
-def gaps(left: Term, right: Term, outcome: Outcome) -> list[Entry]:
+def gaps(relation: Term, outcome: Outcome) -> list[Entry]:
+    left, right = relation.args
+    with suppress(Unhandled):  # that this side has no value settles it, whatever the other is
+        outcome.like(right, left - right)
     sides = [outcome.like(side, left - right) for side in (left, right)]
     return [grids.difference(*pair) for rows in zip(*sides, strict=True) for pair in zip(*rows, strict=True)]
 
@@ -76,10 +80,12 @@ def _in_case(relation: Term, outcome: Outcome) -> bool:
         return all(_in_case(part, outcome) for part in args)
     if op in ("or", "not", "ne") and _is_noisy(relation, outcome) and not relation.has("independent", "distributed"):
         raise Unhandled
+    if op in ("or", "not") and relation.has("independent", "distributed") and relation.has("condition"):
+        raise Unhandled  # it speaks of all the cases at once
     if op in ("or", "not"):
         return any(_in_case(part, outcome) for part in args) == (op == "or")
     if op in ("eq", "ne"):
-        return _all_vanish(gaps(*args, outcome), outcome) == (op == "eq")
+        return _all_vanish(gaps(relation, outcome), outcome) == (op == "eq")
     if op in RELATIONS:
         return _is_true(call(op, *(as_term(outcome.number(side)) for side in args)))
     if op in ("positive_definite", "positive_semidefinite"):
@@ -193,7 +199,7 @@ def _has_law(declaration: Term, outcome: Outcome) -> bool:
     if not all(map(_is_true, record.conditions)):
         raise NoValue("has a parameter that is out of range", law)
     for order in range(1, _MOMENTS_COMPARED + 1):
-        if not record.moment or not all(map(_is_true, record.has_moment(num(order)))):
+        if not record.moment or not record.has_moment or not all(map(_is_true, record.has_moment(num(order)))):
             break
         if not _in_case(call("eq", conditional("E", (subject**order,), on), record.moment(order)), outcome):
             return False
