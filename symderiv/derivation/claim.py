@@ -20,6 +20,7 @@ class Erratum:
     severity: str  # "error", "condition" (true only under a condition that the text leaves out) or "slip"
     consequence: str = ""
     hedged: bool = False
+    undermines: tuple[str, ...] = ()  # the ids of the assumptions on which it casts doubt
 
 
 @dataclass(frozen=True)

@@ -97,7 +97,7 @@ class LatexPrinter:
         if op in _SUFFIXES:
             return self._base(args[0]) + _SUFFIXES[op], _POWER
         head = self.symbol(term.value) if op == "apply" else _OPERATORS.get(op) or rf"\operatorname{{{op}}}"
-        return self._call(head, args), _ATOM
+        return self._call(head + "^{*}" * bool(args and args[-1].op == "projection"), args), _ATOM
 
     def _within(self, term: Term, level: int) -> str:
         return _held(self._piece(term), level)
@@ -205,7 +205,7 @@ class LatexPrinter:
             following = self._within(factor, _OPERATOR if place == len(rest) else _PRODUCT)
             numerals = following[0].isdigit() or (text[-1].isdigit() and following.startswith(self._bar))
             text += (r" \cdot " if numerals else " " if following.startswith(r"\operatorname") else r" \, ") + following
-        return text, _SUM if negative else min(_PRODUCT, max(_OPERATOR, self._piece(term.args[-1])[1]))
+        return text, _SUM if negative else _OPERATOR if self._piece(term.args[-1])[1] == _OPERATOR else _PRODUCT
 
     def _pow(self, term: Term) -> Piece:
         base, exponent = term.args

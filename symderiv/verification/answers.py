@@ -65,10 +65,10 @@ def _enriched(question: ask.Question, context: Context, finding: Finding, *, men
         from symderiv.provers.mend import mended
 
         return mended(question.relation, context, finding)
-    if isinstance(question, ask.ErrorOrder | ask.ErrorBound) and finding.curve is None:
+    if isinstance(question, ask.ErrorOrder | ask.ErrorBound) and (finding.curve is None or finding.witness):
         from symderiv.provers.questions.error_curve import error_curve
 
-        return replace(finding, curve=error_curve(question, context))
+        return replace(finding, curve=error_curve(question, context, finding.witness))
     return finding
 
 

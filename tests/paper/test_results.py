@@ -34,7 +34,9 @@ LEADING_ERRORS = {
 EFFECTS = {
     "eq3.effect": 4,
     "eq9.effect": 1 / 1.58,
-    "eq15.effect": 346,
+    "eq15.small_error": 346,
+    # By hand, for a variance of the error of 0.04: (1/13.8 + 0.01^2/0.04) * (1.04*13.8 + 0.04*10^2).
+    **dict.fromkeys(["eq15.effect", "eq16.effect", "eq17.effect"], 1.3757),
     "s42.infl_linear.effect": 0.77,
     "wa3.eta_denominator.effect": 1.71,
     "wa4.chain.effect": (9 / 7) ** 2,

@@ -116,6 +116,7 @@ d.erratum(
     printed,
     "The paper warns that strong covariates lower the partial R². The other lags do so too, with no covariate at all.",
     title="The partial R² is at most the crude one (three lags)",
+    undermines=["crude_is_partial"],
     corrected=[middle_r2, "<=", r2_error],
     exactly=True,
     hedged=True,

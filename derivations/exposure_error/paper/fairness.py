@@ -15,6 +15,9 @@ MEAN, CASES, HALF = 10, 500, Rational(1, 2)
 RELIABILITIES, AUTOCORRELATIONS = (Rational(3, 5), 1), (0, Rational(9, 10))
 
 RATIO_OF_N = "Printed n over corrected n, "
+# Eq.15-18 share a fault, so they are compared in one setting.
+ERROR_SD = Rational(1, 5)
+IN_ONE_SETTING = RATIO_OF_N + "for an error of 20% in an exposure with mean 10 and variance 13.8, at θ = 0.01"
 
 
 def fixed(values: Mapping[Expr, Expr]) -> dict[Expr, tuple[Expr, Expr]]:

@@ -25,6 +25,7 @@ from exposure_error.paper.lag_models import (
     slope,
     stationary,
     surrogate,
+    true_varies,
     w_l,
     w_now,
     white_error,
@@ -153,6 +154,14 @@ d.erratum(
     "With section 4.2's bias factor it gives too few cases when lags are correlated. Use Web Appendix 3's.",
     holds_if=[Eq(rho_x, 0)],
     exactly=True,
+)
+d.identity(
+    "eq9.corrected",
+    eq4.subs({theta: slope(theta * x_l + rest, w_l), **MEASURED}),
+    eq4.subs({theta: partial_bias_factor * theta, **MEASURED}),
+    "With Web Appendix 3's bias factor, if no other lag has an effect",
+    given=[white_error, surrogate, true_varies, an_effect],
+    label="Eq.9",
 )
 d.limit(
     "eq9.effect",

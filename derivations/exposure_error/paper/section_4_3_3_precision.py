@@ -20,7 +20,17 @@ from exposure_error.paper.appendix_6_standard_error import (
     true_error,
     vanishes,
 )
-from exposure_error.paper.fairness import CASES, EFFECT, HALF, RATIO_OF_N, TENTH, VARIANCE, fixed
+from exposure_error.paper.fairness import (
+    CASES,
+    EFFECT,
+    ERROR_SD,
+    HALF,
+    IN_ONE_SETTING,
+    RATIO_OF_N,
+    TENTH,
+    VARIANCE,
+    fixed,
+)
 from exposure_error.paper.notation import (
     Eq,
     Ne,
@@ -74,11 +84,12 @@ d.approximation(
     label="Eq.15",
     note="That Eq.10 holds under multiplicative error too is tested by the simulations below.",
 )
+d.limit("eq15.effect", (eq15 / true_error) ** 2, SETTING | {sigma2_e: ERROR_SD**2}, IN_ONE_SETTING)
 d.limit(
-    "eq15.effect",
+    "eq15.small_error",
     (eq15 / true_error) ** 2,
     SETTING | {sigma2_e: Rational(1, 500) ** 2},
-    RATIO_OF_N + "for an error of 0.2% in an exposure with mean 10 and variance 13.8, at θ = 0.01",
+    RATIO_OF_N + "in that setting with an error of only 0.2%",
 )
 d.limit("eq15.no_error", eq15, {sigma2_e: 0}, "As the error vanishes", given=[Ne(theta_ml, 0)])
 d.limit("eq15.corrected.no_error", true_error, {sigma2_e: 0, mean_e: 1}, "The corrected form, as the error vanishes")
@@ -140,8 +151,8 @@ d.erratum(
 d.limit(
     "eq16.effect",
     (eq16 / true_cumulative) ** 2,
-    CUMULATIVE_SETTING | {sigma2_e: Rational(1, 5) ** 2},
-    RATIO_OF_N + "for an error of 20% in an exposure with mean 10 and variance 13.8, at θ = 0.01",
+    CUMULATIVE_SETTING | {sigma2_e: ERROR_SD**2},
+    IN_ONE_SETTING,
 )
 errors = d.symbol("errors[lag]", "real", "error on the log scale at each lag", latex="u")
 all_lags = (lag, 0, max_lag)

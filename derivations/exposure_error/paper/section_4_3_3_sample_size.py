@@ -12,7 +12,7 @@ from exposure_error.paper.appendix_6_standard_error import (
     term1,
     true_error,
 )
-from exposure_error.paper.fairness import CASES, HALF, RATIO_OF_N, TENTH, USUAL_TEST, fixed
+from exposure_error.paper.fairness import CASES, ERROR_SD, HALF, IN_ONE_SETTING, TENTH, USUAL_TEST, fixed
 from exposure_error.paper.notation import (
     TEST,
     Ne,
@@ -101,8 +101,8 @@ d.limit("eq17.unit_vcf", eq17, {vcf: 1}, "At VCF = 1", given=[Ne(theta_ml, 0)])
 d.limit(
     "eq17.effect",
     eq17 / true_cases,
-    SETTING | {sigma2_e: HALF**2},
-    RATIO_OF_N + "for an error of 50% in an exposure with mean 10 and variance 13.8, at θ = 0.01",
+    SETTING | {sigma2_e: ERROR_SD**2},
+    IN_ONE_SETTING,
     given=[z_alpha + z_beta > 0],
 )
 from_eq16 = d.identity(

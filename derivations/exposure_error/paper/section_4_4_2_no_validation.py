@@ -18,6 +18,7 @@ from exposure_error.paper.lag_models import (
     TYPICAL,
     middle_lag,
     other_lags,
+    outcome,
     partial_cov,
     partial_var,
     rest,
@@ -74,6 +75,14 @@ d.erratum(
     holds_if=[Eq(r2_error, 1)],
     exactly=True,
     hedged=True,
+)
+d.identity(
+    "eq19.corrected",
+    slope(outcome, w_l),
+    theta * eta_ll + Sum(thetas[j] * slope(xs[j], w_l), other_lags),
+    "The exact bias, from a covariance matrix",
+    given=[surrogate],
+    label="Eq.19",
 )
 d.limit(
     "eq19.effect",
@@ -133,6 +142,7 @@ d.erratum(
     printed,
     "It is nearer for a lag whose effect dominates. For the other lag “+” is.",
     holds_if=[theta_others <= r2_error * rho_x * theta],
+    undermines=[either_sign],
     hedged=True,
 )
 

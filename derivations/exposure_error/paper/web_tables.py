@@ -1,6 +1,6 @@
 """Web Tables 1-3: do the printed numbers agree with each other, each standing for all that rounds to it?"""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from decimal import Decimal
 from typing import Any
 
@@ -31,7 +31,22 @@ def centred(term: str, regressions: str) -> Any:
     return d.printed(f"wt1.ci.{term}", numbers, term)
 
 
-d.together("wt1.ci", [centred(*row) for row in REGRESSIONS.items()], "Each estimate is the middle of its interval")
+def typeset(number: str) -> str:
+    return number.replace("-", "−")
+
+
+middles = {term: centred(term, regressions) for term, regressions in REGRESSIONS.items()}
+d.table(
+    "wt1",
+    ["Term", "O₃, Berkson-like", "O₃, linear-like", "PM₂.₅, Berkson-like", "PM₂.₅, linear-like"],
+    [
+        [term, *(("{} ({}, {})".format(*typeset(one).split()), middles[term]) for one in regressions.split("|"))]
+        for term, regressions in REGRESSIONS.items()
+    ],
+    "Regression coefficients with their 95% confidence intervals, as printed.",
+    label="Web Table 1",
+)
+d.together("wt1.ci", middles.values(), "Each estimate is the middle of its interval")
 
 
 def by_column(table: Table, places: int) -> Iterator[tuple[str, str, list[str], list[str]]]:
@@ -43,9 +58,9 @@ def by_column(table: Table, places: int) -> Iterator[tuple[str, str, list[str], 
 
 
 def differences(id: str, table: Table, places: int) -> Iterator[Any]:
-    for scenario, column, (empirical, *approximations), per_cents in by_column(table, places):
+    for scenario, column, (empirical, *approximate), per_cents in by_column(table, places):
         a = d.rounded(empirical)
-        numbers = [(100 * (d.rounded(b) / a - 1), shown) for b, shown in zip(approximations, per_cents, strict=True)]
+        numbers = [(100 * (d.rounded(b) / a - 1), shown) for b, shown in zip(approximate, per_cents, strict=True)]
         yield d.printed(f"{id}.{scenario}_{column}", numbers, f"{scenario}, {column}")
 
 
@@ -116,6 +131,38 @@ d.erratum(
 )
 d.together("wt2.recover.conditional", ["wt2.recover.MLL1", "wt2.recover.MLL3"], "It holds in the other two scenarios")
 
-d.together(
-    "wt3.differences", differences("wt3.differences", STANDARD_ERRORS, 3), "The differences of the standard errors"
+
+def laid_out(id: str, table: Table, headings: Callable[[str], list[Any]]) -> Iterator[list[Any]]:
+    """For each scenario, the empirical row; then each approximation, with its difference in brackets."""
+    for scenario, columns in table.items():
+        numbers = {f"{id}.{scenario}_{name}": typeset(one).split() for name, one in zip(COLUMNS, columns, strict=True)}
+        yield [scenario, "Empirical", *((printed[0], check) for check, printed in numbers.items())]
+        for row, heading in enumerate(headings(scenario), 1):
+            cells = [(f"{printed[2 * row - 1]} ({printed[2 * row]}%)", check) for check, printed in numbers.items()]
+            yield ["", heading, *cells]
+
+
+def approximations(scenario: str) -> list[Any]:
+    if scenario not in with_eq19:
+        return ["Web Appendix 3", ("Eq.20", f"wt2.eq20.{scenario}")]
+    signed = [(f"Eq.19, {sign}", f"wt2.recover.{scenario}") for sign in "+−"]
+    return ["Web Appendix 3", *signed, ("Eq.20", f"wt2.mean.{scenario}")]
+
+
+HEADINGS = ["Error", "Quantity", "Lag 0", "Lag 1", "Lag 2", "Lags 0–2"]
+d.table(
+    "wt2",
+    HEADINGS,
+    [["None", "True", *TRUE_EFFECTS], *laid_out("wt2.differences", EFFECTS, approximations)],
+    "Effects × 1000, as printed, and how far each approximation is from the empirical one.",
+    label="Web Table 2",
 )
+checked = list(differences("wt3.differences", STANDARD_ERRORS, 3))
+d.table(
+    "wt3",
+    HEADINGS,
+    list(laid_out("wt3.differences", STANDARD_ERRORS, lambda scenario: ["Approximate"])),
+    "Standard errors × 1000, as printed, and how far each approximation is from the empirical one.",
+    label="Web Table 3",
+)
+d.together("wt3.differences", checked, "The differences of the standard errors")

@@ -290,6 +290,7 @@ class Statements:
         exactly: bool = False,
         title: str = "",
         fails: Iterable[Any] = (),
+        undermines: Any = (),
     ) -> Any:
         """Expect a claim as printed to fail, and state what holds instead, which is returned.
 
@@ -297,10 +298,13 @@ class Statements:
         It is asked what the printed claim was, such as a bound on a box, unless it is to hold `exactly`, everywhere.
         `title` is its own, for when the printed one says what is false.
         Severity is `error`, `condition` or `slip`. `fails` lists the suffixes of the parts that fail, if it has parts.
+        `undermines` lists the assumptions, or their ids, on which it casts doubt.
         """
         printed, conditional = self._ledger.cited(claim), holds_if not in ((), [])
         severity = severity or ("condition" if conditional and corrected is None else "error")
-        errata.mark(self._ledger, printed, Erratum(severity, consequence, hedged), fails)
+        doubted = undermines if isinstance(undermines, list | tuple) else [undermines]
+        ids = tuple(str(getattr(one, "id", one)) for one in doubted)
+        errata.mark(self._ledger, printed, Erratum(severity, consequence, hedged, ids), fails)
         if corrected is None and not conditional:
             return None
         correction = errata.add_correction(self._ledger, printed, corrected, holds_if, title, exactly=exactly)

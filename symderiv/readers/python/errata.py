@@ -7,6 +7,7 @@ from typing import Any
 from symderiv.algebra.operators import LOGICAL, RELATIONS
 from symderiv.algebra.term import Term
 from symderiv.derivation.claim import Claim, Erratum, Kind
+from symderiv.derivation.document import is_premise
 from symderiv.derivation.questions import ErrorBound, ErrorOrder, Holds, Parts, Question, relation_of, restated
 from symderiv.derivation.verdict import FAILURES, Verdict
 from symderiv.errors import InputError
@@ -58,6 +59,10 @@ def check_complete(claims: Iterable[Claim]) -> None:
         parts = claim.question.ids if isinstance(claim.question, Parts) else ()
         if claim.expected not in FAILURES:
             raise InputError(f"{place} has parts; say which of them fail, as in fails=[2]")
+        for id in sorted(
+            {*(claim.erratum.undermines if claim.erratum else ())} - {c.id for c in claims if is_premise(c)}
+        ):
+            raise InputError(f"{place} undermines {id}, which is no assumption of this derivation")
         if not any(c.parent == claim.id and c.id not in parts and c.expected not in FAILURES for c in claims):
             raise InputError(
                 f"{place} has no correction; give corrected= or holds_if=, or a claim {claim.id}.corrected"
