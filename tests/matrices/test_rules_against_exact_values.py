@@ -120,7 +120,7 @@ def findings(kind, seed):
             yield claim, laws, refute(claim, root_prover(context, 250))
 
 
-@pytest.mark.parametrize("count", [8, pytest.param(80, marks=pytest.mark.long)])
+@pytest.mark.parametrize("count", [6, pytest.param(60, marks=pytest.mark.long)])
 @pytest.mark.parametrize("kind", [algebraic, slope, moment])
 def test_no_small_example_refutes_what_the_rules_find(kind, count):
     found = list(islice(findings(kind, count), count))

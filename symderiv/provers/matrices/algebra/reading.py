@@ -168,6 +168,9 @@ class Reader:
     def _assume_matrix_zero(self, zero: Polynomial) -> None:
         """If a product of square matrices is a nonzero multiple of the identity, so are its rotations."""
         alphabet, word = self.alphabet, max(zero)
+        if len(zero) == 2 and () in zero and len(alphabet.square_factors(word, size := alphabet.rows(word[0]))) > 1:
+            sides = (determinants.determinant(alphabet, own, size) for own in ({word: zero[word]}, {(): -zero[()]}))
+            assume_zero(self.form, next(sides) - next(sides))
         alphabet.rules.assume_zero(zero)
         if len(zero) == 2 and () in zero and alphabet.is_nonzero(zero[()]):
             for cut in alphabet.cuts(word, alphabet.rows(word[0]))[1:-1]:

@@ -17,7 +17,7 @@ from symderiv.provers.budget import Budget
 from symderiv.provers.matrices import grids
 from symderiv.provers.matrices.examples.draws import Kind, drawn
 from symderiv.provers.matrices.examples.gaussian import polynomial, rational_weight
-from symderiv.provers.matrices.examples.model import Design, Key, Model, Plan
+from symderiv.provers.matrices.examples.model import PERIOD, Design, Key, Model, Plan
 from symderiv.provers.matrices.examples.outcomes import Law
 from symderiv.provers.matrices.examples.truth import gaps, holds, instances, moments_of
 from symderiv.provers.matrices.grids import NOUGHT, Grid, as_term, exact
@@ -49,7 +49,9 @@ class Fitter:
     def fitted(self, design: Design, sizes: dict[str, Term], givens: list[Term]) -> Model | None:
         fixed: dict[Key, Grid] = {Key("value", (sym(name),)): [[exact(size.value)]] for name, size in sizes.items()}
         model, met = Model(self.plan, design, self._drawn, dict(fixed)), dict[Term, set[Key]]()
-        for given in givens:
+        first = self.law(model).outcomes[0]
+        parts = [instances(given, first) if given.has("eq", "distributed") else [given] for given in givens]
+        for given in (instance for part in parts for instance in part):
             law = self.law(model)
             if not self._meets(law, [given]):
                 options = self._mended(model, given, met, [key for key in _in_order(law.read, met) if key not in fixed])
@@ -83,6 +85,8 @@ class Fitter:
     def _drawn(self, key: Key, rows: int, columns: int, kind: Kind | None = None) -> Grid:
         name, choose = key.members[0].value, self.choose
         if key.op == "Cov" and not _is_variance(key):
+            if any(index.value not in range(1, PERIOD + 1) for member in key.members for index in member.args):
+                return drawn(Kind.ZERO, rows, columns, choose)
             return grids.scaled(
                 drawn(Kind.GENERAL, rows, columns, choose), pick((fmpq(1, 4), fmpq(1, 8), NOUGHT), choose)
             )
