@@ -10,7 +10,7 @@ from symderiv.laws.record import FALSE, Formula, Law, law, positive, rising
 
 def positive_law(power_mean: Formula, **fields: Any) -> Law:
     """By default it starts at 0, and its tail is too heavy for a generating function."""
-    defaults = {"lower": ZERO, "has_mgf": lambda t: (call("le", t, 0),)}
+    defaults: dict[str, Any] = {"lower": ZERO, "has_mgf": lambda t: (call("le", t, 0),)}
     return Law(power_mean=power_mean, moment=lambda k: power_mean(num(k)), **defaults | fields)
 
 

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import combinations
+from fractions import Fraction
+from itertools import combinations, permutations
 
 from symderiv.algebra.context import Context, Sort, Variable
 from symderiv.algebra.domain import POSITIVE, REAL, Domain
 from symderiv.algebra.operators import SERIES, STATISTICAL
-from symderiv.algebra.term import ONE, Term, call, num, sym
+from symderiv.algebra.term import ONE, ZERO, Term, call, infinity, num, sym
 from symderiv.laws import AUTHORED, law, law_of
 from symderiv.provers.distributions.isolation import inverse
 from symderiv.provers.distributions.model import DRAWN, Model
@@ -35,6 +36,7 @@ def networks(relation: Term, prover: Prover) -> Iterator[Network]:
     for joint in (network, *_couplings(network, prover), *_correlations(network)):
         yield joint
         yield from _short(joint)
+    yield from _tilted(network, prover)
 
 
 def _with_all_laws(network: Network, model: Model) -> Network:
@@ -122,6 +124,25 @@ def _correlations(network: Network) -> Iterator[Network]:
         givens = (*(other for other in network.givens if other != second), given)
         shown = (*network.shown, (call("Cov", x, y), rho * call("sqrt", ours.args[1] * theirs.args[1])))
         yield Network(network.relation, (*network.variables, Variable(rho.value, _CORRELATION)), givens, shown)
+
+
+def _tilted(network: Network, root: Prover) -> Iterator[Network]:
+    """Two or three variables that are likelier to fall on the same side of their thresholds."""
+    model = Model.of(network.prover(root))
+    named = [node for node in model.written_out(network.relation).walk() if node.op == "sym" and model.variables(node)]
+    tilts = {}
+    for x in model.ancestors(*named):
+        if x.op == "sym" and len(own := model.statements(x)) == 1 and own[0].law and own[0].law.value not in AUTHORED:
+            record, half = law_of(own[0].law), num(Fraction(1, 2))
+            if record.quantile and not record.discrete:
+                middle = own[0].law.args[0] if infinity(record.lower) else record.quantile(half)
+                tilts[x] = call("indicator", call("le", x, middle)) - half
+            else:
+                threshold = ZERO if record.discrete or infinity(record.lower) else half
+                tilts[x] = call("indicator", call("le", x, threshold)) - call("cdf", own[0].law, threshold)
+    for group in (group for count in (2, 3) for group in combinations(tilts, count)):
+        if not any(other in model.ancestors(x) for x, other in permutations(group, 2)):
+            yield replace(network, tilts=tuple((x, tilts[x]) for x in group))
 
 
 def _all_alike(network: Network, given: Term, body: Term) -> Network:

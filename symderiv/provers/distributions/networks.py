@@ -11,14 +11,16 @@ from dataclasses import dataclass, replace
 from graphlib import CycleError, TopologicalSorter
 from itertools import combinations
 
+from symderiv.algebra.arithmetic import over, times
 from symderiv.algebra.context import Context, Variable
 from symderiv.algebra.domain import REAL
-from symderiv.algebra.operators import LOGICAL
+from symderiv.algebra.operators import LOGICAL, NONLOCAL
 from symderiv.algebra.substitution import replaced, substitute
 from symderiv.algebra.term import ONE, Term, call, sym
 from symderiv.derivation.verdict import Witness
 from symderiv.functions.derivative import derivative
 from symderiv.laws import law_of
+from symderiv.provers.calculus.cases import Beyond
 from symderiv.provers.distributions.formulas import is_law
 from symderiv.provers.distributions.model import DRAWN, MARKOV, Model, speaks_of_law
 from symderiv.provers.distributions.reducers import closed
@@ -28,7 +30,7 @@ from symderiv.provers.moments.independence import statements
 from symderiv.provers.moments.premises import iid_families, independent_family, unquantified
 from symderiv.provers.outcomes import almost_surely
 from symderiv.provers.prover import Prover
-from symderiv.provers.randomness import DECLARATIONS, moment, speaks_of_chance, variables
+from symderiv.provers.randomness import AVERAGES, DECLARATIONS, as_moment, moment, parts_of, speaks_of_chance, variables
 from symderiv.provers.scopes import in_basic_functions
 
 
@@ -38,12 +40,44 @@ class Network:
     variables: tuple[Variable, ...]
     givens: tuple[Term, ...]  # each holds almost surely
     shown: Witness = ()  # the choices that were made
+    # The joint density is multiplied by 1 + (their product)/2. Each is one variable's event less its probability given
+    # its parents, and none of those variables descends from another. So any set that leaves one out keeps its law.
+    tilts: tuple[tuple[Term, Term], ...] = ()
+
+    @property
+    def weight(self) -> Term:
+        return 1 + times(*(tilt for _, tilt in self.tilts)) / 2
+
+    def untilted(self, term: Term) -> Term:
+        """An equal term, in moments of the network without its tilts. Raises `Beyond`."""
+        if not self.tilts or not speaks_of_law(term):
+            return term
+        if term.op not in AVERAGES:
+            if term.op in NONLOCAL:
+                raise Beyond
+            return term.with_args(map(self.untilted, term.args))
+        terms, how, _ = parts_of(term := as_moment(term))
+        bar = term.args[len(terms) :]
+        if how == "projection" or any(map(speaks_of_law, bar)):
+            raise Beyond
+
+        def mean(body: Term) -> Term:
+            return over(call("E", body * self.weight, *bar), call("E", self.weight, *bar) if bar else ONE)
+
+        a, b = self.untilted(terms[0]), self.untilted(terms[-1])
+        return mean(a) if term.op == "E" else mean(a * b) - mean(a) * mean(b)
 
     def rewritten(self, rule: Mapping[str, Term], *shown: tuple[Term, Term]) -> Network:
         """With these values for symbols."""
         relation, *givens = (substitute(term, rule) for term in (self.relation, *self.givens))
         chosen = tuple((name, substitute(value, rule)) for name, value in self.shown)
-        return Network(relation, self.variables, tuple(givens), (*shown, *chosen))
+        return Network(
+            relation,
+            self.variables,
+            tuple(givens),
+            (*shown, *chosen),
+            tuple((x, substitute(tilt, rule)) for x, tilt in self.tilts),
+        )
 
     def prover(self, root: Prover) -> Prover:
         """It knows the laws and the facts on outcomes, but no given about a moment, since those are to be checked."""
@@ -57,7 +91,7 @@ class Network:
         graph = _Graph(self, model)
         if graph.order is None or not all(map(graph.meets, self.givens)):
             return None
-        parts = [model.written_out(closed(g, prover)) for g in self.givens if not g.has(*DECLARATIONS)]
+        parts = [model.written_out(closed(self.untilted(g), prover)) for g in self.givens if not g.has(*DECLARATIONS)]
         if any(map(speaks_of_law, parts)):
             return None
         parts += [given for given in prover.context.givens if given != MARKOV]
@@ -82,7 +116,7 @@ class Network:
             facts += [call("eq", value, value), *domain.conditions(value)]
             if domain.integer and not is_integer(value, scope):
                 return False
-        facts = [model.written_out(closed(fact, prover)) for fact in facts]
+        facts = [model.written_out(closed(self.untilted(fact), prover)) for fact in facts]
         return graph.order is not None and all(scope.defined(fact) and scope.proves(fact) for fact in facts)
 
 
@@ -128,7 +162,7 @@ class _Graph:
     """A node is a variable, or a whole family whose members have one statement."""
 
     def __init__(self, network: Network, model: Model) -> None:
-        self.model = model
+        self.model, self._tilted = model, {variable for variable, _ in network.tilts}
         stated = [(given, *unquantified(given)) for given in network.givens if given.has("distributed")]
         self._families = {v.value for _, body, indices in stated if indices for v in model.variables(body.args[0])}
         self.laws: dict[Term, list[Term]] = {}
@@ -160,6 +194,8 @@ class _Graph:
             return True
         if not self._nodes(*body.args) <= self.laws.keys():
             return False
+        if self._tilted and self._tilted <= self._ancestors(self._nodes(*body.args)):
+            return False
         if body.op == "normal":
             return all(arg.op in ("sym", "idx") for arg in body.args) and self._is_gaussian(self._nodes(*body.args))
         if body.op == "iid" or independent_family(given):
@@ -172,8 +208,8 @@ class _Graph:
     def _is_gaussian(self, nodes: set[Term]) -> bool:
         """Is each, and each of its ancestors, normal about a linear mean, with a constant variance?"""
         for node in self._ancestors(nodes):
-            (statement, *others), head = self.model.statements(self.heads[node]) or [None], self.heads[node]
-            named = statement.law if statement and not others else None
+            own = self.model.statements(head := self.heads[node])
+            named = own[0].law if len(own) == 1 else None
             if named is None or named.value != "Normal" or self.model.variables(named.args[1], *head.args):
                 return False
             for parent in self.model.variables(named):

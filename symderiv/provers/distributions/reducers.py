@@ -3,6 +3,7 @@
 from contextlib import suppress
 from functools import partial
 
+from symderiv.algebra.context import Context
 from symderiv.algebra.operators import CALCULUS, LOGICAL, MOMENTS, OF_LAW, SERIES, STATISTICAL
 from symderiv.algebra.substitution import replaced, substitute
 from symderiv.algebra.term import Term, call, infinity
@@ -21,7 +22,7 @@ from symderiv.provers.identities.ratio import NoNormalForm
 from symderiv.provers.integrality import is_integer
 from symderiv.provers.outcomes import lasting_givens, of_constants
 from symderiv.provers.prover import Prover
-from symderiv.provers.randomness import AVERAGES, DECLARATIONS, as_moment, parts_of, speaks_of_chance
+from symderiv.provers.randomness import AVERAGES, DECLARATIONS, as_moment, parts_of, speaks_of_chance, variables
 from symderiv.provers.scopes import apart, between, cases, in_basic_functions, neighbourhood, unused, within_range
 
 _POLYNOMIAL = MOMENTS | set("num sym idx add neg mul div pow exp sum named condition".split())
@@ -31,12 +32,13 @@ def reduced_average(node: Term, prover: Prover, *, or_integral: bool = False) ->
     """A mean, variance, covariance or probability. With `or_integral` it raises `Beyond` where it fails."""
     if node.op not in AVERAGES or parts_of(node)[1] == "projection":
         return None
-    if not has_laws(prover.context, normal=not _is_for_moment_algebra(node)):
+    if not has_laws(prover.context, normal=not _is_for_moment_algebra(node, prover.context)):
         return None
     model = Model.of(in_basic_functions(prover))
     if not any(map(model.statements, _members(model.written_out(node), model))):
         return None
     given = Given(model.prover, parts_of(node)[2], or_integral)
+    value: Term | None
     try:
         value = given.mean(as_moment(node).args[0], partly=True) if node.op in ("E", "P") else _covariance(node, given)
     except (Beyond, NoNormalForm) as failure:
@@ -61,11 +63,16 @@ def _differentiated(node: Term, model: Model) -> Term | None:
     return None
 
 
-def _is_for_moment_algebra(node: Term) -> bool:
+def _is_for_moment_algebra(node: Term, context: Context) -> bool:
     """Jointly normal variables have their polynomial and exponential moments from their means and covariances."""
-    powers = (part for part in node.walk() if part.op == "pow")
-    others = {part.op for part in node.walk()} - _POLYNOMIAL
-    return not others and all(part.args[1].op == "num" and part.args[1].value.denominator == 1 for part in powers)
+    for part in (part for part in node.walk() if part is node or variables(part, context)):
+        if part.op not in _POLYNOMIAL or (part.op == "div" and variables(part.args[1], context)):
+            return False
+        if part.op == "pow" and not (part.args[1].op == "num" and part.args[1].value.denominator == 1):
+            return False
+        if part.op == "exp" and any(inner.op == "pow" and variables(inner, context) for inner in part.walk()):
+            return False
+    return True
 
 
 def _covariance(node: Term, given: Given) -> Term:

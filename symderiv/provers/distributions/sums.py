@@ -76,7 +76,7 @@ def _of_sum(node: Term, model: Model) -> tuple[Term, Term] | None:
     if found := _of_range(node, model):
         return found, DRAWN
     opposite = _of_range(node.with_args([-node.args[0], *node.args[1:]]), model)
-    return opposite and (opposite, -DRAWN)
+    return (opposite, -DRAWN) if opposite else None
 
 
 def written_out_sums(term: Term, model: Model) -> Term:

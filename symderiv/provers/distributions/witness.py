@@ -8,10 +8,12 @@ outcome, the witness names one at which it fails, and near which it fails too, w
 from __future__ import annotations
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
 from itertools import islice
 
+from symderiv.algebra.arithmetic import folded
 from symderiv.algebra.context import Context, Sort
 from symderiv.algebra.operators import RELATIONS, SCOPES, SERIES
 from symderiv.algebra.term import TRUE, ZERO, Term, call, conjuncts, num, sym
@@ -19,6 +21,7 @@ from symderiv.derivation.verdict import Finding, Verdict, Witness
 from symderiv.evaluation import Point, holds_at
 from symderiv.functions.derivative import derivative, smoothness
 from symderiv.laws import law_of
+from symderiv.provers.calculus.cases import Beyond
 from symderiv.provers.distributions.choices import networks
 from symderiv.provers.distributions.consequences import Consequence, consequences, why_no_value
 from symderiv.provers.distributions.model import Model, has_laws, speaks_of_law
@@ -63,8 +66,9 @@ def by_model(relation: Term, prover: Prover) -> Finding | None:
         return None if plain == relation else _by_others(plain, prover)
     held = 0
     for trial in _trials(relation, prover):
-        if found := trial.failure():
-            return found
+        with suppress(Beyond):
+            if found := trial.failure():
+                return found
         held += trial.held
     if held < _FEWEST_TESTS:
         return None
@@ -80,7 +84,11 @@ def _by_others(relation: Term, prover: Prover) -> Finding | None:
 
 def _trials(relation: Term, prover: Prover) -> Iterator[_Trial]:
     for network in networks(relation, prover):
-        if (demands := network.demands(prover)) is not None:
+        try:
+            demands = network.demands(prover)
+        except Beyond:
+            continue
+        if demands is not None:
             yield _Trial(network, demands, prover)
 
 
@@ -120,7 +128,7 @@ class _Trial:
     def failure(self) -> Finding | None:
         is_open, refuted = False, None
         for consequence in consequences(self.network.relation):
-            plain = self.model.written_out(closed(consequence.relation, self.prover))
+            plain = self.model.written_out(closed(self.network.untilted(consequence.relation), self.prover))
             if speaks_of_law(plain) and plain.has("order"):
                 plain = closed(plain, self.prover, integrals=True)
             if speaks_of_law(plain):
@@ -130,7 +138,9 @@ class _Trial:
         if refuted and refuted.verdict is Verdict.UNDEFINED:
             return refuted
         relation = self.network.relation
-        is_in_doubt = is_open and not (relation.has("distributed") and self.prover.defined(relation))
+        is_in_doubt = (
+            is_open and not self.network.tilts and not (relation.has("distributed") and self.prover.defined(relation))
+        )
         return (self._point_by_point() if is_in_doubt else None) or refuted
 
     @cached_property
@@ -174,7 +184,7 @@ class _Trial:
             and (found := _by_others(plain, scalar))
         ):
             network = self.at(found.witness)
-            return network and self._explained(found, network, note)
+            return self._explained(found, network, note) if network else None
         return None
 
     def _point_by_point(self) -> Finding | None:
@@ -200,6 +210,8 @@ class _Trial:
         is_stated = Model.of(self.root).premises.independent
         apart = roots[1:] and not all(is_stated([x], roots[:place]) for place, x in enumerate(roots))
         joint = f"with {' and '.join(map(str, roots))} independent" if apart else ""
+        if network.tilts:
+            joint = f"with the product of the declared densities multiplied by {folded(network.weight)}"
         reason = "; ".join(filter(None, [found.reason, note, joint]))
         return replace(found, method="search among named laws", reason=reason, witness=network.shown)
 

@@ -17,7 +17,6 @@ from symderiv.provers.logic import any_instance
 from symderiv.provers.moments import conditional, projection
 from symderiv.provers.moments.expectations import Varies
 from symderiv.provers.moments.factors import split_exponent, tidied
-from symderiv.provers.moments.integration import integrated
 from symderiv.provers.moments.normal import normal_mean
 from symderiv.provers.moments.polynomial import (
     Monomial,
@@ -114,7 +113,12 @@ class Algebra:
         def look_up() -> Term | None:
             if (value := stated_value(atom, self._plain)) is not None:
                 return self.reduced(self._explained("given", atom, value))
-            has_laws = any(given.has("distributed") for given in self.premises.givens)
+            laws = (
+                ("distributed", "normal")
+                if atom.op == "E" and atom.args[0].op not in ("sym", "idx")
+                else ("distributed",)
+            )
+            has_laws = any(given.has(*laws) for given in self.premises.givens)
             return self.reduced(value) if has_laws and (value := self.prover.reduce(atom)) != atom else None
 
         return self._once(("stated", atom), look_up) if self.uses_equations else None
@@ -227,7 +231,7 @@ class Algebra:
             "linearity of expectation": lambda: through_sum((monomial,), self, Algebra.mean),
             "by independence": lambda: self._by_independence(monomial) or through_product(term, self),
             "iterated expectation": lambda: self._by_tower_rule(monomial),
-            "moments of the normal distribution": lambda: self._by_normality(monomial) or integrated(term, self),
+            "moments of the normal distribution": lambda: self._by_normality(monomial),
         }
 
         def first_rule() -> Term | None:

@@ -57,7 +57,9 @@ def _read(source: Any, symbols: Mapping[str, str] | None, given: Any, *, rounded
         return term, completed(term, Context(tuple(declared.values()), tuple(givens)))
     except ShapeError as error:
         places = (
-            pointed_at(error.node, str(error), text, declared) for text in (source, *items) if isinstance(text, str)
+            pointed_at(error.node or term, str(error), text, declared)
+            for text in (source, *items)
+            if isinstance(text, str)
         )
         raise next(filter(None, places), error) from None
 

@@ -103,18 +103,24 @@ def _parser() -> Lark:
     return Lark(_GRAMMAR, parser="lalr", lexer="basic", maybe_placeholders=False, propagate_positions=True)
 
 
+def _stray_bar(text: str) -> int | None:
+    """Outside all brackets, a bar belongs before a `~`."""
+    bars = (bar.start() for bar in re.finditer(r"\|(?!.*[~∼])", text, re.S))
+    return next((bar for bar in bars if text.count("(", 0, bar) == text.count(")", 0, bar)), None)
+
+
 def _explained(text: str, error: UnexpectedInput) -> InputError:
     if isinstance(error, UnexpectedToken) and error.token.type == "$END":
         if text.count("(") + text.count("[") > text.count(")") + text.count("]"):
             return located(text, len(text), "a bracket is never closed")
-        if "~" in text or not re.match(r"[^()|]*\|", text):
+        if _stray_bar(text) is None:
             return located(text, len(text), "the text ends too early")
     position = error.pos_in_stream or 0
     found = text[position] if isinstance(error, UnexpectedCharacters) else str(getattr(error, "token", ""))
     if found == "," and re.fullmatch(r"\d,\d", text[max(position - 1, 0) : position + 2]):
         return located(text, position, "a comma inside a number: write decimals with a point, and no separators")
-    if "~" not in text and (bar := re.match(r"[^()|]*\|", text)):
-        position, found = bar.end() - 1, "|"
+    if (bar := _stray_bar(text)) is not None and (bar <= position or not found):
+        position, found = bar, "|"
     if found in _HINTS:
         return located(text, position, f"unexpected {found!r}: {_HINTS[found]}")
     if re.match(r"[\w(]", found) and re.search(r"[\w)\]]\s*$", text[:position]):
