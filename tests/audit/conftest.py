@@ -118,6 +118,7 @@ class World:
         except (ArithmeticError, ValueError, TypeError, AttributeError, mpmath.libmp.NoConvergence):
             raise Unreached from None
         if isinstance(value, mp.matrix):
+            self.work += 25 * value.rows * value.cols
             return value[0, 0] if (value.rows, value.cols) == (1, 1) else value
         if isinstance(value, mp.mpc) or not mp.isfinite(value) or mp.mag(value) > 10**5:
             raise Unreached
@@ -154,7 +155,8 @@ class World:
         if op in ("sum", "product"):
             return series(along, int(of(args[2])), None if args[3].op == "oo" else int(of(args[3])), op == "sum")
         if op == "diff" and not args[0].has("integral", "limit"):
-            return slope(along, of(args[1]))
+            point = of(args[1])
+            return slopes_by_entry(along, point) if isinstance(point, mp.matrix) else slope(along, point)
         if op == "integral":
             return area(along, *(self._end(end, bound, outcome) for end in args[2:]))
         if op == "limit":
@@ -323,6 +325,18 @@ def series(term, first, last, adds):
         if quiet > 12:
             return total
     raise Unreached
+
+
+def slopes_by_entry(function, point):
+    """The gradient of a number, in the shape of the point; or the Jacobian of a column."""
+
+    def partial(row, column):
+        direction = mp.zeros(point.rows, point.cols)
+        direction[row, column] = 1
+        return slope(lambda step: function(point + direction * step), mp.mpf(0))
+
+    slopes = [[partial(row, column) for column in range(point.cols)] for row in range(point.rows)]
+    return mp.matrix([list(own) for (own,) in slopes]).T if isinstance(slopes[0][0], mp.matrix) else mp.matrix(slopes)
 
 
 def slope(function, x):
