@@ -169,8 +169,8 @@ class Reader:
         """If a product of square matrices is a nonzero multiple of the identity, so are its rotations."""
         alphabet, word = self.alphabet, max(zero)
         if len(zero) == 2 and () in zero and len(alphabet.square_factors(word, size := alphabet.rows(word[0]))) > 1:
-            sides = (determinants.determinant(alphabet, own, size) for own in ({word: zero[word]}, {(): -zero[()]}))
-            assume_zero(self.form, next(sides) - next(sides))
+            left = determinants.determinant(alphabet, {word: zero[word]}, size)
+            assume_zero(self.form, left - determinants.determinant(alphabet, {(): -zero[()]}, size))
         alphabet.rules.assume_zero(zero)
         if len(zero) == 2 and () in zero and alphabet.is_nonzero(zero[()]):
             for cut in alphabet.cuts(word, alphabet.rows(word[0]))[1:-1]:
