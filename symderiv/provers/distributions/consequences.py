@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from symderiv.algebra.arithmetic import rational
-from symderiv.algebra.operators import NONLOCAL, OF_LAW
+from symderiv.algebra.operators import NONLOCAL, OF_LAW, operator
 from symderiv.algebra.term import Term, call, conjuncts
 from symderiv.evaluation import holds_at
 from symderiv.functions import FUNCTIONS, unfolded
@@ -22,7 +22,7 @@ from symderiv.provers.distributions.reducers import reduced_average
 from symderiv.provers.logic import negation
 from symderiv.provers.oracle import ByProof
 from symderiv.provers.prover import Prover
-from symderiv.provers.randomness import AVERAGES, events_of, moment, parts_of
+from symderiv.provers.randomness import AVERAGES, events_of, moment, parts_of, speaks_of_chance
 
 _PLACES = (1, 0, Fraction(1, 2), 2)
 
@@ -52,6 +52,14 @@ def consequences(relation: Term) -> Iterator[Consequence]:
                 yield Consequence(call("eq", covariance, 0), f"{covariance} is not 0", False)
         elif not part.has("distributed", "independent"):
             yield Consequence(part, shares_values=not place)
+
+
+def plain_parts(relation: Term, prover: Prover) -> Iterator[Consequence]:
+    """That each formula in the parameters alone, which the claim needs, has a value."""
+    for part in _reached(conjuncts(relation)[0]):
+        is_plain = part.args and part.op not in LOGICAL and not operator(part.op).part and not speaks_of_law(part)
+        if is_plain and not speaks_of_chance(part, prover.context) and not prover.defined(part):
+            yield Consequence(call("eq", part, part))
 
 
 def _of_law(subject: Term, named: Term, *bar: Term) -> Iterator[Consequence]:

@@ -31,13 +31,13 @@ def in_outcomes(term: Term, model: Model) -> Term:
 
 
 def _in_own_name(node: Term) -> Term:
-    """A derivative at a symbol that it does not otherwise name is one in that symbol."""
-    if node.op != "at" or len(node.args) != 3 or node.args[2].op != "sym" or speaks_of_law(node):
+    """A derivative at symbols that it does not otherwise name is one in those symbols."""
+    body, points = node.args[0] if node.op == "at" else node, node.args[2::2]
+    if node.op != "at" or any(point.op != "sym" for point in points) or speaks_of_law(node) or body.has(*OVER_DOMAIN):
         return node
-    body, variable, point = node.args
-    return (
-        node if point.value in names_in(body) or body.has(*OVER_DOMAIN) else rename(body, {variable.value: point.value})
-    )
+    names = {variable.value: point.value for variable, point in zip(node.variables, points, strict=True)}
+    is_new = len(set(points)) == len(points) and names_in(body).isdisjoint(names.values())
+    return rename(body, names) if is_new else node
 
 
 def _moments_taken(term: Term, model: Model) -> Term:

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from symderiv.algebra.arithmetic import minus, negative, over, plus, power, rational, times
 from symderiv.algebra.operators import RELATIONS
 from symderiv.algebra.substitution import replaced
-from symderiv.algebra.term import ONE, TRUE, ZERO, Term, call
+from symderiv.algebra.term import ONE, PI, TRUE, ZERO, Term, call
 from symderiv.functions import FUNCTIONS, record_of
 from symderiv.functions.record import FALSE
 from symderiv.provers.calculus.cases import Beyond
@@ -148,6 +148,8 @@ class Isolation:
 
     def _inverted(self, u: Term, op: str, bound: Term) -> Term:
         record = record_of(u.op)
+        if u.op == "tan" and self.inside.proves(call("lt", call("abs", u.args[0]), PI / 2)):
+            return self._solved(u.args[0], op, call("atan", bound))
         if len(u.args) != 1 or not record.is_monotone or record.inverse is None or FUNCTIONS[record.inverse].poles:
             raise Beyond
         solved = self._solved(u.args[0], op if record.direction > 0 else _MIRRORED[op], call(record.inverse, bound))

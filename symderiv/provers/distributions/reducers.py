@@ -32,10 +32,10 @@ def reduced_average(node: Term, prover: Prover, *, or_integral: bool = False) ->
     """A mean, variance, covariance or probability. With `or_integral` it raises `Beyond` where it fails."""
     if node.op not in AVERAGES or parts_of(node)[1] == "projection":
         return None
-    if not has_laws(prover.context, normal=not _is_for_moment_algebra(node, prover.context)):
+    if not has_laws(prover.context, normal=not _is_for_moment_algebra(node, prover.context)) and not node.has("law"):
         return None
     model = Model.of(in_basic_functions(prover))
-    if not any(map(model.statements, _members(model.written_out(node), model))):
+    if not node.has("law") and not any(map(model.statements, _members(model.written_out(node), model))):
         return None
     given = Given(model.prover, parts_of(node)[2], or_integral)
     value: Term | None

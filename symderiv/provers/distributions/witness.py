@@ -7,7 +7,7 @@ outcome, the witness names one at which it fails, and near which it fails too, w
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
@@ -23,7 +23,7 @@ from symderiv.functions.derivative import derivative, smoothness
 from symderiv.laws import law_of
 from symderiv.provers.calculus.cases import Beyond
 from symderiv.provers.distributions.choices import networks
-from symderiv.provers.distributions.consequences import Consequence, consequences, why_no_value
+from symderiv.provers.distributions.consequences import Consequence, consequences, plain_parts, why_no_value
 from symderiv.provers.distributions.model import Model, has_laws, speaks_of_law
 from symderiv.provers.distributions.networks import Network
 from symderiv.provers.distributions.one_variable import DOUBTS
@@ -126,22 +126,33 @@ class _Trial:
         return network if network.is_met(self.root) else None
 
     def failure(self) -> Finding | None:
-        is_open, refuted = False, None
-        for consequence in consequences(self.network.relation):
-            plain = self.model.written_out(closed(self.network.untilted(consequence.relation), self.prover))
+        relation = self.network.relation
+        refuted, is_open = self._in_closed_form(consequences(relation))
+        if not is_open or (refuted and refuted.verdict is Verdict.UNDEFINED):
+            return refuted
+        if relation.has("distributed") and self.prover.defined(relation):
+            # Moments tell laws apart wherever they are finite.
+            where = tuple(self._doubts())
+            again = (replace(one, where=(*one.where, *where)) for one in consequences(relation) if one.note and where)
+            return refuted or self._in_closed_form(again, *where)[0]
+        undefined, _ = self._in_closed_form(plain_parts(relation, self.prover))
+        return undefined or (None if self.network.tilts else self._point_by_point()) or refuted
+
+    def _in_closed_form(self, tests: Iterable[Consequence], *where: Term) -> tuple[Finding | None, bool]:
+        """The first failure, and whether a test before it had no closed form."""
+        is_open, prover = False, self.prover.under(*where)
+        for test in tests:
+            plain = self.model.written_out(closed(self.network.untilted(test.relation), prover))
             if speaks_of_law(plain) and plain.has("order"):
-                plain = closed(plain, self.prover, integrals=True)
+                plain = closed(plain, prover, integrals=True)
             if speaks_of_law(plain):
                 is_open = True
-            elif refuted := self._searched(plain, consequence):
-                break
-        if refuted and refuted.verdict is Verdict.UNDEFINED:
-            return refuted
-        relation = self.network.relation
-        is_in_doubt = (
-            is_open and not self.network.tilts and not (relation.has("distributed") and self.prover.defined(relation))
-        )
-        return (self._point_by_point() if is_in_doubt else None) or refuted
+            elif found := self._searched(plain, test):
+                return found, is_open
+        return None, is_open
+
+    def _doubts(self) -> list[Term]:
+        return [need for need in self.root.memo(DOUBTS) if need.free and need.free <= set(self._parameters)]
 
     @cached_property
     def _parameters(self) -> list[str]:
@@ -192,7 +203,7 @@ class _Trial:
         moving = (node for node in self.network.relation.walk() if node.op in SCOPES - SERIES)
         if any(speaks_of_law(node) for node in moving):
             return None
-        doubts = [need for need in self.root.memo(DOUBTS) if need.free <= set(self._parameters) and need.free]
+        doubts = self._doubts()
         aimed = [point for need in doubts[:_MOST_POINTS] for point in islice(self.points(negation(need)), 1)]
         # Short numbers are quick to work with, but 0 tends to hide a fault.
         plain = sorted(
