@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from symderiv.algebra.arithmetic import rational
-from symderiv.algebra.operators import NONLOCAL, OF_LAW, operator
+from symderiv.algebra.operators import LOGICAL, NONLOCAL, OF_LAW, operator
 from symderiv.algebra.term import Term, call, conjuncts
 from symderiv.evaluation import holds_at
 from symderiv.functions import FUNCTIONS, unfolded
