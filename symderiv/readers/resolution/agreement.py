@@ -9,7 +9,7 @@ from symderiv.algebra.term import ONE, ZERO, Term, call, sym
 from symderiv.derivation import questions as ask
 from symderiv.derivation.verdict import FAILURES, Finding, Verdict, weakest
 from symderiv.errors import InputError
-from symderiv.readers.resolution.dependence import Simplifier
+from symderiv.readers.resolution.following import Simplifier
 from symderiv.readers.resolution.meaning import resolve
 from symderiv.readers.resolution.reading import Reading, Unsettled, Weight
 

@@ -90,16 +90,15 @@ def _same_member(given: Term, names: Set[str]) -> list[Term]:
     """The case in which a covariance, an independence or an inequality would be between a member and itself."""
     if len(names) < 2 or given.op == "or" or not (given.has(*STATISTICAL) or given.op in ("ne", "lt", "gt")):
         return []
-    joint = given if not given.has(*STATISTICAL) else next(node for node in given.walk() if node.op in STATISTICAL)
-    members = [node for node in joint.walk() if node.op == "idx"]
-    for first, second in combinations(members, 2):
-        pairs = [(a, b) for a, b in zip(first.args, second.args, strict=False) if a != b]
-        if first.value == second.value and pairs and all(x.op == "sym" and x.value in names for p in pairs for x in p):
-            rest = given.rewrite(lambda node: ZERO if node == joint else node)
-            if any(_pairs_them(rest, {a.value, b.value}) for a, b in pairs):
-                return []
-            same = [call("eq", a, b) for a, b in pairs]
-            return [same[0] if len(same) == 1 else Term("and", same)]
+    joints = [node for node in given.walk() if node.op in STATISTICAL] or [given]
+    rest = given.rewrite(lambda node: ZERO if node in joints else node)
+    for joint in joints:
+        for first, second in combinations((node for node in joint.walk() if node.op == "idx"), 2):
+            pairs = [(a, b) for a, b in zip(first.args, second.args, strict=False) if a != b]
+            if first.value == second.value and pairs and all(x in map(sym, names) for pair in pairs for x in pair):
+                same = [call("eq", a, b) for a, b in pairs]
+                is_treated = any(_pairs_them(rest, {a.value, b.value}) for a, b in pairs)
+                return [] if is_treated else [same[0] if len(same) == 1 else Term("and", same)]
     return []
 
 

@@ -6,12 +6,14 @@ from functools import partial
 from symderiv.algebra.context import Context
 from symderiv.algebra.term import Term
 from symderiv.readers.resolution.constants import constant_readings
-from symderiv.readers.resolution.dependence import Simplifier, dependence_readings
-from symderiv.readers.resolution.functions import function_readings, with_functions
+from symderiv.readers.resolution.dependence import dependence_readings
+from symderiv.readers.resolution.following import Simplifier
+from symderiv.readers.resolution.functions import function_readings
 from symderiv.readers.resolution.indices import index_readings
 from symderiv.readers.resolution.orders import order_readings
 from symderiv.readers.resolution.randomness import randomness_readings
 from symderiv.readers.resolution.reading import Reading, Unsettled, Weight
+from symderiv.readers.resolution.schemas import schema_readings, with_sequences
 from symderiv.readers.resolution.scope import orientation_readings, with_own_variables, with_sides
 
 
@@ -23,7 +25,8 @@ def resolve(term: Term, context: Context, simplify: Simplifier) -> list[Reading]
         index_readings,
         orientation_readings,
         order_readings,
-        lambda reading: [with_functions(with_sides(reading))],
+        lambda reading: [with_sequences(with_sides(reading))],
+        schema_readings,
         partial(dependence_readings, simplify=simplify),
         function_readings,
         lambda reading: [with_own_variables(reading)],

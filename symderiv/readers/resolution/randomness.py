@@ -4,6 +4,7 @@ A constant makes a condition, a law or a covariance idle, and forces whatever eq
 undeclared name in such a place is random, and where a constant would also make sense there are two readings.
 """
 
+import re
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
@@ -12,6 +13,9 @@ from symderiv.algebra.operators import MOMENTS, RELATIONS, STATISTICAL
 from symderiv.algebra.term import ONE, ZERO, Term
 from symderiv.readers.resolution.reading import Reading, Weight
 from symderiv.readers.resolution.ties import ties_in
+
+_LIKE_AN_ERROR = re.compile(r"([euwyzUWXYZεϵ]|eps|epsilon|err|error|noise)(_?\d+)?")
+_PREDICTOR = ("E", "projection")
 
 
 def with_randomness(term: Term, context: Context) -> Context:
@@ -31,6 +35,7 @@ def randomness_readings(reading: Reading) -> list[Reading]:
     idle = [arg for node in term.walk() if node.op == "Cov" for arg in node.args[:2]]
     idle += [side for side, _ in _forced_constant(context)]
     presumed = {name for name in _subjects(idle, context) if context[name].presumed}
+    presumed |= _errors(whole, context)
     declared = {name for name in _subjects(_conditions(whole), context) if context[name].sort is Sort.SCALAR}
     found = [reading]
     for names, weight, otherwise in (
@@ -58,9 +63,6 @@ def is_random(term: Term, context: Context) -> bool:
     return not term.free.isdisjoint(context.random_names) and bool(term.rewrite(averaged).free & context.random_names)
 
 
-_PREDICTOR = ("E", "projection")
-
-
 def _made_random(context: Context, names: Iterable[str]) -> Context:
     variables = (context[name] for name in sorted(names))
     return context.declaring(*(replace(v, random=True) if v.shape else replace(v, sort=Sort.RANDOM) for v in variables))
@@ -81,6 +83,14 @@ def _plainly_random(term: Term, context: Context) -> set[str]:
     }
     places += [side for side, is_left in _forced_constant(context) if is_left or side in varied]
     return _subjects(places, context) & whole.free
+
+
+def _errors(whole: Term, context: Context) -> set[str]:
+    """Undeclared summands beside random ones, named as error terms and outcomes are, and as intercepts are not."""
+    sums = [node for node in whole.walk() if node.op == "add" and node.free & context.random_names]
+    parts = [part.args[0] if part.op == "neg" else part for node in sums for part in node.args]
+    names = {part.value for part in parts if part.op in ("sym", "idx")} & whole.free - context.random_names
+    return {name for name in names if context[name].presumed and _LIKE_AN_ERROR.fullmatch(name)}
 
 
 def _conditions(term: Term) -> Iterator[Term]:

@@ -1,17 +1,21 @@
 """What the givens tie to a symbol, so that it moves when the symbol does.
 
-An equation with one name alone on a side defines that name. One that gives a moment or a law in terms of the symbol
-moves that law. Any other equation ties its symbols without saying which of them gives way.
+An equation with one name alone on a side, or alone within it as in log(mu) = b*x, defines that name. One that gives a
+moment or a law in terms of the symbol moves that law. Any other ties its symbols without saying which gives way.
 """
 
 from __future__ import annotations
 
 from collections.abc import Iterator, Set
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from graphlib import CycleError, TopologicalSorter
 
 from symderiv.algebra.context import Context
 from symderiv.algebra.operators import STATISTICAL
-from symderiv.algebra.term import Term, conjuncts
+from symderiv.algebra.substitution import replaced
+from symderiv.algebra.term import TRUE, ZERO, Term, call, conjuncts
+from symderiv.readers.resolution.isolation import isolated
+from symderiv.readers.resolution.reading import Unsettled
 
 # What is a number, and depends on the law of the terms in it.
 SUMMARIES = frozenset({"E", "Var", "Cov", "P", "pdf", "cdf", "quantile"})
@@ -19,15 +23,22 @@ SUMMARIES = frozenset({"E", "Var", "Cov", "P", "pdf", "cdf", "quantile"})
 
 @dataclass(frozen=True)
 class Tie:
-    """A given that holds an equation or a law, apart from its quantifiers."""
+    """A given that holds an equation or a law."""
 
     given: Term
-    relation: Term
+    relation: Term  # apart from its quantifiers and exceptions; perhaps solved for something
     indices: frozenset[str]
+    exceptions: tuple[Term, ...] = ()  # as j = k is, in `j = k or Cov(x[j], x[k]) = c`
 
     @property
     def is_equation(self) -> bool:
         return self.relation.op == "eq"
+
+    def __str__(self) -> str:
+        given = self.given
+        while given.op == "forall":
+            given = given.args[0]
+        return str(given)
 
     def definition(self) -> tuple[Term, Term] | None:
         """The name that stands alone, the left one if both do, and its formula."""
@@ -35,18 +46,27 @@ class Tie:
             subscripts = [index.value if index.op == "sym" else None for index in head.args]
             is_general = len(subscripts) == len(self.indices) and set(subscripts) == self.indices
             if head.op in ("sym", "idx") and is_general and head.value not in body.free:
-                return head, body
+                cases = [part for exception in self.exceptions for part in (head, exception)]
+                return head, call("piecewise", *cases, body, TRUE) if cases else body
         return None
 
     def summary(self) -> tuple[Term, Term] | None:
         """The moment, probability or random term whose value or law it gives, and that value or law."""
-        relation = self.relation
-        if relation.op == "or":  # as in j = k or Cov(x[j], x[k]) = c
-            relation = next((part for part in relation.args if part.has(*STATISTICAL)), relation)
-        if relation.op == "distributed":
-            return relation.args[0], relation.args[1]
-        sides = (relation.args, relation.args[::-1]) if relation.op == "eq" else ()
+        if self.relation.op == "distributed":
+            return self.relation.args[0], self.relation.args[1]
+        sides = (self.relation.args, self.relation.args[::-1]) if self.is_equation else ()
         return next(((side, value) for side, value in sides if side.op in SUMMARIES), None)
+
+    def solved_for(self, part: Term, context: Context) -> Tie | None:
+        value = isolated(self.relation, part, context)
+        return value and replace(self, relation=call("eq", part, value))
+
+    def restated(self) -> Term:
+        """As a given, in the form to which it has been solved."""
+        given = Term("or", [*self.exceptions, self.relation]) if self.exceptions else self.relation
+        for index in sorted(self.indices):
+            given = call("forall", given, Term("sym", (), index))
+        return given
 
 
 def ties_in(context: Context) -> list[Tie]:
@@ -56,32 +76,30 @@ def ties_in(context: Context) -> list[Tie]:
         while relation.op == "forall":
             indices.add(relation.args[1].value)
             relation = relation.args[0]
-        parts = relation.args if relation.op == "or" else [relation]
-        if relation.op == "eq" or any(p.op in ("eq", "distributed") and p.has(*STATISTICAL) for p in parts):
+        *exceptions, last = relation.args if relation.op == "or" and relation.args else [relation]
+        if last.op in ("eq", "distributed") and not any(part.has("idx", *STATISTICAL) for part in exceptions):
+            found.append(Tie(given, last, frozenset(indices), tuple(exceptions)))
+        elif relation.op == "or" and relation.has("eq", "distributed"):
             found.append(Tie(given, relation, frozenset(indices)))
     return found
 
 
-@dataclass
-class Motion:
-    """All that moves with one symbol."""
+def quantities_in(term: Term, indices: Set[str] = frozenset()) -> list[Term]:
+    """The outermost symbols, members and moments."""
+    found: list[Term] = []
 
-    name: str
-    definitions: dict[str, Tie] = field(default_factory=dict)  # by the name defined, each after those that it uses
-    laws: dict[str, Tie] = field(default_factory=dict)  # by each random name whose law moves: a given that moves it
-    undirected: list[Tie] = field(default_factory=list)  # the other equations that hold the symbol
+    def enters(node: Term) -> bool:
+        if is_one := node.op in ("sym", "idx", *SUMMARIES):
+            found.append(node)
+        return not is_one
 
-    @property
-    def names(self) -> set[str]:
-        return {self.name, *self.definitions}
+    replaced(term, {}, enters)
+    return [node for node in found if node.op in SUMMARIES or node.value in term.free - indices]
 
-    @property
-    def equations(self) -> list[Term]:
-        return [Term("eq", pair) for tie in self.definitions.values() if (pair := tie.definition())]
 
-    def reaches(self, term: Term) -> bool:
-        """Does anything in the term move, other than the symbol itself?"""
-        return not term.free.isdisjoint(self.definitions) or any(summaries_of(term, self.laws.keys()))
+def outcomes_in(term: Term) -> frozenset[str]:
+    """The names that stand outside every moment."""
+    return term.rewrite(lambda node: ZERO if node.op in STATISTICAL else node).free
 
 
 def summaries_of(term: Term, names: Set[str]) -> Iterator[Term]:
@@ -93,23 +111,119 @@ def summaries_of(term: Term, names: Set[str]) -> Iterator[Term]:
                 yield node
 
 
+@dataclass
+class Motion:
+    """All that moves with one symbol."""
+
+    name: str
+    definitions: dict[str, Tie] = field(default_factory=dict)  # by the name defined
+    laws: dict[str, list[Tie]] = field(default_factory=dict)  # by each random name whose law moves: the givens why
+    undirected: list[Tie] = field(default_factory=list)  # the other equations in which something moves
+
+    @property
+    def names(self) -> set[str]:
+        return {self.name, *self.definitions}
+
+    @property
+    def equations(self) -> list[Term]:
+        """The definitions, each after those that it uses."""
+        uses = {
+            name: sorted(tie.relation.free & self.definitions.keys() - {name}) for name, tie in self.definitions.items()
+        }
+        try:
+            order = list(TopologicalSorter(uses).static_order())
+        except CycleError as error:
+            circle = " and ".join(sorted(set(error.args[1])))
+            raise Unsettled(f"the givens define {circle} by each other; solve them in terms of {self.name}") from None
+        return [Term("eq", pair) for name in order if (pair := self.definitions[name].definition())]
+
+    def reaches(self, term: Term) -> bool:
+        """Does anything in the term move, other than the symbol itself?"""
+        return not term.free.isdisjoint(self.definitions) or any(summaries_of(term, self.laws.keys()))
+
+    def stands_still(self, summary: Term) -> bool:
+        """A variable's own mean, variance and covariances move singly, if those are all that the givens name."""
+        ties = [tie for name in summary.free & self.laws.keys() for tie in self.laws[name]]
+        named = [[node for node in quantities_in(tie.relation) if node.op in SUMMARIES] for tie in ties]
+        is_apart = all(nodes and all(_is_basic(n) and _pair(n) != _pair(summary) for n in nodes) for nodes in named)
+        return not ties or (_is_basic(summary) and is_apart)
+
+
+def _is_basic(node: Term) -> bool:
+    return node.op in ("E", "Var", "Cov") and all(arg.op in ("sym", "idx") for arg in node.args)
+
+
+def _pair(moment: Term) -> list[str]:
+    return sorted(str(arg.value) for arg in moment.args * (1 + (moment.op == "Var")))
+
+
 def motion(name: str, ties: list[Tie], context: Context) -> Motion:
-    found, waiting = Motion(name), list(ties)
-    while taken := next((tie for tie in waiting if _takes(found, tie, ties, context)), None):
-        waiting.remove(taken)
-    found.undirected = [
-        tie for tie in waiting if tie.is_equation and name in tie.given.free and not _is_differential(tie, name)
-    ]
+    found, waiting = Motion(name), [tie for tie in ties if not _is_differential(tie, name)]
+    for takes in (_defines, _moves_law, _spreads) * (len(ties) + 1):
+        while taken := next((tie for tie in waiting if takes(found, tie, context)), None):
+            waiting.remove(taken)
+    found.undirected = [tie for tie in waiting if tie.given.free & found.names]
     return found
 
 
 def _is_differential(tie: Tie, name: str) -> bool:
-    return any(node.op == "diff" and node.args[1].value == name for node in tie.relation.walk())
+    return tie.relation.has("diff") and any(n.op == "diff" and n.args[1].value == name for n in tie.relation.walk())
 
 
-def tied_names(term: Term, context: Context) -> frozenset[str]:
-    """The symbols on which the term depends through the givens."""
-    return frozenset(name for name in context.names - term.free if is_tied(term, name, context))
+def _defines(found: Motion, tie: Tie, context: Context) -> bool:
+    for form in _forms(found, tie, context):
+        if (definition := form.definition()) and definition[0].value not in found.names:
+            value = form.relation.args[form.relation.args[0] == definition[0]]
+            by_law = any(not found.stands_still(summary) for summary in summaries_of(value, found.laws.keys()))
+            if value.free & found.names - tie.indices or by_law:
+                found.definitions[definition[0].value] = form
+                return True
+    return False
+
+
+def _forms(found: Motion, tie: Tie, context: Context) -> Iterator[Tie]:
+    """The tie; then, if one side moves and the other holds just one quantity, solved for that."""
+    if tie.given.free.isdisjoint([*found.names, *found.laws]):
+        return
+    yield tie
+    is_point = tie.relation.args[:1] == (Term("sym", (), found.name),)
+    for side, other in (tie.relation.args, tie.relation.args[::-1]) if tie.is_equation and not is_point else ():
+        if (
+            side.free.isdisjoint(found.names)
+            and len(parts := quantities_in(side, tie.indices)) == 1
+            and parts[0] != side
+        ):
+            yield from filter(None, [other.free & found.names and tie.solved_for(parts[0], context) or None])
+
+
+def _moves_law(found: Motion, tie: Tie, context: Context) -> bool:
+    for form in _forms(found, tie, context):
+        if (summary := form.summary()) is None:
+            continue
+        subject, value = summary
+        condition = [node for node in tie.relation.walk() if node.op == "condition"]
+        is_inherited = (condition or value.op == "law") and found.laws.keys() & Term("group", [value, *condition]).free
+        if (value.free & found.names - tie.indices or is_inherited) and subject.free.isdisjoint(found.definitions):
+            outcomes = subject.free.difference(*(node.free for node in condition)) or subject.free
+            for name in sorted(outcomes & context.random_names):
+                found.laws.setdefault(name, []).append(form)
+            return True
+    return False
+
+
+def _spreads(found: Motion, tie: Tie, context: Context) -> bool:
+    """An equation between outcomes, or between moments, passes on the motion of a law to the other variables in it."""
+    random = tie.given.free & context.random_names
+    if random.isdisjoint(found.laws) or tie.relation.op == "distributed":
+        return False
+    summaries = [node for node in quantities_in(tie.relation) if node.op in SUMMARIES]
+    is_between_moments = len(summaries) > 1 and not all(map(found.stands_still, summaries))
+    if not (is_between_moments or outcomes_in(tie.relation) & found.laws.keys()):
+        return False
+    head = definition[0].value if (definition := tie.definition()) else None
+    for name in [head] if head in random - found.laws.keys() else sorted(random - found.laws.keys()):
+        found.laws[str(name)] = [tie]
+    return True
 
 
 def is_tied(term: Term, name: str, context: Context) -> bool:
@@ -117,42 +231,6 @@ def is_tied(term: Term, name: str, context: Context) -> bool:
     return name not in context.random_names and motion(name, ties_in(context), context).reaches(term)
 
 
-def _takes(found: Motion, tie: Tie, ties: list[Tie], context: Context) -> bool:
-    """Record what the tie moves, if it moves anything yet."""
-    moving, random = found.names, context.random_names
-    definition, summary = tie.definition(), tie.summary()
-    if definition and definition[0].value not in moving:
-        head, body = definition
-        if body.free & moving - tie.indices or _moves_with_law(found, body, ties):
-            found.definitions[head.value] = tie
-            return True
-        if head.value in random and body.free & found.laws.keys() and head.value not in found.laws:
-            found.laws[head.value] = found.laws[min(body.free & found.laws.keys())]
-        return False
-    if summary is None:
-        return False
-    subject, value = summary
-    condition = [node for node in tie.relation.walk() if node.op == "condition"]
-    inherited = found.laws.keys() & Term("group", [value, *condition]).free if condition or value.op == "law" else ()
-    if not (value.free & moving - tie.indices or inherited) or subject.free & found.definitions.keys() & random:
-        return False
-    outcomes = subject.free.difference(*(node.free for node in condition)) or subject.free
-    for name in sorted(outcomes & random):
-        if name not in found.laws or value.op == "law":
-            found.laws[name] = tie
-    return True
-
-
-def _moves_with_law(found: Motion, body: Term, ties: list[Tie]) -> bool:
-    """A name for a moment moves with the law. But a variable's own mean, variance and covariances move singly."""
-    defined = {definition[0].value for tie in ties if (definition := tie.definition())}
-    for node in summaries_of(body, found.laws.keys()):
-        by_law = any(found.laws[name].relation.op == "distributed" for name in node.free & found.laws.keys())
-        if by_law or not is_basic(node) or node.free & defined:
-            return True
-    return False
-
-
-def is_basic(node: Term) -> bool:
-    """Is it the mean, variance or covariance of plain variables?"""
-    return node.op in ("E", "Var", "Cov") and all(arg.op in ("sym", "idx") for arg in node.args)
+def tied_names(term: Term, context: Context) -> frozenset[str]:
+    """The symbols on which the term depends through the givens."""
+    return frozenset(name for name in context.names - term.free if is_tied(term, name, context))
