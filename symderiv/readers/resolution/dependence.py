@@ -187,8 +187,10 @@ class _Pass:
         return self._fork(leaning if len({one[0] for one in options}) == 1 else Leaning.EITHER, tied, site.name, tie)
 
     def _undirected(self, site: _Site, found: Motion, body: Term) -> Iterator[tuple[Tie, list[Term]]]:
-        """The equations in which something in the body could give way. If the body is idle, so could a definition's."""
-        turned = [tie for tie in found.definitions.values() if site.is_idle]
+        """The equations in which something in the body could give way. So could a definition's, if it were else of no use."""
+        is_approach = site.is_only_bound and site.op in ("limit", "order")
+        unused = {head for head in found.definitions if is_approach and not found.reaches(self.reading.term)}
+        turned = [tie for head, tie in found.definitions.items() if site.is_idle or head in unused]
         for tie in (*found.undirected, *turned):
             if movers := self._movers(site, tie, found, body):
                 yield tie, movers
@@ -197,6 +199,7 @@ class _Pass:
         """Those of the tie's quantities that could give way, and would then move the body; the likeliest alone."""
         rest, fixed = [other for other in self.ties if other.given != tie.given], self._beside(site.name)
         bare, movers = outcomes_in(body), []
+        is_forced = site.is_idle and tie in found.undirected  # nothing else could give way
         for part in quantities_in(tie.relation, tie.indices):
             if part.op in SUMMARIES:
                 is_reached = tie not in found.definitions.values() and any(summaries_of(body, part.free))
@@ -205,7 +208,11 @@ class _Pass:
                     part.value not in self.context.random_names
                     and (part.value in body.free or motion(part.value, rest, self.context).reaches(body))
                 )
-            if is_reached and part.free.isdisjoint(found.names) and not (site.is_only_bound and part.value in fixed):
+            if (
+                is_reached
+                and part.free.isdisjoint(found.names)
+                and (is_forced or not site.is_only_bound or part.value not in fixed)
+            ):
                 movers.append(part)
         stated = {pair[0] for other in rest if (pair := other.summary())}
         opposite = [part for side in tie.relation.args if side.free.isdisjoint(found.names) for part in side.walk()]
@@ -219,8 +226,10 @@ class _Pass:
 
     def _leaning_of(self, site: _Site, found: Motion, tie: Tie) -> Leaning:
         """An equation in two symbols is a change of variable, unless it just gives the variable another name."""
+        if tie in found.definitions.values():
+            return Leaning.MOVES if site.is_idle and site.is_only_bound else Leaning.EITHER
         if site.is_idle:
-            return Leaning.EITHER if tie in found.definitions.values() and not site.is_only_bound else Leaning.MOVES
+            return Leaning.MOVES
         is_pair = len(tie.given.free) == 2 and not all(side.op == "sym" for side in tie.relation.args)
         if site.is_only_bound:
             return Leaning.MOVES if is_pair or site.op not in (*_PARTIAL, "proportional") else Leaning.RATHER_FIXED

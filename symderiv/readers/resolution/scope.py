@@ -15,7 +15,7 @@ from symderiv.algebra.substitution import approach_of, names_in, rename, substit
 from symderiv.algebra.term import TRUE, Term, call, fresh, infinity, sym
 from symderiv.functions.derivative import smoothness
 from symderiv.readers.resolution.reading import Reading
-from symderiv.readers.resolution.ties import SUMMARIES, motion, ties_in
+from symderiv.readers.resolution.ties import motion, summaries_of, ties_in
 
 _APPROACHES = OVER_DOMAIN | {"order"}
 
@@ -92,7 +92,8 @@ class _Renaming:
             values = dict(zip((variable.value for variable in node.variables), node.args[2::2], strict=True))
             if all(name in node.args[0].free or not value.args for name, value in values.items()):
                 return substitute(node.args[0], values)
-        if node.op == "diff" and old.name in self.parameters and node.has(*SUMMARIES) and not old.shape:
+        is_parameter = node.op == "diff" and old.name in self.parameters and not old.shape
+        if is_parameter and any(summaries_of(node, self.context.random_names)):
             is_closed = not (old.domain.lower_open and old.domain.upper_open)  # there the derivative is one-sided
             return node if is_closed and smoothness(node.args[0], old.name) else self._at_point(node, old)
         if node.op not in _APPROACHES:
