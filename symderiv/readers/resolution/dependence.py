@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 from enum import IntEnum
 
 from symderiv.algebra.context import Sort
-from symderiv.algebra.operators import RANGES, RELATIONS, SCOPES, STATISTICAL, operator
+from symderiv.algebra.operators import RANGES, RELATIONS, SCOPES, SERIES, STATISTICAL, operator
 from symderiv.algebra.substitution import substitute, with_definitions
 from symderiv.algebra.term import ZERO, Term, call, sym
 from symderiv.functions.derivative import derivative
@@ -28,7 +28,8 @@ from symderiv.readers.resolution.ties import (
     ties_in,
 )
 
-_PARTIAL = ("diff", "argmax", "argmin")
+_OPTIMA = ("argmax", "argmin")
+_PARTIAL = ("diff", *_OPTIMA)
 
 
 class Leaning(IntEnum):
@@ -54,6 +55,7 @@ class _Site:
 
     op: str
     name: str
+    written: Term  # its body
     is_explicit: bool  # the author wrote the variable in its body
     is_idle: bool  # neither that, nor anything that the givens define by it
     is_only_bound: bool  # the claim has no free symbol of that name
@@ -97,6 +99,7 @@ class _Pass:
         self.ties, self.outside = ties_in(self.context), free_outside(reading.term)
         self.forks: list[_Fork] = []
         self._done: dict[tuple[Term, bool], Term] = {}
+        self._turned: dict[Term, Term] = {}
         self._motions: dict[str, Motion] = {}
         nodes = Term("and", [reading.term, *self.context.givens]).walk()
         self._stationary = {side for node in nodes if node.op in RELATIONS and ZERO in node.args for side in node.args}
@@ -104,6 +107,8 @@ class _Pass:
     def resolved(self) -> Reading:
         givens = tuple(self._visit(given, False) for given in self.context.givens)
         term = self._visit(self.reading.term, False)
+        # A limit is steered by the domains of what moves, so the givens must show what that is.
+        givens = tuple(self._turned.get(old, new) for old, new in zip(self.context.givens, givens, strict=True))
         return replace(self.reading, term=term, context=replace(self.context, givens=givens))
 
     def _visit(self, node: Term, averaged: bool) -> Term:
@@ -123,7 +128,16 @@ class _Pass:
         bare = Term("group", written.args[:place]).rewrite(lambda part: part.args[0] if part.op == "diff" else part)
         is_explicit, is_only_bound = name in bare.free, node.op not in ("diff", "at") and name not in self.outside
         is_idle = not is_explicit and not found.reaches(bare)
-        site = _Site(node.op, name, is_explicit, is_idle, is_only_bound, averaged, written in self._stationary)
+        site = _Site(
+            node.op,
+            name,
+            bare,
+            is_explicit,
+            is_idle,
+            is_only_bound,
+            averaged,
+            node.op == "diff" and written in self._stationary,
+        )
         body = as_function_of_outcome(Term("group", node.args[:place]), name, node.op, self.context)
         found = self._as_claimed(site, found, body)
         if found.reaches(body):
@@ -138,6 +152,8 @@ class _Pass:
         return node.with_args([*body.args, *node.args[place:]])
 
     def _followed(self, site: _Site, body: Term, found: Motion, *, wholly: bool) -> Term:
+        if not wholly and site.op in _OPTIMA:
+            return body  # the law is that of the true value, and the variable ranges over candidates
         return followed(body, found, self.context, self.simplify, wholly=wholly, partial=site.op in _PARTIAL)
 
     def _fork(self, leaning: Leaning, tied: str, name: str, tie: Tie) -> Leaning:
@@ -169,14 +185,15 @@ class _Pass:
             if is_data and site.is_explicit:
                 leaning = Leaning.FIXED if site.is_averaged else Leaning.RATHER_FIXED
             elif site.is_explicit:
-                is_alone = site.is_only_bound and head not in self._beside(site.name)
+                is_reused = site.op in SERIES and not self.context[site.name].presumed  # a count, as in p = k/n
+                is_alone = site.is_only_bound and head not in self._beside(site.name) and not is_reused
                 leaning = Leaning.MOVES if is_alone else Leaning.EITHER
             else:
                 leaning = Leaning.EITHER if is_data and site.is_averaged else Leaning.MOVES
             options.append((leaning, head, found.definitions[head]))
         for summary in summaries_of(body, found.laws.keys()):
             tie = found.laws[min(summary.free & found.laws.keys())][0]
-            if site.is_explicit and tie.is_equation and site.op in _PARTIAL:
+            if site.is_explicit and (site.op in _OPTIMA or (tie.is_equation and site.op == "diff")):
                 is_point = tie.relation.args[0] == sym(site.name)
                 options.append((Leaning.RATHER_FIXED if is_point else Leaning.EITHER, str(summary), tie))
             elif tie.is_equation:
@@ -187,10 +204,14 @@ class _Pass:
         return self._fork(leaning if len({one[0] for one in options}) == 1 else Leaning.EITHER, tied, site.name, tie)
 
     def _undirected(self, site: _Site, found: Motion, body: Term) -> Iterator[tuple[Tie, list[Term]]]:
-        """The equations in which something in the body could give way. So could a definition's, if it were else of no use."""
+        """The equations in which something in the body could give way: a definition too, if it is else of no use."""
         is_approach = site.is_only_bound and site.op in ("limit", "order")
-        unused = {head for head in found.definitions if is_approach and not found.reaches(self.reading.term)}
-        turned = [tie for head, tie in found.definitions.items() if site.is_idle or head in unused]
+        turned = [
+            tie
+            for tie in found.definitions.values()
+            if site.is_idle
+            or (not found.reaches(site.written) and (is_approach or (site.op in _PARTIAL and _is_constraint(tie))))
+        ]
         for tie in (*found.undirected, *turned):
             if movers := self._movers(site, tie, found, body):
                 yield tie, movers
@@ -227,6 +248,8 @@ class _Pass:
     def _leaning_of(self, site: _Site, found: Motion, tie: Tie) -> Leaning:
         """An equation in two symbols is a change of variable, unless it just gives the variable another name."""
         if tie in found.definitions.values():
+            if site.is_stationary and site.is_explicit:
+                return Leaning.RATHER_FIXED
             return Leaning.MOVES if site.is_idle and site.is_only_bound else Leaning.EITHER
         if site.is_idle:
             return Leaning.MOVES
@@ -247,6 +270,7 @@ class _Pass:
                 solved = replace(tie, relation=call("eq", mover, -substitute(gap, {mover.value: ZERO}) / slope))
         if len(movers) > 1 or solved is None or not (solved.definition() or solved.summary()):
             return None
+        self._turned[tie.given] = solved.restated()
         known = [*found.definitions.values(), *self.ties]
         others = {other.given: other for other in reversed(known) if other.given != tie.given}
         return motion(found.name, [solved, *others.values()], self.context)
@@ -263,6 +287,12 @@ class _Pass:
                 (formula,) = self._followed(site, body, motion(mover.value, rest, self.context), wholly=True).args
                 return call("diff", formula, variable) - call("diff", formula, mover) * own / slope
         raise _undecided(tie, movers, site.name)
+
+
+def _is_constraint(tie: Tie) -> bool:
+    """As n1 + n2 = N is, whichever way round it is written."""
+    left, right = tie.relation.args
+    return left.op == "add" or (right.op == "add" and all(part.op == "sym" for part in right.args))
 
 
 def _undecided(tie: Tie, movers: list[Term], name: str) -> Unsettled:

@@ -9,7 +9,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 from symderiv.algebra.context import Context, Sort
-from symderiv.algebra.operators import MOMENTS, RELATIONS, STATISTICAL
+from symderiv.algebra.operators import LOGICAL, MOMENTS, RELATIONS, STATISTICAL
 from symderiv.algebra.term import ONE, ZERO, Term
 from symderiv.readers.resolution.reading import Reading, Weight
 from symderiv.readers.resolution.ties import ties_in
@@ -37,10 +37,13 @@ def randomness_readings(reading: Reading) -> list[Reading]:
     presumed = {name for name in _subjects(idle, context) if context[name].presumed}
     presumed |= _errors(whole, context)
     declared = {name for name in _subjects(_conditions(whole), context) if context[name].sort is Sort.SCALAR}
+    defined = _subjects([side for side, is_left in _forced_constant(context) if is_left], context)
     found = [reading]
     for names, weight, otherwise in (
         (presumed, Weight.EQUAL, 'or "real" if it is a constant'),
         (_vectors(whole, context), Weight.EQUAL, "or write the moment of a constant as its value"),
+        (defined, Weight.EQUAL, "or put it on the right of its equation if it is a constant"),
+        (_averaged(term, context), Weight.LESSER, "or write the moment of a constant as its value"),
         (declared, Weight.LESSER, "or leave it out of the condition"),
     ):
         if names := names & whole.free:
@@ -58,7 +61,10 @@ def is_random(term: Term, context: Context) -> bool:
             return node
         if node.op in ("pdf", "cdf", "quantile"):
             return node.args[1]
-        return node.args[-1] if node.args[-1].op == "condition" or (node.op, node.args[-1].op) == _PREDICTOR else ZERO
+        last = node.args[-1]
+        if last.op == "condition" or (node.op, last.op) == _PREDICTOR:
+            return Term("group", [arg for arg in last.args if arg.op not in LOGICAL])  # an event is no variable
+        return ZERO
 
     return not term.free.isdisjoint(context.random_names) and bool(term.rewrite(averaged).free & context.random_names)
 
@@ -83,6 +89,16 @@ def _plainly_random(term: Term, context: Context) -> set[str]:
     }
     places += [side for side, is_left in _forced_constant(context) if is_left or side in varied]
     return _subjects(places, context) & whole.free
+
+
+def _averaged(term: Term, context: Context) -> set[str]:
+    """Declared numbers whose own moments are taken, unless the claim is just about that, as Var(c) = 0 is."""
+    moments = [node for node in term.walk() if node.op in MOMENTS]
+    if not moments or (term.op == "eq" and term.args[0] == moments[0] and not term.args[1].has(*MOMENTS)):
+        return set()
+    names = _subjects([arg for node in moments for arg in node.args[: 1 + (node.op == "Cov")]], context)
+    plain = {name for name in names if context[name].sort is Sort.SCALAR}
+    return {name for name in plain if not context.random_names or name == "x" or _LIKE_AN_ERROR.fullmatch(name)}
 
 
 def _errors(whole: Term, context: Context) -> set[str]:

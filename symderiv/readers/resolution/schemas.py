@@ -38,12 +38,16 @@ def schema_readings(reading: Reading) -> list[Reading]:
                 context = context.assuming(*every)
                 continue
             is_general = not names.isdisjoint(replaced(given, {pattern: ZERO}).free)
-            if is_general or given.op != "eq":  # f(a) = 0 speaks of one point
+            if (
+                is_general or given.op != "eq" or (pattern.op != "apply" and names.isdisjoint(term.free))
+            ):  # f(a) = 0 speaks of one point
                 found = (values for node in term.walk() if (values := _matched(pattern, node, names)))
                 instances += [_instance(given, values, context) for values in found if _is_free(values, term)]
             is_unused = names.isdisjoint(term.free) and (is_general or given.op != "eq" and pattern.op == "apply")
             if pattern.free & term.free - names and (is_unused or (names & moving and pattern.op == "apply")):
                 unsure = f"the given {given} is read at one {min(names)}, and may be meant for all; state it at each"
+        for name in _running(given, term, context):
+            unsure = f"the given {given} is read at one {name}, and may be meant for all; state it at each"
     reading = replace(reading, context=context, unsure=unsure)
     if not (instances := [instance for instance in instances if instance not in context.givens]):
         return [reading]
@@ -69,6 +73,15 @@ def with_sequences(reading: Reading) -> Reading:
             term, *givens = (with_definitions(part, [call("eq", head, body)]) for part in (reading.term, *others))
             reading = replace(reading, term=term, context=replace(context, givens=tuple(givens)))
     return reading
+
+
+def _running(given: Term, term: Term, context: Context) -> list[str]:
+    """The symbols that stand on both sides of an equation for a moment and nowhere else, as in E(X^k) = k!."""
+    if given.op != "eq" or given.args[0].op not in SUMMARIES or given.args[1].has(*STATISTICAL):
+        return []
+    elsewhere = term.free.union(*(other.free for other in context.givens if other != given))
+    names = given.args[0].free & given.args[1].free - elsewhere - context.random_names
+    return sorted(name for name in names if not _at_each(given, frozenset([name]), context))
 
 
 def _patterns(given: Term, context: Context) -> Iterator[tuple[Term, frozenset[str]]]:
