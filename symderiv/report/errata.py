@@ -60,4 +60,4 @@ def _with_evidence(printed: Result, erratum: Erratum, results: Results) -> Estab
 
 
 def _size(ratio: float | None) -> float:
-    return abs(math.log(ratio)) if ratio and ratio > 0 else 0
+    return round(abs(math.log(ratio)), 6) if ratio and ratio > 0 else 0

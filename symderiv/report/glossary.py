@@ -7,14 +7,37 @@ from fractions import Fraction
 from symderiv.algebra.context import Sort, Variable
 from symderiv.algebra.domain import INTEGER, REAL, Domain
 from symderiv.algebra.term import ONE, Term, sym
-from symderiv.derivation.claim import Claim, Kind
+from symderiv.derivation.claim import Claim
 from symderiv.derivation.document import Document
 from symderiv.derivation.mathematics import Mathematics
+from symderiv.functions import FUNCTIONS
 from symderiv.notation.latex_names import decimal_digits
 from symderiv.report.wording import Math, Sentence, joined, listed
 
 _NEEDS_NO_ARTICLE = re.compile(r"(the|an?|one|its|their|each|any|some|that|how|what|whether|minus|twice|half)\b|[^a-z]")
 _PLURALS = {"matrix": "matrices", "set of random variables": "sets of random variables", "real": "real"}
+_SIGNS: dict[str, Sentence] = {
+    "projection": ["a starred moment is by linear projection on what follows the bar"],
+    "Phi": [Math(r"\Phi"), " is the standard normal distribution function"],
+    "Phi_inv": [Math(r"\Phi^{-1}"), " is the standard normal quantile function"],
+    "phi": [Math(FUNCTIONS["phi"].latex), " is the standard normal density"],
+    "polygamma": [Math(r"\psi^{(k)}"), " is the polygamma function"],
+    "pdf": [Math("f"), " with a subscript is a density or mass function"],
+    "cdf": [Math("F"), " with a subscript is a distribution function"],
+    "quantile": [Math("Q"), " with a subscript is a quantile function"],
+    "avar": [Math(r"\operatorname{avar}"), " is the variance of the normal limit, on the scale of root sample size"],
+}
+# The laws whose parameters differ from book to book.
+_PARAMETERS = {
+    "Gamma": "gamma law is given by its shape and rate",
+    "Exponential": "exponential law is given by its rate",
+    "InvGamma": "inverse gamma law is given by its shape and scale",
+    "Weibull": "Weibull law is given by its shape and scale",
+    "Pareto": "Pareto law is given by its minimum and shape",
+    "LogNormal": "lognormal law is given by the mean and variance of the logarithm",
+    "Geometric": "geometric law counts the failures",
+    "NegBinomial": "negative binomial law counts the failures",
+}
 
 
 class Glossary:
@@ -47,21 +70,44 @@ class Glossary:
         self._told.update(used)
         return found
 
-    def where(
-        self, claims: list[Claim], terms: Iterable[Term], value: Callable[[Term], str | None] = lambda _: None
-    ) -> Sentence:
-        """Clauses such as `a > 0 is the slope`, for all that is new. A quantity may be given its `value` at a point."""
-        clauses = [self._defined(quantity, value(quantity)) for quantity in self.new_quantities(terms)]
+    def new_facts(self, facts: Iterable[Term]) -> list[Term]:
+        found = [fact for fact in dict.fromkeys(facts) if fact not in self._told]
+        self._told.update(found)
+        return found
+
+    def quantities(self, terms: Iterable[Term], value: Callable[[Term], str | None] = lambda _: None) -> list[Sentence]:
+        """The definition of each that is new, with its `value` at some point if that is known."""
+        return [self._defined(quantity, value(quantity)) for quantity in self.new_quantities(terms)]
+
+    def variables(self, claims: Iterable[Claim]) -> list[Sentence]:
+        """Clauses such as `a > 0 is the slope`, for those that are new."""
         groups: dict[object, list[Variable]] = {}
         for one in self.new_variables(claims):
             groups.setdefault(one.name if one.meaning else (self._kind(one), one.domain), []).append(one)
-        clauses += [self._described(group) for group in sorted(groups.values(), key=_prominence)]
-        has_commas = any("," in piece for clause in clauses for piece in clause if not isinstance(piece, Math))
-        return (
-            joined(clauses, "; ", "; and ")
-            if has_commas
-            else joined(clauses, last=", and " if clauses[2:] else " and ")
-        )
+        return [self._described(group) for group in sorted(groups.values(), key=_prominence)]
+
+    def signs(self, terms: list[Term]) -> list[Sentence]:
+        """Of our own notation, that which is new and not common to all authors."""
+        used = [op for op in _SIGNS if Term(op) not in self._told and any(self._shows(term, op) for term in terms)]
+        self._told.update(map(Term, used))
+        laws = {node.value for term in terms if term.has("law") for node in term.walk() if node.op == "law"}
+        new = [name for name in sorted(laws & _PARAMETERS.keys()) if Term("law", (), name) not in self._told]
+        self._told.update(Term("law", (), name) for name in new)
+        return [_SIGNS[op] for op in used] + [[f"the {_PARAMETERS[name]}"] for name in new]
+
+    def where(self, claims: list[Claim], terms: list[Term]) -> Sentence:
+        """All that is new, as one list."""
+        quantities = self.new_quantities(terms)
+        clauses = [*(self._defined(one, None) for one in quantities), *self.variables(claims)]
+        clauses += self.signs([*terms, *(one.args[0] for one in quantities)])
+        if any("," in piece for clause in clauses for piece in clause if not isinstance(piece, Math)):
+            return joined(clauses, "; ", "; and ")
+        return joined(clauses, last=", and " if clauses[2:] else " and ")
+
+    def _shows(self, term: Term, op: str) -> bool:
+        if term.op == op or term in self._document.quantity_symbols or not term.has(op):
+            return term.op == op
+        return any(self._shows(arg, op) for arg in term.args)
 
     def symbol(self, variable: Variable) -> Math:
         indices = [sym("ijk"[place % 3]) for place in range(variable.indices)]
@@ -72,17 +118,10 @@ class Glossary:
         kind, bounds = list(self._kind(variable)), _bounds(variable.domain)
         return joined([[] if bounds and kind == ["real"] else kind, [Math(bounds)] if bounds else []], " ")
 
-    def definition(self, quantity: Term) -> Math:
-        with self._latex.inline():
-            return Math(f"{self._latex(quantity)} = {self._latex(quantity.args[0])}")
-
     def _defined(self, quantity: Term, value: str | None) -> Sentence:
-        claim = self._document.by_id[quantity.value]
-        said = [
-            [claim.title] * (bool(claim.title) and claim.kind is Kind.DEFINITION),
-            ["there ", Math(value)] if value else [],
-        ]
-        return [self.definition(quantity), *([" (", *joined(said), ")"] if any(said) else [])]
+        with self._latex.inline():
+            definition = f"{self._latex(quantity)} = {self._latex(quantity.args[0])}"
+        return [Math(f"{definition} = {value}" if value else definition)]
 
     def _described(self, group: list[Variable]) -> Sentence:
         first, kind, bounds = group[0], list(self._kind(group[0])), _bounds(group[0].domain)

@@ -1,5 +1,6 @@
 """A layout of what rests on what: one box for each family of claims, in columns from premises to results."""
 
+from collections.abc import Set
 from dataclasses import dataclass
 
 from symderiv.derivation.claim import Claim
@@ -18,9 +19,9 @@ class Node:
     uses: tuple[str, ...]
 
 
-def layout(results: Results) -> dict[str, Node]:
+def layout(results: Results, shown: Set[str]) -> dict[str, Node]:
     """Claims that neither use nor are used by another are left out."""
-    uses = _family_uses(results)
+    uses = {id: [one for one in used if one in shown] for id, used in _family_uses(results).items() if id in shown}
     columns: dict[str, int] = {}
     for id in uses:
         _column(id, uses, columns)
@@ -31,7 +32,7 @@ def layout(results: Results) -> dict[str, Node]:
         members.sort(key=lambda id: _mean_height(uses[id], nodes))
         for row, id in enumerate(members):
             earlier = tuple(used for used in uses[id] if columns[used] < column)
-            nodes[id] = Node(id, results[id].verdict, 4 + column * _COLUMN, 4 + row * _ROW, earlier)
+            nodes[id] = Node(id, results[id]._standing, 4 + column * _COLUMN, 4 + row * _ROW, earlier)
     return nodes
 
 

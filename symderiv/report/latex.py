@@ -5,7 +5,7 @@ from pathlib import Path
 
 from symderiv.derivation.claim import Kind
 from symderiv.derivation.verdict import Verdict
-from symderiv.report import latex_lines
+from symderiv.report import latex_lines, plots
 from symderiv.report.errata import SEVERITIES, approximately
 from symderiv.report.journal import Journal
 from symderiv.report.latex_text import escaped
@@ -15,6 +15,7 @@ from symderiv.report.wording import (
     Displayed,
     Equation,
     Grid,
+    Heading,
     Keys,
     Lead,
     Link,
@@ -69,6 +70,8 @@ def latex_files(
         outline=outline,
         journal=None if is_restyled else journal,
         prefix=prefix,
+        plots=plots,
+        numbered=all(Heading(part.title).numbered for part in outline.parts),
         document=outline.document,
         severities=SEVERITIES,
         accuracy=accuracy,

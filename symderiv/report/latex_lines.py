@@ -12,7 +12,8 @@ from symderiv.report.wording import Equation, Math, Sentence
 LINE = 41.0  # in ems
 _ROWS_A_BLOCK = 10
 _TOKEN = re.compile(r"\\[A-Za-z]+|\\.|\S")
-_INVISIBLE = {rf"\{name}" for name in "left right mathrm text operatorname bar hat tilde boldsymbol mathbf !".split()}
+_FONTS = "mathrm text operatorname boldsymbol bm mathbf mathcal mathbb mathbin mathrel symchanged"
+_INVISIBLE = {rf"\{name}" for name in f"left right bar hat tilde ! {_FONTS}".split()}
 _WORDS = {rf"\{name}" for name in "exp log sin cos tan sinh cosh tanh lim min max det".split()}
 _WIDTHS = {
     r"\,": 0.17,

@@ -19,10 +19,12 @@ from symderiv.derivation.verdict import FAILURES, Finding, Verdict
 from symderiv.report.counterexample import counterexample, failing_part, value_there
 from symderiv.report.errata import Established, established, is_effect
 from symderiv.report.glossary import Glossary
+from symderiv.report.links import Links
 from symderiv.report.passages import Passages
-from symderiv.report.premises import Refer, own_givens, premises_of, reason_of, spelt
+from symderiv.report.plots import Plot, plot
+from symderiv.report.premises import Refer, given, own_givens, premises_of, reason_of
 from symderiv.report.sentences import Sentences
-from symderiv.report.wording import Block, Item, Link, Math, Sentence, joined, listed
+from symderiv.report.wording import Block, Item, Link, Math, Sentence, joined
 
 _MOST_UNGROUPED_SYMBOLS = 30
 
@@ -47,7 +49,9 @@ class Entry:
     rests_on: list[str]
     caption: Sentence  # of the plot of its error
     table: list[Entry] = field(default_factory=list)  # many printed numbers, to be shown compactly
-    symbols: Sentence = field(default_factory=list)  # all that it needs if it fails, else those new to its section
+    # All that it needs if it fails, else those that are new to its section.
+    definitions: Sentence = field(default_factory=list)
+    symbols: Sentence = field(default_factory=list)
     kind = "claim"
 
 
@@ -71,7 +75,8 @@ class ErratumEntry:
     ratio: str  # by which it puts a result off, if that was derived
     effect: str  # what the ratio is of
     repeats: bool  # the correction is the printed formula, under further conditions
-    symbols: Sentence  # those of the correction that the printed claim lacks
+    definitions: Sentence  # those of the correction that the printed claim lacks
+    symbols: Sentence
 
 
 class Outline:
@@ -82,6 +87,7 @@ class Outline:
         self.mathematics = Mathematics(self.document)
         self.say = Sentences(self.mathematics)
         self.labels = self.document.assumption_labels if not self.document.is_manuscript else {}
+        self.shown_ids = {claim.id for claim in self.shown}
         self.entries = {result.id: self._entry(result) for result in results}
         self.errata = [self._erratum(found) for found in established(results)] if verdicts else []
         self.unexpected = [entry for entry in self.entries.values() if not entry.passed]
@@ -143,6 +149,19 @@ class Outline:
     def shown(self) -> list[Claim]:
         return [result._claim for result in self.results if self.verdicts or stands(result)]
 
+    @cached_property
+    def links(self) -> Links:
+        return Links(self.document, self.shown)
+
+    @cached_property
+    def tabulated(self) -> set[str]:
+        """The ids of the claims that a table's entries show."""
+        return {id for passage in self.document.passages if (table := table_of(passage)) for id in table.claims}
+
+    def plot(self, entry: Entry) -> Plot | None:
+        curve = entry.finding.curve
+        return plot(curve, entry.claim.question, entry.finding.witness) if curve else None
+
     def glossary(self) -> Glossary:
         return Glossary(self.document, self.mathematics)
 
@@ -176,16 +195,20 @@ class Outline:
         return [self.document.by_id[id] for id in getattr(claim.question, "ids", ())] if is_chain else []
 
     def _link(self, id: str) -> Link | None:
-        return Link(self.labels.get(id, id), id) if id in self.results else None
+        return Link(self.labels.get(id, id), id) if id in self.shown_ids else None
 
     def _mentioned(self, id: str) -> str:
         claim = self.document.by_id.get(id)
         words = self.labels.get(id) or (claim and claim.label) or id
-        return Link(words, id) if id in self.results else words
+        return Link(words, id) if id in self.shown_ids else words
 
     @cached_property
-    def _folded(self) -> set[str]:
-        return {member.claim.id for entry in self.entries.values() for member in [*entry.steps.values(), *entry.table]}
+    def folded(self) -> set[str]:
+        """The ids of the claims that are shown within their chain or group."""
+        members = (
+            (id, one.claim) for id, entry in self.entries.items() for one in [*entry.steps.values(), *entry.table]
+        )
+        return {member.id for id, member in members if member.parent == id}
 
     def _flow(self, items: list[Claim | Passage]) -> Iterator[Entry | Block]:
         glossary = self.glossary()
@@ -195,10 +218,13 @@ class Outline:
                 yield from (
                     [self._passages.grid(table, self._premises)] if table else self._passages.paragraphs(item.parts)
                 )
-            elif item.id not in self._folded and (self.verdicts or stands(self.results[item.id])):
+            elif item.id not in self.folded and (self.verdicts or stands(self.results[item.id])):
                 entry = self.entries[item.id]
-                if entry.rows and not entry.symbols and item.kind is not Kind.ASSUMPTION and not item.source:
-                    entry = replace(entry, symbols=self._symbols(self.results[item.id], glossary))
+                result = failing_part(self.results[item.id], self.results)
+                if entry.rows and item.kind is not Kind.ASSUMPTION and not self.document.is_manuscript:
+                    definitions = self._definitions(result, glossary)
+                    symbols = self._symbols(result, glossary)
+                    entry = entry if entry.witness else replace(entry, definitions=definitions, symbols=symbols)
                 yield entry
 
     def _entry(self, result: Result) -> Entry:
@@ -220,42 +246,30 @@ class Outline:
             premises=self._premises(result),
             remarks=list(self.say.remarks(claim, finding)),
             witness=witness if part is result or not witness else ["In ", Link(part.id, part.id), ": ", *witness],
-            mends=self.say.mends(finding),
+            mends=self.say.mends(claim, finding),
             rests_on=result.rests_on,
             caption=self.say.caption(finding.curve) if finding.curve else [],
             table=members if claim.kind is Kind.PRINTED else [],
+            definitions=self._definitions(part, self.glossary()) if witness else [],
             symbols=self._symbols(part, self.glossary()) if witness else [],
         )
 
     def _premises(self, result: Result) -> Sentence:
-        found, fails = premises_of(result, self._link), result.verdict in FAILURES
-        given: list[Sentence] = [[link] for link in found.assumptions]
-        if fails:  # a referee must see that the witness meets them
-            stated = {one.id: one for one in result._claim.hypotheses if one.relation}
-            given = [
-                [link, " ", *spelt(stated[link.id], self.mathematics)] if link.id in stated else [link]
-                for link in found.assumptions
-            ]
-        given += [[link] for link in found.results] + [spelt(one, self.mathematics) for one in found.written]
-        given += [[Math(self.mathematics.relation(fact))] for fact in found.declared]
-        ids = dict.fromkeys(one.id for one in found.unproved)
-        unproved = listed(
-            [self._link(id) or id] for id in [*ids, *(id for id in result.conditional_on if id not in ids)]
-        )
-        return joined(
-            [
-                ["Given ", *joined(given), "."] if given else [],
-                ["Conditional on ", *unproved, ", not proved."] if unproved else [],
-            ],
-            " ",
-        )
+        return given(result, self._link, self.mathematics)
+
+    def _definitions(self, result: Result, glossary: Glossary) -> Sentence:
+        """The quantities and declared facts that are new; if it fails, with their values at the witness."""
+        claim, point = result._claim, result._finding.witness if result.verdict in FAILURES else ()
+        glossary.learn(claim)
+        terms = self.terms_of(result) + [one.relation for one in claim.hypotheses if one.relation and point]
+        quantities = glossary.quantities(terms, lambda term: value_there(term, point) if point else None)
+        facts = glossary.new_facts(premises_of(result, self._link).declared)
+        told = joined([*quantities, *([Math(self.mathematics.relation(fact))] for fact in facts)], "; ")
+        return ["There " if point else "With ", *told, "."] if told else []
 
     def _symbols(self, result: Result, glossary: Glossary) -> Sentence:
-        glossary.learn(result._claim)
-        point = result._finding.witness if result.verdict in FAILURES else ()
-        terms = self.terms_of(result) + [one.relation for one in result._claim.hypotheses if one.relation and point]
-        where = glossary.where([result._claim], terms, lambda term: value_there(term, point) if point else None)
-        return ["Here ", *where, "."] if where else []
+        told = joined([*glossary.variables([result._claim]), *glossary.signs(self.terms_of(result))], "; ")
+        return ["Here ", *told, "."] if told else []
 
     def _is_displayed(self, claim: Claim) -> bool:
         """A number says more than a formula with values put in, and a part does not repeat its whole."""
@@ -270,9 +284,11 @@ class Outline:
         printed, correction = self.entries[found.printed.id], found.correction and self.entries[found.correction.id]
         effect = (f"{found.ratio:.3g}", found.effect._claim.title) if found.effect and found.ratio else ("", "")
         repeats = bool(correction and printed.rows and correction.claim.statement == printed.claim.statement)
-        self._symbols(found.printed, glossary := self.glossary())
-        symbols = self._symbols(found.correction, glossary) if found.correction else []
-        return ErratumEntry(found, printed, correction, *effect, repeats, symbols)
+        glossary, results = self.glossary(), [found.printed, *filter(None, [found.correction])]
+        *_, (definitions, symbols) = [
+            (self._definitions(one, glossary), self._symbols(one, glossary)) for one in results
+        ]
+        return ErratumEntry(found, printed, correction, *effect, repeats, definitions, symbols)
 
 
 def place(claim: Claim) -> str:

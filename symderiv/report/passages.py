@@ -7,7 +7,7 @@ from string import ascii_lowercase
 from symderiv.algebra.term import Term
 from symderiv.derivation.mathematics import Mathematics
 from symderiv.derivation.prose import Cell, Citation, Formula, Part, Reference, Table
-from symderiv.derivation.questions import Limit
+from symderiv.derivation.questions import Limit, Parts
 from symderiv.derivation.reading_order import table_of
 from symderiv.derivation.result import Result, Results
 from symderiv.derivation.verdict import FAILURES, Verdict
@@ -87,7 +87,9 @@ class Passages:
             return ["Not checked here."]
         result = self._results[cell.claim]
         if result.verdict in FAILURES:
-            return ["Fails its check."]
+            whole = self._results._document.by_id.get(result._claim.parent or "")
+            title = whole.title if whole and isinstance(whole.question, Parts) else result._claim.title
+            return [f"This fails: “{title}”." if title else "This fails its check."]
         if result.verdict in (Verdict.UNKNOWN, Verdict.TESTED):
             return ["Not proved." if result.verdict is Verdict.UNKNOWN else "Checked numerically, and not proved."]
         return premises(result) if not cell.words or result.conditional_on else []

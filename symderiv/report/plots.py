@@ -3,26 +3,43 @@
 import math
 from dataclasses import dataclass
 
-from symderiv.derivation.verdict import Curve
+from symderiv.algebra.term import sym
+from symderiv.derivation.questions import ErrorBound, Question
+from symderiv.derivation.verdict import Curve, Witness
 
-LEFT, RIGHT, TOP, BOTTOM = 62, 350, 12, 140
+LEFT, RIGHT, TOP, BOTTOM = 72, 350, 12, 140
 
 
 @dataclass(frozen=True)
 class Plot:
-    path: str
+    points: list[tuple[float, float]]
     x_ticks: list[tuple[float, str]]
     y_ticks: list[tuple[float, str]]
+    tolerance: list[float]  # the heights of its bounds
+    witness: tuple[float, float] | None
+
+    @property
+    def path(self) -> str:
+        return " ".join(f"{x},{y}" for x, y in self.points)
 
 
-def plot(curve: Curve) -> Plot | None:
+def plot(curve: Curve, question: Question | None = None, witness: Witness = ()) -> Plot | None:
+    """A relative error is in per cent."""
     points = [(x, y) for x, y in curve.points if math.isfinite(x) and math.isfinite(y)]
     if len(points) < 2:
         return None
+    errors = [y for _, y in points]
+    within = float(question.within) if isinstance(question, ErrorBound) else None
+    bounds = [within] * (max(errors) > 0 or min(errors) == 0) + [-within] * (min(errors) < 0) if within else []
+    low, high = min(0, *errors, *bounds), max(0, *errors, *bounds)
+    margin = (high - low) / 16
     across = _Axis([x for x, _ in points], LEFT, RIGHT)
-    up = _Axis([0, *(y for _, y in points)], BOTTOM, TOP)
-    path = " ".join(f"{across.place(x)},{up.place(y)}" for x, y in points)
-    return Plot(path, across.ticks(), up.ticks())
+    up = _Axis([low - margin * (low < 0), high + margin], BOTTOM, TOP)
+    there = [float(value.value) for name, value in witness if name == sym(curve.symbol) and value.op == "num"]
+    marked = next(((across.place(x), up.place(y)) for x, y in points if x in there), None)
+    placed = [(across.place(x), up.place(y)) for x, y in points]
+    y_ticks = up.ticks(percent=curve.y_label.startswith("relative"))
+    return Plot(placed, across.ticks(), y_ticks, list(map(up.place, bounds)), marked)
 
 
 @dataclass(frozen=True)
@@ -53,8 +70,9 @@ class _Axis:
     def place(self, value: float) -> float:
         return round(self.start + (value - self.low) / self.span * (self.end - self.start), 1)
 
-    def ticks(self) -> list[tuple[float, str]]:
+    def ticks(self, *, percent: bool = False) -> list[tuple[float, str]]:
         decade = 10 ** math.floor(math.log10(self.span / 5))
         step = next(decade * multiple for multiple in (1, 2, 5, 10) if self.span / (decade * multiple) <= 5.5)
         counts = range(math.ceil(self.low / step - 1e-9), math.floor((self.low + self.span) / step + 1e-9) + 1)
-        return [(self.place(count * step), f"{count * step:.4g}") for count in counts]
+        spelt = (lambda value: f"{100 * value:,.10g}%") if percent else "{:.4g}".format
+        return [(self.place(count * step), spelt(count * step).replace("-", "−")) for count in counts]

@@ -10,9 +10,11 @@ from symderiv.derivation.hypothesis import Hypothesis, Status
 from symderiv.derivation.mathematics import Mathematics
 from symderiv.derivation.result import Result
 from symderiv.derivation.step import Line
-from symderiv.report.wording import Link, Math, Sentence, joined
+from symderiv.derivation.verdict import FAILURES
+from symderiv.report.wording import Link, Math, Sentence, joined, listed
 
 _MOST_SPELT = 2
+_UNSTATED = (Status.PRESUMED, Status.PROSE)
 
 Refer = Callable[[str], Link | None]  # how to point at a claim; None if the report does not show it
 
@@ -57,6 +59,20 @@ def premises_of(result: Result, refer: Refer) -> Premises:
     return found
 
 
+def given(result: Result, refer: Refer, mathematics: Mathematics) -> Sentence:
+    """For the audit. Beside a failure each assumption is written out, so that the witness can be held against it."""
+    found = premises_of(result, refer)
+    stated = {one.id: one for one in result._claim.hypotheses if one.relation and result.verdict in FAILURES}
+    items = [
+        [link, " ", *spelt(stated[link.id], mathematics)] if link.id in stated else [link] for link in found.assumptions
+    ]
+    items += [[link] for link in found.results]
+    items += [[*spelt(one, mathematics), *[f" ({one.status})"] * (one.status in _UNSTATED)] for one in found.written]
+    unproved = listed([refer(id) or id] for id in result.conditional_on)
+    conditional = ["It is conditional on ", *unproved, ", not proved."] if unproved else []
+    return joined([["Given ", *joined(items), "."] if items else [], conditional], " ")
+
+
 def _went_without(result: Result, cited: Hypothesis) -> bool:
     return result._finding.used is not None and cited.id not in result._finding.used
 
@@ -77,11 +93,9 @@ def reason_of(
         if one.relation and (link := refer(one.id) if one.id else declared(one.relation))
         for part in conjuncts(one.relation)
     }
-    cited = sorted(
-        {links[given] for given in line.givens if given in links}, key=lambda link: (link.number, len(link), link)
-    )
-    others = [_unquantified(given) for given in line.givens if given not in links]
-    written: list[Sentence] = [[Math(mathematics.relation(given))] for given in others]
+    cited = sorted({links[one] for one in line.givens if one in links}, key=lambda link: (link.number, len(link), link))
+    others = [_unquantified(one) for one in line.givens if one not in links]
+    written: list[Sentence] = [[Math(mathematics.relation(one))] for one in others]
     appeal = joined([*([link] for link in cited), *(written if len(others) <= _MOST_SPELT else [["the premises"]])])
     opening = ("by " if cited or len(others) > _MOST_SPELT else "as ") * bool(appeal)
     return joined([[line.reason] * bool(line.reason), [opening, *appeal] if appeal else []])
@@ -95,5 +109,5 @@ def own_givens(step: Claim, steps: list[Claim], document: Document, refer: Refer
     return ["by ", *links] if links else []
 
 
-def _unquantified(given: Term) -> Term:
-    return _unquantified(given.args[0]) if given.op == "forall" else given
+def _unquantified(relation: Term) -> Term:
+    return _unquantified(relation.args[0]) if relation.op == "forall" else relation

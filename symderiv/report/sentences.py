@@ -8,6 +8,7 @@ from symderiv.derivation.claim import Claim
 from symderiv.derivation.mathematics import Mathematics
 from symderiv.derivation.questions import ErrorBound, ErrorOrder, Simulated
 from symderiv.derivation.verdict import FAILURES, Curve, Finding, Witness
+from symderiv.report.changes import with_changes_marked
 from symderiv.report.errata import approximately, is_effect
 from symderiv.report.wording import Math, Sentence, decimal, joined, listed
 
@@ -56,13 +57,22 @@ class Sentences:
         if isinstance(question, ErrorBound):
             yield [f"The relative error is at most {percent(float(question.within))} for ", *self._box(question), "."]
 
-    def mends(self, finding: Finding) -> list[Sentence]:
-        offered = ("It holds if ", finding.condition), ("It holds as ", finding.mend)
-        return [[words, Math(self._relation(term)), "."] for words, term in offered if term]
+    def mends(self, claim: Claim, finding: Finding) -> list[Sentence]:
+        """An edit is marked. One that only takes something away is marked in the claim as it was."""
+        said: list[Sentence] = (
+            [["It holds if ", Math(self._relation(finding.condition)), "."]] if finding.condition else []
+        )
+        if finding.mend:
+            mend = self._relation(finding.mend)
+            old, new = with_changes_marked(self._relation(claim.statement), mend) if claim.statement else ("", mend)
+            said.append(
+                ["It holds as ", Math(new), *([", and not as ", Math(old)] if old and new == mend else []), "."]
+            )
+        return said
 
     def caption(self, curve: Curve) -> Sentence:
         held = [", at ", *self.point(curve.held)] if curve.held else []
-        return ["Against ", Math(self._latex.symbol(curve.symbol)), *held, "."]
+        return [f"The {curve.y_label} against ", Math(self._latex.symbol(curve.symbol)), *held, "."]
 
     def point(self, point: Witness) -> Sentence:
         return joined([Math(f"{self.inline(name)} = {self.inline(value)}")] for name, value in point)

@@ -52,9 +52,7 @@ class Heading:
     @property
     def numbered(self) -> bool:
         """Not if it has a number of its own, as `Web Appendix 6` has."""
-        return not re.match(
-            r"References$|((Web|Supplementary) )?(e?Appendix|Section|Table)s? [A-Z]?\d|[\d.]+ ", self.title
-        )
+        return not re.match(r"((Web|Supplementary) )?(e?Appendix|Section|Table)s? [A-Z]?\d|[\d.]+ ", self.title)
 
 
 @dataclass(frozen=True)

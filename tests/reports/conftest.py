@@ -55,3 +55,33 @@ def typeset(program, tmp_path):
         return log, pages.stdout.decode().split("\f")
 
     return run
+
+
+@pytest.fixture(scope="session")
+def audit():
+    d = Derivation("An audit", name="audit")
+    gamma1, v = d.symbol("gamma1", "> 0", "slope"), d.symbol("v", ">= 0", "variance of the error")
+    bold, plain = d.symbol("b", latex=r"\boldsymbol{\beta}"), d.symbol("beta")
+    d.section("Bias")
+    small = d.assume("small", "v < 1/100")
+    factor = d.define("factor", "gamma1/(gamma1^2 + v)", latex=r"\lambda", label="Eq.1")
+    rough = d.approximation("rough", factor, 1 / gamma1, box={gamma1: (2, 2), v: (0, 1)}, within=0.1, label="Eq.19")
+    d.erratum(rough, "The error is not small.", holds_if=["v = 0"], exactly=True, undermines=small)
+    d.approximation("fixed", v, v**2, box={v: (3, 3)}, within=0.1, expect="refuted")
+    d.limit("noiseless", factor, {v: 0})
+    d.section("Other things")
+    false = d.identity("false", v, 1, expect="refuted")
+    d.identity("on_false", v**2, 1, given=[false])
+    d.chain("steps", "(v + 1)^2", [("=", "v^2 + 2*v + 1", "expanding"), (">=", 1, "no term is negative")])
+    d.define("bold", bold)
+    d.define("plain", plain)
+    d.index("j")
+    d.define("tall", "sqrt((1 + v/(1 + sum(v^j, j, 1, 3)/gamma1))/2)")
+    d.define("wide", "1/(" + " + ".join(f"v^{power}" for power in range(1, 30)) + " + 1)")
+    return d
+
+
+@pytest.fixture(scope="session")
+def audited(audit, tmp_path_factory):
+    assert symderiv.build(audit, out=(out := tmp_path_factory.mktemp("audit"))).passed
+    return out / "audit"

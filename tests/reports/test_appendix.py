@@ -1,9 +1,17 @@
+import shutil
+from pathlib import Path
+
 import pytest
 
 import symderiv
 from symderiv import Derivation
 from symderiv.notation.latex_printer import LatexPrinter
 from symderiv.readers.text import read_formula
+from symderiv.report import html
+from symderiv.report.changes import with_changes_marked
+from symderiv.report.journal import Journal
+from symderiv.report.latex import latex_files
+from symderiv.report.outline import Outline
 
 
 def journal(body):
@@ -86,3 +94,61 @@ def test_formulas_read_as_an_author_writes_them():
     d.define("scaled", z / d.define("unexplained", (1 - r**2) / n))
     d.define("inverted", 1 / d.define("share", z / (z + 1)))
     assert r"\frac{z \, n}{1 - R^{2}}" in d._repr_markdown_() and r"$$\frac{1 + z}{z}$$" in d._repr_markdown_()
+
+
+@pytest.mark.parametrize("verdicts", [True, False])
+def test_each_template_of_the_first_release_still_serves_as_a_replacement(sample, tmp_path, verdicts):
+    results = symderiv.verify(sample)
+    outline = Outline(results, verdicts=verdicts)
+    journal, accuracy = None if verdicts else Journal(outline), {"share": "1 ulps"}
+    released = Path(__file__).with_name("released_templates")
+    for own in sorted(released.iterdir()):
+        (folder := tmp_path / own.name).mkdir()
+        shutil.copy(own, folder)
+        if own.name.endswith(".tex.j2"):
+            assert "At one" in latex_files(outline, accuracy, folder, journal)["appendix.tex"]
+        else:
+            assert "At one" in html.report(outline, accuracy, folder)
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("names", [["commands"], ["pieces"], ["content", "first_page"]])
+def test_and_what_it_gives_compiles(typeset, sample, tmp_path, names):
+    for name in names:
+        shutil.copy(Path(__file__).with_name("released_templates") / f"{name}.tex.j2", tmp_path)
+    symderiv.build(sample, out=tmp_path / "out", templates=tmp_path, verdicts="content" in names)
+    log, pages = typeset(tmp_path / "out/sample")
+    assert "Output written" in log and "At one" in "".join(pages)
+
+
+def test_a_counterexample_can_be_redone_from_the_page(typeset, audited):
+    log, pages = typeset(audited)
+    assert (
+        "Output written" in log
+        and "Overfull" not in log
+        and "The dot is the witness" in " ".join("".join(pages).split())
+    )
+    text = (audited / "appendix.tex").read_text()
+    # At gamma1 = 2 and v = 1, the factor is 2/5 and its approximation 1/2.
+    assert "the sides are $0.4$ (exact) and $0.5$ (approximate), so the relative error is 25\\%" in text
+    assert r"\lambda = \gamma_{1}/(\gamma_{1}^{2} + v) = 0.4" in text and "is the variance of the error" in text
+    assert "With a condition, the same is" in text
+
+
+def test_an_error_curve_passes_through_the_witness(audit):
+    results = symderiv.verify(audit)
+    finding = results["rough"]._finding
+    assert finding.curve.symbol == "v" and finding.curve.points[-1] == pytest.approx((1, 0.25))
+    assert len({x for x, _ in results["fixed"]._finding.curve.points}) > 20  # its box is one point
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "marked"),
+    [
+        ("a + b", "a - b", r"a \mathbin{\symchanged{-}} b"),
+        (r"\frac{x_{i}}{12}", r"\frac{x_{j}}{12}", r"\frac{x_{{\symchanged{j}}}}{12}"),
+        (r"\sigma", r"\sigma^{2}", r"\sigma^{{\symchanged{2}}}"),
+    ],
+)
+def test_a_mend_marks_what_changed(old, new, marked):
+    assert with_changes_marked(old, new)[1] == marked

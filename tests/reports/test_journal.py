@@ -84,7 +84,10 @@ def proved_from_the_page(text, tmp_path, without=""):
     return list(symderiv.verify(path))[-1].verdict
 
 
-@pytest.mark.parametrize(("id", "needed"), [("second_moment", r"\operatorname{E}[U] = 0"), ("large_mean", r"\mu > 1")])
+@pytest.mark.parametrize(
+    ("id", "needed"),
+    [("second_moment", r"\operatorname{E}[U] = 0"), pytest.param("large_mean", r"\mu > 1", marks=pytest.mark.long)],
+)
 def test_the_printed_premises_alone_prove_the_statement(authored, tmp_path, id, needed):
     symderiv.build(authored, out=tmp_path, verdicts=False, only=id)
     text = (tmp_path / "dilution/appendix.qmd").read_text()
