@@ -1,9 +1,13 @@
-"""The regularised lower incomplete gamma and beta functions: the distribution functions of those two laws."""
+"""The regularised lower incomplete gamma and beta functions: the distribution functions of those two laws.
 
-from collections.abc import Iterator
+Their values are from series of positive terms, with a geometric bound on the tail. Arb's own routines can take minutes
+at large shapes, and cannot be stopped.
+"""
+
+from collections.abc import Callable, Iterator
 from math import comb
 
-from flint import arb, fmpq
+from flint import arb, ctx, fmpq
 
 from symderiv.algebra.arithmetic import minus, over, plus, power, times
 from symderiv.algebra.term import ONE, ZERO, Term, call
@@ -12,16 +16,30 @@ from symderiv.functions.interval import Interval, closed
 from symderiv.functions.lemmas import implies, inside, positive, same_sign
 from symderiv.functions.record import Expansion, regular
 
-_LARGEST_SHAPE = 10**6  # Arb's series grow long
+_MOST_TERMS = 4000
 _LONGEST_POLYNOMIAL = 60
 
 
 def _shapes(*shapes: Number) -> list[arb]:
     if any(sign(shape) <= 0 for shape in shapes):
         raise NoValue("needs a positive shape")
-    if not all(shape < _LARGEST_SHAPE for shape in shapes):
-        raise OutOfReach
-    return [arb(shape) for shape in shapes]
+    return [moderate(shape) for shape in shapes]
+
+
+def _series(ratio: Callable[[int], arb], limit: arb) -> arb:
+    """1 + r(0) + r(0) r(1) + ..., for positive ratios that move monotonically towards a limit below 1."""
+    total, term, tolerance = arb(1), arb(1), arb(2) ** -ctx.prec
+    for k in range(_MOST_TERMS):
+        step = ratio(k)
+        if (
+            k % 4 == 0
+            and (worst := step.max(limit)) < 1
+            and (tail := term / (1 - worst)).mid() < tolerance * total.mid()
+        ):
+            return total + tail.union(arb(0))
+        term *= step
+        total += term
+    raise OutOfReach
 
 
 def _gammainc(a: Number, x: Number) -> Number:
@@ -30,7 +48,11 @@ def _gammainc(a: Number, x: Number) -> Number:
     (shape,) = _shapes(a)
     if x == 0:
         return fmpq(0)
-    return 1 - moderate(x).gamma_upper(shape, regularized=1) if x > a + 1 else arb(x).gamma_lower(shape, regularized=1)
+    point = moderate(x)
+    density = ((shape - 1) * point.log() - point - shape.lgamma()).exp()
+    if point > 2 * shape and density < arb(2) ** -ctx.prec:  # from here the density falls as fast as exp(-x/2)
+        return 1 - (2 * density).union(arb(0))
+    return density * point / shape * _series(lambda k: point / (shape + (k + 1)), arb(0))
 
 
 def _betainc(a: Number, b: Number, x: Number) -> Number:
@@ -43,9 +65,13 @@ def _betainc(a: Number, b: Number, x: Number) -> Number:
         # The chance of at least a successes in a + b - 1 trials.
         n = int(a + b) - 1
         return sum((comb(n, k) * x**k * (1 - x) ** (n - k) for k in range(int(a), n + 1)), fmpq(0))
-    if x > fmpq(1, 2):
-        return 1 - arb(1 - x).beta_lower(*shapes[::-1], regularized=1)
-    return arb(x).beta_lower(*shapes, regularized=1)
+    is_high = x > fmpq(9, 10) or (x > fmpq(1, 10) and x * (a + b) > a)
+    return 1 - _beta_series(shapes[1], shapes[0], arb(1 - x)) if is_high else _beta_series(shapes[0], shapes[1], arb(x))
+
+
+def _beta_series(a: arb, b: arb, x: arb) -> arb:
+    first = (a * x.log() + b * (-x).log1p() + (a + b).lgamma() - (a + 1).lgamma() - b.lgamma()).exp()
+    return first * _series(lambda k: x * (a + b + k) / (a + (k + 1)), x)
 
 
 def _falling(start: Term, count: int) -> Term:
@@ -70,6 +96,12 @@ def _beta_slope(a: Term, b: Term, x: Term) -> Term:
     return density * call("gamma", a + b) / (call("gamma", a) * call("gamma", b))
 
 
+def _beta_special(a: Term, b: Term, x: Term) -> Term | None:
+    if x in (ZERO, ONE):
+        return x
+    return x**a if b == ONE else 1 - (1 - x) ** b if a == ONE else None
+
+
 def _gamma_facts(y: Term, a: Term, x: Term) -> Iterator[Term]:
     yield implies(call("and", call("gt", a, 0), call("ge", x, 0)), call("lt", y, 1), *same_sign(x, y))
 
@@ -92,7 +124,7 @@ FAMILY = (
         2,
         domain=lambda a, x: (call("gt", a, 0), call("ge", x, 0)),
         ball=_gammainc,
-        special=lambda a, x: x if x == ZERO else None,
+        special=lambda a, x: x if x == ZERO else 1 - call("exp", -x) if a == ONE else None,
         slopes=lambda a, x: (None, power(x, minus(a, 1)) * call("exp", -x) / call("gamma", a)),
         smooth=lambda a, x: positive(x),
         by_parts=True,
@@ -107,7 +139,7 @@ FAMILY = (
         3,
         domain=_beta_domain,
         ball=_betainc,
-        special=lambda a, b, x: x if x in (ZERO, ONE) else None,
+        special=_beta_special,
         slopes=lambda a, b, x: (None, None, _beta_slope(a, b, x)),
         smooth=lambda a, b, x: inside(0, x, 1),
         by_parts=True,

@@ -25,7 +25,6 @@ from symderiv.provers.prover import Prover
 
 Result = TypeVar("Result")
 
-_W = sym("#w")
 # Only large w matters, so closed forms may count on it.
 _LARGE, _LARGE_INTEGER = Domain.parse(">= 1000"), Domain.parse("integer >= 1000")
 SHORT, LONG = (1, 2, 3, 5), (8, 12, 18)  # lengths of expansions
@@ -38,35 +37,48 @@ class Approach:
     name: str
     point: Term
     side: int
-    pace: Term = _W  # stands in for w: 2w + 1 visits the odd integers alone
+    pace: Term | None = None  # stands in for w: 2w + 1 visits the odd integers alone
     stepwise: bool = False  # is w an integer?
 
     @property
+    def w(self) -> Term:
+        """Named after the variable, since a limit may be taken within an expansion in another."""
+        return sym(f"#w for {self.name}")
+
+    @property
     def path(self) -> Term:
-        return times(self.side, self.pace) if infinity(self.point) else plus(self.point, self.side / self.pace)
+        pace = self.pace or self.w
+        return times(self.side, pace) if infinity(self.point) else plus(self.point, self.side / pace)
 
     def along(self, period: Term, phase: Term) -> "Approach":
         """The subsequence at which w is `phase` past a multiple of `period`."""
-        return Approach(self.name, self.point, self.side, plus(times(period, _W), phase), stepwise=True)
+        return Approach(self.name, self.point, self.side, plus(times(period, self.w), phase), stepwise=True)
 
     def placed(self, term: Term) -> Term:
         return substitute(term, {self.name: self.path})
 
     def asymptote(self, term: Term, prover: Prover) -> Asymptote:
         """By Gruntz's algorithm."""
-        return Germs(_W, prover).asymptote(self.placed(term))
+        return Germs(self.w, self._apart(prover)).asymptote(self.placed(term))
 
     def expanding(
         self, work: Callable[[Expander], Result], prover: Prover, lengths: tuple[int, ...] = SHORT + LONG
     ) -> Result:
         """What `work` finds from the shortest expansions that serve."""
-        prover = prover.under(declare=[Variable(_W.value, _LARGE_INTEGER if self.stepwise else _LARGE)])
+        prover = self._apart(prover).under(
+            declare=[Variable(self.w.value, _LARGE_INTEGER if self.stepwise else _LARGE)]
+        )
         for length in lengths:
             try:
-                return work(Expander(_W, prover, length))
+                return work(Expander(self.w, prover, length))
             except TooShort:
                 continue
         raise TooShort
+
+    def _apart(self, prover: Prover) -> Prover:
+        if self.w.value in prover.context:
+            raise Beyond
+        return prover
 
 
 def approaches(name: str, point: Term, prover: Prover) -> list[Approach]:

@@ -5,7 +5,8 @@ from fractions import Fraction
 
 from flint import fmpq, fmpz_poly
 
-from symderiv.algebra.term import PI
+from symderiv.algebra.term import PI, call
+from symderiv.functions.special_values import special_value
 from symderiv.provers.identities.exponentials import HALF, log
 from symderiv.provers.identities.form import Form
 from symderiv.provers.identities.gamma import multiple, reflected_shift, shift
@@ -22,6 +23,10 @@ def polygamma(form: Form, order: Ratio, value: Ratio) -> Ratio:
     for point in (Fraction(1), HALF):
         if (step := shift(value, number(point))) is not None:
             return _special(form, degree, point) + _increase(form, degree, number(point), step)
+    if (constant := value.constant) is not None and constant.denominator in (3, 4) and constant > 0:
+        node = call("polygamma", degree, constant)
+        if (exact := special_value(node)) != node:
+            return form.read(exact)
     atoms = [(place, atom) for place, atom in form.of_kind("polygamma") if atom.parts[0].integer == degree]
     known = [(form.ring.generator(place), atom.parts[1].current()) for place, atom in atoms]
     for _, other in known:

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from symderiv.algebra.term import Term
 from symderiv.functions import FUNCTIONS
-from symderiv.provers.identities import exponentials, gamma, gaussian, rounding, signs, trigonometry
+from symderiv.provers.identities import exponentials, gamma, gaussian, incomplete, rounding, signs, trigonometry
 from symderiv.provers.identities.binomials import binomial
 from symderiv.provers.identities.form import Form, Rewrite
 from symderiv.provers.identities.polygamma import polygamma
@@ -60,6 +60,8 @@ ALL = (
         floor=rounding.floor,
         ceil=rounding.ceil,
         binomial=binomial,
+        gammainc=incomplete.gammainc,
+        betainc=incomplete.betainc,
     )
 )
 

@@ -11,15 +11,18 @@ from functools import reduce
 from math import ceil, factorial, floor
 
 from symderiv.algebra.arithmetic import folded, over, plus, rational, times
-from symderiv.algebra.operators import CALCULUS, RELATIONS
+from symderiv.algebra.context import Variable
+from symderiv.algebra.domain import Domain
+from symderiv.algebra.operators import CALCULUS, OVER_DOMAIN, RELATIONS
 from symderiv.algebra.substitution import substitute
-from symderiv.algebra.term import ONE, PI, ZERO, Term, call, is_series, num
+from symderiv.algebra.term import ONE, OO, PI, ZERO, Term, call, infinity, is_series, num
 from symderiv.evaluation import NoValue, Undecided, value_at
 from symderiv.functions import FUNCTIONS
 from symderiv.functions.derivative import derivative
 from symderiv.provers.calculus.cases import Beyond, Fork
 from symderiv.provers.calculus.coefficients import Coefficients
 from symderiv.provers.calculus.derivatives import arbitrary_derivative, arbitrary_parts, slope
+from symderiv.provers.calculus.expansions.domination import SMALL, is_dominated, with_parts_apart
 from symderiv.provers.calculus.expansions.functions import U, of_function, taylor
 from symderiv.provers.calculus.expansions.scale import W, exponents
 from symderiv.provers.calculus.expansions.series import BOUNDED, Arithmetic, Series, Valueless
@@ -86,10 +89,10 @@ class Expander:
                     return self.series(value)
             raise Valueless
         # An inner limit is steered by givens on the symbol that w has replaced.
-        if op in CALCULUS and not term.has("limit") and (closed := self.prover.reduce(term)) != term:
+        if op in CALCULUS and not term.has(*OVER_DOMAIN) and (closed := self.prover.reduce(term)) != term:
             return self.series(closed)
         if op == "integral":
-            return self._with_moving_ends(term)
+            return self._dominated(term) if self.w.value in args[0].free else self._with_moving_ends(term)
         if op in ("sum", "product"):
             return self._over_range(term)
         return self._function(term) if op in FUNCTIONS else self._arbitrary(term)
@@ -175,11 +178,30 @@ class Expander:
             lambda more: arbitrary_derivative(function, order + more, written(centre)), centre, rest, self.calc
         )
 
+    def _dominated(self, integral: Term) -> Series:
+        """Term by term, in powers of the one small part through which w enters."""
+        body, z, *ends = apart(integral, self.prover).args
+        body, parts = with_parts_apart(body, self.w.value, z.value)
+        if len(parts) != 1 or self.calc.divergence(self.series(parts[0])):
+            raise Beyond
+        _, centre, rest = self.calc.parts(self.series(parts[0]))
+        slopes, field = [substitute(body, {SMALL.value: SMALL + written(centre)})], self.calc.field
+        if not is_dominated(call("integral", slopes[0], z, *ends), self.w.value, self.prover):
+            raise Beyond
+
+        def coefficient(order: int) -> Ratio:
+            while len(slopes) <= order:
+                if (found := derivative(slopes[-1], SMALL.value)) is None:
+                    raise Beyond
+                slopes.append(written(field.of(found)))
+            there = written(field.of(substitute(slopes[order], {SMALL.value: ZERO})))
+            return field.of(self.prover.reduce(call("integral", there, z, *ends)) / factorial(order))
+
+        return self.calc.composed(coefficient, rest)
+
     def _with_moving_ends(self, integral: Term) -> Series:
         """Taylor's theorem for the integral of a function that is smooth where its ends come to rest."""
         body, x, *ends = apart(integral, self.prover).args
-        if self.w.value in body.free:
-            raise Beyond
         slopes = [ZERO, body]
         for _ in range(self.calc.length):
             if (found := derivative(slopes[-1], x.value)) is None:
@@ -201,6 +223,8 @@ class Expander:
 
     def _over_range(self, term: Term) -> Series:
         body, index, lower, upper = term.args
+        if term.op == "sum" and self.w.value not in body.free and self.w.value in lower.free | upper.free:
+            return self._euler_maclaurin(term)
         if is_series(term) or self.w.value in lower.free | upper.free:
             raise Beyond
         if not all(self.prover.defined(end) and is_integer(end, self.prover) for end in (lower, upper)):
@@ -212,6 +236,32 @@ class Expander:
         if term.op == "product":
             return self.series(call("exp", call("sum", call("log", body), index, lower, upper)))
         return self._summed(term)
+
+    def _euler_maclaurin(self, term: Term) -> Series:
+        """A sum with an end that grows, from the integral. As f'' keeps its sign at last, the error is O(f') there."""
+        body, k, lower, upper = apart(term, self.prover).args
+        is_tail, calc = infinity(upper) > 0, self.calc
+        start, end = (ONE, lower) if is_tail else (lower, upper)
+        if self.w.value in start.free or infinity(start) or infinity(end) or calc.divergence(self.series(end)) <= 0:
+            raise Beyond
+        inside = between(self.prover, k, start, OO)
+        first = slope(body, k.value, inside) if inside.defined(body) else None
+        second = first and slope(first, k.value, inside)
+        if first is None or second is None or not all(is_integer(own, self.prover) for own in (start, end)):
+            raise Beyond
+        if (area := self.prover.reduce(call("integral", body, k, lower, upper))).has("integral"):
+            raise Beyond
+        # The expansion in a real symbol shows the sign at the points between the integers too.
+        real = Expander(
+            self.w, self.prover.under(declare=[Variable(self.w.value, Domain.parse(">= 1000"))]), calc.length
+        )
+        real.calc.sign(real.series(substitute(second, {k.value: self.w})))
+        if is_tail and not all(
+            real.calc.scale.growth(real.series(substitute(f, {k.value: self.w})).size or ()) < 0 for f in (body, first)
+        ):
+            raise Beyond
+        value, rate = (self.series(substitute(f, {k.value: end})) for f in (body / 2, first))
+        return calc.plus(self.series(area), value, calc.times(rate, BOUNDED), Series() if is_tail else BOUNDED)
 
     def _summed(self, term: Term) -> Series:
         body, index, inside = within_range(term, self.prover)

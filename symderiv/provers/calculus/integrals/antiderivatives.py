@@ -20,7 +20,6 @@ _HALF = Fraction(1, 2)
 _INNER = sym("#inner")
 _DEEPEST = 5
 _MOST_UNKNOWNS = 24
-# Functions whose derivatives are simpler than they are.
 
 
 def antiderivative(product: Product, line: Products, depth: int = 0) -> Term | None:

@@ -3,10 +3,11 @@
 Sound because each is a classical formula, given only under its proved condition of convergence.
 """
 
+from dataclasses import replace
 from fractions import Fraction
 from math import factorial
 
-from symderiv.algebra.arithmetic import minus, power, times
+from symderiv.algebra.arithmetic import minus, plus, power, times
 from symderiv.algebra.term import ONE, PI, Term, call
 from symderiv.functions.polygamma import hurwitz
 from symderiv.provers.calculus.cases import Beyond, require
@@ -54,13 +55,17 @@ def _laplace(factor: Ratio, wave: str, size: Term, line: Products) -> Term:
 
 def inverse_gaussian_integral(product: Product, line: Products) -> Term:
     """From 0 to infinity: x^s exp(c - a x - b/x), where s is half an odd number."""
+    polynomial = line.coefficients(product.factor.numerator) or []
+    monomials = [own * line.x**k / product.factor.denominator for k, own in enumerate(polynomial) if not own.is_zero]
+    if len(monomials) > 1:
+        return plus(*(inverse_gaussian_integral(replace(product, factor=own), line) for own in monomials))
     multiple, exponent = _power_of_x(product, line)
     growth, steps = line.coefficients(-product.growth * line.x), (exponent + _HALF).constant
     if growth is None or len(growth) != 3 or steps not in range(-_LONGEST_RECURRENCE, _LONGEST_RECURRENCE):
         raise Beyond
     b, fixed, a = growth
-    for rate in (a, b):
-        require(call("gt", written(rate), 0), line.prover)
+    if line.sign(a) <= 0 or line.sign(b) <= 0:
+        raise Beyond
     # Integration by parts gives a I(s + 1) = (s + 1) I(s) + b I(s - 1). These are I(-3/2) and I(-1/2).
     low, high = (line.of(1 / line.square_root(rate)) for rate in (b, a))
     for step in range(int(steps or 0)):

@@ -9,15 +9,20 @@ from contextlib import suppress
 from functools import partial
 
 from symderiv.algebra.arithmetic import minus, negative, plus, times
+from symderiv.algebra.operators import OVER_DOMAIN
 from symderiv.algebra.substitution import substitute
-from symderiv.algebra.term import ONE, OO, ZERO, Term, call, infinity, is_series
+from symderiv.algebra.term import ONE, OO, ZERO, Term, call, infinity, is_series, sym
+from symderiv.functions import record_of
+from symderiv.provers.calculus.approaches import Approach
 from symderiv.provers.calculus.cases import Beyond, Cases, by_cases, sign_of, with_equalities
 from symderiv.provers.calculus.coefficients import Coefficients
-from symderiv.provers.calculus.convergence import ends_of, piece_converges
+from symderiv.provers.calculus.convergence import ends_of, is_small_at, piece_converges
 from symderiv.provers.calculus.derivatives import slope
 from symderiv.provers.calculus.integrals.antiderivatives import antiderivative
 from symderiv.provers.calculus.integrals.classical import bose_integral, fourier_integral, inverse_gaussian_integral
 from symderiv.provers.calculus.integrals.euler import euler_integral
+from symderiv.provers.calculus.integrals.incomplete import incomplete_primitive, race_integral
+from symderiv.provers.calculus.integrals.inner_function import by_inner_functions
 from symderiv.provers.calculus.integrals.rewriting import (
     in_standard_functions,
     with_exponentials,
@@ -35,7 +40,9 @@ from symderiv.provers.scopes import apart, between, counting
 
 _MOST_SUBSTITUTIONS = 2
 _TO_ONE = (partial(euler_integral, bounded=True), bose_integral)
-_TO_INFINITY = (partial(euler_integral, bounded=False), fourier_integral, inverse_gaussian_integral)
+_TO_INFINITY = (partial(euler_integral, bounded=False), fourier_integral, inverse_gaussian_integral, race_integral)
+_TILT = sym("#tilt")
+_WORK_ON_A_LAST_RESORT = 500
 DIVERGES = Missing("diverges")
 
 
@@ -45,11 +52,30 @@ def reduce_integral(node: Term, prover: Prover) -> Term | None:
 
 
 def integral_cases(node: Term, prover: Prover) -> Cases[Outcome] | None:
-    if node.has("limit") or any(prover.context[name].sort not in ("scalar", "function") for name in node.free):
+    if node.has(*OVER_DOMAIN) or any(prover.context[name].sort not in ("scalar", "function") for name in node.free):
         return None
     if not all(infinity(end) or prover.defined(end) for end in node.args[2:]):
         return None
     return by_cases(lambda there: _oriented(apart(with_equalities(node, there), there), there), prover)
+
+
+def by_primitive(node: Term, primitive: Term, prover: Prover) -> Term | None:
+    """The value of an integral, if a term in its variable proves to be an antiderivative on each piece."""
+    body, x, lower, upper = node.args
+
+    def rise(there: Prover) -> Outcome:
+        direction, parts = order(lower, upper, there), []
+        for piece, line in pieces(Integral(body, *(lower, upper)[::direction]), x, there) if direction else ():
+            own = on_one_branch(primitive, x.value, line.inside)
+            found = slope(own, x.value, line.inside) if line.inside.defined(own + piece.body) else None
+            if found is None or not line.inside.proves(call("eq", found, piece.body)):
+                raise Beyond
+            if isinstance(part := _rise(own, piece, line), Missing):
+                return part
+            parts.append(part)
+        return times(direction, plus(*parts))
+
+    return proved_outcome(by_cases(rise, prover), prover)
 
 
 def pieces(integral: Integral, x: Term, prover: Prover) -> Iterator[tuple[Integral, Products]]:
@@ -91,7 +117,10 @@ def _value(integral: Integral, x: Term, prover: Prover, depth: int) -> Outcome:
     for piece, line in pieces(integral, x, prover):
         if not line.inside.defined(piece.body):
             raise Beyond
-        found = _of_piece(piece, line, depth)
+        try:
+            found = _of_piece(piece, line, depth)
+        except Beyond:
+            found = _last_resort(piece, line, depth)
         if isinstance(found, Missing):
             return found
         parts.append(found)
@@ -110,7 +139,7 @@ def _of_piece(integral: Integral, line: Products, depth: int) -> Outcome:
             with suppress(Beyond):
                 definite.append(normal_integral(product, line))
                 continue
-        if (primitive := antiderivative(product, line)) is not None and _is_primitive(primitive, product, line):
+        if (primitive := _primitive(product, line)) is not None:
             elementary.append(product)
             primitives.append(primitive)
         else:
@@ -167,6 +196,9 @@ def _definite(integral: Integral, line: Products, depth: int) -> Term:
             with suppress(Beyond):
                 return plus(*(table(part, unit) for part in unit.split(standard.body)))
     products = line.split(integral.body)
+    if any(own.constant is None for product in products for own in product.powers.values()):
+        with suppress(Beyond):
+            return _incomplete(integral, line, depth)
     if len(products) == 1 and not depth and (linear := without_products_of_waves(products[0], line)) is not None:
         with suppress(Beyond):
             return _converging(Integral(linear, integral.lower, integral.upper), line, 1)
@@ -178,6 +210,82 @@ def _definite(integral: Integral, line: Products, depth: int) -> Term:
     centre = _centre(integral.body, line)
     halves = (Integral(substitute(integral.body, {x.value: centre + side}), ZERO, OO) for side in (x, negative(x)))
     return plus(*(_converging(half, line, depth) for half in halves))
+
+
+def _last_resort(integral: Integral, line: Products, depth: int) -> Term:
+    for technique in (_by_inner_function, _incomplete, _by_parts, _by_tilting) if depth < _MOST_SUBSTITUTIONS else ():
+        with suppress(Beyond), line.prover.budget.at_most(_WORK_ON_A_LAST_RESORT >> depth):
+            return technique(integral, line, depth)
+    raise Beyond
+
+
+def _by_inner_function(integral: Integral, line: Products, depth: int) -> Term:
+    for changed in by_inner_functions(integral, line) if not depth else ():
+        with suppress(Beyond):
+            return _converging(changed, line, depth + 1)
+    raise Beyond
+
+
+def _incomplete(integral: Integral, line: Products, depth: int) -> Term:
+    """By the incomplete gamma or beta function, on each side of 0."""
+    x, prover = line.variable, line.prover
+    products = line.split(with_exponentials(in_standard_functions(integral.body, x.value), line))
+    if any(record_of(base.op).name for product in products for base in product.powers):
+        raise Beyond
+    if order(ZERO, integral.lower, prover) >= 0:
+        primitives = (_primitive(product, line) or incomplete_primitive(product, line) for product in products)
+        return _finite(_rise(plus(*primitives), integral, line))
+    end = ZERO if order(ZERO, integral.upper, prover) > 0 else integral.upper
+    halves = [Integral(substitute(integral.body, {x.value: -x}), negative(end), negative(integral.lower))]
+    halves += [] if end is integral.upper else [Integral(integral.body, ZERO, integral.upper)]
+    return plus(*(_incomplete(*pair, depth) for half in halves for pair in pieces(half, x, prover)))
+
+
+def _by_parts(integral: Integral, line: Products, depth: int) -> Term:
+    """Move the derivative onto a function that it removes, such as a distribution function."""
+    name, primitives, remainders = line.variable.value, [], []
+    for product in line.split(with_exponentials(in_standard_functions(integral.body, name), line)):
+        bases = [base for base, own in product.powers.items() if record_of(base.op).by_parts and own.constant == 1]
+        outer = times(*bases[:1])
+        first, rate = _primitive(product.without(*bases[:1]), line), slope(outer, name, line.inside)
+        if first is None or rate is None:
+            raise Beyond
+        primitives.append(first * outer)
+        remainders += [first * rate] if bases else []
+    if not remainders:
+        raise Beyond
+    rise = _finite(_rise(plus(*primitives), integral, line))
+    return minus(rise, _converging(Integral(plus(*remainders), integral.lower, integral.upper), line, depth + 1))
+
+
+def _by_tilting(integral: Integral, line: Products, depth: int) -> Term:
+    """Terms that converge at 0 only together, as Frullani's do: put in a factor x^t, and let t fall to 0.
+
+    The integral converges absolutely both without that factor and with x for it, which dominates those between.
+    """
+    x, standard = line.variable, standardised(integral, line)
+    if standard is None or _TILT.value in line.prover.context or len(line.split(integral.body)) < 2:
+        raise Beyond
+    unit = Products(x, line.prover, between(line.prover, x, ZERO, standard.upper, strict=True))
+    if not piece_converges(standard, unit) or not is_small_at(standard.body * x, ends_of(standard, x)[0], line.prover):
+        raise Beyond
+    tilted = between(line.prover, _TILT, ZERO, ONE, strict=True)
+    for side in (x,) if standard.upper == OO else (x, 1 - x):
+        body = substitute(standard.body, {x.value: side}) * x**_TILT
+        if (value := reduce_integral(call("integral", body, x, 0, standard.upper), tilted)) is not None:
+            return _finite(tendency(value, Approach(_TILT.value, ZERO, 1), line.prover))
+    raise Beyond
+
+
+def _primitive(product: Product, line: Products) -> Term | None:
+    found = antiderivative(product, line)
+    return found if found is not None and _is_primitive(found, product, line) else None
+
+
+def _finite(outcome: Outcome) -> Term:
+    if isinstance(outcome, Missing) or infinity(outcome):
+        raise Beyond
+    return outcome
 
 
 def _by_symmetry(integral: Integral, line: Products, depth: int) -> Term | None:
@@ -202,10 +310,7 @@ def _by_substitution(integral: Integral, line: Products, depth: int) -> Term:
 
 
 def _converging(integral: Integral, line: Products, depth: int) -> Term:
-    found = _value(integral, line.variable, line.prover, depth)
-    if isinstance(found, Missing):
-        raise Beyond
-    return found
+    return _finite(_value(integral, line.variable, line.prover, depth))
 
 
 def _centre(body: Term, line: Products) -> Term:

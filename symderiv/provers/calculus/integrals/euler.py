@@ -24,7 +24,7 @@ def euler_integral(product: Product, line: Products, *, bounded: bool) -> Term:
     """The integral from 0 to 1 if it is `bounded`, and else from 0 to infinity."""
     x = line.variable
     logarithms = {base.args[0]: own.constant for base, own in product.powers.items() if base.op == "log"}
-    polynomial, powers = _gathered(product.without(*(call("log", base) for base in logarithms)), line, bounded)
+    polynomial, powers = gathered(product.without(*(call("log", base) for base in logarithms)), line, bounded)
     exponent = powers.pop(x, line.number(0))
     others = list(dict.fromkeys([*powers, *(base for base in logarithms if base != x)]))
     if len({powers.get(base, line.number(0)).key for base in others}) > 1 or (
@@ -51,7 +51,7 @@ def euler_integral(product: Product, line: Products, *, bounded: bool) -> Term:
     return plus(*parts)
 
 
-def _gathered(product: Product, line: Products, bounded: bool) -> tuple[list[Ratio], dict[Term, Ratio]]:
+def gathered(product: Product, line: Products, bounded: bool) -> tuple[list[Ratio], dict[Term, Ratio]]:
     """A polynomial, and powers of positive bases that have taken in the rest of the factor."""
     constant, parts = line.factored(product.factor)
     powers, special = dict(product.powers), [line.variable, *([written(1 - line.x)] if bounded else [])]
@@ -74,29 +74,29 @@ def _formula(other: Term, growth: Ratio, line: Products, bounded: bool) -> tuple
     """The integral of x^s other^m exp(growth), and the quantities that must be positive."""
     s, m = _OF_X, _OF_OTHER
     if other == ONE and not bounded:
-        fixed, rate, k = _binomial(written(-growth), line)
+        fixed, rate, k = as_binomial(written(-growth), line)
         shape = (s + 1) / k
-        return call("exp", -fixed) * gamma(shape) / (_size(k, line) * power(rate, shape)), [rate, shape]
+        return call("exp", -fixed) * gamma(shape) / (magnitude(k, line) * power(rate, shape)), [rate, shape]
     if not growth.is_zero:
         raise Beyond
     if other == ONE:
         return 1 / (s + 1), [s + 1]
-    fixed, rate, k = _binomial(other, line)
+    fixed, rate, k = as_binomial(other, line)
     shape = (s + 1) / k
     if bounded:
         require(call("eq", fixed + rate, 0), line.prover)
         return fixed**m * gamma(shape) * gamma(m + 1) / (k * gamma(shape + m + 1)), [fixed, k, shape, m + 1]
-    scale = fixed**m * (fixed / rate) ** shape / _size(k, line)
+    scale = fixed**m * (fixed / rate) ** shape / magnitude(k, line)
     return scale * gamma(shape) * gamma(-m - shape) / gamma(-m), [fixed, rate, shape, -m - shape]
 
 
-def _size(k: Term, line: Products) -> Term:
+def magnitude(k: Term, line: Products) -> Term:
     if not (sign := line.sign(line.of(k))):
         raise Beyond
     return times(sign, k)
 
 
-def _binomial(term: Term, line: Products) -> tuple[Term, Term, Term]:
+def as_binomial(term: Term, line: Products) -> tuple[Term, Term, Term]:
     """c, d and k such that the term is c + d x^k."""
     monomials = []
     for product in line.split(term):

@@ -8,11 +8,13 @@ from fractions import Fraction
 from math import factorial
 
 from symderiv.algebra.arithmetic import minus, over, plus, power, rational, times
+from symderiv.algebra.operators import NONLOCAL, OVER_DOMAIN
 from symderiv.algebra.substitution import replaced, substitute
 from symderiv.algebra.term import ONE, OO, PI, ZERO, Term, call, infinity, num
 from symderiv.provers.calculus.approaches import Approach
 from symderiv.provers.calculus.cases import Beyond, by_cases, joined, require, sign_of, with_equalities
 from symderiv.provers.calculus.coefficients import Coefficients
+from symderiv.provers.calculus.convergence import is_small_at
 from symderiv.provers.calculus.integrals.rewriting import without_products_of_waves
 from symderiv.provers.calculus.kinks import KINKS, breakpoints, on_one_branch
 from symderiv.provers.calculus.limits import tendency
@@ -24,10 +26,10 @@ from symderiv.provers.calculus.sums.trigonometric import arctangents, damped_wav
 from symderiv.provers.identities.writing import written
 from symderiv.provers.integrality import is_integer
 from symderiv.provers.prover import Prover
-from symderiv.provers.scopes import counting, unused
+from symderiv.provers.scopes import between, counting, unused
 
 _LONGEST_WRITTEN_OUT = 12
-_OUT_OF_REACH = ("idx", "apply", "sum", "product", "integral", "limit", "diff", "at", "E", "Var", "Cov")
+_OUT_OF_REACH = {"idx", "apply", *NONLOCAL}
 
 
 def reduce_sum(node: Term, prover: Prover) -> Term | None:
@@ -37,7 +39,7 @@ def reduce_sum(node: Term, prover: Prover) -> Term | None:
     if infinity(node.args[2]):
         return _two_sided(node, prover)
     body, index, lower, upper = node.args
-    if any(part.op in _OUT_OF_REACH and index.value in part.free for part in body.walk()) or body.has("limit"):
+    if any(part.op in _OUT_OF_REACH and index.value in part.free for part in body.walk()) or body.has(*OVER_DOMAIN):
         return None
     if any(prover.context[name].sort != "scalar" for name in node.free):
         return None
@@ -125,8 +127,30 @@ def _sum(body: Term, last: Term | None, line: Products) -> Term:
 def _of_product(product: Product, last: Term | None, line: Products) -> Term:
     if (linear := without_products_of_waves(product, line)) is not None:
         return plus(*(_of_product(part, last, line) for part in line.split(linear)))
-    found = (method(product, last, line) for method in (convolution, _past_the_zeros, damped_wave, arctangents))
+    found = (
+        method(product, last, line)
+        for method in (_with_digamma, convolution, _past_the_zeros, damped_wave, arctangents)
+    )
     return next(filter(None, found), None) or hypergeometric_sum(product, last, line)
+
+
+def _with_digamma(product: Product, last: Term | None, line: Products) -> Term | None:
+    """digamma(c) is the slope of gamma(c + t)/gamma(c) at t = 0, whose convexity in t dominates the series."""
+    bases = [base for base, own in product.powers.items() if base.op == "polygamma" and own.constant == 1]
+    if len(bases) != 1 or bases[0].args[0] != ZERO or not line.inside.quickly(call("gt", bases[0].args[1], 0)):
+        return None
+    c, k, t, rest = (
+        bases[0].args[1],
+        line.variable,
+        unused("t", line.inside, product.term),
+        product.without(*bases).term,
+    )
+    if last is None and not is_small_at(rest * (c + 1 / c), Approach(k.value, OO, 1, stepwise=True), line.prover):
+        return None
+    quotient = rest * (call("gamma", c + t) / call("gamma", c) - 1) / t
+    found = reduce_sum(call("sum", quotient, k, 0, last or OO), between(line.prover, t, ZERO, ONE, strict=True))
+    end = None if found is None else tendency(found, Approach(t.value, ZERO, 1), line.prover)
+    return end if isinstance(end, Term) and not infinity(end) else None
 
 
 def _past_the_zeros(product: Product, last: Term | None, line: Products) -> Term | None:
@@ -146,15 +170,15 @@ def _in_two(body: Term, last: Term | None, line: Products) -> Term:
     """Cut the range at a kink."""
     prover, k = line.prover, line.variable
     for cut in breakpoints(body, line):
-        if is_integer(cut, prover):
-            if not prover.quickly(call("ge", cut, 0)) and sign_of(cut, prover) < 0:
-                continue
-            if last is not None and not prover.quickly(call("le", cut, last)) and sign_of(minus(cut, last), prover) > 0:
-                continue
-            sides = (call("sum", body, k, 0, cut - 1), call("sum", body, k, cut + 1, last or OO))
-            parts = [prover.reduce(side) for side in sides]
-            if not any(part.has("sum") for part in parts):
-                return plus(*parts, substitute(body, {k.value: cut}))
+        cut = cut if is_integer(cut, prover) else written(line.of(call("floor", cut)))
+        if not prover.quickly(call("ge", cut, 0)) and sign_of(cut, prover) < 0:
+            continue
+        if last is not None and not prover.quickly(call("le", cut, last)) and sign_of(minus(cut, last), prover) > 0:
+            continue
+        sides = (call("sum", body, k, 0, cut - 1), call("sum", body, k, cut + 1, last or OO))
+        parts = [prover.reduce(side) for side in sides]
+        if not any(part.has("sum") for part in parts):
+            return plus(*parts, substitute(body, {k.value: cut}))
     raise Beyond
 
 

@@ -15,6 +15,7 @@ from symderiv.algebra.term import ONE, PI, Term, call, num, sym
 from symderiv.functions.polygamma import hurwitz
 from symderiv.provers.calculus.cases import Beyond, require
 from symderiv.provers.calculus.products import Products
+from symderiv.provers.calculus.sums.partial_sums import binomial_terms, poisson_terms
 from symderiv.provers.calculus.sums.term_ratio import Hypergeometric
 from symderiv.provers.identities.ratio import Ratio
 from symderiv.provers.identities.writing import written
@@ -79,7 +80,8 @@ def known_sums(
     if unit := next((b for b in others if b.constant == 1), None):
         others.remove(unit)
         if (len(form.upper), len(others)) == (1, 0):
-            yield Known(one, partial(_binomial_series, written(form.upper[0]), z, last, line))
+            if _is_whole(form, last, line):
+                yield Known(one, partial(_binomial_series, written(form.upper[0]), z, last, line))
             for shift, _ in poles if form.z.constant == 1 else ():  # c/(k + c) is (c)_k/(c + 1)_k
                 parameters = map(written, (form.upper[0], shift, shift + 1))
                 if line.prover.quickly(call("gt", written(shift), 0)):
@@ -91,6 +93,15 @@ def known_sums(
     if last is None and all(value.constant is not None for value in (*form.upper, *form.lower)):
         key = tuple(tuple(sorted(value.constant or 0 for value in side)) for side in (form.upper, form.lower))
         yield from (_from_entry(entry, form.z, line) for entry in _ENTRIES.get(key, ()))
+    if len(form.lower) == 1 and len(form.upper) < 2 and form.z.constant != 1 and not _is_whole(form, last, line):
+        terms = binomial_terms if form.upper else poisson_terms
+        yield Known(one, partial(terms, *map(written, (*form.upper, *form.lower)), z, last, line))
+
+
+def _is_whole(form: Hypergeometric, last: Term | None, line: Products) -> bool:
+    """Does the range hold every term of a series with k! below?"""
+    ends = last is None or any(natural_end(written(a), last, line) for a in form.upper)
+    return form.lower[0].constant == 1 and ends if len(form.lower) == 1 else False
 
 
 def natural_end(upper: Term, last: Term | None, line: Products) -> Term | None:
