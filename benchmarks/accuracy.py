@@ -17,7 +17,7 @@ import numpy as np
 from symderiv.algebra.context import Context, Variable
 from symderiv.algebra.term import Term, call, num, sym
 from symderiv.codegen.kernels import compiled
-from symderiv.codegen.measurement import TOLERATED_ULPS, WELL_CONDITIONED, ulps
+from symderiv.codegen.measurement.errors import TOLERATED_ULPS, WELL_CONDITIONED, ulps
 from symderiv.codegen.measurement.points import Point
 from symderiv.codegen.measurement.reference import condition_number, holds, true_value
 from symderiv.derivation.kernel_spec import KernelSpec

@@ -7,13 +7,13 @@ from typing import Any
 
 from symderiv.algebra.context import Context
 from symderiv.algebra.operators import MOMENTS
-from symderiv.algebra.substitution import rename
+from symderiv.algebra.substitution import rename, substitute
 from symderiv.algebra.term import Term, sym
 from symderiv.api.checking import settings
 from symderiv.derivation.claim import Claim, Kind
 from symderiv.derivation.document import Document
 from symderiv.derivation.kernel_arguments import kernel_spec
-from symderiv.derivation.kernel_spec import KernelSpec
+from symderiv.derivation.kernel_spec import KernelSpec, kernel_options
 from symderiv.derivation.limits import limit_question
 from symderiv.derivation.result import Result
 from symderiv.errors import InputError
@@ -31,24 +31,67 @@ def kernel(
     *,
     derivative: str | None = None,
     solve_for: str | None = None,
+    numeric: bool = False,
+    bracket: tuple[float, float] | None = None,
+    gradient: Iterable[str] | str = (),
+    hessian: bool = False,
+    first_index: int | str | None = None,
 ) -> Any:
     """A fast, checked function of keyword arguments, with its code as `.source`. The formula is text or SymPy.
 
-    With `derivative` it computes the derivative in that symbol. With `solve_for`, the formula is an equation
-    `name = ...`, and the function gives that other symbol from `name`, by a solution that was proved.
+    A dict of formulas gives a named tuple of their values. With `derivative` it computes the derivative in that symbol.
+    With `gradient` it gives the value and the gradient in those symbols, and with `hessian` the Hessian too.
+
+    With `solve_for`, the formula is an equation `name = ...`, and the function gives that other symbol from `name`, by
+    a solution that was proved. With `numeric` it may be any equation or inequality, whose root is sought within the
+    symbol's domain and the `bracket`; for an integer, the function gives the least that suffices.
+
+    `first_index` is that of every array, as in 1; or "read", to start each at the first member that the formula reads.
     """
     from symderiv.codegen import kernels
 
-    if solve_for is None:
-        term, context = read_formula(formula, symbols, given)
-        spec = KernelSpec("formula", term, _arguments_of(term, context))
+    given, several = [given] if isinstance(given, str) else list(given or ()), isinstance(formula, Mapping)
+    options = kernel_options(gradient, hessian, first_index)
+    if (numeric and solve_for is None) or (bracket is not None and not numeric):
+        raise InputError("numeric=True goes with solve_for, and a bracket with both")
+    if (several and (derivative or solve_for or options["gradient"])) or (
+        numeric and (derivative or options["gradient"])
+    ):
+        raise InputError(
+            f"{'several formulas' if several else 'a numeric solution'} takes no other option of that kind"
+        )
+    if several:
+        term, context = _read_several(formula, symbols, given)
     else:
-        equation, context = read_claim(formula, symbols, given)
-        if equation.op != "eq" or equation.args[0].op != "sym":
-            raise InputError(f"solve_for needs an equation with one name on its left, as in n = ...; got {equation}")
-        name, term = equation.args
+        term, context = (read_formula if solve_for is None else read_claim)(formula, symbols, given)
+    term, context = kernels.with_laws(term, context)
+    spec = KernelSpec("formula", term, _arguments_of(term, context), outputs=tuple(formula) if several else ())
+    if solve_for is not None and numeric:
+        spec = kernels.solved_numerically(spec, solve_for, bracket)
+    elif solve_for is not None:
+        if term.op != "eq" or term.args[0].op != "sym":
+            raise InputError(f"solve_for needs an equation with one name on its left, as in n = ...; got {term}")
+        name, term = term.args
         spec = kernels.solved_for(KernelSpec(name.value, term, _arguments_of(term, context)), solve_for, name.value)
-    return kernels.compiled(spec if derivative is None else kernels.derivative_of(spec, derivative), target=target)
+    spec = spec if derivative is None else kernels.derivative_of(spec, derivative)
+    return kernels.compiled(replace(spec, **options), target=target, warn=True)
+
+
+def _read_several(
+    formulas: Mapping[str, Any], symbols: Mapping[str, str] | None, given: list[Any]
+) -> tuple[Term, Context]:
+    """A later formula may use the name of an earlier one, unless that is declared as a symbol."""
+    if not formulas or not all(isinstance(name, str) and name for name in formulas):
+        raise InputError('several formulas are a dict by their names, as in {"mean": "n*p", "variance": "n*p*(1 - p)"}')
+    parts: dict[str, Term] = {}
+    variables, givens = {}, {}
+    for name, formula in formulas.items():
+        term, context = read_formula(formula, symbols, given)
+        taken = {*(symbols or ()), *Term("group", parts.values()).free}
+        parts[name] = substitute(term, {own: part for own, part in parts.items() if own not in taken})
+        variables |= {variable.name: variable for variable in context.variables}
+        givens |= dict.fromkeys(context.givens)
+    return Term("group", parts.values()), Context(tuple(variables.values()), tuple(givens))
 
 
 def limit(target: Any, id: str, to: Mapping[str, Any], *, given: Iterable[Any] = (), timeout: float = 60) -> Result:

@@ -1,76 +1,121 @@
 """The front door of code generation."""
 
-import hashlib
-import linecache
+import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from functools import lru_cache
 from typing import Any
 
-from symderiv.codegen import runtime
-from symderiv.codegen.measurement import Accuracy, measured
+from symderiv.algebra.term import Term
+from symderiv.codegen.cache import remembered
+from symderiv.codegen.measurement.errors import Accuracy, measured
 from symderiv.codegen.measurement.points import seeded_points
 from symderiv.codegen.measurement.reference import holds
-from symderiv.codegen.naming import Names
-from symderiv.codegen.numpy.package import module_text, package
-from symderiv.codegen.numpy.printer import is_identifier
 from symderiv.codegen.program import Program, program_of
-from symderiv.codegen.r.printer import RKernel, r_file
-from symderiv.codegen.related import derivative_of, solved_for
+from symderiv.codegen.related import derivative_of, solved_for, solved_numerically
 from symderiv.codegen.runtime.c.compiler import CompilerError
-from symderiv.codegen.stability import stable_form
+from symderiv.codegen.spelling import spelt_out, with_laws
+from symderiv.codegen.targets import TARGETS, description
+from symderiv.codegen.targets.numpy.package import package, project
+from symderiv.codegen.targets.r.package import r_package
+from symderiv.codegen.targets.r.printer import r_file
 from symderiv.derivation.kernel_spec import KernelSpec
 from symderiv.errors import InputError
 from symderiv.functions.derivative import without_derivatives
 
-__all__ = ["Accuracy", "accuracy", "compiled", "derivative_of", "package_files", "solved_for"]
+__all__ = [
+    "Accuracy",
+    "accuracy",
+    "compiled",
+    "derivative_of",
+    "doubts",
+    "package_files",
+    "solved_for",
+    "solved_numerically",
+    "with_laws",
+]
 
-TARGETS = ("numpy", "c", "r")
+_GLANCE = 36  # points
+_GROSS_ULPS = 1e6  # about ten digits are left
 
 
-def package_files(name: str, title: str, specs: Sequence[KernelSpec]) -> dict[str, str]:
-    """The text of each file of the Python package and of the R file, by its path within the output folder."""
+def package_files(name: str, title: str, specs: Sequence[KernelSpec], *, installable: bool = False) -> dict[str, str]:
+    """The text of each file of the Python package and of the R file, by its path within the output folder.
+
+    With `installable`, also those of a project for pip and of an R package.
+    """
     programs = [_program(spec) for spec in specs]
     files = {f"{name}_kernels/{path}": text for path, text in package(title, programs).items()}
-    return files | {f"{name}/kernels.R": r_file(title, programs)}
+    files[f"{name}/kernels.R"] = r_file(title, programs)
+    if installable:
+        files |= {f"{name}/python/{path}": text for path, text in project(f"{name}_kernels", title, programs).items()}
+        files |= {f"{name}/r/{path}": text for path, text in r_package(f"{name}_kernels", title, programs).items()}
+    return files
 
 
-def compiled(spec: KernelSpec, *, target: str = "numpy") -> Any:
-    """A function of keyword arguments, with the target's code as its `source`."""
-    if target not in TARGETS:
+def compiled(spec: KernelSpec, *, target: str = "numpy", warn: bool = False) -> Any:
+    """A function of keyword arguments, with the target's code as its `source`. It may `warn` of what is in doubt."""
+    if not isinstance(target, str) or target not in TARGETS:
         raise InputError(f"there is no target {target!r}; choose from {', '.join(TARGETS)}")
-    program = _program(spec)
+    own = TARGETS[target]
+
+    def made() -> tuple[str, list[str]]:
+        program = _program(spec)
+        found = _measured(program, _GLANCE, "numpy", _GROSS_ULPS) if warn else None
+        lossy = (
+            [f"no form of the kernel {spec.name} was found that keeps its digits: {found}"]
+            if found and found.at
+            else []
+        )
+        with _naming(spec):
+            return own.printed(program), [*doubts(spec), *lossy]
+
+    source, messages = remembered((spec, own.language, warn), made)
     with _naming(spec):
-        if target == "r":
-            return RKernel(r_file(spec.title or spec.name, [program]))
-        function = _python_function(program)
-        return function if target == "numpy" else function.using(target=target)
+        function = own.loaded(source)
+    for message in messages if warn else ():
+        warnings.warn(message, stacklevel=3)
+    return function
+
+
+def doubts(spec: KernelSpec) -> list[str]:
+    """What the kernel's author has yet to choose."""
+    return [message for message in [description.shift_warning(_program(spec))] if message]
 
 
 def accuracy(spec: KernelSpec, *, points: int = 80, target: str = "numpy") -> Accuracy:
     """The kernel's worst error on this machine, at seeded points of its domain that are well conditioned."""
-    program, formula = _program(spec), without_derivatives(spec.formula).unnamed()
-    bounds = [end.free for node in formula.walk() if node.op in ("sum", "product") for end in node.args[2:]]
-    tried = seeded_points(program.arguments, frozenset().union(*bounds), 4 * points)
-    givens = [given.unnamed() for given in spec.context.givens if str(given) not in program.unchecked]
-    valid = (point for point in tried if all(holds(given, point) for given in givens))
-    return measured(_python_function(program).using(target=target), formula, valid, points // 4 if bounds else points)
+    return _measured(_program(spec), points, target, 0)
+
+
+def _measured(program: Program, points: int, target: str, least: float) -> Accuracy:
+    """Of several results the worst counts, and of a value with its derivatives the value."""
+    spec, own = program.spec, TARGETS[target]
+    if spec.unknown:
+        return Accuracy(0.0, (), 0)
+    function = own.loaded(own.printed(program))
+    givens = [spelt_out(g.unnamed(), spec.context) for g in spec.context.givens if str(g) not in program.unchecked]
+
+    def of_result(place: int, written: Term) -> Accuracy:
+        formula = spelt_out(without_derivatives(written.unnamed()), spec.context)
+        bounds = [end.free for node in formula.walk() if node.op in ("sum", "product") for end in node.args[2:]]
+        tried = seeded_points(program.arguments, frozenset().union(*bounds), (2 if least else 4) * points)
+        valid = (point for point in tried if all(holds(given, point) for given in givens))
+        one = (lambda **values: function(**values)[place]) if spec.outputs or spec.gradient else function
+        return measured(one, formula, valid, points // 4 if bounds else points, least)
+
+    found = [of_result(*pair) for pair in enumerate(spec.formula.args if spec.outputs else [spec.formula])]
+    return max(found, key=lambda accuracy: accuracy.ulps)
 
 
 def _program(spec: KernelSpec) -> Program:
     with _naming(spec):
-        return program_of(spec, stable_form(without_derivatives(spec.formula), spec.context))
+        return _remembered_program(spec, tuple(variable.meaning for variable in spec.context.variables))
 
 
-def _python_function(program: Program) -> Any:
-    name = Names(is_identifier).new(program.spec.name)
-    source = module_text([program], [name], runtime.__name__)
-    place = f"<kernel {name} {hashlib.sha256(source.encode()).hexdigest()[:8]}>"
-    linecache.cache[place] = len(source), None, source.splitlines(keepends=True), place
-    namespace: dict[str, Any] = {"__name__": place}
-    exec(compile(source, place, "exec"), namespace)
-    function = namespace[name]
-    function.source = source
-    return function
+@lru_cache(maxsize=64)
+def _remembered_program(spec: KernelSpec, meanings: tuple[str, ...]) -> Program:
+    return program_of(spec)
 
 
 @contextmanager

@@ -15,7 +15,6 @@ from flint import fmpq
 from symderiv.algebra.arithmetic import plus, power, times
 from symderiv.algebra.term import PI, Term, call
 
-STIRLING_FROM = 7
 _NEGLIGIBLE = Fraction(1, 2**56)
 
 
@@ -68,7 +67,7 @@ def requirements(node: Term) -> tuple[Term, ...]:
         return tuple(
             call(op, p, end) for p in node.args[: _PROBABILITIES[node.op]] for op, end in (("gt", 0), ("lt", 1))
         )
-    bounds = {"log1p": ("gt", -1), "lgamma": ("gt", 0), "stirling": ("ge", STIRLING_FROM), "mills": ("ge", 0)}
+    bounds = {"log1p": ("gt", -1), "mills": ("ge", 0)}
     return (call(bounds[node.op][0], node.args[0], bounds[node.op][1]),) if node.op in bounds else ()
 
 
@@ -81,9 +80,10 @@ def implementation(node: Term) -> Term:
             lambda k: abs(series.coefficient(terms + k)) * series.radius ** (series.step * k) > least, count()
         )
         return _polynomial(power(node.args[0], series.step), [float(series.coefficient(terms + k)) for k in kept])
-    if node.op == "stirling":
-        coefficients = [fmpq.bernoulli(2 * k) / (2 * k * (2 * k - 1)) for k in range(1, 14)]
-        return _polynomial((1 / node.args[0]) ** 2, [int(c.p) / int(c.q) for c in coefficients]) / node.args[0]
+    if node.op == "stirling_slope":  # a derivative of the error of Stirling's formula, for an argument of 10 or more
+        sizes = (fmpq.bernoulli(2 * k) / (-2 * k if node.value == 1 else 1) for k in range(1, 13))
+        series = _polynomial((1 / node.args[0]) ** 2, [int(c.p) / int(c.q) for c in sizes])
+        return series * (1 / node.args[0]) ** 2 / (1 if node.value == 1 else node.args[0])
     if node.op == "central_quantile":  # one Newton step, on a residual that does not cancel
         rough = call("Phi_inv", _HALF + node.args[0])
         residual = call("erf", rough / call("sqrt", 2)) / 2 - node.args[0]
@@ -104,9 +104,7 @@ _PROBABILITIES = {"quantile_difference": 2, "shifted_probability": 1}  # how man
 _MEANINGS: dict[str, Callable[[Term, Term], Term]] = {
     "expm1": lambda _, u: call("exp", u) - 1,
     "log1p": lambda _, u: call("log", 1 + u),
-    "lgamma": lambda _, u: call("log", call("gamma", u)),
     "remainder": _remainder,
-    "stirling": lambda _, u: call("log", call("gamma", u)) - (u - _HALF) * call("log", u) + u - call("log", 2 * PI) / 2,
     "mills": lambda _, u: call("Phi", -u) / call("phi", u),
     "central_quantile": lambda _, u: call("Phi_inv", _HALF + u),
     "quantile_difference": lambda node, p: call("Phi_inv", p) - call("Phi_inv", node.args[1]),

@@ -2,13 +2,21 @@
 
 from collections import Counter
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
+from symderiv.algebra.arithmetic import plus
+from symderiv.algebra.context import Context
 from symderiv.algebra.operators import LOGICAL
-from symderiv.algebra.term import Term
-from symderiv.codegen.lowering import REDUCTIONS, as_vector_or_number, lowered, lowered_given, passing_missing
+from symderiv.algebra.term import TRUE, Term, call, sym
+from symderiv.codegen.gradients import Entry, with_derivatives
+from symderiv.codegen.lowering import lowered, lowered_given, passing_missing
+from symderiv.codegen.matrices import as_returned
+from symderiv.codegen.related import excess_of
+from symderiv.codegen.runtime import Solution
 from symderiv.codegen.signature import Argument, arguments_of
-from symderiv.codegen.stability import StableForm
+from symderiv.codegen.spelling import spelt_out
+from symderiv.codegen.stability.forms import stable_form
 from symderiv.derivation.kernel_spec import KernelSpec
 from symderiv.errors import InputError
 
@@ -17,52 +25,106 @@ _STEMS = {
     "sum": "total", "largest": "peak", "exp": "weight", "sqrt": "root", "Phi_inv": "z", "div": "ratio",
     "mul": "product", "add": "term", "pow": "raised", "log": "logarithm", "where": "choice", "abs": "size",
     "polynomial": "series", "solve": "solution", "floor": "whole", "log1p": "logarithm", "Phi": "probability",
+    "lgamma": "log_gamma", "place": "entry", "each": "table", "integral": "area",
     **dict.fromkeys(LOGICAL, "condition"),
 }  # fmt: skip
 
 
+Statements = tuple[tuple[str, Term], ...]  # the names are suggestions, and may repeat
+
+
+class Given(NamedTuple):
+    text: str
+    condition: Term
+    statements: Statements = ()  # those of a condition on the data, which has sums of its own
+
+
 @dataclass(frozen=True)
 class Program:
-    """A printer writes out each statement in turn, and puts its name wherever it occurs in what follows."""
+    """A printer writes out each statement in turn, and puts its name wherever it occurs in what follows.
+
+    Several results are the arguments of `outputs`, whose value names them; or of `derivatives`, whose value counts the
+    parameters.
+    """
 
     spec: KernelSpec
     arguments: tuple[Argument, ...]
-    statements: tuple[tuple[str, Term], ...]  # the names are suggestions, and may repeat
+    statements: Statements
     result: Term
-    givens: tuple[tuple[str, Term], ...]  # those that the kernel checks, with their text
+    givens: tuple[Given, ...]  # those that the kernel checks
     unchecked: tuple[str, ...]
     rewrites: tuple[str, ...]
+    solution: Solution | None = None
 
 
-def program_of(spec: KernelSpec, form: StableForm) -> Program:
-    arguments = arguments_of(spec.formula.unnamed(), spec.context)
+def program_of(spec: KernelSpec) -> Program:
+    arguments = arguments_of(spec.formula.unnamed(), spec.context, spec.first_index)
+    context, solution, formulas = spec.context.assuming(*_least_counts(arguments, spec.context)), None, [spec.formula]
+    givens = list(spec.context.givens)
+    if spec.unknown:
+        formulas[0], solution = excess_of(spec)
+        givens = [given for given in givens if spec.unknown not in given.free]
+        context = replace(context, givens=tuple(given for given in context.givens if spec.unknown not in given.free))
+    entries = [Entry(part) for part in (spec.formula.args if spec.outputs else formulas)]
+    if spec.gradient:
+        entries, context = with_derivatives(spec, arguments, context)
+    forms = [stable_form(entry.formula, context) for entry in entries]
     names: dict[Term, str] = {}
-    result = lowered(form.formula, names)
-    if any(argument.variable.shape for argument in arguments):
-        if result.has("idx", *REDUCTIONS):
-            raise InputError("a kernel cannot combine matrices with sums or indices")
-        result = as_vector_or_number(result, spec.context)
-    else:
-        result = passing_missing(result, [a.name for a in arguments if not a.axes and not a.inferred])
-    givens = {str(given): _checkable(given.unnamed(), arguments) for given in spec.context.givens}
-    checked = tuple((text, given) for text, given in givens.items() if given is not None)
-    unchecked = tuple(text for text, given in givens.items() if given is None)
-    return Program(spec, arguments, _statements(result, names), result, checked, unchecked, form.rewrites)
+    plain = [argument.name for argument in arguments if not argument.axes and not argument.inferred]
+    results = [
+        lowered(entry.tabled(as_returned(form.formula, context)), names)
+        for entry, form in zip(entries, forms, strict=True)
+    ]
+    results = [result if result.op in ("each", "column") else passing_missing(result, plain) for result in results]
+    several = (
+        Term("outputs", results, spec.outputs) if spec.outputs else Term("derivatives", results, len(spec.gradient))
+    )
+    result = several if spec.outputs or spec.gradient else results[0]
+    checks = {str(given): _checkable(given.unnamed(), arguments, spec) for given in givens}
+    checked = tuple(check._replace(text=text) for text, check in checks.items() if check is not None)
+    unchecked = tuple(text for text, check in checks.items() if check is None)
+    rewrites = tuple(dict.fromkeys(rewrite for form in forms for rewrite in form.rewrites))
+    return Program(spec, arguments, _statements(result, names), result, checked, unchecked, rewrites, solution)
 
 
-def _checkable(given: Term, arguments: tuple[Argument, ...]) -> Term | None:
-    plain = {argument.name for argument in arguments if not argument.axes or argument.variable.shape}
-    if not given.free or not given.free <= plain or given.has(*REDUCTIONS):
-        return None
-    if any(argument.variable.shape and argument.name in given.free for argument in arguments):
+def _least_counts(arguments: tuple[Argument, ...], context: Context) -> list[Term]:
+    """A count that follows from the size of the data is no less than empty data would make it."""
+    axes = [axis for argument in arguments for axis in argument.axes if axis.counter]
+    plain = dict.fromkeys(axis for axis in axes if not context[axis.counter].indices)
+    return [call("ge", sym(axis.counter), axis.first - 1 - axis.offset) for axis in plain]
+
+
+def _checkable(given: Term, arguments: tuple[Argument, ...], spec: KernelSpec) -> Given | None:
+    """It may speak only of the arguments, and of no member beyond their arrays."""
+    by_name = {argument.name: argument for argument in arguments}
+    if not given.free or not given.free <= by_name.keys() or any(spec.context[name].shape for name in given.free):
         return None
     try:
-        return lowered_given(given)
+        given = _over_the_data(given, by_name)
+        if arguments_of(call("group", spec.formula.unnamed(), given), spec.context, spec.first_index) != arguments:
+            return None
+        names: dict[Term, str] = {}
+        condition = lowered_given(spelt_out(given, spec.context), names)
     except InputError:
         return None
+    return Given("", condition, _statements(condition, names) if condition.has("index", "variable") else ())
 
 
-def _statements(result: Term, names: Mapping[Term, str]) -> tuple[tuple[str, Term], ...]:
+def _over_the_data(given: Term, arguments: Mapping[str, Argument]) -> Term:
+    """A condition on each member, as a count of the members that break it."""
+    if given.op != "forall" or given.args[0].has("forall"):
+        return given
+    body, index = given.args
+    members = [node for node in body.walk() if node.op == "idx" and index.value in node.free]
+    spans = {arguments[node.value].axes for node in members}
+    if len(spans) != 1 or any(node.args != (index,) for node in members):
+        return given
+    ((first, counter, offset),) = spans.pop()
+    broken = call("piecewise", 0, body, 1, TRUE)
+    return call("le", call("sum", broken, index, first, plus(sym(counter) if counter else 0, offset)), 0)
+
+
+def _statements(result: Term, names: Mapping[Term, str]) -> Statements:
     uses = Counter(arg for node in result.walk() for arg in node.args)
     for negation in (node for node in result.walk() if node.op == "neg"):  # a sign is written out at each use
         uses[negation.args[0]] += uses[negation] - 1
@@ -80,8 +142,12 @@ def _statements(result: Term, names: Mapping[Term, str]) -> tuple[tuple[str, Ter
                 set_apart(arg.args[0] if arg.op == "neg" and arg.args[0].args else arg)
                 widths[arg] = min(widths[arg], 12)
         widths[node] = own + sum(widths[arg] for arg in node.args) if node.args else len(str(node.value))
-        shared = uses[node] > 1 and node.free and node.op != "neg"
-        if node.args and node != result and (shared or node in names or node.op in ("index", "polynomial")):
+        shared = uses[node] > 1 and (node.free or node.has("index", "variable", "place")) and node.op != "neg"
+        if (
+            node.args
+            and node != result
+            and (shared or node in names or node.op in ("index", "variable", "place", "polynomial"))
+        ):
             set_apart(node)
         return node
 

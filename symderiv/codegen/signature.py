@@ -25,9 +25,11 @@ class Argument:
         return self.variable.name
 
 
-def arguments_of(formula: Term, context: Context) -> tuple[Argument, ...]:
+def arguments_of(formula: Term, context: Context, first_index: int | str | None = None) -> tuple[Argument, ...]:
     """In the order of their declarations. A declared symbol that only a given uses is no argument."""
-    axes = {name: _axes(formula, context[name]) for name in sorted(formula.free)}
+    axes = {name: axes_of(formula, context[name]) for name in sorted(formula.free)}
+    if isinstance(first_index, int):
+        axes = _starting_at(first_index, axes, context)
     counts = {axis.counter for own in axes.values() for axis in own if axis.counter}
     names = dict.fromkeys([*(variable.name for variable in context.variables), *sorted(formula.free | counts)])
     in_givens = frozenset().union(*(given.free for given in context.givens))
@@ -41,7 +43,33 @@ def arguments_of(formula: Term, context: Context) -> tuple[Argument, ...]:
     return tuple(Argument(context[name], axes.get(name, ()), name in counts) for name in kept)
 
 
-def _axes(formula: Term, variable: Variable) -> tuple[Axis, ...]:
+def shifted(arguments: tuple[Argument, ...]) -> list[Argument]:
+    """The families that do not start where a whole series would, or that stop before it does."""
+    families = [argument for argument in arguments if argument.axes and not argument.variable.shape]
+    axes = {axis for argument in families for axis in argument.axes}
+
+    def is_odd(axis: Axis) -> bool:
+        unlike = any(other.counter == axis.counter != "" and other.first != axis.first for other in axes)
+        return axis.first > 1 or (axis.first == 1 and axis.offset < 0) or unlike
+
+    return [argument for argument in families if any(map(is_odd, argument.axes))]
+
+
+def _starting_at(first: int, axes: dict[str, tuple[Axis, ...]], context: Context) -> dict[str, tuple[Axis, ...]]:
+    """Whole series: those with one count also end together."""
+    families = {name: own for name, own in axes.items() if not context[name].shape}
+    every = [axis for own in families.values() for axis in own]
+    for name, axis in ((name, axis) for name, own in families.items() for axis in own if axis.first < first):
+        raise InputError(f"the formula reads {name}[{axis.first}], which an array that starts at {first} does not have")
+
+    def whole(axis: Axis) -> Axis:
+        last = max(first - 1, *(other.offset for other in every if other.counter == axis.counter))
+        return Axis(first, axis.counter, last if axis.counter else axis.offset)
+
+    return axes | {name: tuple(map(whole, own)) for name, own in families.items()}
+
+
+def axes_of(formula: Term, variable: Variable) -> tuple[Axis, ...]:
     if variable.shape:
         return tuple(_axis(variable.name, [ONE], [size]) for size in variable.shape)
     uses = list(_uses(formula, variable.name, ()))

@@ -10,13 +10,14 @@ import pytest
 
 import symderiv
 from symderiv.codegen import kernels
+from symderiv.codegen.targets import TARGETS
 from symderiv.readers.targets import read_target
 
 SERVER = """
 input <- file("stdin", "r")
 while (length(line <- readLines(input, 1))) {
   cat(tryCatch(
-    paste(c("value", sprintf("%a", as.double(eval(parse(text = line))))), collapse = " "),
+    paste(c("value", sprintf("%a", as.double(unlist(eval(parse(text = line)))))), collapse = " "),
     warning = function(w) paste("warning", conditionMessage(w)),
     error = function(e) paste("error", gsub("\n", " ", conditionMessage(e)))
   ), "\n")
@@ -85,7 +86,25 @@ def target(request):
 
 @pytest.fixture(params=["numpy", "c", "r"])
 def kernel(request):
-    """`symderiv.kernel` for each target in turn."""
+    """`symderiv.kernel` for each target that takes NumPy's or R's own arrays."""
+    return maker(request)
+
+
+@pytest.fixture(params=["numpy", "r"])
+def full_kernel(request):
+    """For the targets that have every function."""
+    return maker(request)
+
+
+# JAX compiles each operation that it meets, which takes long.
+@pytest.fixture(params=[pytest.param(name, marks=[pytest.mark.long] * (name == "jax")) for name in TARGETS])
+def any_kernel(request):
+    return maker(request)
+
+
+def maker(request):
+    if request.param == "jax":
+        pytest.importorskip("jax")
     if request.param == "c":
         request.getfixturevalue("compiler")
     if request.param != "r":

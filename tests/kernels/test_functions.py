@@ -35,6 +35,18 @@ OF_X = {
     "Phi": (mp.ncdf, [*TAILS, 9.5, 50.0]),
     "phi": (mp.npdf, TAILS),
     "Phi_inv": (quantile, PROBABILITIES),
+    **{
+        name: (getattr(mp, name), POSITIVE[1:])
+        for name in ("log10", "log1p", "expm1", "cot", "sec", "csc", "coth", "sech")
+    },
+    "log2": (lambda x: mp.log(x, 2), POSITIVE),
+    "acosh": (mp.acosh, [1.0, 1.5, 1e9]),
+    "erfinv": (mp.erfinv, UNIT),
+    "expit": (lambda x: 1 / (1 + mp.exp(-x)), [*REAL, -700.0, 800.0]),
+    "logit": (lambda x: mp.log(x / (1 - x)), PROBABILITIES),
+    "loggamma": (mp.loggamma, [1e-9, 0.3, 5.0, 7.5, 1e5]),
+    "digamma": (mp.digamma, [1e-9, 0.3, 5.0, 7.5, 1e5]),
+    "trigamma": (lambda x: mp.psi(1, x), [1e-9, 0.3, 5.0, 7.5, 1e5]),
 }
 FORMULAS = {f"{name}(x)": entry for name, entry in OF_X.items()} | {
     "min(x, 1/2, x/2)": (lambda x: min(x, 0.5, x / 2), REAL),
@@ -45,6 +57,11 @@ FORMULAS = {f"{name}(x)": entry for name, entry in OF_X.items()} | {
         lambda x: mp.cbrt(x) ** 2 + x**-1.5 + x**7 + 2**x + mp.pi,
         POSITIVE[1:],
     ),
+    "binomial(x, 1)": (lambda x: x, [1e-9, 3 + 1e-9]),
+    "beta(x, 5/2)": (lambda x: mp.beta(x, 2.5), [0.01, 3.0, 400.0]),
+    "polygamma(2, x)": (lambda x: mp.psi(2, x), [0.3, 2.0, 50.0]),
+    "gammainc(5/2, x)": (lambda x: mp.gammainc(2.5, 0, x, regularized=True), [0.0, 0.5, 2.0, 9.0]),
+    "betainc(2, 7/2, x)": (lambda x: mp.betainc(2, 3.5, 0, x, regularized=True), [0.0, 0.01, 0.4, 0.9, 1.0]),
     # As written, each of these loses every digit at one of its points.
     "(exp(x) - 1)*log(1 + x)": (lambda x: mp.expm1(x) * mp.log1p(x), [-0.5, -1e-20, 1e-12, 3.0]),
     "x - sin(x)": (lambda x: x - mp.sin(x), [-3.0, -1e-9, 1e-3, 0.9, 20.0]),
@@ -57,27 +74,25 @@ FORMULAS = {f"{name}(x)": entry for name, entry in OF_X.items()} | {
 }
 
 
+REFUSED = {"c": ("gammainc", "betainc"), "jax": ("gammainc", "betainc")}
+
+
 def test_no_function_is_left_out():
-    assert {name for name in FUNCTIONS if not any(f"{name}(" in text for text in FORMULAS)} == {"polygamma"}
+    assert not {name for name in FUNCTIONS if not any(f"{name}(" in text for text in FORMULAS)}
 
 
 @pytest.mark.parametrize("text", FORMULAS)
-def test_within_16_ulps_of_mpmath(kernel, text):
+def test_within_16_ulps_of_mpmath_or_refused_by_name(any_kernel, text, request):
     exact, points = FORMULAS[text]
-    function, expected = kernel(text), np.array([float(exact(mp.mpf(x))) for x in points])
-    *together, missing = function(x=np.array([*points, np.nan]))
+    if text.startswith(REFUSED.get(request.node.callspec.params["any_kernel"], ())):
+        with pytest.raises(symderiv.InputError, match=f"target has no {text.partition('inc')[0]}"):
+            any_kernel(text)
+        return
+    function, expected = any_kernel(text), np.array([float(exact(mp.mpf(x))) for x in points])
+    *together, missing = np.array(function(x=np.array([*points, np.nan])))
     assert math.isnan(missing)
-    for found in (together, [function(x=x) for x in points]):
+    for found in (together, [float(function(x=x)) for x in points]):
         assert max(np.abs(found - expected) / np.spacing(np.abs(expected))) <= 16
-
-
-def test_polygamma_is_computed_or_refused_by_name(kernel, request):
-    formula = sympy.polygamma(1, sympy.Symbol("x"))
-    if request.node.callspec.id == "c":
-        with pytest.raises(symderiv.InputError, match="C target has no polygamma"):
-            kernel(formula)
-    else:
-        assert kernel(formula)(x=[1, 2]) == pytest.approx([math.pi**2 / 6, math.pi**2 / 6 - 1], rel=1e-14)
 
 
 def test_a_branch_that_is_not_taken_neither_warns_nor_spoils(kernel):
@@ -92,7 +107,7 @@ def test_zero_to_the_zero_is_one_and_a_missing_base_stays_missing(kernel):
 
 @pytest.mark.parametrize(
     ("text", "cause"),
-    [("integral(exp(-t^2), t, 0, x)", "integral"), ("sum(x^j, j, 0, oo)", "infinite"), ("limit(x/t, t, 1)", "limit")],
+    [("sum(x^j, j, 0, oo)", "infinite"), ("limit(x/t, t, 1)", "limit")],
 )
 def test_what_no_target_can_express_is_refused_by_name(kernel, text, cause):
     with pytest.raises(symderiv.InputError, match=f"cannot generate the kernel formula.*{cause}"):

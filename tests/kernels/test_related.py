@@ -40,7 +40,7 @@ def test_a_symbol_that_occurs_twice_and_a_value_that_has_no_solution():
 
 
 def test_a_wrong_solution_is_not_accepted(monkeypatch):
-    monkeypatch.setitem(related._INVERSES, "exp", lambda value: value - 1)
+    monkeypatch.setattr(related, "_undone", lambda node, unknown, value: [(value - 1, ())])
     with pytest.raises(symderiv.InputError, match="no solution .* that could be proved"):
         symderiv.kernel("y = exp(x)", solve_for="x")
 

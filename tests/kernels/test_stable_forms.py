@@ -7,8 +7,8 @@ import mpmath
 import pytest
 
 import symderiv
-from symderiv.codegen import kernels, stability
-from symderiv.codegen.stability import rules
+from symderiv.codegen import kernels, program
+from symderiv.codegen.stability import forms, rules, search
 from symderiv.derivation.kernel_spec import KernelSpec
 from symderiv.readers.text import read_formula
 
@@ -50,16 +50,16 @@ def test_a_form_that_is_only_close_is_not_adopted(monkeypatch):
     spec = spec_of("1/y - 1/(y + 1)", {"y": "> 0"})
     offered = []
     monkeypatch.setattr(
-        stability.search,
+        search,
         "proposals",
         lambda node, *_, **__: offered.append(node) or [rules.Proposal("a near miss", close)] * (node == spec.formula),
     )
-    assert stability.stable_form(spec.formula, spec.context).formula == spec.formula
+    assert forms.stable_form(spec.formula, spec.context).formula == spec.formula
     assert spec.formula in offered
 
 
 def test_lost_digits_are_reported_with_an_input(monkeypatch):
-    monkeypatch.setattr(kernels, "stable_form", lambda formula, context: stability.StableForm(formula))
+    monkeypatch.setattr(program, "stable_form", lambda formula, context: forms.StableForm(formula))
     accuracy = kernels.accuracy(spec_of("sqrt(w + 1) - sqrt(w)", {"w": "> 0"}))
     assert accuracy.loses_digits and "ulps at w=" in str(accuracy)
     assert dict(accuracy.at)["w"] > 1e6

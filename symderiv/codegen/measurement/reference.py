@@ -10,11 +10,17 @@ from typing import Any, NamedTuple
 
 import mpmath
 
-from symderiv.algebra.operators import RELATIONS
+from symderiv.algebra.operators import MATRIX_OPERATIONS, RELATIONS
 from symderiv.algebra.term import Term
+from symderiv.codegen.measurement import tails
 from symderiv.codegen.measurement.points import Key, Point
+from symderiv.functions import FUNCTIONS
 
-_HUGE = 1e100  # mpmath fails on the error function of much more
+_HUGE = 1e100  # mpmath fails on the error function of much more, and is slow on most functions
+_AT_ANY_SIZE = frozenset(
+    {*RELATIONS, *MATRIX_OPERATIONS, "add", "neg", "mul", "div", "abs", "sign", "min", "max", "sqrt", "log", "log1p"}
+    | {"atan", "entry"}
+)
 
 
 class TrueValue(NamedTuple):
@@ -100,6 +106,8 @@ def _computed(node: Term, values: Mapping[Key, Any], mp: Any, known: dict[Term, 
             if _value(test, values, mp, known):
                 return _value(value, values, mp, known)
         raise ValueError("no case applies")
+    if op == "integral":
+        raise NotImplementedError(op)
     if op in ("sum", "product"):
         lower, upper = (int(_value(end, values, mp, known)) for end in args[2:])
         outer = {part: value for part, value in known.items() if args[1].value not in part.free}
@@ -112,8 +120,14 @@ def _computed(node: Term, values: Mapping[Key, Any], mp: Any, known: dict[Term, 
     if op in ("sym", "idx"):
         return values[node.value, tuple(map(int, parts))]
     if op in ("Phi", "erf", "erfc") and abs(parts[0]) > _HUGE:
-        parts = [mp.sign(parts[0]) * _HUGE]
-    return _OPERATIONS[op](mp, *parts) if op in _OPERATIONS else getattr(mp, op)(*parts)
+        parts = [mp.sign(parts[0]) * _HUGE / 2]
+    if op not in _AT_ANY_SIZE and any(abs(part) > _HUGE for part in parts[op == "pow" :]):
+        raise ValueError("mpmath would take too long")
+    if op in _OPERATIONS:
+        return _OPERATIONS[op](mp, *parts)
+    if op not in FUNCTIONS or not hasattr(mp, op):
+        raise NotImplementedError(op)
+    return getattr(mp, op)(*parts)
 
 
 @lru_cache(maxsize=1 << 12)
@@ -145,6 +159,15 @@ _OPERATIONS: dict[str, Callable[..., Any]] = {
     "phi": lambda mp, x: mp.npdf(x),
     "Phi_inv": _quantile,
     "polygamma": lambda mp, order, x: mp.psi(int(order), x),
+    "expit": lambda mp, x: 1 / (1 + mp.exp(-x)),
+    "log2": lambda mp, x: mp.log(x, 2),
+    "gamma_tail": tails.gamma_tail,
+    "beta_tail": tails.beta_tail,
+    "t_tail": tails.t_tail,
+    "nan": lambda mp: mp.nan,
+    "entry": lambda mp, x: x[0, 0],
+    "inverse": lambda mp, x: mp.inverse(x),
+    "det": lambda mp, x: mp.det(x),
     "transpose": lambda mp, x: x.T,
     "trace": lambda mp, x: mp.fsum(x[i, i] for i in range(x.rows)),
     "identity": lambda mp, size: mp.eye(int(size)),

@@ -1,68 +1,16 @@
-"""Special functions. SciPy is imported when one is first evaluated."""
+"""The special functions that a formula may call. Some are written in terms of others, and so serve every target."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from .graph import Node, record
+from .operations import implementation
+from .series import log_ratio, polynomial, stirling
 
-# (1 + u) times Mills's ratio, interpolated at Chebyshev points of (u - 4)/(u + 4), which covers all u >= 0.
-MILLS_COEFFICIENTS = (
-    1.1832619145678034, -0.24239967052180733, 0.035091880234747914, 0.07169048120135671, -0.08070800967904801,
-    0.04495912907955541, -0.012539103620477497, -0.0007159509407866192, 0.001741848774490837,
-    -0.00023670147484589974, -0.00022021557997499815, 5.3265566703279293e-05, 3.415882965473892e-05,
-    -8.601651640082263e-06, -6.553390599426187e-06, 1.0096399962127908e-06, 1.3908196174637467e-06,
-    1.1381516028497087e-08, -2.8698921161192715e-07, -5.9176471926713914e-08, 5.081753236610078e-08,
-    2.2665244887729327e-08, -6.577270844412554e-09, -4.946772485089893e-09, 4.5048582892252513e-10,
-    5.202016936582969e-10,
-)  # fmt: skip
-
-
-def implementation(op: str) -> Any:
-    """The function that carries out an operation on arrays."""
-    if hasattr(np, op):
-        return getattr(np, op)
-    if op in _OWN:
-        return _OWN[op]
-    from scipy import special
-
-    return getattr(special, op)
-
-
-def _gamma(x: Any) -> Any:
-    """SciPy's leaves the range of doubles in silence. This one signals it as NumPy does, and takes `long double`."""
-    from scipy.special import gamma, gammaln, gammasgn
-
-    double = np.asarray(x, float)
-    value, far = gamma(double), (double < -170) | (double > 171.6)
-    if not far.any():
-        return value
-    size = np.exp(np.asarray(np.where(far, gammaln(double), 0), np.result_type(x, float)))
-    return np.where(far, gammasgn(double) * size, value)
-
-
-def _binomial(top: Any, bottom: Any) -> Any:
-    from scipy.special import binom
-
-    # SciPy gives no value at a negative integer, where the falling product has one.
-    whole = bottom == np.floor(bottom)
-    reflected = (1 - 2 * (bottom % 2)) * binom(bottom - top - 1, bottom)
-    value = np.where(whole & (top < 0), reflected, binom(top, bottom))
-    return np.where(whole & (bottom < 0), 0 * top, value)
-
-
-def polynomial(x: Any, coefficients: Sequence[float]) -> Any:
-    """By Horner's rule. The constant term comes first."""
-    value: Any = coefficients[-1]
-    for coefficient in coefficients[-2::-1]:
-        value = value * x + coefficient
-    return value
-
-
-def _mills_ratio(u: Any) -> Any:
-    """The normal upper tail over the density, for u >= 0. Neither underflows, nor passes on the error of u squared."""
-    return polynomial(1 - 8 / (u + 4), MILLS_COEFFICIENTS) / (u + 1)
+__all__ = ["log_ratio", "polynomial", "stirling"]
 
 
 def quantile_difference(p: Any, q: Any) -> Any:
@@ -80,9 +28,6 @@ def shifted_probability(p: Any, shift: Any) -> Any:
     return np.where(np.logical_and(z < -1.5, u < -1.5), tail, ndtr(u))
 
 
-_OWN = {"binomial": _binomial, "gamma": _gamma, "mills_ratio": _mills_ratio}
-
-
 def _recordable(op: str) -> Callable[..., Any]:
     def function(*operands: Any) -> Any:
         recording = any(isinstance(operand, Node) for operand in operands)
@@ -96,7 +41,40 @@ erf = _recordable("erf")
 erfc = _recordable("erfc")
 gamma = _recordable("gamma")
 gammaln = _recordable("gammaln")
+log_ndtr = _recordable("log_ndtr")
 mills_ratio = _recordable("mills_ratio")
 ndtr = _recordable("ndtr")
 ndtri = _recordable("ndtri")
 polygamma = _recordable("polygamma")
+
+# See tails.py and quantiles.py.
+gamma_tail = _recordable("gamma_tail")
+beta_tail = _recordable("beta_tail")
+t_tail = _recordable("t_tail")
+log_gamma_tail = _recordable("log_gamma_tail")
+log_beta_tail = _recordable("log_beta_tail")
+log_t_tail = _recordable("log_t_tail")
+log_gamma_ratio = _recordable("log_gamma_ratio")
+log_beta_ratio = _recordable("log_beta_ratio")
+log_gamma_mixture = _recordable("log_gamma_mixture")
+log_beta_mixture = _recordable("log_beta_mixture")
+log_t_mixture = _recordable("log_t_mixture")
+gamma_quantile = _recordable("gamma_quantile")
+odds_quantile = _recordable("odds_quantile")
+t_quantile = _recordable("t_quantile")
+poisson_quantile = _recordable("poisson_quantile")
+binomial_quantile = _recordable("binomial_quantile")
+negative_binomial_quantile = _recordable("negative_binomial_quantile")
+
+# See operations.py.
+log_det = _recordable("log_det")
+det_sign = _recordable("det_sign")
+identity = partial(record, "identity")
+ones = partial(record, "ones")
+zeros = partial(record, "zeros")
+unit = _recordable("unit")
+diagonal = _recordable("diagonal")
+side_by_side = partial(record, "side_by_side")
+stacked = _recordable("stacked")
+matrix_power = _recordable("matrix_power")
+times0 = _recordable("times0")

@@ -8,6 +8,7 @@ from symderiv.algebra.arithmetic import folded, minus, negative, over, plus, rat
 from symderiv.algebra.substitution import substitute
 from symderiv.algebra.term import ONE, PI, ZERO, Term, call, num
 from symderiv.codegen.stability.shapes import factored, multiplied, size, summands, tidied
+from symderiv.functions import record_of
 
 _HALF = num(Fraction(1, 2))
 
@@ -125,24 +126,13 @@ def evident(term: Term) -> Term:
 
     def fold(node: Term) -> Term:
         node = folded(node) if node.op in ("add", "mul", "neg", "div", "pow") else node
-        if node.args[:1] == (ZERO,) and node.op in _AT_ZERO:
-            return _AT_ZERO[node.op]
-        return {"log": ZERO, "sqrt": ONE, "pow": ONE}.get(node.op, node) if node.args[:1] == (ONE,) else node
+        if node.args in ((ZERO,), (ONE,)) and (value := record_of(node.op).special(*node.args)) and value.op == "num":
+            return value
+        return ONE if node.op == "pow" and node.args[0] == ONE else node
 
     return term.rewrite(fold)
 
 
-def stirling_change(u: Term, v: Term, change: Term) -> Term:
-    """log(gamma(u)/gamma(v)), less (u - v)*log(v)."""
-    main = times(tidied(u, negative(_HALF)), call("log1p", over(change, v)))
-    return (main - change) + (call("stirling", u) - call("stirling", v))
-
-
-_AT_ZERO = {
-    **dict.fromkeys(["exp", "cos", "cosh", "erfc"], ONE),
-    **dict.fromkeys(["sin", "tan", "atan", "sinh", "tanh", "asinh", "atanh", "asin", "erf", "sqrt"], ZERO),
-    "Phi": _HALF,
-}
 # f(u) - f(v), from u, v and their difference.
 _CHANGES: dict[str, Callable[[Term, Term, Term], Term]] = {
     "neg": lambda u, v, d: negative(d),
@@ -158,7 +148,6 @@ _CHANGES: dict[str, Callable[[Term, Term, Term], Term]] = {
     "tanh": lambda u, v, d: call("sinh", d) / (call("cosh", u) * call("cosh", v)),
     "atan": lambda u, v, d: call("atan", d / (1 + u * v)),
     "atanh": lambda u, v, d: call("log1p", 2 * d / ((1 - u) * (1 + v))) / 2,
-    "lgamma": lambda u, v, d: times(d, call("log", v)) + stirling_change(u, v, d),
 }
 # f(u)^k - c, by f, k and c.
 _GAPS: dict[tuple[str, int, Fraction | int], Callable[[Term], Term]] = {

@@ -14,9 +14,15 @@ from flint import arb, ctx
 from symderiv.algebra.term import Term
 from symderiv.codegen.lowering import lowered
 from symderiv.codegen.runtime.arguments import Array
-from symderiv.codegen.runtime.special import mills_ratio, polynomial
+from symderiv.codegen.runtime.series import mills_ratio, polynomial
 from symderiv.evaluation import NoValue, Undecided
 from symderiv.evaluation.operations import OPERATIONS
+
+
+def _log_normal_tail(z: Any) -> Any:
+    tail = (abs(z) / arb(2).sqrt()).erfc() / 2
+    return (-tail).log1p() if z > 0 else -z * z / 2 if z < -1e12 else tail.log()
+
 
 _EXACTLY_ROUNDED: dict[str, Callable[..., Any]] = {
     "add": lambda *parts: reduce(np.add, parts),
@@ -25,12 +31,16 @@ _EXACTLY_ROUNDED: dict[str, Callable[..., Any]] = {
     "ceil": np.ceil, "min": np.minimum, "max": np.maximum, "where": np.where, "lt": np.less, "le": np.less_equal,
     "gt": np.greater, "ge": np.greater_equal, "eq": np.equal, "ne": np.not_equal, "and": np.logical_and,
     "or": np.logical_or, "not": np.logical_not, "pi": lambda: math.pi, "nan": lambda: math.nan,
-    "mills": mills_ratio,
+    "mills": mills_ratio, "oo": lambda: math.inf, "times0": lambda c, a: np.where(c == 0, 0.0, c * a),
 }  # fmt: skip
 _BY_ARB: dict[str, Callable[..., Any]] = {
     **OPERATIONS,
-    **{op: getattr(arb, op) for op in ("exp", "expm1", "log1p", "lgamma", "sin", "cos", "tan", "atan", "erf", "erfc")},
+    **{op: getattr(arb, op) for op in ("exp", "expm1", "log1p", "sin", "cos", "tan", "atan", "erf", "erfc")},
     "log": lambda value: arb("-inf") if value == 0 else value.log(),
+    "log2": lambda value: value.log_base(2),
+    "log10": lambda value: value.log_base(10),
+    "acosh": arb.acosh,
+    "log_Phi": _log_normal_tail,
     "cbrt": lambda value: value if value == 0 else value.root(3),
     "quantile_difference": lambda p, q: OPERATIONS["Phi_inv"](p) - OPERATIONS["Phi_inv"](q),
     "shifted_probability": lambda p, shift: OPERATIONS["Phi"](OPERATIONS["Phi_inv"](p) + shift),
@@ -76,7 +86,8 @@ class Floats:
 @lru_cache(maxsize=1 << 15)
 def _rounded(op: str, *arguments: float) -> float:
     try:
-        ball = arb(_BY_ARB[op](*map(arb, arguments)))
+        with ctx.workprec(200 if op == "log_Phi" else ctx.prec):
+            ball = arb(_BY_ARB[op](*map(arb, arguments)))
     except (NoValue, Undecided):
         return math.nan
     return float(ball) if ball.rel_accuracy_bits() > 40 or ball.is_exact() else math.nan

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from fractions import Fraction
-from itertools import combinations, permutations
+from itertools import combinations
 from typing import NamedTuple
 
 from symderiv.algebra.arithmetic import negative, plus, rational, times
@@ -10,7 +10,7 @@ from symderiv.algebra.context import Context
 from symderiv.algebra.substitution import replaced
 from symderiv.algebra.term import ONE, PI, Term, call, num
 from symderiv.codegen.primitives import SERIES, expansion, meaning
-from symderiv.codegen.stability.differences import difference, differences, evident, excesses, less_one, stirling_change
+from symderiv.codegen.stability.differences import difference, differences, evident, excesses, less_one
 from symderiv.codegen.stability.idioms import idioms
 from symderiv.codegen.stability.shapes import factored, multiplied, size, summands, tidied
 from symderiv.provers.identities import simplified
@@ -36,7 +36,7 @@ def proposals(node: Term, context: Context, *, cancels: bool) -> Iterator[Propos
         yield Proposal("a factored fraction", tidied(node))
         prover = prover_for(context, 100)
         with prover.budget.at_most(100):
-            if not node.has("piecewise", "remainder", "mills", "stirling"):
+            if not node.has("piecewise", "remainder", "mills"):
                 yield Proposal("cancelled factors", simplified(meaning(node), prover))
 
 
@@ -93,7 +93,7 @@ def _angle_sums(node: Term) -> Iterator[Proposal]:
 def _logarithms(node: Term) -> Iterator[Proposal]:
     if node.op == "log":
         yield Proposal("a sum of logarithms", logarithm(node.args[0]))
-    if node.op in ("mul", "div") and any(factor.op in _GROWING for factor, _ in factored(node)[1]):
+    if node.op in ("mul", "div") and any(factor.op == "pow" for factor, _ in factored(node)[1]):
         yield Proposal("a product through logarithms", call("exp", logarithm(node)))
     if node.op in ("log", "log1p"):
         parts = summands(node.args[0]) + [ONE] * (node.op == "log1p")
@@ -144,20 +144,6 @@ def _scaling(node: Term) -> Iterator[Proposal]:
         yield Proposal("merged exponentials", _merged(node))
 
 
-def _gamma_ratios(node: Term) -> Iterator[Proposal]:
-    if node.op not in ("mul", "div"):
-        return
-    coefficient, factors = factored(node)
-    gammas = {f: tidied(f.args[0], num(f.op == "factorial")) for f, _ in factors if f.op in ("gamma", "factorial")}
-    for (top, above), (bottom, below) in permutations([pair for pair in factors if pair[0] in gammas], 2):
-        if above == -below > 0:
-            u, v = gammas[top], gammas[bottom]
-            change = difference(u, v)
-            ratio = v**change * call("exp", stirling_change(u, v, change))
-            rest = [pair for pair in factors if pair[0] not in (top, bottom)]
-            yield Proposal("a ratio of gamma functions", multiplied(coefficient, [*rest, (ratio, above)]))
-
-
 def _series(node: Term) -> Iterator[Proposal]:
     """Leading terms of Taylor series cancel exactly, and leave the remainders."""
     if node.op not in _ARITHMETIC or not node.has("add") or node.has("remainder") or size(node) > _LARGEST_EXPANDED:
@@ -188,7 +174,6 @@ def _operands(node: Term) -> list[Term]:
     return [node]
 
 
-_GROWING = ("gamma", "factorial", "binomial", "pow")
 _BY_SERIES: dict[str, Callable[[Term, int], Term]] = {
     "tan": lambda u, degree: expansion("sin", u, degree) / expansion("cos", u, degree),
     "tanh": lambda u, degree: expansion("sinh", u, degree) / expansion("cosh", u, degree),
@@ -201,9 +186,6 @@ _LOGARITHMS: dict[str, Callable[..., Term]] = {
     "sqrt": lambda u: call("log", u) / 2,
     "pow": lambda base, exponent: times(exponent, call("log", base)),
     "phi": lambda u: -(u**2 + call("log", 2 * PI)) / 2,
-    "gamma": lambda u: call("lgamma", u),
-    "factorial": lambda u: call("lgamma", u + 1),
-    "binomial": lambda n, k: call("lgamma", n + 1) - call("lgamma", n - k + 1) - call("lgamma", k + 1),
 }
 _RESCALED: dict[str, Callable[[Term], Term]] = {
     "exp": lambda u: 1 / call("exp", negative(u)),
@@ -220,4 +202,4 @@ def _positive_form(term: Term) -> Term:
 
 
 _AGAINST_CANCELLATION = (_cancellation, _series)
-_RULES = (_near_one, _angle_sums, _logarithms, _scaling, _gamma_ratios)
+_RULES = (_near_one, _angle_sums, _logarithms, _scaling)

@@ -49,11 +49,21 @@ class _Candidate(NamedTuple):
 
 
 @lru_cache(maxsize=256)
-def searched(written: Term, start: Term, context: Context) -> tuple[Rewrite, ...]:
-    """Rewrites of `start`, which equals the formula as written, to be made one after another."""
-    if size(start) > _LARGEST or not written.free or Trial(written, context, _GLANCE).losses(start).sum() <= 2:
+def searched(written: Term, start: Term, context: Context, rival: Term | None = None) -> tuple[Rewrite, ...] | None:
+    """Rewrites of `start`, which equals the formula as written, to be made one after another.
+
+    None if they do no better than the `rival`, another equal form.
+    """
+    if size(start) > _LARGEST or not written.free:
+        return None
+    glance = Trial(written, context, _GLANCE)
+    if rival is not None and glance.losses(rival).sum() <= _ROUNDING_NOISE:
+        return None
+    if glance.losses(start).sum() <= 2:
         return ()
-    return _Search(Trial(written, context, _POINTS), context).best(start).rewrites
+    trial = Trial(written, context, _POINTS)
+    best = _Search(trial, context).best(start)
+    return None if rival is not None and trial.losses(rival).sum() <= best.loss + _ROUNDING_NOISE else best.rewrites
 
 
 def guarded(old: Term, new: Term, guards: tuple[Term, ...]) -> Term:

@@ -70,5 +70,5 @@ def size(term: Term) -> int:
     """Roughly the work of computing it."""
     costs = {"neg": 0, "add": 1, "mul": 1, "div": 1, "pow": 2, "abs": 1, "sqrt": 2, "piecewise": 2}
     costs |= dict.fromkeys(["lt", "le", "gt", "ge", "ne", "eq", "and", "not"], 1)
-    costs |= dict.fromkeys(["remainder", "mills", "stirling", "central_quantile"], 6)
+    costs |= dict.fromkeys(["remainder", "mills", "central_quantile"], 6)
     return sum(costs.get(node.op, 3) * max(1, len(node.args) - 1) for node in term.walk() if node.args and node.free)

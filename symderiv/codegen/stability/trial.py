@@ -17,6 +17,7 @@ from symderiv.codegen.sampling import SPANS, draw
 from symderiv.codegen.stability.floats import Floats
 from symderiv.evaluation import NoValue, Undecided
 from symderiv.evaluation.operations import OPERATIONS, sign
+from symderiv.functions import unfolded
 
 _PRECISIONS = (192, 640, 2200)
 _TOLERATED_ULPS = 4  # and as many more as the condition number
@@ -26,8 +27,9 @@ _WORST_BITS = 16
 
 class Trial:
     def __init__(self, formula: Term, context: Context, size: int) -> None:
-        self._formula, names = formula, sorted(formula.free)
-        givens = [given for given in context.givens if given.free <= formula.free and not given.has("eq")]
+        self._formula = formula = unfolded(formula)
+        names = sorted(formula.free)
+        givens = [unfolded(given) for given in context.givens if given.free <= formula.free and not given.has("eq")]
         randoms = {name: Random(name) for name in names}
         self._points: list[dict[Term, Any]] = []
         exact = []

@@ -10,6 +10,7 @@ import numpy as np
 from ..arguments import Array, Domain
 from ..graph import Node
 from ..plan import Plan
+from .builtin import builtin
 from .compiler import header, library
 from .printer import identifier, indented, outside, prelude, statements
 
@@ -54,7 +55,7 @@ def source(result: Node, inputs: Sequence[Node], domains: Mapping[Node, Domain])
     names = {node: identifier(node, place) for place, node in enumerate(inputs)}
     parameters = ", ".join(f"vec {name}" for name in names.values())
     lines = [f"*wrong |= {outside(names[node], domain)};" for node, domain in domains.items()]
-    steps, value = statements(result, names)
+    steps, (value,) = statements([result], names)
     loads = ", ".join(f"load(inputs[{k}] + (i & moves[{k}]), count)" for k in range(len(inputs)))
     formula = [
         f"INLINE vec formula(mask *wrong, {parameters}) {{",
@@ -114,24 +115,6 @@ def _integers(numbers: list[int]) -> Any:
     return (ctypes.c_int64 * len(numbers))(*numbers)
 
 
-class _Method(ctypes.Structure):
-    _fields_ = [("name", ctypes.c_char_p), ("code", ctypes.c_void_p), ("flags", ctypes.c_int), ("doc", ctypes.c_char_p)]
-
-
 def shortcut(code: str, most_cells: int) -> Any:
     """A built-in function of small arrays, which returns None where it cannot answer. See shortcut.h."""
-    loaded, api, pointer, held = (
-        library(code + header("shortcut.h")),
-        ctypes.pythonapi,
-        ctypes.c_void_p,
-        ctypes.py_object,
-    )
-    in_capsule = ctypes.PYFUNCTYPE(ctypes.POINTER(pointer), held, pointer)(("PyCapsule_GetPointer", api))
-    new_like_array = in_capsule(np.__dict__["_core"].multiarray._ARRAY_API, None)[277]
-    functions = (api.PyFloat_AsDouble, api.Py_IncRef, api.Py_DecRef, api.PyErr_Clear)
-    addresses = [object.__basicsize__, most_cells, *map(id, (np.ndarray, float, int, np.dtype(float), None))]
-    addresses += [new_like_array, *(ctypes.cast(function, pointer).value or 0 for function in functions)]
-    loaded.prepare((pointer * len(addresses))(*addresses))
-    method = _Method(b"shortcut", ctypes.cast(loaded.shortcut, pointer), 0x80, None)  # METH_FASTCALL
-    create = ctypes.PYFUNCTYPE(held, pointer, held, pointer)(("PyCFunction_NewEx", api))
-    return create(ctypes.addressof(method), method, None)  # as its `self`, the description lives as long as it does
+    return builtin(code, header("shortcut.h"), most_cells)

@@ -1,21 +1,4 @@
-// A Python function for small arrays, whose call through ctypes would cost more than their arithmetic. It needs no
-// headers: the addresses come from the running interpreter, and the fields below are part of NumPy's binary interface.
-typedef struct { double *data; int axes; intptr_t *shape, *strides; void *base, *type; int flags; } array_fields;
-static struct {
-    intptr_t header, most_cells;
-    void *array_type, *float_type, *integer_type, *float64, *none;
-    void *(*new_like)(void *, int, void *, int);
-    double (*as_double)(void *);
-    void (*keep)(void *), (*release)(void *), (*clear_error)(void);
-} python;
-#define CONTIGUOUS_AND_ALIGNED 0x101
-
-void prepare(const void *addresses) { memcpy(&python, addresses, sizeof python); }
-
-INLINE void *type_of(void *object) { return ((void **)((char *)object + python.header))[-1]; }
-INLINE array_fields *fields(void *array) { return (array_fields *)((char *)array + python.header); }
-INLINE void *declined(void) { python.keep(python.none); return python.none; }
-
+// A Python function for small arrays, whose call through ctypes would cost more than their arithmetic.
 // None unless the arguments are numbers and plain arrays of one shape, all is in its domain and nothing overflows.
 void *shortcut(void *self, void *const *arguments, intptr_t count) {
     const double *inputs[INPUTS];

@@ -5,7 +5,7 @@ import textwrap
 from symderiv.algebra.domain import Domain
 from symderiv.codegen.program import Program
 from symderiv.codegen.runtime import Axis
-from symderiv.codegen.signature import Argument
+from symderiv.codegen.signature import Argument, shifted
 from symderiv.derivation.kernel_spec import KernelSpec
 
 
@@ -25,6 +25,34 @@ def header(title: str) -> str:
 def summary(spec: KernelSpec) -> str:
     title = one_line(spec.title).rstrip(".") or spec.name.replace("_", " ")
     return title[:1].upper() + title[1:] + (f" ({spec.label})." if spec.label else ".")
+
+
+def formulas(spec: KernelSpec) -> list[str]:
+    if spec.outputs:
+        return [f"{name} = {part}" for name, part in zip(spec.outputs, spec.formula.args, strict=True)]
+    return [str(spec.formula)]
+
+
+def returned(spec: KernelSpec) -> str:
+    """What the kernel gives, if that is not just its formula."""
+    if spec.gradient:
+        second = " and the Hessian" * spec.hessian
+        return f"Gives the value, and the gradient{second} in {', '.join(spec.gradient)}."
+    if spec.unknown:
+        domain = spec.context[spec.unknown].domain
+        found = "least that suffices" if domain.integer else "root"
+        return f"Solved numerically for {spec.unknown}, which is {requirement(domain)}: it gives the {found}."
+    return ""
+
+
+def shift_warning(program: Program) -> str:
+    """Until the author has chosen where the arrays start, if a whole series would be read out of step."""
+    odd = shifted(program.arguments) if program.spec.first_index is None else []
+    spans = "; ".join(f"{argument.name} is indexed {' and '.join(map(_span, argument.axes))}" for argument in odd)
+    return spans and (
+        f"the kernel {program.spec.name} starts each array at the first member that it reads ({spans}), so a whole "
+        'series would be shifted. Pass first_index=1 for arrays that start at 1, or first_index="read" to keep this'
+    )
 
 
 def erratum(spec: KernelSpec) -> str:
@@ -67,9 +95,9 @@ def _span(axis: Axis) -> str:
 def notes(program: Program) -> dict[str, tuple[str, ...]]:
     """Lists under their headings."""
     lists = {
-        "The arguments must satisfy": tuple(text for text, _ in program.givens),
+        "The arguments must satisfy": tuple(given.text for given in program.givens),
         "Assumed, and not checked": program.unchecked,
         "Rests on": program.spec.rests_on,
-        "Computed in a form that is proved equal, and keeps more digits": program.rewrites,
+        "Computed in a form that is equal, and keeps more digits": program.rewrites,
     }
     return {heading: items for heading, items in lists.items() if items}

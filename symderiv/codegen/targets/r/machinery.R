@@ -10,6 +10,15 @@
   value
 }
 
+# R would take `sigma =` for `sigma2 =`.
+.exact_names <- function() {
+  caller <- sys.parent()
+  written <- names(match.call(function(...) NULL, sys.call(caller), envir = parent.frame(2)))
+  known <- names(formals(sys.function(caller)))
+  wrong <- setdiff(written, c("", known))
+  if (length(wrong)) stop("there is no argument ", wrong[1], "; write in full: ", toString(known), call. = FALSE)
+}
+
 .require <- function(holds, given) {
   if (any(!holds, na.rm = TRUE)) stop("the arguments must satisfy ", given, call. = FALSE)
 }
@@ -24,58 +33,24 @@
   c(long, 1)[[1]]
 }
 
-# A branch that is not taken may warn of NaNs, so the formula runs quietly.
+# A branch that is not taken may warn of NaNs, so the formula runs quietly. A cell that may have left the range of doubles
+# is computed again with wide numbers.
 .cells <- function(arguments, formula) {
+  code <- substitute(formula)
   size <- .common_length(arguments)
+  spread <- function(value) if (length(value) == size) value else rep_len(value, size)
   value <- suppressWarnings(formula)
-  if (length(value) == size) value else rep_len(value, size)
+  results <- lapply(if (is.list(value)) value else list(value), spread)
+  known <- Reduce(`&`, lapply(arguments, Negate(is.na)), TRUE)
+  again <- which(known & Reduce(`|`, lapply(results, .is_doubtful)))
+  if (length(again)) {
+    wide <- .widely(code, lapply(arguments, function(value) spread(value)[again]), parent.frame())
+    for (k in seq_along(results)) results[[k]][again] <- if (is.list(wide)) wide[[k]] else wide
+  }
+  if (is.list(value)) results else results[[1]]
 }
 
-# ---- Functions that R lacks ----
-
-# As in IEEE arithmetic, a comparison with NaN is false. A kernel passes a missing argument on by other means.
-.not <- function(test) is.na(test) | !test
-
-.where <- function(test, yes, no) {
-  test <- !.not(test)
-  sizes <- c(length(test), length(yes), length(no))
-  ifelse(if (length(test) == 1) rep_len(test, if (min(sizes)) max(sizes) else 0) else test, yes, no)
-}
-
-.polynomial <- function(x, coefficients) Reduce(function(value, next_one) value * x + next_one, rev(coefficients))
-
-.erfc <- function(x) 2 * stats::pnorm(-sqrt(2) * x)
-
-.erf <- function(x) {
-  k <- 0:13
-  series <- x * .polynomial(x^2, 2 / sqrt(pi) * (-1)^k / (factorial(k) * (2 * k + 1)))
-  .where(abs(x) < 0.5, series, sign(x) * (1 - .erfc(abs(x))))
-}
-
-.mills <- function(u) .polynomial(1 - 8 / (u + 4), .mills_coefficients) / (u + 1)
-
-# In the lower tail these two go through Mills's ratio, where a quantile's last digit no longer counts.
-.quantile_difference <- function(p, q) {
-  a <- stats::qnorm(p)
-  b <- stats::qnorm(q)
-  .where(a < -1 & b < -1, -2 * log(p / q * (.mills(-b) / .mills(-a))) / (a + b), a - b)
-}
-
-.shifted_probability <- function(p, shift) {
-  z <- stats::qnorm(p)
-  u <- z + shift
-  .where(pmax(z, u) < -1.5, p * (.mills(-u) / .mills(-z)) * exp(-shift * (z + shift / 2)), stats::pnorm(u))
-}
-
-.cbrt <- function(x) {
-  rough <- x^(1 / 3)
-  .where(x == 0 | x == Inf, x, rough + (x / rough^2 - rough) / 3)
-}
-
-# `choose` would round its second argument.
-.binomial <- function(top, count) {
-  .where(count == floor(count), choose(top, count), gamma(top + 1) / gamma(count + 1) / gamma(top - count + 1))
-}
+.is_doubtful <- function(value) !is.finite(value) | abs(value) < 1e-290
 
 # ---- Families and matrices ----
 
@@ -83,7 +58,7 @@
 .axis <- function(first, count = "", offset = 0) list(first = first, count = count, offset = offset)
 
 # `given` with its counts filled in, and each family as its values with the length of each row.
-.layout <- function(given, axes, matrices = FALSE) {
+.layout <- function(given, axes, matrices = character(0)) {
   for (name in names(axes)[order(-lengths(axes))]) {
     value <- given[[name]]
     counter <- axes[[name]][[length(axes[[name]])]]$count
@@ -92,8 +67,8 @@
       given <- .with_rows(given, name, axes[[name]][[2]])
       extents <- length(attr(given[[name]], "rows"))
     } else {
-      if (is.data.frame(value) || matrices) value <- as.matrix(value)
-      if (matrices && ncol(value) == 1 && identical(axes[[name]][[1]], .axis(1, "", 1))) value <- t(value)
+      if (is.data.frame(value) || name %in% matrices) value <- as.matrix(value)
+      if (name %in% matrices && ncol(value) == 1 && identical(axes[[name]][[1]], .axis(1, "", 1))) value <- t(value)
       extents <- if (is.null(dim(value))) length(value) else dim(value)
       if (length(extents) != length(axes[[name]])) {
         stop(name, " must be a ", length(axes[[name]]), "-dimensional array", call. = FALSE)
@@ -101,7 +76,7 @@
       given[[name]] <- value
     }
     for (k in seq_along(extents)) given <- .with_count(given, name, axes[[name]][[k]], extents[k])
-    if (!matrices) attr(given[[name]], "firsts") <- vapply(axes[[name]], function(axis) axis$first, 0)
+    if (!name %in% matrices) attr(given[[name]], "firsts") <- vapply(axes[[name]], function(axis) axis$first, 0)
   }
   given
 }
@@ -141,18 +116,54 @@
   given
 }
 
+# A place beyond the data belongs to a term that is left out, so any member will do for it.
 .member <- function(family, ...) {
-  places <- Map(function(index, first) index - first + 1, list(...), attr(family, "firsts"))
+  firsts <- if (is.null(attr(family, "firsts"))) 1 else attr(family, "firsts")
+  places <- Map(function(index, first) pmax(index - first + 1, 1), list(...), firsts)
   rows <- attr(family, "rows")
+  if (!is.null(dim(family))) places <- Map(pmin, places, dim(family))
   place <- if (is.null(rows)) do.call(cbind, places) else (cumsum(rows) - rows)[places[[1]]] + places[[2]]
   if (min(lengths(places))) as.vector(unname(family[place])) else numeric(0)
 }
 
-# Each value of the plain arguments sees all the data.
+# Each value of the plain arguments sees all the data. Several cells of a gradient or a Hessian lie along its first axis.
 .each_cell <- function(arguments, formula) {
-  cell <- function(k) do.call(formula, lapply(arguments, function(value) value[[min(k, length(value))]]))
+  cell <- function(k) .one_cell(lapply(arguments, function(value) value[[min(k, length(value))]]), formula)
   size <- .common_length(arguments)
-  suppressWarnings(if (size == 1) cell(1) else c(numeric(0), unlist(lapply(seq_len(size), cell))))
+  if (size == 1) return(cell(1))
+  cells <- lapply(seq_len(size), cell)
+  if (!size || !is.list(cells[[1]])) return(c(numeric(0), unlist(cells)))
+  sapply(names(cells[[1]]), simplify = FALSE, function(name) {
+    stacked <- simplify2array(lapply(cells, `[[`, name))
+    if (is.null(dim(stacked))) stacked else aperm(stacked, c(length(dim(stacked)), seq_len(length(dim(stacked)) - 1)))
+  })
+}
+
+.one_cell <- function(values, formula) {
+  quietly <- function(warned) if (!inherits(warned, "kernel_warning")) invokeRestart("muffleWarning")
+  value <- withCallingHandlers(do.call(formula, values), warning = quietly)
+  flat <- unlist(value)
+  doubtful <- length(flat) && (.is_doubtful(flat[1]) || !all(is.finite(flat))) && !anyNA(unlist(values))
+  whole <- any(c("%*%", "solve", "det", "t", "diag", ".log_det", ".integral", ".log_integral") %in% all.names(body(formula)))
+  if (doubtful && !whole && !is.matrix(value)) .widely(body(formula), values, environment(formula)) else value
+}
+
+# ---- Derivatives: `hessian` is the upper triangle by rows, and a vector parameter has a table for each entry ----
+
+.each <- function(entry, ...) {
+  spans <- lapply(list(...), function(ends) seq_len(max(ends[2] - ends[1] + 1, 0)) + ends[1] - 1)
+  array(unlist(do.call(Map, c(list(entry), unname(expand.grid(spans))))), lengths(spans))
+}
+
+.derivatives <- function(value, gradient, hessian = NULL) {
+  result <- list(value = value, gradient = as.vector(unlist(gradient)))
+  if (is.null(hessian)) return(result)
+  owner <- rep(seq_along(gradient), lengths(gradient))
+  whole <- matrix(0, length(owner), length(owner))
+  k <- 0
+  for (i in seq_along(gradient)) for (j in i:length(gradient)) whole[owner == i, owner == j] <- hessian[[k <- k + 1]]
+  whole[lower.tri(whole)] <- t(whole)[lower.tri(whole)]
+  c(result, list(hessian = whole))
 }
 
 # ---- Sums: an inner index lists its values for each value of the enclosing one, and `parent` says for which ----

@@ -41,7 +41,8 @@ class InfixPrinter:
             return f"{self.text(args[0], SUM)} {_COMPARISONS[op]} {self.text(args[1], SUM)}", RELATION
         if op not in self.templates:
             raise InputError(f"the {self.language} target has no {op}")
-        return self.templates[op].format(*map(self.text, args)), ATOM
+        texts = list(map(self.text, args))
+        return self.templates[op].format(*texts, all=", ".join(texts)), ATOM
 
     def _summand(self, node: Term) -> str:
         if node.op == "neg" and node not in self.names:

@@ -1,0 +1,1 @@
+"""The JAX target: recorded operations as a function that JAX can trace."""
