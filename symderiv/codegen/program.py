@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from symderiv.algebra.arithmetic import plus
 from symderiv.algebra.context import Context
-from symderiv.algebra.operators import LOGICAL
+from symderiv.algebra.operators import LOGICAL, RANGES
 from symderiv.algebra.term import TRUE, Term, call, sym
 from symderiv.codegen.gradients import Entry, with_derivatives
 from symderiv.codegen.lowering import lowered, lowered_given, passing_missing
@@ -68,7 +68,9 @@ def program_of(spec: KernelSpec) -> Program:
     entries = [Entry(part) for part in (spec.formula.args if spec.outputs else formulas)]
     if spec.gradient:
         entries, context = with_derivatives(spec, arguments, context)
-    forms = [stable_form(entry.formula, context) for entry in entries]
+    # A search for each derivative of a likelihood would take long, and would undo what they share.
+    search = not (spec.gradient and spec.formula.has("law", "loggamma", "gamma", *RANGES))
+    forms = [stable_form(entry.formula, context, search or not place) for place, entry in enumerate(entries)]
     names: dict[Term, str] = {}
     plain = [argument.name for argument in arguments if not argument.axes and not argument.inferred]
     results = [

@@ -59,7 +59,7 @@ def test_a_form_that_is_only_close_is_not_adopted(monkeypatch):
 
 
 def test_lost_digits_are_reported_with_an_input(monkeypatch):
-    monkeypatch.setattr(program, "stable_form", lambda formula, context: forms.StableForm(formula))
+    monkeypatch.setattr(program, "stable_form", lambda formula, *_: forms.StableForm(formula))
     accuracy = kernels.accuracy(spec_of("sqrt(w + 1) - sqrt(w)", {"w": "> 0"}))
     assert accuracy.loses_digits and "ulps at w=" in str(accuracy)
     assert dict(accuracy.at)["w"] > 1e6

@@ -43,17 +43,18 @@ class StableForm:
 
 
 @lru_cache(maxsize=256)
-def stable_form(formula: Term, context: Context) -> StableForm:
+def stable_form(formula: Term, context: Context, search: bool = True) -> StableForm:
+    """Without `search`, only the fixed rules are used."""
     spelt = spelt_out(formula, context)
     names = tuple((node.unnamed(), node.value) for node in spelt.walk() if node.op == "named")
     form = StableForm(spelt.unnamed(), names)
     givens = tuple(given.unnamed() for given in context.givens if not given.has("eq", "forall", "sum", "product"))
     context = replace(context, givens=givens)
-    if _is_elementary(form.formula, context) and not formula.has("law"):
+    if search and _is_elementary(form.formula, context) and not formula.has("law"):
         lowered(form.formula)  # refuses what no kernel can compute
         form = reduce(StableForm.rewritten, _rewrites(form.formula, context), form)
     else:
-        form = _by_rules(form, frozenset(formula.unnamed().walk()), context)
+        form = _by_rules(form, frozenset(formula.unnamed().walk() if search else ()), context)
     labels = {part: name for part, name in reversed(form.names) if part.args}
     return replace(form, formula=_labelled(form.formula, labels))
 
