@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable, Mapping
 from typing import Any
 
+from symderiv.api.notebooks import show_as_mathematics
 from symderiv.derivation.claim import Claim, Kind
 from symderiv.derivation.document import Document
 from symderiv.derivation.questions import Holds
@@ -15,6 +16,8 @@ from symderiv.readers.text.claims import read_example
 from symderiv.time_limit import each_within
 from symderiv.verification.pool import Limits
 from symderiv.verification.run import Settings, verify_document
+
+show_as_mathematics()
 
 
 def check(

@@ -65,8 +65,3 @@ class Claim:
         others = [given for given in self.context.givens if not placed.issuperset(conjuncts(given))]
         own = [Hypothesis(given, Status.DECLARED, file=self.file, line=self.line) for given in others]
         return [*map(declaration, self.context.variables), *self.hypotheses, *own]
-
-    def _repr_markdown_(self) -> str:
-        from symderiv.derivation.display import claim_markdown
-
-        return claim_markdown(self)

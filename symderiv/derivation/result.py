@@ -171,11 +171,6 @@ class Result:
         point = ", ".join(f"{name} = {value}" for name, value in self._finding.witness)
         return f"<{self.id}: {self._standing}{f' at {point}' * bool(point)}{f' ({self.method})' * bool(self.method)}>"
 
-    def _repr_markdown_(self) -> str:
-        from symderiv.derivation.display import result_markdown
-
-        return result_markdown(self)
-
 
 @dataclass(frozen=True, repr=False)
 class Results:
@@ -211,11 +206,6 @@ class Results:
     def __repr__(self) -> str:
         counts = ", ".join(f"{count} {verdict}" for verdict, count in self.counts.items())
         return f"<{self._document.name}: {counts or 'no claims'}; {sum(not r.passed for r in self)} unexpected>"
-
-    def _repr_markdown_(self) -> str:
-        from symderiv.derivation.display import results_markdown
-
-        return results_markdown(self)
 
 
 def counted(results: Iterable[Result]) -> dict[str, int]:

@@ -125,7 +125,7 @@ class Glossary:
 
     def _described(self, group: list[Variable]) -> Sentence:
         first, kind, bounds = group[0], list(self._kind(group[0])), _bounds(group[0].domain)
-        names = [Math(f"{', '.join(map(self.symbol, group))} {bounds}")] if bounds else []
+        names: Sentence = [Math(f"{', '.join(map(self.symbol, group))} {bounds}")] if bounds else []
         subject = names or listed([self.symbol(variable)] for variable in group)
         if first.meaning:
             meaning = "the " * (not _NEEDS_NO_ARTICLE.match(first.meaning)) + first.meaning.rstrip(".")

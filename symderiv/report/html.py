@@ -40,7 +40,8 @@ def report(outline: Outline, accuracy: Mapping[str, str], templates: Path | None
 
 def _sentence(pieces: Iterable[str]) -> Markup:
     """A browser would break the line between a formula and its comma."""
-    words, written = [*pieces, ""], []
+    words = [*pieces, ""]
+    written: list[str] = []
     for at in range(len(words) - 1):
         piece, after = words[at : at + 2]
         if type(piece) is Math and type(after) is str and after.startswith(tuple(",.;)")) and width(piece) <= _WIDE:

@@ -45,7 +45,8 @@ class Journal:
         self._mathematics = outline.mathematics
         self._folded = self._told_by_others()
         self._sections = self._chosen()
-        premises = [item.id for items in self._sections.values() for item in items if _is_premise(item)]  # type: ignore[union-attr]
+        claims = [item for items in self._sections.values() for item in items if isinstance(item, Claim)]
+        premises = [claim.id for claim in claims if _is_premise(claim)]
         self._labels = {id: Link(f"(A{number})", id) for number, id in enumerate(premises, 1)}
         self.numbers: dict[str | Term, int] = {}  # of each claim's equation, and of each declared fact's
         for _ in range(2):  # prose may refer to an equation that is still to come
@@ -81,7 +82,7 @@ class Journal:
 
     def _told_by_others(self) -> dict[str, str]:
         """The claims that have no display of their own, each with the id of the claim or table that tells it."""
-        folded = {}
+        folded: dict[str, str] = {}
         for claim in (result._claim for result in self._results if stands(result)):
             parts = claim.question.ids if isinstance(claim.question, Parts) else ()
             if claim.statement and claim.kind in (Kind.CHAIN, Kind.APPROXIMATION):
@@ -178,7 +179,7 @@ class Journal:
         worked = {step: ["(", *words, ")"] for step, words in worked.items() if words}
         cited = [piece for words in worked.values() for piece in words]
         conditions = self._conditions(premises, [*_last_sentence(lead), *cited] if lead else [])
-        title = [Lead(closed(" ".join(filter(None, [claim.title, f"({claim.label})" * bool(claim.label)]))))]
+        title: Sentence = [Lead(closed(" ".join(filter(None, [claim.title, f"({claim.label})" * bool(claim.label)]))))]
         after: list[Sentence] = []
         blocks: list[Block] = []
         if lead:
@@ -218,7 +219,7 @@ class Journal:
         """What the author's own sentence has just cited is not repeated."""
         earlier = [link for fact in premises.declared if fact in self._declared and (link := self._numbered(fact))]
         equations = sorted({*earlier, *premises.results}, key=lambda link: link.number)
-        unproved = [
+        unproved: list[Sentence] = [
             [link] if (link := self._whole(one.id)) else spelt(one, self._mathematics) for one in premises.unproved
         ]
         clauses = {

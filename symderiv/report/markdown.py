@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from itertools import groupby
 from pathlib import Path
 
@@ -47,7 +47,12 @@ def markdown(journal: Journal, document: Document, templates: Path | None, *, qu
         ]
         return "\n".join(f"| {' | '.join(row)} |" for row in [head, rules, *rows])
 
-    filters = {"text": _escaped, "sentence": sentence, "equation": equation, "table": table}
+    filters: dict[str, Callable[..., str]] = {
+        "text": _escaped,
+        "sentence": sentence,
+        "equation": equation,
+        "table": table,
+    }
     heading = json.dumps(_escaped(document.title), ensure_ascii=False)
     return renderer(".qmd", templates, filters, journal=journal, title=heading)(QUARTO)
 

@@ -264,7 +264,8 @@ class Outline:
         terms = self.terms_of(result) + [one.relation for one in claim.hypotheses if one.relation and point]
         quantities = glossary.quantities(terms, lambda term: value_there(term, point) if point else None)
         facts = glossary.new_facts(premises_of(result, self._link).declared)
-        told = joined([*quantities, *([Math(self.mathematics.relation(fact))] for fact in facts)], "; ")
+        stated: list[Sentence] = [[Math(self.mathematics.relation(fact))] for fact in facts]
+        told = joined(quantities + stated, "; ")
         return ["There " if point else "With ", *told, "."] if told else []
 
     def _symbols(self, result: Result, glossary: Glossary) -> Sentence:
@@ -281,7 +282,10 @@ class Outline:
         return 1 + self._depth(self.document.by_id[claim.parent]) if claim.parent else 0
 
     def _erratum(self, found: Established) -> ErratumEntry:
-        printed, correction = self.entries[found.printed.id], found.correction and self.entries[found.correction.id]
+        printed, correction = (
+            self.entries[found.printed.id],
+            self.entries[found.correction.id] if found.correction else None,
+        )
         effect = (f"{found.ratio:.3g}", found.effect._claim.title) if found.effect and found.ratio else ("", "")
         repeats = bool(correction and printed.rows and correction.claim.statement == printed.claim.statement)
         glossary, results = self.glossary(), [found.printed, *filter(None, [found.correction])]

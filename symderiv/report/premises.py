@@ -63,7 +63,7 @@ def given(result: Result, refer: Refer, mathematics: Mathematics) -> Sentence:
     """For the audit. Beside a failure each assumption is written out, so that the witness can be held against it."""
     found = premises_of(result, refer)
     stated = {one.id: one for one in result._claim.hypotheses if one.relation and result.verdict in FAILURES}
-    items = [
+    items: list[Sentence] = [
         [link, " ", *spelt(stated[link.id], mathematics)] if link.id in stated else [link] for link in found.assumptions
     ]
     items += [[link] for link in found.results]
@@ -93,10 +93,13 @@ def reason_of(
         if one.relation and (link := refer(one.id) if one.id else declared(one.relation))
         for part in conjuncts(one.relation)
     }
-    cited = sorted({links[one] for one in line.givens if one in links}, key=lambda link: (link.number, len(link), link))
+    cited: list[Link] = sorted(
+        {links[one] for one in line.givens if one in links}, key=lambda link: (link.number, len(link), link)
+    )
     others = [_unquantified(one) for one in line.givens if one not in links]
     written: list[Sentence] = [[Math(mathematics.relation(one))] for one in others]
-    appeal = joined([*([link] for link in cited), *(written if len(others) <= _MOST_SPELT else [["the premises"]])])
+    named: list[Sentence] = [[link] for link in cited]
+    appeal = joined(named + (written if len(others) <= _MOST_SPELT else [["the premises"]]))
     opening = ("by " if cited or len(others) > _MOST_SPELT else "as ") * bool(appeal)
     return joined([[line.reason] * bool(line.reason), [opening, *appeal] if appeal else []])
 
