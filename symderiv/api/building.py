@@ -32,6 +32,7 @@ def build(
     check: bool = False,
     pdf: bool = False,
     docx: bool = False,
+    packages: bool = False,
     only: str | Iterable[str] = (),
     verdicts: bool = True,
     templates: Any = None,
@@ -42,12 +43,20 @@ def build(
     """Verify the target, and write its kernels, appendix and report into `out`; with `check`, only compare them.
 
     `only` chooses the claims to report. Without `verdicts` the appendix is a clean one for a journal, which `docx` also
-    writes for Word. `templates` is a folder of replacements for the report's templates.
+    writes for Word. `templates` is a folder of replacements for the report's templates. With `packages` the
+    kernels also come as a project for pip and as an R package.
     """
     require_programs(check=check, pdf=pdf, docx=docx, verdicts=verdicts)
     results = verify(target, only=only, timeout=timeout, cache=cache, include_from=include_from)
     return generate(
-        results, Path(out), check=check, pdf=pdf, docx=docx, verdicts=verdicts, templates=templates and Path(templates)
+        results,
+        Path(out),
+        check=check,
+        pdf=pdf,
+        docx=docx,
+        packages=packages,
+        verdicts=verdicts,
+        templates=templates and Path(templates),
     )
 
 
@@ -65,7 +74,15 @@ def require_programs(*, check: bool, pdf: bool, docx: bool, verdicts: bool) -> N
 
 
 def generate(
-    results: Results, out: Path, *, check: bool, pdf: bool, verdicts: bool, templates: Path | None, docx: bool = False
+    results: Results,
+    out: Path,
+    *,
+    check: bool,
+    pdf: bool,
+    verdicts: bool,
+    templates: Path | None,
+    docx: bool = False,
+    packages: bool = False,
 ) -> Build:
     from symderiv.codegen import kernels
     from symderiv.report import html, json_format, latex
@@ -88,7 +105,11 @@ def generate(
     reports |= {QUARTO: markdown(journal, document, templates, quarto=True)} if journal else {}
     reports["verdicts.json"] = json_format.dumps(json_format.verdicts(results, stored=True), marked=True)
     texts = {f"{document.name}/{name}": text for name, text in reports.items()}
-    texts |= kernels.package_files(document.name, document.title, document.kernels) if document.kernels else {}
+    texts |= (
+        kernels.package_files(document.name, document.title, document.kernels, installable=packages)
+        if document.kernels
+        else {}
+    )
     files = {name: text.encode() for name, text in texts.items()}
     manifest, compiled = f"{document.name}/manifest.txt", f"{document.name}/appendix.pdf"
     word = f"{document.name}/appendix.docx"
@@ -103,6 +124,7 @@ def generate(
     files |= {measured: typeset[latex.MEASURED].encode(), web: html.report(outline, ulps, templates).encode()}
     files[manifest] = output_folder.manifest(files, out, sources[0])
     warnings = [f"the kernel {name} loses digits: {found}" for name, found in accuracy.items() if found.loses_digits]
+    warnings += [doubt for spec in document.kernels for doubt in kernels.doubts(spec)]
     # The audit explains its symbols anew in each section, and the journal's appendix only once.
     scopes = [outline.shown] if journal else [[entry.claim for entry in part.entries] for part in outline.parts]
     warnings += dict.fromkeys(one for claims in scopes for one in shared_symbols(document, claims, outline.mathematics))

@@ -111,11 +111,15 @@ def verify(run: Run, every: bool, mutate: bool, fail_on_suspect: bool) -> int:
     return int(not passed)
 
 
-def build(run: Run, out: Path, *, check: bool, pdf: bool, docx: bool, verdicts: bool, templates: Path | None) -> int:
+def build(
+    run: Run, out: Path, *, check: bool, pdf: bool, docx: bool, packages: bool, verdicts: bool, templates: Path | None
+) -> int:
     building.require_programs(check=check, pdf=pdf, docx=docx, verdicts=verdicts)
     results = run.verified()
     with progress("Generating"):
-        built = building.generate(results, out, check=check, pdf=pdf, docx=docx, verdicts=verdicts, templates=templates)
+        built = building.generate(
+            results, out, check=check, pdf=pdf, docx=docx, packages=packages, verdicts=verdicts, templates=templates
+        )
     if run.as_json:
         _print(
             json_format.verdicts(results)

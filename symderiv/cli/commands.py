@@ -140,6 +140,7 @@ def build(
     check: Annotated[bool, Option("--check", help="Write nothing; exit with 1 if the output is stale.")] = False,
     pdf: Annotated[bool, Option("--pdf", help="Also compile the appendix, with pdflatex.")] = False,
     docx: Annotated[bool, Option("--docx", help="Also write the journal's appendix for Word, with Pandoc.")] = False,
+    packages: Annotated[bool, Option("--packages", help="Also write the kernels as packages for pip and R.")] = False,
     only: Only = None,
     no_verdicts: Annotated[bool, Option("--no-verdicts", help="A clean appendix for a journal.")] = False,
     templates: Annotated[Path | None, Option(metavar="DIR", help="Replacements for the report's templates.")] = None,
@@ -155,7 +156,9 @@ def build(
 
     run = actions.Run(target, only or [], include_from or [], as_json, timeout, not no_cache, macros or [], steps)
     raise typer.Exit(
-        actions.build(run, out, check=check, pdf=pdf, docx=docx, verdicts=not no_verdicts, templates=templates)
+        actions.build(
+            run, out, check=check, pdf=pdf, docx=docx, packages=packages, verdicts=not no_verdicts, templates=templates
+        )
     )
 
 

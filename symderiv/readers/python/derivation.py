@@ -17,7 +17,7 @@ from symderiv.derivation import questions as ask
 from symderiv.derivation.claim import Claim, Erratum, Kind
 from symderiv.derivation.document import Document, Remark, Section
 from symderiv.derivation.kernel_arguments import kernel_spec
-from symderiv.derivation.kernel_spec import KernelSpec
+from symderiv.derivation.kernel_spec import KernelSpec, kernel_options
 from symderiv.derivation.limits import limit_question
 from symderiv.derivation.verdict import Finding, Verdict
 from symderiv.errors import InputError
@@ -324,10 +324,14 @@ class Statements:
         title: str = "",
         equation: str = "",
         instead: str = "",
+        gradient: Iterable[Any] | str = (),
+        hessian: bool = False,
+        first_index: int | str | None = None,
     ) -> None:
         """Generate the function `name`. `arguments` names its symbols, or quantities that the caller is to supply.
 
         `equation` is its key in the package's EQUATIONS. With `instead`, it warns and names that other kernel.
+        The other options are those of `symderiv.kernel`; `gradient` lists arguments by their names.
         """
         origin = caller()
         others = [
@@ -345,11 +349,13 @@ class Statements:
             for argument, value in (arguments or {}).items()
         }
 
+        options = kernel_options(gradient, hessian, first_index)
+
         def made() -> KernelSpec:
             claim = self._ledger.cited(id)
             claim = replace(claim, formula=claim.formula or self._value_of(claim))
             spec = kernel_spec(name, claim, claim.context.assuming(*givens), terms, self._ledger.claims)
-            return replace(spec, title=title or spec.title, equation=equation, instead=instead)
+            return replace(spec, title=title or spec.title, equation=equation, instead=instead, **options)
 
         self._kernels[name] = _Kernel(made(), origin, made)
 
