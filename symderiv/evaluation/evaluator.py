@@ -11,7 +11,7 @@ from fractions import Fraction
 from flint import arb, fmpq
 
 from symderiv.algebra.operators import OF_LAW, RELATIONS, SERIES
-from symderiv.algebra.term import Term, call, is_analytic, is_series, num
+from symderiv.algebra.term import TRUE, Term, call, is_analytic, is_series, num
 from symderiv.evaluation.effort import Effort
 from symderiv.evaluation.instantiation import instantiated
 from symderiv.evaluation.named_laws import value_of_law
@@ -147,6 +147,8 @@ class Evaluator:
             return self._of_constant(self.member(term))
         if op == "piecewise":
             return self.value(self.branch(term))
+        if op == "indicator":
+            return self.value(call("piecewise", 1, term.args[0], 0, TRUE))
         if op == "apply":
             for argument in term.args:
                 self.value(argument)

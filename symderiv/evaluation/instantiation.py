@@ -5,7 +5,7 @@ from flint import fmpq
 from symderiv.algebra.arithmetic import folded, rational
 from symderiv.algebra.operators import SCOPES, SERIES
 from symderiv.algebra.substitution import substitute
-from symderiv.algebra.term import Term, is_analytic, num
+from symderiv.algebra.term import TRUE, Term, call, is_analytic, num
 from symderiv.evaluation.effort import Place
 from symderiv.evaluation.outcomes import OutOfReach
 from symderiv.functions.derivative import derivative
@@ -59,6 +59,8 @@ def _put_in(term: Term, at: Place) -> Term:
         return at.member(term)
     if op == "piecewise":
         return _put_in(at.branch(term), at)
+    if op == "indicator":
+        return at.branch(call("piecewise", 1, args[0], 0, TRUE))
     if op == "apply":
         return _put_in(at.point.with_functions(term), at)
     if op == "at":

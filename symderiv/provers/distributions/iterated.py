@@ -9,11 +9,14 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 
-from symderiv.algebra.substitution import substitute
-from symderiv.algebra.term import TRUE, ZERO, Term, call, conjuncts
+from symderiv.algebra.arithmetic import folded
+from symderiv.algebra.operators import SCOPES
+from symderiv.algebra.substitution import replaced, substitute
+from symderiv.algebra.term import TRUE, ZERO, Term, call, conjuncts, num
 from symderiv.laws import law_of
 from symderiv.provers.calculus.cases import Beyond
 from symderiv.provers.distributions.cuts import KINKS, Piece
+from symderiv.provers.distributions.formulas import decided
 from symderiv.provers.distributions.model import Model, Statement, with_value
 from symderiv.provers.distributions.one_variable import Average, Infinite
 from symderiv.provers.identities import simplified
@@ -131,6 +134,10 @@ def tidied(value: Term, prover: Prover) -> Term:
         return value.with_args(
             part for branch, there, test, _ in cases(value, prover) for part in (tidied(branch, there), test)
         )
+    if value.has("indicator") and not value.has(*SCOPES):
+        tests = {node: node.args[0] for node in value.walk() if node.op == "indicator" and prover.defined(node.args[0])}
+        truths = {node: decided(test, prover) for node, test in tests.items()}
+        value = folded(replaced(value, {node: num(int(truth)) for node, truth in truths.items() if truth is not None}))
     if value.has(*KINKS, "sum", "integral", "cdf", "pdf"):
         return value
     with prover.budget.at_most(200):
