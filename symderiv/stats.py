@@ -145,7 +145,7 @@ def diff(f: Any, x: Any, order: int = 1) -> Any:
         raise InputError(f"the order of a derivative is a whole number from 1; got {order!r}")
     for _ in range(order):
         own, by = shape_of(f), shape_of(x)
-        shape = own if by is None else by if own in (None, (1, 1)) else (own[0], by[0])  # type: ignore[index]
+        shape = own if by is None else by if own in (None, (1, 1)) else (own[0], by[0])
         f = operation("diff", f, _variable(x), shape=shape)
     return f
 

@@ -105,9 +105,11 @@ class Independent(Boolean):
 
 
 @lru_cache(maxsize=1 << 12)
-def binders_in(node: sympy.Basic) -> frozenset[sympy.Basic]:
-    own = [node] if isinstance(node, sympy.Sum | sympy.Product | sympy.Integral) else []
-    return frozenset(own).union(*map(binders_in, node.args))
+def binders_in(node: sympy.Basic) -> frozenset[tuple[sympy.Basic, sympy.Basic]]:
+    """Each bound variable, with the formula in which it is bound."""
+    is_range = isinstance(node, sympy.Sum | sympy.Product | sympy.Integral)
+    variables = node.variables if is_range else node.args[1:2] if isinstance(node, sympy.Limit) else ()
+    return frozenset((variable, node.args[0]) for variable in variables).union(*map(binders_in, node.args))
 
 
 @lru_cache(maxsize=1 << 12)
@@ -132,9 +134,8 @@ class Named(sympy.Basic):
 
     def _eval_subs(self, old: sympy.Basic, new: sympy.Basic) -> None:
         """SymPy would let a sum or an integral capture a symbol of what is put in."""
-        for binder in binders_in(self.args[1]):
-            if (captured := new.free_symbols & set(binder.variables)) and binder.function.has(old):
-                name = min(map(str, captured))
+        for name, body in sorted(binders_in(self.args[1]), key=lambda pair: str(pair[0])):
+            if name in new.free_symbols and name != old and body.has(old):
                 raise InputError(
                     f"{name} is bound within {self.id}, so it cannot be put in for {old}; use another name"
                 )

@@ -69,7 +69,7 @@ def to_sympy(term: Term, context: Context | None = None, *, signs: bool = True, 
             whole = (
                 operation("idx", *own, value=node.value, shape=sizes) if own else sympy.MatrixSymbol(node.value, *sizes)
             )
-            row, column, *_ = *indices[variable.indices :], 1, 1
+            row, column = [*indices[variable.indices :], 1, 1][:2]
             return whole if is_matrix_name(node, declared) else MatrixElement(whole, row - 1, column - 1)
         facts = dict.fromkeys(["real", *facts_of(variable.domain)], True) if context and signs else {}
         return sympy.IndexedBase(node.value, **facts)[tuple(indices)] if indices else sympy.Symbol(node.value, **facts)

@@ -20,12 +20,11 @@ from symderiv.functions.derivative import continuity, derivative, smoothness
 from symderiv.functions.record import FALSE
 from symderiv.provers.integrality import is_integer, known
 from symderiv.provers.logic import any_instance, negation
-from symderiv.provers.name_clashes import has_clash
 from symderiv.provers.outcomes import of_distribution
 from symderiv.provers.prover import Memo, Prover
-from symderiv.provers.randomness import AVERAGES, events_of, moment, parts_of
+from symderiv.provers.randomness import AVERAGES, counts_at_random, events_of, moment, parts_of
 from symderiv.provers.reduction import proved_value, reduce
-from symderiv.provers.scopes import cases, pinned, within_range
+from symderiv.provers.scopes import cases, narrows_a_limit, pinned, within_range
 
 _DEFINED: Memo[tuple[Term, Context], tuple[Step, ...]] = Memo()  # the conditions that were proved
 
@@ -78,7 +77,7 @@ def _doubt(node: Term, prover: Prover) -> Term | None:
         return None
     if op in ("eq", "ne", "lt", "le", "gt", "ge"):
         return _first(*((side, prover) for side in args if not _is_infinite(side, prover)))
-    if has_clash(node, prover.context):
+    if counts_at_random(node, prover.context) or narrows_a_limit(node):
         return node
     if op in ("and", "or"):
         for part in args:

@@ -3,7 +3,7 @@
 from functools import lru_cache
 
 from symderiv.algebra.context import Context, Sort
-from symderiv.algebra.operators import BINDERS, LOGICAL, MOMENTS, STATISTICAL
+from symderiv.algebra.operators import BINDERS, LOGICAL, MOMENTS, RANGES, STATISTICAL
 from symderiv.algebra.term import Term, call
 
 DECLARATIONS = STATISTICAL & LOGICAL
@@ -73,6 +73,18 @@ def speaks_of_chance(term: Term, context: Context) -> bool:
 def has_random_index(term: Term, context: Context) -> bool:
     """What is known of each `x[j]` says nothing of `x[N]`, where N may pick the largest."""
     return any(node.op == "idx" and any(variables(index, context) for index in node.args) for node in term.walk())
+
+
+def counts_at_random(node: Term, context: Context) -> bool:
+    """Is it a moment of a member that is chosen at random, or moments summed between random bounds?
+
+    The rules would take the member for a fixed one, or put a bound into the moment, where it would be averaged over.
+    """
+    if node.op in MOMENTS:
+        counts = [index for part in node.walk() if part.op == "idx" for index in part.args]
+    else:
+        counts = list(node.args[2:]) if node.op in RANGES and node.args[0].has(*MOMENTS) else []
+    return any(context[name].sort is Sort.RANDOM for count in counts for name in count.free)
 
 
 def _binds(binder: Term, member: Term) -> bool:

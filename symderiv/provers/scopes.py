@@ -6,7 +6,7 @@ from dataclasses import replace
 from symderiv.algebra.arithmetic import rational
 from symderiv.algebra.context import Context, Variable
 from symderiv.algebra.domain import INTEGER, Domain
-from symderiv.algebra.operators import OVER_DOMAIN
+from symderiv.algebra.operators import OVER_DOMAIN, RANGES
 from symderiv.algebra.substitution import names_in, rename, substitute
 from symderiv.algebra.term import TRUE, Term, call, conjuncts, fresh, infinity
 from symderiv.functions import DEFINED, unfolded
@@ -117,3 +117,12 @@ def _is_open(given: Term, name: str) -> bool:
     return given.op in ("lt", "gt", "ne") and all(
         derivative(side, name) is not None and not smoothness(side, name) for side in given.args
     )
+
+
+def narrows_a_limit(node: Term) -> bool:
+    """Might a case or a range that bounds a symbol narrow the approach of a limit over the same name?
+
+    An author's limits have their own variables, but one that a rule has built may not.
+    """
+    is_scope = node.op in ("and", "or", "piecewise", *RANGES) and node.has("limit")
+    return is_scope and any(part.op == "limit" and part.args[1].value in node.free for part in node.walk())

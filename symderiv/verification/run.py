@@ -92,7 +92,7 @@ def answer_all(tasks: Sequence[Task], claims: Sequence[Claim], settings: Setting
             found[place] = reply.finding
             if cache:
                 cache.put(tasks[place], pickles[place], reply)
-            if settings.on_finding:
+            if settings.on_finding and reply.finding:
                 settings.on_finding(claims[place], reply.finding)
             if settings.progress:
                 settings.progress(done, len(todo))

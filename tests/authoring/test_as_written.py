@@ -1,7 +1,7 @@
 """What SymPy would cancel, round or pass over before the claim is read."""
 
 import pytest
-from sympy import Eq, Identity, Idx, Limit, Rational, Sum, diff, exp, integrate, log, simplify, sqrt, symbols
+from sympy import Eq, Identity, Idx, Limit, Rational, Sum, diff, exp, integrate, log, series, simplify, sqrt, symbols
 
 import symderiv
 from symderiv import Cov, Derivation, E, InputError, Var
@@ -84,6 +84,19 @@ def test_subs_and_calculus_reach_a_declared_moment(d):
     d.approximation("small_error", slope, 1, small=v, order=1)
     d.identity("unmoved", Var(u).subs(v, 3), v, expect="refuted")
     assert symderiv.verify(d).passed
+
+
+def test_a_function_that_cannot_see_a_tie_is_refused(d):
+    v = d.symbol("v", "> 0")
+    u = d.random("u", variance=v)
+    with pytest.raises(InputError, match="cannot see"):
+        d.identity("first_term", series(Var(u), v, 0, 1).removeO(), 0)
+
+
+def test_diff_reaches_an_implicit_tie(d):
+    x, y = d.symbol("x"), d.symbol("y")
+    d.identity("slope", diff(y, x), -1, given=[Eq(x + y, 1)])
+    assert verdicts(d) == {"slope": "proved"}
 
 
 def test_a_limit_keeps_its_side_and_its_givens(d):

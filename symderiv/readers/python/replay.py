@@ -23,22 +23,25 @@ import sympy
 
 from symderiv.notation.operations import MatrixFamily
 from symderiv.notation.sympy_reader import from_sympy, is_typed
+from symderiv.readers.python import undoing as steps
 from symderiv.readers.python.source import Place, call_site, definition_of
-from symderiv.readers.python.undoing import CALCULUS, Undoing, inverse, subs, xreplace
+from symderiv.readers.python.undoing import CALCULUS, Misread, Undoing
 
 _OPERATORS: dict[type, Callable[..., Any]] = {
     ast.Add: operator.add, ast.Sub: operator.sub, ast.Mult: operator.mul, ast.Div: operator.truediv,
     ast.Pow: operator.pow, ast.MatMult: operator.matmul, ast.USub: operator.neg, ast.UAdd: operator.pos,
     ast.BitAnd: operator.and_, ast.BitOr: operator.or_, ast.Invert: operator.invert,
     ast.Lt: operator.lt, ast.LtE: operator.le, ast.Gt: operator.gt, ast.GtE: operator.ge,
+    ast.Is: operator.is_, ast.IsNot: operator.is_not, ast.Eq: operator.eq, ast.Not: operator.not_,
 }  # fmt: skip
 # These give another form of the same value. Whoever asks for one means it, cancellations and all.
 _REWRITING = "doit simplify expand factor cancel together apart collect trigsimp powsimp radsimp logcombine".split()
 _REWRITERS = {name: getattr(sympy, name, None) or (lambda form, **hints: form.doit(**hints)) for name in _REWRITING}
-_METHODS = {"subs": subs, "xreplace": xreplace, "diff": sympy.diff, "inv": inverse, "inverse": inverse, **_REWRITERS}
+_METHODS = {"subs": steps.subs, "xreplace": steps.xreplace, "replace": steps.replace, "diff": sympy.diff}
+_METHODS |= {"inv": steps.inverse, "inverse": steps.inverse, **_REWRITERS}
 _METHODS |= {"det": sympy.det, "transpose": sympy.transpose, "limit": sympy.limit, "integrate": sympy.integrate}
 _SLOW = (*_REWRITERS.values(), *CALCULUS)
-_PURE = (*_SLOW, sympy.sqrt, sympy.cbrt, sympy.diff, sympy.S, sympy.det, sympy.trace, abs, range, len)
+_PURE = (*_SLOW, sympy.sqrt, sympy.cbrt, sympy.root, sympy.diff, sympy.S, sympy.det, sympy.trace, abs, range, len)
 _DEEPEST = 40  # of the names and functions that are followed
 _LONGEST_LOOP = 200
 
@@ -91,6 +94,8 @@ class _Replay:
                 return value
             if isinstance(pair.written, sympy.Basic):
                 from_sympy(pair.written, rounded=True)
+        except Misread:
+            raise
         except Exception:  # whatever cannot be repeated is taken as SymPy built it
             return value
         return pair.written
@@ -113,6 +118,8 @@ class _Replay:
                 return _collected(dict, [_collected(tuple, list(item)) for item in items])
             case ast.BinOp(left, op, right) | ast.Compare(left, [op], [right]):
                 return self._applied(_OPERATORS[type(op)], each(left, right), {})
+            case ast.IfExp(test, then, otherwise):
+                return self._of(then if each(test)[0].value else otherwise, place, depth)
             case ast.UnaryOp(op, operand):
                 return self._applied(_OPERATORS[type(op)], each(operand), {})
             case ast.Subscript(base, index):
@@ -123,7 +130,7 @@ class _Replay:
             case ast.Attribute(base, name):
                 (owner,) = each(base)
                 if isinstance(owner.value, sympy.Basic) and name in ("T", "I", "lhs", "rhs"):
-                    return self._applied(inverse if name == "I" else operator.attrgetter(name), [owner], {})
+                    return self._applied(steps.inverse if name == "I" else operator.attrgetter(name), [owner], {})
                 is_stored = isinstance(owner.value, ModuleType) or name in getattr(owner.value, "__dict__", ())
                 if is_stored or owner.value is sympy.S or isfunction(getattr(type(owner.value), name, None)):
                     return _plain(getattr(owner.value, name))
@@ -132,6 +139,8 @@ class _Replay:
                 if isinstance(function, ast.Attribute) and isinstance(
                     (own := each(function.value)[0]).value, sympy.Basic
                 ):
+                    if function.attr not in _METHODS:
+                        self.undoing.check_passed_over(function.attr, [part.value for part in (own, *each(*parts))])
                     return self._applied(_METHODS[function.attr], [own, *each(*parts)], named, expected)
                 return self._called(each(function)[0].value, each(*parts), named, depth, expected)
         raise _NotRepeated
@@ -174,6 +183,8 @@ class _Replay:
         is_class = isinstance(function, type) and issubclass(function, sympy.Basic)
         if is_ours or is_class or any(function is pure for pure in _PURE):
             return self._applied(function, parts, named, expected)
+        if home.startswith("sympy."):
+            self.undoing.check_passed_over(function.__name__, [part.value for part in parts])
         is_authors = isinstance(function, FunctionType) and not home.startswith(("sympy.", "symderiv."))
         if not is_authors or depth >= _DEEPEST or (found := definition_of(function)) is None:
             raise _NotRepeated
@@ -181,12 +192,15 @@ class _Replay:
         bound.apply_defaults()
         names = {name: value if isinstance(value, _Pair) else _plain(value) for name, value in bound.arguments.items()}
         place = replace(place, names=ChainMap(names, place.names))
-        for statement in definition.body if isinstance(definition.body, list) else [ast.Return(definition.body)]:
-            match statement:
+        waiting = list(definition.body) if isinstance(definition.body, list) else [ast.Return(definition.body)]
+        while waiting:
+            match waiting.pop(0):
                 case ast.Return(ast.expr() as value):
                     return self._of(value, place, depth + 1)
                 case ast.Assign([ast.Name(name)], value):
                     names[name] = self._of(value, place, depth + 1)
+                case ast.If(test, then, otherwise):
+                    waiting[:0] = then if self._of(test, place, depth + 1).value else otherwise
                 case ast.Expr(ast.Constant()):
                     pass
                 case _:

@@ -6,7 +6,7 @@ import ast
 import linecache
 import sys
 from collections import ChainMap
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, MutableMapping
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from math import inf
@@ -78,7 +78,7 @@ class Place:
     source: Source
     scopes: tuple[ast.AST, ...]
     line: float
-    names: Mapping[str, Any]
+    names: MutableMapping[str, Any]
     frame: FrameType | None = None
     now: float = inf  # the line that its innermost scope has reached
 
@@ -91,7 +91,7 @@ class Place:
             if found := self.source.assignment(name, scope, inf if depth else self.line):
                 line, value = found
                 there = replace(self, scopes=self.scopes[depth:], line=line)
-                return value and (value, replace(there, frame=None, now=inf) if depth else there)
+                return None if value is None else (value, replace(there, frame=None, now=inf) if depth else there)
             if isinstance(scope, ast.FunctionDef | ast.Lambda) and name in (formal := [a.arg for a in scope.args.args]):
                 site = call_site(self.frame.f_back) if self.frame and depth == 0 else None
                 argument = site and _argument(site[0], formal.index(name) - (formal[0] == "self"), name)
@@ -103,7 +103,7 @@ class Place:
         for text in reversed(cells[:-1]) if isinstance(cells, list) else ():
             source = _parsed(text) if isinstance(text, str) and name in text else None
             if source and (found := source.assignment(name, source.module, inf)):
-                return found[1] and (found[1], Place(source, (source.module,), found[0], self.names))
+                return None if found[1] is None else (found[1], Place(source, (source.module,), found[0], self.names))
         return None
 
 
@@ -138,5 +138,5 @@ def definition_of(function: Callable[..., Any]) -> tuple[ast.FunctionDef | ast.L
     if len(found := source.functions.get(code.co_firstlineno, [])) != 1:
         return None
     cells = {name: cell.cell_contents for name, cell in zip(code.co_freevars, function.__closure__ or (), strict=True)}
-    names = ChainMap(cells, function.__globals__, function.__builtins__)  # type: ignore[attr-defined]
+    names = ChainMap(cells, function.__globals__, function.__builtins__)
     return found[0], Place(source, (source.module,), inf, names)

@@ -9,6 +9,7 @@ import sympy
 from sympy.logic.boolalg import BooleanAtom
 
 from symderiv.algebra.context import Variable
+from symderiv.errors import InputError
 from symderiv.notation.operations import operation, shape_of
 from symderiv.notation.sympy_objects import binders_in
 from symderiv.notation.sympy_reader import operator_of
@@ -16,7 +17,12 @@ from symderiv.readers.python.cancellation import Need, is_kept, needs, power_nee
 
 _RELATIONS = {operator.lt: sympy.Lt, operator.le: sympy.Le, operator.gt: sympy.Gt, operator.ge: sympy.Ge}
 _ARITHMETIC = {operator.add: "add", operator.mul: "mul", operator.truediv: "div", operator.pow: "pow"}
+_ARITHMETIC |= {sympy.Add: "add", sympy.Mul: "mul", sympy.Pow: "pow"}
 CALCULUS = {sympy.limit: sympy.Limit, sympy.integrate: sympy.Integral, sympy.summation: sympy.Sum}
+
+
+class Misread(InputError):
+    """SymPy has been asked something that it is bound to get wrong."""
 
 
 def subs(expression: Any, *arguments: Any, **options: Any) -> Any:
@@ -25,6 +31,10 @@ def subs(expression: Any, *arguments: Any, **options: Any) -> Any:
 
 def xreplace(expression: Any, values: Any) -> Any:
     return expression.xreplace(values)
+
+
+def replace(expression: Any, old: Any, new: Any) -> Any:
+    return expression.replace(old, new)
 
 
 def inverse(matrix: Any) -> Any:
@@ -38,7 +48,7 @@ class Undoing:
 
     def undone(self, function: Any, operands: list[Any], options: dict[str, Any], result: Any) -> Any:
         """The step as it stands, or None if its result has lost nothing."""
-        if function in (subs, xreplace):
+        if function in (subs, xreplace, replace):
             return self._put_in(operands, result, at_once=function is xreplace or bool(options.get("simultaneous")))
         if function is sympy.diff:
             return None if options else self._differentiated(operands, result)
@@ -56,6 +66,13 @@ class Undoing:
         undone = _unevaluated(function, [sympy.sympify(part, strict=True) for part in operands])
         return None if undone is None or is_kept(needs(undone), result, self.variables) else undone
 
+    def check_passed_over(self, name: str, operands: list[Any]) -> None:
+        """A function of SymPy's that is not followed must not be asked about a symbol that it cannot see."""
+        for body in (part for part in operands[:1] if isinstance(part, sympy.Expr)):
+            for symbol in (part for part in operands[1:] if isinstance(part, sympy.Symbol)):
+                if symbol not in body.free_symbols and self.is_tied(body, symbol):
+                    raise Misread(f"SymPy's {name} cannot see that {body} moves with {symbol}; write out its formula")
+
     def _put_in(self, operands: list[Any], result: Any, *, at_once: bool) -> Any:
         body, *rest = operands
         pairs = [rest] if len(rest) == 2 else rest[0].items() if isinstance(rest[0], dict) else rest[0]
@@ -66,7 +83,7 @@ class Undoing:
         if incoming & values.keys() and len(values) > 1 and not at_once:
             return None  # one after another, in an order of SymPy's own
         wanted = [moved for need in needs(body) for moved in _after(need, values)]
-        is_captured = any(incoming & {*part.variables} and part.has(*values) for part in binders_in(body))
+        is_captured = any(name in incoming and part.has(*values) for name, part in binders_in(body))
         if is_captured or not is_kept(wanted, result, self.variables) or any(self.is_tied(body, x) for x in values):
             return operation("at", body, *(part for pair in values.items() for part in pair), shape=shape_of(body))
         return None
@@ -107,8 +124,12 @@ def _unevaluated(function: Any, parts: list[Any]) -> Any:
         return operation("matmul", *parts, shape=(shapes[0][0], shapes[1][1]))
     if function is operator.sub:
         return operation("add", parts[0], -parts[1], shape=shape)
-    if function in _ARITHMETIC:
-        return None if function is operator.pow and shape else operation(_ARITHMETIC[function], *parts, shape=shape)
+    if function is sympy.root and len(parts) == 2:
+        return operation("pow", parts[0], 1 / parts[1])
+    if function in _ARITHMETIC and len(parts) > 1:
+        return (
+            None if _ARITHMETIC[function] == "pow" and shape else operation(_ARITHMETIC[function], *parts, shape=shape)
+        )
     if function in (sympy.sqrt, sympy.cbrt):
         return operation("sqrt", *parts) if function is sympy.sqrt else operation("pow", *parts, sympy.Rational(1, 3))
     if isinstance(function, sympy.FunctionClass) and not shape:

@@ -67,7 +67,7 @@ def as_function_of_outcome(body: Term, name: str, op: str, context: Context) -> 
     ]
     stated = {subject: value for subject, value in ties if value.op != "law"}
     body = body.rewrite(lambda part: stated.get(part, part) if part.op in SUMMARIES and name in part.free else part)
-    for summary in summaries_of(body, {name}):
-        if op != "at" or summary.has("condition", "projection"):
-            raise Unsettled(f"{name} is both the variable of {op} and random in {summary}; use two names")
+    for moment in summaries_of(body, {name}):
+        if op != "at" or moment.has("condition", "projection"):
+            raise Unsettled(f"{name} is both the variable of {op} and random in {moment}; use two names")
     return body

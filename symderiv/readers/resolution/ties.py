@@ -59,7 +59,7 @@ class Tie:
 
     def solved_for(self, part: Term, context: Context) -> Tie | None:
         value = isolated(self.relation, part, context)
-        return value and replace(self, relation=call("eq", part, value))
+        return None if value is None else replace(self, relation=call("eq", part, value))
 
     def restated(self) -> Term:
         """As a given, in the form to which it has been solved."""
@@ -227,8 +227,14 @@ def _spreads(found: Motion, tie: Tie, context: Context) -> bool:
 
 
 def is_tied(term: Term, name: str, context: Context) -> bool:
-    """Does a given make something in the term move with the symbol?"""
-    return name not in context.random_names and motion(name, ties_in(context), context).reaches(term)
+    """May a given make something in the term move with the symbol?"""
+    if name in context.random_names:
+        return False
+    found = motion(name, ties_in(context), context)
+    linked = frozenset().union(*(tie.given.free for tie in found.undirected))
+    if name not in term.free:
+        linked = linked.union(*(tie.given.free for tie in found.definitions.values())) - context.random_names
+    return found.reaches(term) or not (linked - {name}).isdisjoint(term.free)
 
 
 def tied_names(term: Term, context: Context) -> frozenset[str]:
