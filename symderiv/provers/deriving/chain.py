@@ -63,8 +63,11 @@ def _end(lines: list[Line], start: Term) -> Term:
 
 def _is_new(term: Term, before: Term) -> bool:
     """Is it more than a reordering, and short enough to read?"""
-    parts = [{node for node in side.walk() if node.op in STATISTICAL} for side in (term, before)]
-    return length(term)[0] <= _LONGEST and (parts[0] != parts[1] or sorted(str(term)) != sorted(str(before)))
+    new, old = (
+        sorted(sorted(str(part)) for part in side.walk() if part is side or part.op in STATISTICAL)
+        for side in (term, before)
+    )
+    return length(term)[0] <= _LONGEST and new != old
 
 
 def _moves(term: Term, prover: Prover, *, first: bool) -> Iterator[Move]:

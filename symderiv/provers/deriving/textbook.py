@@ -38,7 +38,8 @@ def textbook_forms(term: Term, prover: Prover, motifs: Iterable[Term] = ()) -> l
             plain = prover.afresh(Context(prover.context.variables, givens))
             whole = simplified(_one_tail(term), plain)
             forms = [_with_positive_factors(form, plain) for form in (shortened(whole, prover), *forms)]
-            forms.append(_term_by_term(whole, [*motifs, *_densities(whole)], plain))
+            apart = _term_by_term(whole, [*motifs, *_densities(whole)], plain)
+            forms += [apart] if size(apart) + 1 < min(map(size, forms)) else []
     forms = sorted(map(laid_out, forms), key=size)
     place = 0 if not forms or size(term) + _FACTORING < size(forms[0]) else len(forms)
     return list(dict.fromkeys([*forms[:place], laid_out(term), *forms[place:], term]))
