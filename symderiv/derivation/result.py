@@ -160,7 +160,7 @@ class Result:
         stated = [spelt(_unquantified(given)) for given in line.givens if given not in named]
         stated = stated if len(stated) <= _MOST_SPELT else ["the stated moments" if not line.reason else "the givens"]
         appeal = f"by {', '.join([*sorted(cited), *stated])}" if line.givens else ""
-        return ", ".join(filter(None, [line.reason, appeal]))
+        return ", ".join(filter(None, [line.reason.replace("`", ""), appeal]))
 
     @property
     def rests_on(self) -> list[str]:

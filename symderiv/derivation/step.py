@@ -51,5 +51,5 @@ class Line:
 
     left: Term
     right: Term
-    reason: str  # in the field's words; empty if the givens say it all
+    reason: str  # in the field's words, with any formula in backticks; empty if the givens say it all
     givens: tuple[Term, ...] = ()  # those to which it appeals

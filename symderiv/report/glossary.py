@@ -14,7 +14,9 @@ from symderiv.functions import FUNCTIONS
 from symderiv.notation.latex_names import decimal_digits
 from symderiv.report.wording import Math, Sentence, joined, listed
 
-_NEEDS_NO_ARTICLE = re.compile(r"(the|an?|one|its|their|each|any|some|that|how|what|whether|minus|twice|half)\b|[^a-z]")
+_NEEDS_NO_ARTICLE = re.compile(
+    r"(the|an?|one|its|their|each|any|some|that|how|what|whether|minus|twice|half)\b|[\W\d]", re.I
+)
 _PLURALS = {"matrix": "matrices", "set of random variables": "sets of random variables", "real": "real"}
 _SIGNS: dict[str, Sentence] = {
     "projection": ["a starred moment is by linear projection on what follows the bar"],
@@ -46,6 +48,7 @@ class Glossary:
     def __init__(self, document: Document, mathematics: Mathematics) -> None:
         self._document, self._latex = document, mathematics.latex
         self._told: set[str | Term] = set()
+        self._members: dict[str, Term] = {}  # each family with the indices that it first stood with
 
     def learn(self, claim: Claim) -> None:
         """The reader has seen the claim, and so the quantity that it names."""
@@ -65,7 +68,11 @@ class Glossary:
         return found
 
     def new_variables(self, claims: Iterable[Claim]) -> list[Variable]:
+        claims = list(claims)
         used = {variable.name: variable for claim in claims for variable in variables_of(claim)}
+        for node in (node for claim in claims if claim.statement for node in claim.statement.walk()):
+            if node.op == "idx" and all(index.op == "sym" for index in node.args):
+                self._members.setdefault(node.value, node)
         found = [variable for name, variable in used.items() if name not in self._told]
         self._told.update(used)
         return found
@@ -113,6 +120,9 @@ class Glossary:
         indices = [sym("ijk"[place % 3]) for place in range(variable.indices)]
         return Math(self._latex(Term("idx", indices, variable.name)) if indices else self._latex.symbol(variable.name))
 
+    def _as_met(self, variable: Variable) -> Math:
+        return Math(self._latex(member)) if (member := self._members.get(variable.name)) else self.symbol(variable)
+
     def domain(self, variable: Variable) -> Sentence:
         """For a table's column."""
         kind, bounds = list(self._kind(variable)), _bounds(variable.domain)
@@ -125,10 +135,11 @@ class Glossary:
 
     def _described(self, group: list[Variable]) -> Sentence:
         first, kind, bounds = group[0], list(self._kind(group[0])), _bounds(group[0].domain)
-        names: Sentence = [Math(f"{', '.join(map(self.symbol, group))} {bounds}")] if bounds else []
-        subject = names or listed([self.symbol(variable)] for variable in group)
+        names: Sentence = [Math(f"{', '.join(map(self._as_met, group))} {bounds}")] if bounds else []
+        subject = names or listed([self._as_met(variable)] for variable in group)
         if first.meaning:
             meaning = "the " * (not _NEEDS_NO_ARTICLE.match(first.meaning)) + first.meaning.rstrip(".")
+            meaning = re.sub(r"^(The|An?) ", lambda article: article[0].lower(), meaning)
             return [*([] if kind == ["real"] else ["the ", *kind, " "]), *subject, f" is {meaning}"]
         if kind == ["real"]:
             return names or [*subject, " are real" if group[1:] else " is real"]

@@ -9,7 +9,7 @@ from symderiv.derivation.claim import Claim
 from symderiv.report import graph, plots
 from symderiv.report.errata import SEVERITIES
 from symderiv.report.glossary import variables_of
-from symderiv.report.latex_lines import width
+from symderiv.report.latex_widths import width
 from symderiv.report.mathml import mathml
 from symderiv.report.outline import Outline, place
 from symderiv.report.templating import renderer

@@ -19,7 +19,7 @@ from symderiv.report.errata import is_effect
 from symderiv.report.glossary import Glossary
 from symderiv.report.outline import Outline, stands
 from symderiv.report.passages import Passages
-from symderiv.report.premises import Premises, premises_of, spelt
+from symderiv.report.premises import Premises, move_of, premises_of, spelt
 from symderiv.report.wording import (
     Block,
     Equation,
@@ -175,7 +175,7 @@ class Journal:
         else:
             opening = [self._opening(result)]
         if not rows[1:] and (lines := result._lines_found):  # its sentence gives the premises
-            worked = {"0": [lines[0].reason]} if lines[0].reason else {}
+            worked = {"0": move_of(lines[0], claim, self._mathematics)}
         worked = {step: ["(", *words, ")"] for step, words in worked.items() if words}
         cited = [piece for words in worked.values() for piece in words]
         conditions = self._conditions(premises, [*_last_sentence(lead), *cited] if lead else [])

@@ -9,6 +9,7 @@ from symderiv.report import latex_lines, plots
 from symderiv.report.errata import SEVERITIES, approximately
 from symderiv.report.journal import Journal
 from symderiv.report.latex_text import escaped
+from symderiv.report.latex_widths import longest_unbroken
 from symderiv.report.outline import Entry, Outline, place
 from symderiv.report.templating import renderer
 from symderiv.report.wording import (
@@ -107,7 +108,7 @@ def _piece(piece: str, prefix: str) -> str:
 
 def _inline(latex: str) -> str:
     """TeX can break a formula at a sign. One with a long stretch between signs is fitted to the line."""
-    return rf"\syminline{{{latex}}}" if latex_lines.longest_unbroken(latex) > _LONGEST_UNBROKEN else f"${latex}$"
+    return rf"\syminline{{{latex}}}" if longest_unbroken(latex) > _LONGEST_UNBROKEN else f"${latex}$"
 
 
 def _id(id: str) -> str:

@@ -54,7 +54,8 @@ def markdown(journal: Journal, document: Document, templates: Path | None, *, qu
         "table": table,
     }
     heading = json.dumps(_escaped(document.title), ensure_ascii=False)
-    return renderer(".qmd", templates, filters, journal=journal, title=heading)(QUARTO)
+    text = renderer(".qmd", templates, filters, journal=journal, title=heading)(QUARTO)
+    return text.replace(r"{arg\,m", "{argm")  # Pandoc reads no space in an operator's name
 
 
 def _piece(piece: str, prefix: str) -> str:

@@ -1,6 +1,7 @@
 """What a claim takes as given, and why each step of its chain holds, in words and references."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, field
 
 from symderiv.algebra.term import Term, conjuncts
@@ -11,6 +12,8 @@ from symderiv.derivation.mathematics import Mathematics
 from symderiv.derivation.result import Result
 from symderiv.derivation.step import Line
 from symderiv.derivation.verdict import FAILURES
+from symderiv.errors import InputError
+from symderiv.readers.text.builder import read_term
 from symderiv.report.wording import Link, Math, Sentence, joined, listed
 
 _MOST_SPELT = 2
@@ -101,7 +104,18 @@ def reason_of(
     named: list[Sentence] = [[link] for link in cited]
     appeal = joined(named + (written if len(others) <= _MOST_SPELT else [["the premises"]]))
     opening = ("by " if cited or len(others) > _MOST_SPELT else "as ") * bool(appeal)
-    return joined([[line.reason] * bool(line.reason), [opening, *appeal] if appeal else []])
+    return joined([move_of(line, claim, mathematics), [opening, *appeal] if appeal else []])
+
+
+def move_of(line: Line, claim: Claim, mathematics: Mathematics) -> Sentence:
+    """The words of its reason, with their formulas typeset."""
+    words: Sentence = []
+    for place, text in enumerate(line.reason.split("`")):
+        if place % 2:
+            with suppress(InputError):
+                text = Math(mathematics.relation(read_term(text, {one.name: one for one in claim.context.variables})))
+        words += [text] * bool(text)
+    return words
 
 
 def own_givens(step: Claim, steps: list[Claim], document: Document, refer: Refer) -> Sentence:

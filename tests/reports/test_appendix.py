@@ -5,12 +5,15 @@ import pytest
 
 import symderiv
 from symderiv import Derivation
+from symderiv.derivation.mathematics import Row
 from symderiv.notation.latex_printer import LatexPrinter
 from symderiv.readers.text import read_formula
 from symderiv.report import html
 from symderiv.report.changes import with_changes_marked
 from symderiv.report.journal import Journal
 from symderiv.report.latex import latex_files
+from symderiv.report.latex_lines import blocks
+from symderiv.report.latex_widths import width
 from symderiv.report.outline import Outline
 
 
@@ -152,3 +155,22 @@ def test_an_error_curve_passes_through_the_witness(audit):
 )
 def test_a_mend_marks_what_changed(old, new, marked):
     assert with_changes_marked(old, new)[1] == marked
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "*".join(f"(p + {k}*q)" for k in range(2, 14)),
+        "(" + " + ".join(f"p^{k}" for k in range(2, 30)) + ")/(1 - q/3)*p",
+        "-2*(1/2 + " + " - ".join(f"p/{k}" for k in range(2, 30)) + ")^2",
+        "q - 3/(" + " + ".join(f"p^{k}" for k in range(2, 30)) + ")",
+    ],
+)
+def test_a_wide_formula_is_cut_into_lines_that_say_the_same(text, tmp_path):
+    whole = LatexPrinter()(read_formula(text)[0])
+    (lines,) = blocks([Row("", "", (whole,))], {}, 30)
+    assert len(lines) > 1 and max(map(width, lines)) < 33
+    broken = " \\\\ ".join(lines)
+    page = f"% symderiv: let p, q in (0, 1)\n\\[\\begin{{aligned}} {whole} = {broken} \\end{{aligned}}\\]\n"
+    (tmp_path / "cut.tex").write_text(page)
+    assert list(symderiv.verify(tmp_path / "cut.tex"))[-1].verdict == "proved"

@@ -92,7 +92,8 @@ def rescaling(node: Term, prover: Prover) -> Move | None:
             inner = body.rewrite(lambda one, part=part: new if one == part else one)  # type: ignore[misc]
             if variable.value not in inner.free:
                 return Move(
-                    shortened(over(call("integral", inner, new, *ends), slope), prover), f"substituting {new} = {part}"
+                    shortened(over(call("integral", inner, new, *ends), slope), prover),
+                    f"substituting `{new} = {part}`",
                 )
     return None
 
@@ -112,7 +113,7 @@ def without_constants(node: Term, prover: Prover) -> Move | None:
         if variable.value in (part := shortened(part, prover)).free:
             weights.setdefault(part, []).append(weight)
     kept = plus(*(times(shortened(plus(*parts), prover), part) for part, parts in weights.items()))
-    return Move(node.with_args([kept, variable]), f"collecting the terms in {variable}")
+    return Move(node.with_args([kept, variable]), f"collecting the terms in `{variable}`")
 
 
 def limit_of_power(node: Term, prover: Prover) -> Move | None:

@@ -93,7 +93,7 @@ def evaluated(node: Term, prover: Prover) -> Move | None:
     if node.op in ("argmax", "argmin") and (slope := derivative(node.args[0], node.args[1].value)):
         slope = laid_out(plus(*(shortened(part, prover) for part in (slope.args if slope.op == "add" else [slope]))))
         if prover.quickly(call("eq", substitute(slope, {node.args[1].value: value}), 0)):
-            return Move(value, f"the one optimum is where the derivative, {slope}, is 0")
+            return Move(value, f"the one optimum is where the derivative, `{slope}`, is 0")
     return Move(value, *_grounds(node, prover.context))
 
 

@@ -84,7 +84,7 @@ def comparison(node: Term, prover: Prover) -> Move | None:
             below = call("cdf", body.args[1], bound)
             chance = below if node.args[0].op[0] == "l" else 1 - below
             if is_random(bound, prover.context):
-                return Move(call("E", chance), f"conditioning on {bound}", (given,))
+                return Move(call("E", chance), f"conditioning on `{bound}`", (given,))
             return Move(chance, "", (given,))
     return None
 
