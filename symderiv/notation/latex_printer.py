@@ -180,7 +180,7 @@ class LatexPrinter:
             top, bottom = self._side(above), self._side(below)
         is_short = sum(map(self._length, above + below)) <= _LONGEST_SLASHED and not _TALL.search(top[0] + bottom[0])
         if self._place == _SCRIPT or (self._place == _NESTED and is_short):
-            is_signed = top[1] == _SUM and above[0].op in ("neg", "num")
+            is_signed = top[1] == _SUM and above[0].op in ("neg", "num") and "/" not in _outermost(top[0])
             return f"{top[0] if is_signed else _held(top, _PRODUCT)}/{_held(bottom, _POWER)}", (
                 _SUM if is_signed else _OPERATOR
             )

@@ -107,7 +107,8 @@ def _claim(claim: Claim, document: Document, path: Callable[[str], str]) -> dict
         "title": claim.title,
         "statement": _text(claim.statement),
         "trivial": claim.trivial,
-        "erratum": claim.erratum and vars(claim.erratum),
+        "erratum": claim.erratum
+        and {key: getattr(claim.erratum, key) for key in ("severity", "consequence", "hedged")},
     }
 
 

@@ -1,10 +1,12 @@
 """The appendix, its body alone, and macros for a manuscript."""
 
+import re
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 from symderiv.derivation.claim import Kind
 from symderiv.derivation.verdict import Verdict
+from symderiv.notation.latex_names import GREEK
 from symderiv.report import latex_lines, plots
 from symderiv.report.errata import SEVERITIES, approximately
 from symderiv.report.journal import Journal
@@ -72,6 +74,7 @@ def latex_files(
         journal=None if is_restyled else journal,
         prefix=prefix,
         plots=plots,
+        authors_commands=_authors_commands(outline),
         numbered=all(Heading(part.title).numbered for part in outline.parts),
         document=outline.document,
         severities=SEVERITIES,
@@ -109,6 +112,12 @@ def _piece(piece: str, prefix: str) -> str:
 def _inline(latex: str) -> str:
     """TeX can break a formula at a sign. One with a long stretch between signs is fitted to the line."""
     return rf"\syminline{{{latex}}}" if longest_unbroken(latex) > _LONGEST_UNBROKEN else f"${latex}$"
+
+
+def _authors_commands(outline: Outline) -> list[str]:
+    """Those in a manuscript's symbols, which may come from a package that the report does not load."""
+    symbols = [variable.latex for variable in outline.document.variables] if outline.document.is_manuscript else []
+    return sorted({name for latex in symbols for name in re.findall(r"\\(?!end)([A-Za-z]+)", latex)} - GREEK)
 
 
 def _id(id: str) -> str:

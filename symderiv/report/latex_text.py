@@ -36,7 +36,8 @@ _LONGEST_WORD = 24
 def escaped(text: str) -> str:
     """A very long word may break anywhere, rather than run into the margin."""
     words = re.split(r"( )", re.sub(r"[ \t\r\n\f\v]+", " ", unicodedata.normalize("NFC", str(text))))
-    return "".join((r"\allowbreak{}" if len(word) > _LONGEST_WORD else "").join(map(_letter, word)) for word in words)
+    spelt = "".join((r"\allowbreak{}" if len(word) > _LONGEST_WORD else "").join(map(_letter, word)) for word in words)
+    return spelt.replace("!--", "!-{}-").replace("--$>$", "-{}-$>$")  # the ends of a Markdown comment are no dashes
 
 
 def _letter(character: str) -> str:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from symderiv.algebra.term import Term, conjuncts
 from symderiv.derivation.claim import Claim
@@ -17,7 +17,7 @@ from symderiv.readers.text.builder import read_term
 from symderiv.report.wording import Link, Math, Sentence, joined, listed
 
 _MOST_SPELT = 2
-_UNSTATED = (Status.PRESUMED, Status.PROSE)
+_UNSTATED = {Status.PROSE: "Read from the prose: ", Status.PRESUMED: "Presumed: "}
 
 Refer = Callable[[str], Link | None]  # how to point at a claim; None if the report does not show it
 
@@ -38,6 +38,8 @@ def premises_of(result: Result, refer: Refer) -> Premises:
     for one in result._hypotheses:
         source = document.by_id.get(one.id)
         link = refer(one.id) if source else None
+        if source and source.source and not one.relation:  # a manuscript's equation, known by its line
+            one = replace(one, relation=source.statement)
         if one.id in result.conditional_on:
             found.unproved.append(one)
         elif source and one.status is Status.UNPROVED and not is_premise(source) and _went_without(result, one):
@@ -70,10 +72,15 @@ def given(result: Result, refer: Refer, mathematics: Mathematics) -> Sentence:
         [link, " ", *spelt(stated[link.id], mathematics)] if link.id in stated else [link] for link in found.assumptions
     ]
     items += [[link] for link in found.results]
-    items += [[*spelt(one, mathematics), *[f" ({one.status})"] * (one.status in _UNSTATED)] for one in found.written]
+    items += [spelt(one, mathematics) for one in found.written if one.status not in _UNSTATED]
+    lists = {"Given ": items} | {
+        words: [spelt(one, mathematics) for one in found.written if one.status is status]
+        for status, words in _UNSTATED.items()
+    }
     unproved = listed([refer(id) or id] for id in result.conditional_on)
     conditional = ["It is conditional on ", *unproved, ", not proved."] if unproved else []
-    return joined([["Given ", *joined(items), "."] if items else [], conditional], " ")
+    said: list[Sentence] = [[words, *joined(told), "."] for words, told in lists.items() if told]
+    return joined([*said, conditional], " ")
 
 
 def _went_without(result: Result, cited: Hypothesis) -> bool:

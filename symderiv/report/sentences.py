@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from fractions import Fraction
 
-from symderiv.algebra.term import Term, num, sym
+from symderiv.algebra.term import Term, conjuncts, num, sym
 from symderiv.derivation.claim import Claim
 from symderiv.derivation.mathematics import Mathematics
 from symderiv.derivation.questions import ErrorBound, ErrorOrder, Simulated
@@ -59,9 +59,9 @@ class Sentences:
 
     def mends(self, claim: Claim, finding: Finding) -> list[Sentence]:
         """An edit is marked. One that only takes something away is marked in the claim as it was."""
-        said: list[Sentence] = (
-            [["It holds if ", Math(self._relation(finding.condition)), "."]] if finding.condition else []
-        )
+        said: list[Sentence] = []
+        if finding.condition and all(one.relation not in conjuncts(finding.condition) for one in finding.hypotheses):
+            said.append(["It holds if ", Math(self._relation(finding.condition)), "."])
         if finding.mend:
             mend = self._relation(finding.mend)
             old, new = with_changes_marked(self._relation(claim.statement), mend) if claim.statement else ("", mend)
