@@ -7,11 +7,13 @@ from collections.abc import Iterator
 from dataclasses import replace
 from fractions import Fraction
 
-from symderiv.algebra.arithmetic import folded, negative, over
-from symderiv.algebra.context import Context, Sort
+from symderiv.algebra.arithmetic import folded, negative, over, rational
+from symderiv.algebra.context import Context, Sort, Variable
+from symderiv.algebra.domain import INTEGER
 from symderiv.algebra.operators import NONLOCAL, OVER_DOMAIN, RELATIONS
-from symderiv.algebra.substitution import replaced, substitute
-from symderiv.algebra.term import ZERO, Term, call, conjuncts, num, sym
+from symderiv.algebra.substitution import names_in, replaced, substitute
+from symderiv.algebra.term import ZERO, Term, call, conjuncts, fresh, num, sym
+from symderiv.functions import record_of
 from symderiv.functions.derivative import derivative, smoothness
 from symderiv.provers.integrality import is_integer
 from symderiv.provers.logic import negation
@@ -40,6 +42,19 @@ def restatements(relation: Term, prover: Prover) -> Iterator[tuple[str, list[Cas
     for name in (name for name in names if name in relation.free):
         for value, rest in _special_values(name, relation, context):
             yield f"{name} = {value} apart", [_put(relation, context, name, num(value)), (relation, rest)]
+    for name in (name for name in names if context[name].domain.integer and _alternates(relation, name)):
+        half = fresh("half", context.names | names_in(relation, *context.givens))
+        wider = context.declaring(Variable(half.value, INTEGER))
+        yield f"{name} even and odd", [_put(relation, wider, name, 2 * half + rest) for rest in (0, 1)]
+
+
+def _alternates(relation: Term, name: str) -> bool:
+    """Does the integer stand in an angle, in a power of -1, or in a half that is rounded?"""
+    return not name.startswith("half") and any(
+        name in node.free & relation.free
+        and (node.op in ("sin", "cos", "floor", "ceil") or (node.op == "pow" and rational(node.args[0]) == -1))
+        for node in relation.walk()
+    )
 
 
 def _fixed_scalars(relation: Term, context: Context) -> list[str]:
@@ -139,13 +154,10 @@ def _at_kink(relation: Term, names: list[str], prover: Prover) -> list[Case]:
 
 def _options(node: Term) -> list[tuple[Term, tuple[Term, ...]]]:
     op, args = node.op, node.args
-    if op == "abs":
-        return [(args[0], (call("ge", args[0], 0),)), (-args[0], (call("lt", args[0], 0),))]
-    if op == "sign":
-        return [(num(side), (call(test, args[0], 0),)) for side, test in ((1, "gt"), (0, "eq"), (-1, "lt"))]
-    if op in ("min", "max"):
-        test = "le" if op == "min" else "ge"
-        return [(arg, tuple(call(test, arg, other) for other in args if other != arg)) for arg in args]
+    if branches := record_of(op).branches:
+        (value, tests), *others = branches(*args)
+        is_pair = len(others) == len(tests) == 1  # then the second case may leave out the first
+        return [(value, tests), *([(others[0][0], (negation(tests[0]),))] if is_pair else others)]
     if op == "piecewise":
         tests = args[1::2]
         earlier = [conjuncts(Term("and", [*map(negation, tests[:k]), test])) for k, test in enumerate(tests)]

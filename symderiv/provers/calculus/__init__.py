@@ -10,11 +10,11 @@ from symderiv.provers.calculus.orders import by_expansion, refute_order
 from symderiv.provers.calculus.proposed import by_fundamental_theorem, by_linearity
 from symderiv.provers.calculus.riemann import reduce_riemann_sum
 from symderiv.provers.calculus.sums.closed_forms import reduce_sum
-from symderiv.provers.calculus.sums.telescoping import by_induction
+from symderiv.provers.inequalities.induction import equation_by_induction
 from symderiv.provers.prover import Toolkit
 
 TOOLKIT = Toolkit(
-    thorough=(by_expansion, by_induction, by_fundamental_theorem, by_linearity),
+    thorough=(by_expansion, equation_by_induction, by_fundamental_theorem, by_linearity),
     reducers=(reduce_derivative, reduce_at, reduce_limit, reduce_riemann_sum, reduce_sum, reduce_integral),
     existence=(lambda node, prover: (is_analytic(node) and converges(node, prover)) or None,),
     refuters=(refute_order,),

@@ -9,6 +9,7 @@ from typing import TypeVar
 
 from symderiv.algebra.arithmetic import folded, minus, negative, over, plus, rational
 from symderiv.algebra.context import Sort
+from symderiv.algebra.operators import OVER_DOMAIN
 from symderiv.algebra.substitution import substitute
 from symderiv.algebra.term import ONE, TRUE, ZERO, Term, call
 from symderiv.functions.derivative import derivative
@@ -85,7 +86,7 @@ def with_equalities(term: Term, prover: Prover) -> Term:
     """An equal term, without the symbols that linear equalities among the givens determine."""
     context = prover.context
     gaps = [given.args[0] - given.args[1] for given in context.givens if given.op == "eq"]
-    while gaps and not term.has("limit", "diff"):
+    while gaps and not term.has(*OVER_DOMAIN, "diff"):
         gap, *gaps = gaps
         for name in sorted(gap.free & term.free, key=lambda name: (context[name].domain.integer, name)):
             is_plain = all(part.op in ("sym", "add", "neg", "mul") for part in gap.walk() if name in part.free)

@@ -7,7 +7,7 @@ way is proved to be smooth near the point.
 from symderiv.algebra.arithmetic import minus, over, plus, power, times
 from symderiv.algebra.context import Variable
 from symderiv.algebra.domain import INTEGER, REAL
-from symderiv.algebra.operators import CALCULUS
+from symderiv.algebra.operators import CALCULUS, OVER_DOMAIN, SERIES, STATISTICAL
 from symderiv.algebra.substitution import rename, substitute
 from symderiv.algebra.term import ONE, ZERO, Term, call, fresh, infinity
 from symderiv.functions.derivative import chain_rule, has_chain_rule, smooth_at
@@ -26,7 +26,7 @@ def reduce_derivative(node: Term, prover: Prover) -> Term | None:
         return None
     if not body.has("diff") and prover.defined(body) and (found := slope(body, name, prover)) is not None:
         return found
-    if not body.has(*CALCULUS, "E", "Var", "Cov"):
+    if not body.has(*CALCULUS, *STATISTICAL):
         return None
     if body.has("diff") and (found := slope(body, name, prover)) is not None and prover.defined(body):
         return found
@@ -45,7 +45,7 @@ def reduce_at(node: Term, prover: Prover) -> Term | None:
         return None
     for inner in body.walk():
         # Renaming would part a limit from the domain and the givens that steer it.
-        if inner.op == "limit":
+        if inner.op in OVER_DOMAIN:
             steering = [given.free for given in prover.context.givens if inner.args[1].value in given.free]
             if inner.args[1].free.union(*steering) & set(names):
                 return None
@@ -65,7 +65,7 @@ def reduce_at(node: Term, prover: Prover) -> Term | None:
 def slope(term: Term, name: str, prover: Prover) -> Term | None:
     """The derivative of a term that has a value, if the term is proved smooth near each point of the context."""
     if name not in term.free:
-        return None if term.has("E", "Var", "Cov", "apply") and _is_tied(name, prover) else ZERO
+        return None if term.has(*STATISTICAL, "apply") and _is_tied(name, prover) else ZERO
     op, args = term.op, term.args
     if op == "sym":
         return ONE
@@ -76,7 +76,7 @@ def slope(term: Term, name: str, prover: Prover) -> Term | None:
         if inner is None or (args[1].value != name and slope(args[0], name, prover) is None):
             return None
         return slope(inner, name, prover)
-    if op in ("sum", "product"):
+    if op in SERIES:
         return _of_finite_range(apart(term, prover), name, prover)
     if op == "integral":
         return _of_integral(apart(term, prover), name, prover)
@@ -90,7 +90,7 @@ def slope(term: Term, name: str, prover: Prover) -> Term | None:
 
 def _is_tied(name: str, prover: Prover) -> bool:
     """Does a given make a moment or an arbitrary function move with the symbol?"""
-    return any(name in given.free and given.has("E", "Var", "Cov", "apply") for given in prover.context.givens)
+    return any(name in given.free and given.has(*STATISTICAL, "apply") for given in prover.context.givens)
 
 
 def _chain_rule(term: Term, slopes: list[Term], name: str, prover: Prover) -> Term | None:

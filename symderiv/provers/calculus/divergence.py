@@ -7,6 +7,7 @@ vanishing share, has no finite sum or integral; nor has a series whose terms do 
 from collections.abc import Iterator
 from typing import Any
 
+from symderiv.algebra.operators import OVER_DOMAIN
 from symderiv.algebra.term import OO, Term, infinity, num
 from symderiv.provers.calculus.approaches import Approach
 from symderiv.provers.calculus.cases import Cases, by_cases, is_nonzero
@@ -36,7 +37,7 @@ def converges(node: Term, prover: Prover) -> bool:
     def as_integral(there: Prover) -> bool:
         return all(piece_converges(*pair) for pair in _pieces(node, there))
 
-    if node.op not in ("sum", "integral") or node.has("limit"):
+    if node.op not in ("sum", "integral") or node.has(*OVER_DOMAIN):
         return False
     lower, upper = node.args[2:]
     if not all(infinity(end) or prover.defined(end) for end in (lower, upper)):

@@ -27,7 +27,7 @@ def on_one_branch(term: Term, name: str, inside: Prover) -> Term:
     if (branches := record_of(node.op).branches) and inside.defined(node):
         for value, conditions in branches(*node.args):
             if all(map(inside.quickly, conditions)):
-                return value
+                return inside.rewrote("the branch that applies", node, value)
     return node
 
 

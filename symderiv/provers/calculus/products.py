@@ -32,14 +32,14 @@ class Product:
     growth: Ratio
 
     @property
-    def kernel(self) -> Term:
+    def nonrational(self) -> Term:
         """All but the factor."""
         raised = (power(base, written(exponent)) for base, exponent in self.powers.items())
         return times(*raised, *([] if self.growth.is_zero else [call("exp", written(self.growth))]))
 
     @property
     def term(self) -> Term:
-        return times(written(self.factor), self.kernel)
+        return times(written(self.factor), self.nonrational)
 
     def without(self, *bases: Term) -> Product:
         return replace(self, powers={base: own for base, own in self.powers.items() if base not in bases})
@@ -93,7 +93,7 @@ class Products(Polynomials):
     def _collected(self, products: list[Product]) -> list[Product]:
         found: dict[Term, Product] = {}
         for product in products:
-            kernel = product.kernel
+            kernel = product.nonrational
             found[kernel] = (
                 replace(product, factor=product.factor + found[kernel].factor) if kernel in found else product
             )

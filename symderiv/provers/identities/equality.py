@@ -22,6 +22,7 @@ def zero_proof(term: Term, prover: Prover, depth: int = _DEEPEST) -> Step | None
     with suppress(NoNormalForm):
         form = Form(prover, ALL)
         value = settled(form, term)
+        form.record()
         if value.is_zero:
             return prover.step("normal form", call("eq", term, 0))
         if vanishes(form, value):

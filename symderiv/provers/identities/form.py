@@ -10,13 +10,14 @@ from collections.abc import Callable, Iterable, Mapping
 from fractions import Fraction
 from typing import Any, TypeVar
 
+from symderiv.algebra.arithmetic import over
 from symderiv.algebra.operators import RENAMABLE
 from symderiv.algebra.shapes import may_be_matrix
 from symderiv.algebra.substitution import substitute
 from symderiv.algebra.term import Term, call, sym
 from symderiv.functions import FUNCTIONS
 from symderiv.provers.identities.ratio import Atom, NoNormalForm, Ratio, Ring
-from symderiv.provers.identities.writing import written
+from symderiv.provers.identities.writing import expanded, written
 from symderiv.provers.integrality import is_integer
 from symderiv.provers.prover import Prover
 
@@ -45,6 +46,7 @@ class Form:
         self._values: dict[tuple[Term, int], Ratio] = {}
         self._open: set[Term] = set()  # being read; to meet one again is to go in circles
         self._places: dict[object, list[int]] = {}
+        self._rewritten: dict[Term, Ratio] = {}
         self._parts: dict[object, Any] = {}
 
     def part(self, kind: Callable[[Form], Part]) -> Part:
@@ -63,6 +65,12 @@ class Form:
         value = self._values[key] = self._evaluated(node)
         self._open.remove(node)
         return value
+
+    def record(self) -> None:
+        """Give the rule that is running each rewrite of a function, sum or product as a step of its own."""
+        for node, value in self._rewritten.items():
+            if (new := over(expanded(value.numerator), expanded(value.denominator))) != node:
+                self.prover.rewrote(f"normal form of {node.op}", node, new)
 
     def revise(self) -> None:
         """Note that what was read earlier might now be read better."""
@@ -134,6 +142,7 @@ class Form:
         if op == "pow" and (exponent := self.read(args[1]).integer) is not None:
             return self.read(args[0]) ** exponent
         if op in self.rewrites and (value := self.rewrites[op](self, node)) is not None:
+            self._rewritten[node] = value
             return value
         return self.ring.generator(self._atom(node))
 

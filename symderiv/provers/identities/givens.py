@@ -4,6 +4,7 @@ Sound because a given holds at every point of the context, and is solved for a p
 of that power is proved not to vanish.
 """
 
+from symderiv.algebra.operators import OVER_DOMAIN, SERIES
 from symderiv.algebra.shapes import has_matrices
 from symderiv.algebra.term import Term, conjuncts
 from symderiv.provers.identities.form import Form
@@ -28,9 +29,9 @@ def _equations(form: Form, term: Term) -> list[Term]:
     context = form.prover.context
     givens = [part for given in context.givens for part in conjuncts(given) if part.has("eq")]
     # Reading a given's sum opens a form of its own, which must not read that given again without end.
-    if form.depth and (form.depth > _DEEPEST_WITH_SUMS or not term.has("sum", "product")):
-        givens = [given for given in givens if not given.has("sum", "product")]
-    givens = [given for given in givens if not given.has("oo", "limit") and not has_matrices(given, context)]
+    if form.depth and (form.depth > _DEEPEST_WITH_SUMS or not term.has(*SERIES)):
+        givens = [given for given in givens if not given.has(*SERIES)]
+    givens = [given for given in givens if not given.has("oo", *OVER_DOMAIN) and not has_matrices(given, context)]
     found = [relation for relation in bearing_on(term, givens, form.prover) if relation.op == "eq"]
     return sorted(found, key=lambda equation: not any(side.op in ("sym", "idx") for side in equation.args))
 

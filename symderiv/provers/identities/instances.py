@@ -5,7 +5,7 @@ from itertools import islice, product
 
 from symderiv.algebra.arithmetic import minus, rational
 from symderiv.algebra.context import Sort
-from symderiv.algebra.operators import MOMENTS
+from symderiv.algebra.operators import STATISTICAL
 from symderiv.algebra.substitution import substitute
 from symderiv.algebra.term import Term
 from symderiv.provers.integrality import is_integer
@@ -43,7 +43,7 @@ def _instances(given: Term, term: Term, prover: Prover) -> Iterator[Term]:
         for value in islice(dict.fromkeys(_matches(body, index, term)), _MOST_INSTANCES):
             # A moment at each fixed index says nothing of the moment at a random one: the winner's curse.
             is_random = any(prover.context[name].sort is Sort.RANDOM for name in value.free)
-            if is_integer(value, prover) and prover.defined(value) and not (is_random and body.has(*MOMENTS)):
+            if is_integer(value, prover) and prover.defined(value) and not (is_random and body.has(*STATISTICAL)):
                 yield from _instances(substitute(body, {index.value: value}), term, prover)
     else:
         yield given

@@ -86,7 +86,10 @@ def _shapes(
         if ops != reached:
             reached = ops
             with suppress(NoNormalForm):
-                yield shape(settled(Form(prover, table), term))
+                form = Form(prover, table)
+                if (value := settled(form, term)).is_zero:
+                    form.record()
+                yield shape(value)
 
 
 def _is_rewritten(node: Term, table: Mapping[str, Rewrite]) -> bool:

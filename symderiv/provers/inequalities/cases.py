@@ -12,7 +12,7 @@ from symderiv.functions.special_values import put_in
 from symderiv.provers.identities import factors
 from symderiv.provers.identities.writing import size
 from symderiv.provers.inequalities.goal import Goal
-from symderiv.provers.inequalities.regions import pinned, root
+from symderiv.provers.inequalities.regions import root, where_equal
 from symderiv.provers.inequalities.replacement import replaced_pointwise
 from symderiv.provers.inequalities.samples import sampled_signs
 from symderiv.provers.prover import Memo
@@ -54,7 +54,7 @@ def by_zero_bases(goal: Goal) -> Step | None:
         if values.low == 0 and not values.positive and roots:
             name, value = roots[0]
             edge = goal.to(
-                put_in(goal.gap, name, value), prover=goal.prover.afresh(pinned(goal.prover.context, name, value))
+                put_in(goal.gap, name, value), prover=goal.prover.afresh(where_equal(goal.prover.context, name, value))
             )
             found = edge.proof() and goal.to(goal.gap, prover=goal.prover.under(call("gt", base, 0))).proof()
             return found and goal.by("cases", found)

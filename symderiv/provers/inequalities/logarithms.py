@@ -14,6 +14,7 @@ from symderiv.algebra.linear_form import (
     linear_form,
     multiplicands,
 )
+from symderiv.algebra.operators import SERIES
 from symderiv.algebra.term import ONE, PI, ZERO, Term, call, is_series, num
 from symderiv.derivation.step import Step
 from symderiv.provers.inequalities.goal import Goal
@@ -37,9 +38,7 @@ def by_logarithms(goal: Goal) -> Step | None:
 
 def by_split_logarithms(goal: Goal) -> Step | None:
     """Write each logarithm that stands in the term as a sum of simpler ones."""
-    if goal.gap.has("sum", "product") or not any(
-        node.op == "log" and _gains_from_log(node.args[0]) for node in goal.gap.walk()
-    ):
+    if goal.gap.has(*SERIES) or not any(node.op == "log" and _gains_from_log(node.args[0]) for node in goal.gap.walk()):
         return None
     split = goal.gap.rewrite(lambda node: logarithm(node.args[0], goal.prover) if node.op == "log" else node)
     return goal.to(collected(split)).proof() if _logarithms(split) != _logarithms(goal.gap) else None

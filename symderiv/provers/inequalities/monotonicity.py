@@ -13,7 +13,7 @@ from symderiv.functions.derivative import derivative
 from symderiv.functions.special_values import with_special_values
 from symderiv.provers.inequalities.goal import Goal
 from symderiv.provers.inequalities.polynomials import factored, linear_in, tidy
-from symderiv.provers.inequalities.regions import Axis, is_continuous, is_smooth, root
+from symderiv.provers.inequalities.regions import Section, is_continuous, is_smooth, root
 from symderiv.provers.inequalities.samples import sampled_signs
 from symderiv.provers.prover import Prover
 from symderiv.provers.ranges.bounds import Ranges
@@ -29,7 +29,7 @@ def by_monotonicity(goal: Goal) -> Step | None:
     ):
         return None
     for name in sorted(goal.gap.free, key=lambda name: (goal.prover.context[name].domain.integer, name)):
-        axis, variant = Axis.of(name, goal.prover.context), _isolated(goal, name)
+        axis, variant = Section.of(name, goal.prover.context), _isolated(goal, name)
         if (slope := derivative(variant.gap, name)) is not None:
             slope = tidy(slope, goal.prover)
             if found := _from_a_start(variant, slope, axis) or _by_concavity(variant, slope, axis):
@@ -51,7 +51,7 @@ def _isolated(goal: Goal, name: str) -> Goal:
     return goal.to(times(sign, alone + tidy(goal.gap / factor - alone, prover)))
 
 
-def _from_a_start(goal: Goal, slope: Term, axis: Axis) -> Step | None:
+def _from_a_start(goal: Goal, slope: Term, axis: Section) -> Step | None:
     for start in _starts(goal, slope, axis):
         if found := _from_point(goal, slope, axis, start):
             return found
@@ -61,7 +61,7 @@ def _from_a_start(goal: Goal, slope: Term, axis: Axis) -> Step | None:
     return None
 
 
-def _starts(goal: Goal, slope: Term, axis: Axis) -> list[Term]:
+def _starts(goal: Goal, slope: Term, axis: Section) -> list[Term]:
     """The ends, then places at which the slope may vanish."""
     roots = (root(part, axis.name) for part, count in factored(slope, goal.prover)[1] if count > 0)
     others = [sym(name) for name in sorted(goal.gap.free - {axis.name})][:2]
@@ -71,7 +71,7 @@ def _starts(goal: Goal, slope: Term, axis: Axis) -> list[Term]:
     return list(dict.fromkeys([*axis.lowers, *axis.uppers, *inside]))
 
 
-def _from_point(goal: Goal, slope: Term, axis: Axis, start: Term) -> Step | None:
+def _from_point(goal: Goal, slope: Term, axis: Section, start: Term) -> Step | None:
     prover, x = goal.prover, sym(axis.name)
     directions = [
         direction
@@ -97,7 +97,7 @@ def _from_point(goal: Goal, slope: Term, axis: Axis, start: Term) -> Step | None
     return goal.by("monotonicity" if rises else "", *rises, found)
 
 
-def _from_limit(goal: Goal, slope: Term, axis: Axis, start: Term | None, direction: int) -> Step | None:
+def _from_limit(goal: Goal, slope: Term, axis: Section, start: Term | None, direction: int) -> Step | None:
     way = goal.prover.afresh(axis.beyond(start, direction))
     if -direction in sampled_signs(slope, way) or -1 in sampled_signs(goal.gap, way):
         return None
@@ -110,13 +110,13 @@ def _from_limit(goal: Goal, slope: Term, axis: Axis, start: Term | None, directi
     return goal.by("monotonicity and a limit", found) if reached or infinity(limit) == 1 else None
 
 
-def _rises(goal: Goal, slope: Term, axis: Axis, way: Prover, steep: bool) -> Step | None:
+def _rises(goal: Goal, slope: Term, axis: Section, way: Prover, steep: bool) -> Step | None:
     if not is_smooth(goal.gap, axis.name, way) or not is_continuous(goal.gap, axis.name, sym(axis.name), goal.prover):
         return None
     return goal.to(slope, strict=steep, prover=way, cost=1).proof()
 
 
-def _value_at(goal: Goal, axis: Axis, place: Term) -> Goal | None:
+def _value_at(goal: Goal, axis: Section, place: Term) -> Goal | None:
     """The goal at one place on the axis, if the term has a value there and is continuous."""
     rest = goal.prover.afresh(axis.rest)
     with rest.budget.at_most(_WORK_ON_A_LIMIT):
@@ -132,7 +132,7 @@ def _may_have_value(term: Term) -> bool:
     return all(with_special_values(edge) != ZERO for edge in edges)
 
 
-def _by_concavity(goal: Goal, slope: Term, axis: Axis) -> Step | None:
+def _by_concavity(goal: Goal, slope: Term, axis: Section) -> Step | None:
     if len(axis.lowers) != 1 or len(axis.uppers) != 1 or (bend := derivative(slope, axis.name)) is None:
         return None
     ends, way = (*axis.lowers, *axis.uppers), goal.prover.afresh(axis.beyond(axis.lowers[0], 1))

@@ -9,7 +9,7 @@ from symderiv.derivation.verdict import Curve
 from symderiv.functions.interval import INFINITY, End, Interval, closed, point
 from symderiv.provers.inequalities.cells import Cell, Place, is_bounded
 from symderiv.provers.inequalities.decimals import last_place, rounded_down
-from symderiv.provers.inequalities.worst_error import Bracket, RelativeError
+from symderiv.provers.inequalities.worst_error import ErrorRange, RelativeError
 
 _DIGITS = 2
 _DOUBLINGS = 40
@@ -53,9 +53,9 @@ class Reach:
         points = [(float(value), float(size)) for value in values if 0 <= (size := self._worst(value)) < 10**9]
         return Curve(self._small, "relative error", tuple(points))
 
-    def _bracket(self, distance: Fraction, level: Fraction) -> Bracket:
+    def _bracket(self, distance: Fraction, level: Fraction) -> ErrorRange:
         """The first that tells the error from the level, or the last that the work allows."""
-        found = Bracket()
+        found = ErrorRange()
         with self._error.budget.at_most(_WORK_ON_AN_ATTEMPT):
             for found in self._error.brackets(self._up_to(distance)):
                 if not found.lower <= level < found.upper:

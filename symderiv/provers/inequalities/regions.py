@@ -9,6 +9,7 @@ from dataclasses import dataclass
 
 from symderiv.algebra.context import Context, Variable
 from symderiv.algebra.linear_form import as_term, linear_form
+from symderiv.algebra.operators import OVER_DOMAIN
 from symderiv.algebra.substitution import substitute
 from symderiv.algebra.term import Term, call, num, sym
 from symderiv.functions.derivative import continuity, smoothness
@@ -17,7 +18,7 @@ from symderiv.provers.ranges.reading import plain_relations
 
 
 @dataclass(frozen=True)
-class Axis:
+class Section:
     """At each point of the context the symbol lies between these bounds, and the others lie in `rest`."""
 
     name: str
@@ -26,7 +27,7 @@ class Axis:
     rest: Context
 
     @staticmethod
-    def of(name: str, context: Context) -> Axis:
+    def of(name: str, context: Context) -> Section:
         lowers: dict[Term, bool] = {}
         uppers: dict[Term, bool] = {}
         givens = list(plain_relations(*context.givens))
@@ -40,9 +41,9 @@ class Axis:
             for high in uppers
             if low.free or high.free
         ]
-        kept = [given for given in givens if name not in given.free and not given.has("limit")]
+        kept = [given for given in givens if name not in given.free and not given.has(*OVER_DOMAIN)]
         rest = Context(context.declaring(Variable(name)).variables, (*kept, *between))
-        return Axis(name, _tightest(lowers, 1), _tightest(uppers, -1), rest)
+        return Section(name, _tightest(lowers, 1), _tightest(uppers, -1), rest)
 
     def beyond(self, start: Term | None, direction: int) -> Context:
         """The open stretch from `start`, or from infinity, up (1) or down (-1) to the bounds on that side."""
@@ -60,7 +61,7 @@ def root(term: Term, name: str) -> tuple[Term, bool] | None:
     return as_term({part: -factor / slope for part, factor in form.items()}), slope > 0
 
 
-def pinned(context: Context, name: str, value: Term) -> Context:
+def where_equal(context: Context, name: str, value: Term) -> Context:
     """What is known of the other symbols at the points at which this one has the value."""
     givens = [*context.givens, *context[name].domain.conditions(sym(name))]
     known = (substitute(given, {name: value}) for given in givens)

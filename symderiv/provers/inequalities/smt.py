@@ -12,6 +12,8 @@ from fractions import Fraction
 from symderiv.algebra.linear_form import constant, linear_form
 from symderiv.algebra.operators import RELATIONS
 from symderiv.algebra.term import Term, call
+from symderiv.functions import FUNCTIONS
+from symderiv.provers.inequalities.replacement import POINTWISE
 from symderiv.provers.ranges.bounds import Ranges
 from symderiv.provers.ranges.reading import is_scalar
 
@@ -28,12 +30,12 @@ class Untranslatable(Exception):
 def requirements(term: Term) -> Iterator[Term]:
     """Some relations that are true wherever the term, or the plain relation, has a value."""
     op, args = term.op, term.args
-    if op in ("piecewise", "sum", "product", "integral", "limit", "diff", "at", "E", "Var", "Cov", "trace", "det"):
+    if op in ("and", "or") or op not in {*POINTWISE, "idx", "apply", "named"}:
         return
     if op == "div":
         yield call("ne", args[1], 0)
-    elif op in ("log", "sqrt"):
-        yield call("gt" if op == "log" else "ge", args[0], 0)
+    elif op in FUNCTIONS and not FUNCTIONS[op].poles:
+        yield from (need for need in FUNCTIONS[op].domain(*args) if need.op != "ne")
     elif op == "pow" and (exponent := constant(args[1])) is not None:
         if exponent.denominator > 1:
             yield call("ge", args[0], 0)

@@ -21,7 +21,7 @@ from symderiv.functions.interval import INFINITY, LINE, Interval
 from symderiv.provers.inequalities.cells import Cell, cell_at, centre, halves, is_bounded, on_cell, whole_cell, widest
 from symderiv.provers.inequalities.enclosure import Enclosure
 from symderiv.provers.inequalities.goal import Goal, by_quick_methods
-from symderiv.provers.inequalities.regions import Axis
+from symderiv.provers.inequalities.regions import Section
 from symderiv.provers.inequalities.removable import Expansion
 from symderiv.provers.logic import negation
 from symderiv.provers.prover import Memo
@@ -121,7 +121,7 @@ def _handed_back(goal: Goal, cell: Cell) -> Step | None:
 
 def _zero_tests(goal: Goal, whole: Cell) -> Iterator[Callable[[Cell], bool]]:
     ((name, side),) = whole.items()
-    axis = Axis.of(name, goal.prover.context)
+    axis = Section.of(name, goal.prover.context)
     for zero in dict.fromkeys([*axis.lowers, *axis.uppers, *_LIKELY_ZEROS]):
         where = LINE if zero.free else Ranges.within(axis.rest).of(zero)
         if is_bounded(where) and where.low <= side.high and side.low <= where.high:

@@ -12,7 +12,7 @@ from symderiv.provers.inequalities.cells import are_plain, on_cell
 from symderiv.provers.inequalities.goal import Goal
 from symderiv.provers.inequalities.logarithms import logarithm
 from symderiv.provers.inequalities.polynomials import tidy
-from symderiv.provers.inequalities.regions import pinned, root
+from symderiv.provers.inequalities.regions import root, where_equal
 from symderiv.provers.inequalities.replacement import POINTWISE, other_parts, replaced_pointwise
 from symderiv.provers.prover import Prover
 from symderiv.provers.ranges.bounds import Ranges
@@ -62,7 +62,7 @@ def by_quantile(goal: Goal) -> Step | None:
         names, declared = _declared([part], goal.gap, context)
         (name,) = part.free
         if not goal.gap.has(*BINDERS) and (found := root(part.args[0] - call("Phi", names[part]), name)):
-            inner = goal.prover.afresh(pinned(declared, name, found[0]))
+            inner = goal.prover.afresh(where_equal(declared, name, found[0]))
             return goal.to(put_in(replaced_pointwise(goal.gap, names), name, found[0]), prover=inner).proof()
     return None
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from symderiv.algebra.operators import OVER_DOMAIN, SERIES
 from symderiv.algebra.term import ONE, Term, call, fresh
 from symderiv.derivation.step import Step
 from symderiv.functions.lemmas import implies
@@ -73,7 +74,7 @@ def _expanded(sums: list[Term], terms: Summands) -> tuple[list[Term], list[Term]
 
 
 def _totals(term: Term) -> list[Term]:
-    return [part for part in other_parts(term) if part.op in ("sum", "product") and not part.has("oo", "limit")]
+    return [part for part in other_parts(term) if part.op in SERIES and not part.has("oo", *OVER_DOMAIN)]
 
 
 def _member_indices(relation: Term, prover: Prover) -> list[Term]:

@@ -7,6 +7,7 @@ from symderiv.algebra.arithmetic import over, plus, times
 from symderiv.algebra.context import Variable
 from symderiv.algebra.domain import INTEGER, REAL
 from symderiv.algebra.linear_form import collected, linear_form
+from symderiv.algebra.operators import OVER_DOMAIN
 from symderiv.algebra.substitution import substitute
 from symderiv.algebra.term import ZERO, Term, call, fresh
 from symderiv.derivation.step import Step
@@ -23,7 +24,7 @@ def by_terms(relation: Term, prover: Prover) -> Step | None:
         return None
     left, right = relation.args
     gap = collected(left - right if relation.op[0] == "g" else right - left)
-    totals = [part for part in other_parts(gap) if part.op in ("sum", "integral") and not part.has("limit")]
+    totals = [part for part in other_parts(gap) if part.op in ("sum", "integral") and not part.has(*OVER_DOMAIN)]
     for kind in dict.fromkeys((total.op, *total.args[2:]) for total in totals):
         with prover.budget.at_most(_WORK):
             alike = [total for total in totals if (total.op, *total.args[2:]) == kind]

@@ -34,7 +34,7 @@ _WORK_ON_A_PROOF = 1500
 _Forms = Sequence[Enclosure | NearZero]
 
 
-class Bracket(NamedTuple):
+class ErrorRange(NamedTuple):
     """The largest error is at most `upper`, and is at least `lower` at or beside `place`."""
 
     lower: End = Fraction(0)
@@ -67,9 +67,9 @@ class RelativeError:
         ticks = [[middle[name], *(end for end in cell[name][:2] if isinstance(end, Fraction))] for name in varied]
         return ({**middle, **dict(zip(varied, values, strict=True))} for values in itertools.product(*ticks))
 
-    def brackets(self, box: Cell) -> Iterator[Bracket]:
+    def brackets(self, box: Cell) -> Iterator[ErrorRange]:
         """Ever narrower brackets on the box, or on a part of it."""
-        best, order, context = Bracket(), itertools.count(), self._prover.context
+        best, order, context = ErrorRange(), itertools.count(), self._prover.context
         for place in self.grid(box):
             best = self._improved(best, place)
         yield best
@@ -130,7 +130,7 @@ class RelativeError:
         near = (NearZero.of(top, bottom, name, names, prover) for name in through_zero)
         return [Enclosure(short, names, prover, prover.context), *filter(None, near)]
 
-    def _improved(self, best: Bracket, place: Place) -> Bracket:
+    def _improved(self, best: ErrorRange, place: Place) -> ErrorRange:
         size = self.at(place).magnitude().low
         return best._replace(lower=size, place=place) if size > best.lower and self.admits(place) else best
 

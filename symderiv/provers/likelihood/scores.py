@@ -6,6 +6,7 @@ Sound because each form is equal to the last, but for a positive factor: a posit
 from contextlib import suppress
 from fractions import Fraction
 
+from symderiv.algebra.operators import SERIES
 from symderiv.algebra.substitution import substitute
 from symderiv.algebra.term import Term, call, sym
 from symderiv.provers.calculus.cases import Beyond
@@ -35,7 +36,7 @@ def score(objective: Term, name: str, inside: Prover) -> Term:
 def separated_factors(term: Term, name: str, inside: Prover) -> list[Factors]:
     """Factorisations of a term, those with the fewest factors that hold the variable more than once coming first."""
     parts = _kept_whole(term, name, inside)
-    found = [] if term.has("sum", "product") else [factors(term, inside)]
+    found = [] if term.has(*SERIES) else [factors(term, inside)]
     with suppress(NoNormalForm):
         constant, pieces = writing.factored(settled(Form(inside, ALL), _hidden(term, parts)))
         found.append((constant, [(_shown(piece, parts), count) for piece, count in pieces]))

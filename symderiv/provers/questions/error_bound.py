@@ -19,7 +19,7 @@ from symderiv.provers.inequalities.cells import Cell, Place, are_plain, centre, 
 from symderiv.provers.inequalities.decimals import rounded_up
 from symderiv.provers.inequalities.reach import Reach
 from symderiv.provers.inequalities.real_arithmetic import impossible
-from symderiv.provers.inequalities.worst_error import Bracket, RelativeError
+from symderiv.provers.inequalities.worst_error import ErrorRange, RelativeError
 from symderiv.provers.methods import prover_for
 from symderiv.provers.prover import Prover
 
@@ -104,9 +104,9 @@ def _on_box(question: ErrorBound, error: RelativeError, prover: Prover) -> tuple
     return Finding(Verdict.UNKNOWN, reason=reason, derived=derived), found.place
 
 
-def _narrowed(error: RelativeError, within: Fraction) -> Bracket:
+def _narrowed(error: RelativeError, within: Fraction) -> ErrorRange:
     """A bracket that decides the claim, and gives the largest error to three digits if that comes at a fair price."""
-    bracket = Bracket()
+    bracket = ErrorRange()
     with error.budget.at_most(_WORK):
         for count, bracket in enumerate(error.brackets(error.box)):
             lower, upper, _ = bracket
@@ -116,7 +116,7 @@ def _narrowed(error: RelativeError, within: Fraction) -> Bracket:
     return bracket
 
 
-def _shown(bracket: Bracket, within: Fraction) -> Fraction:
+def _shown(bracket: ErrorRange, within: Fraction) -> Fraction:
     """The upper bound as a short decimal, which does not pass a bound that was proved."""
     short = rounded_up(Fraction(bracket.upper), _DIGITS)
     return min(short, within) if bracket.upper <= within else short

@@ -13,7 +13,7 @@ from symderiv.algebra.binders import opened
 from symderiv.algebra.context import Context, Variable
 from symderiv.algebra.domain import REAL, Domain
 from symderiv.algebra.linear_form import LinearForm, constant, linear_form
-from symderiv.algebra.operators import NEGATED, RELATIONS
+from symderiv.algebra.operators import NEGATED, RANGES, RELATIONS, SERIES
 from symderiv.algebra.substitution import substitute
 from symderiv.algebra.term import ONE, Term, call, fresh
 from symderiv.derivation.step import Step
@@ -50,7 +50,7 @@ class Ranges:
         givens = list(plain_relations(*context.givens))
         self._givens = frozenset(givens)
         # Learning a given about a sum looks inside that sum, where it must not be learnt again.
-        flat = tuple(given for given in givens if not given.has("sum", "product", "integral"))
+        flat = tuple(given for given in givens if not given.has(*RANGES))
         self._outside_binders = Context(context.variables, flat)
         self._universal = [given for given in givens if given.op == "forall"]
         simple = [given for given in givens if given.op in RELATIONS and is_scalar(given, context)]
@@ -162,7 +162,7 @@ class Ranges:
             return values
         if op == "piecewise":
             return reduce(Interval.hull, map(self.of, args[::2]))
-        if op in ("sum", "product"):
+        if op in SERIES:
             return self._accumulated(term)
         if op == "integral":
             return self._integral(term)

@@ -13,11 +13,11 @@ from math import ceil, factorial, floor
 from symderiv.algebra.arithmetic import folded, over, plus, rational, times
 from symderiv.algebra.context import Variable
 from symderiv.algebra.domain import Domain
-from symderiv.algebra.operators import CALCULUS, OVER_DOMAIN, RELATIONS
+from symderiv.algebra.operators import CALCULUS, OVER_DOMAIN, RELATIONS, SERIES
 from symderiv.algebra.substitution import substitute
 from symderiv.algebra.term import ONE, OO, PI, ZERO, Term, call, infinity, is_series, num
 from symderiv.evaluation import NoValue, Undecided, value_at
-from symderiv.functions import FUNCTIONS
+from symderiv.functions import FUNCTIONS, unfolded
 from symderiv.functions.derivative import derivative
 from symderiv.provers.calculus.cases import Beyond, Fork
 from symderiv.provers.calculus.coefficients import Coefficients
@@ -93,7 +93,7 @@ class Expander:
             return self.series(closed)
         if op == "integral":
             return self._dominated(term) if self.w.value in args[0].free else self._with_moving_ends(term)
-        if op in ("sum", "product"):
+        if op in SERIES:
             return self._over_range(term)
         return self._function(term) if op in FUNCTIONS else self._arbitrary(term)
 
@@ -180,7 +180,7 @@ class Expander:
 
     def _dominated(self, integral: Term) -> Series:
         """Term by term, in powers of the one small part through which w enters."""
-        body, z, *ends = apart(integral, self.prover).args
+        body, z, *ends = unfolded(apart(integral, self.prover)).args
         body, parts = with_parts_apart(body, self.w.value, z.value)
         if len(parts) != 1 or self.calc.divergence(self.series(parts[0])):
             raise Beyond

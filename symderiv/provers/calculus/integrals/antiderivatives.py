@@ -52,7 +52,7 @@ def _slope(term: Term, line: Products) -> Term:
 def _of_power(product: Product, line: Products, depth: int) -> Term | None:
     """A multiple of g' g^s, or of a derivative of an arbitrary function."""
     for base, exponent in product.powers.items():
-        if (parts := arbitrary_parts(base)) and parts[1] and parts[2] == line.variable and base == product.kernel:
+        if (parts := arbitrary_parts(base)) and parts[1] and parts[2] == line.variable and base == product.nonrational:
             found = arbitrary_derivative(parts[0], parts[1] - 1, parts[2])
             return None if line.moves(product.factor) else times(written(product.factor), found)
         rest = None if line.moves(exponent) else _divided(product.without(base), base, line)
@@ -80,7 +80,7 @@ def _is_substituted(op: str) -> bool:
 def _of_chain(product: Product, line: Products, depth: int) -> Term | None:
     """g' times a polynomial in g, an exponential of it or a power of it."""
     x = line.variable
-    inners = (node for node in product.kernel.walk() if line.moves(node) and _is_substituted(node.op))
+    inners = (node for node in product.nonrational.walk() if line.moves(node) and _is_substituted(node.op))
     for inner in inners:
         if (rest := _divided(product, inner, line)) is not None:
             outer = replaced(rest.term, {inner: _INNER})
@@ -105,13 +105,13 @@ def _by_parts(product: Product, line: Products, depth: int) -> Term | None:
 
 
 def _by_ansatz(product: Product, line: Products, depth: int) -> Term | None:
-    """A rational multiple of the kernel, which may hold one sine or cosine, plus multiples of known integrals."""
+    """A rational multiple of the rest, which may hold one sine or cosine, plus multiples of known integrals."""
     waves = [base for base, own in product.powers.items() if base.op in ("sin", "cos") and own.constant == 1]
-    kernel = replace(product.without(*waves[:1]), factor=line.number(1))
-    if not all(line.is_rational(base) and not line.moves(own) for base, own in kernel.powers.items()):
+    rest = replace(product.without(*waves[:1]), factor=line.number(1))
+    if not all(line.is_rational(base) and not line.moves(own) for base, own in rest.powers.items()):
         return None
-    relative = (own * line.derivative(line.of(base)) / line.of(base) for base, own in kernel.powers.items())
-    rate = line.total([line.derivative(kernel.growth), *relative])
+    relative = (own * line.derivative(line.of(base)) / line.of(base) for base, own in rest.powers.items())
+    rate = line.total([line.derivative(rest.growth), *relative])
     shapes = [(line.number(1), line.number(0))]
     if waves:
         angle = waves[0].args[0]
@@ -124,31 +124,31 @@ def _by_ansatz(product: Product, line: Products, depth: int) -> Term | None:
         return None
     trials = [(line.x**k / below, shape, turn) for k in range(degree + 1) for shape, turn in shapes]
     columns = [(line.derivative(trial) + trial * rate) * shape + trial * turn for trial, shape, turn in trials]
-    known = [] if waves else list(_known(kernel, [factor for factor, _ in poles], line))
+    known = [] if waves else list(_known(rest, [factor for factor, _ in poles], line))
     weights = line.combination(product.factor * line.of(times(*waves[:1])), columns + [own for own, _ in known])
     if weights is None or not all(line.is_nonzero(weight.denominator) for weight in weights):
         return None
     main = line.total([weight * trial * shape for weight, (trial, shape, _) in zip(weights, trials, strict=False)])
     extras = ((weight, kind) for weight, (_, kind) in zip(weights[len(trials) :], known, strict=True))
     return plus(
-        times(written(main), kernel.kernel),
+        times(written(main), rest.nonrational),
         *(written(w) * _special(*kind, line) for w, kind in extras if not w.is_zero),
     )
 
 
-def _known(kernel: Product, poles: list[Ratio], line: Products) -> Iterator[tuple[Ratio, tuple[str, Ratio]]]:
-    """Multipliers of the kernel whose integrals need a new function, each with the kind and argument of that."""
-    if not kernel.powers and kernel.growth.is_zero:
+def _known(rest: Product, poles: list[Ratio], line: Products) -> Iterator[tuple[Ratio, tuple[str, Ratio]]]:
+    """Multipliers of the rest whose integrals need a new function, each with the kind and argument of that."""
+    if not rest.powers and rest.growth.is_zero:
         for factor in poles:
             yield line.derivative(factor) / factor, ("log", factor)
             if line.degree(factor) == 2:
                 yield factor**-1, ("atan", factor)
-    elif not kernel.powers and len(line.coefficients(kernel.growth) or ()) == 3:
-        yield line.number(1), ("Phi", kernel.growth)
-    elif kernel.growth.is_zero and all((own - _HALF).constant in range(-9, 9) for own in kernel.powers.values()):
-        square = line.product([line.of(base) for base in kernel.powers])
+    elif not rest.powers and len(line.coefficients(rest.growth) or ()) == 3:
+        yield line.number(1), ("Phi", rest.growth)
+    elif rest.growth.is_zero and all((own - _HALF).constant in range(-9, 9) for own in rest.powers.values()):
+        square = line.product([line.of(base) for base in rest.powers])
         if len(line.coefficients(square) or ()) == 3:
-            counts = ((line.of(base), (own + _HALF).constant or 0) for base, own in kernel.powers.items())
+            counts = ((line.of(base), (own + _HALF).constant or 0) for base, own in rest.powers.items())
             yield line.product([base ** -int(count) for base, count in counts]), ("asin", square)
 
 

@@ -42,7 +42,7 @@ _MOST_SUBSTITUTIONS = 2
 _TO_ONE = (partial(euler_integral, bounded=True), bose_integral)
 _TO_INFINITY = (partial(euler_integral, bounded=False), fourier_integral, inverse_gaussian_integral, race_integral)
 _TILT = sym("#tilt")
-_WORK_ON_A_LAST_RESORT = 500
+_WORK_ON_LAST_RESORTS = 450
 DIVERGES = Missing("diverges")
 
 
@@ -213,14 +213,17 @@ def _definite(integral: Integral, line: Products, depth: int) -> Term:
 
 
 def _last_resort(integral: Integral, line: Products, depth: int) -> Term:
-    for technique in (_by_inner_function, _incomplete, _by_parts, _by_tilting) if depth < _MOST_SUBSTITUTIONS else ():
-        with suppress(Beyond), line.prover.budget.at_most(_WORK_ON_A_LAST_RESORT >> depth):
-            return technique(integral, line, depth)
+    techniques = (_by_inner_function, _incomplete, _by_parts, _by_tilting) if not depth else (_incomplete,)
+    budget = line.prover.budget
+    with budget.at_most(_WORK_ON_LAST_RESORTS):
+        for technique in techniques if depth < _MOST_SUBSTITUTIONS else ():
+            with suppress(Beyond), budget.at_most(_WORK_ON_LAST_RESORTS * 2 // 3):
+                return technique(integral, line, depth)
     raise Beyond
 
 
 def _by_inner_function(integral: Integral, line: Products, depth: int) -> Term:
-    for changed in by_inner_functions(integral, line) if not depth else ():
+    for changed in by_inner_functions(integral, line):
         with suppress(Beyond):
             return _converging(changed, line, depth + 1)
     raise Beyond
@@ -310,7 +313,9 @@ def _by_substitution(integral: Integral, line: Products, depth: int) -> Term:
 
 
 def _converging(integral: Integral, line: Products, depth: int) -> Term:
-    return _finite(_value(integral, line.variable, line.prover, depth))
+    value = _finite(_value(integral, line.variable, line.prover, depth))
+    node = call("integral", integral.body, line.variable, integral.lower, integral.upper)
+    return line.prover.rewrote("closed form of the transformed integral", node, value)
 
 
 def _centre(body: Term, line: Products) -> Term:

@@ -49,7 +49,7 @@ def _is_pair_of_probits(product: Product) -> bool:
 
 def _by_slope(product: Product, order: int, line: Products) -> Term:
     """The integral of the exponential times a derivative of the powers, each part of which holds one Phi fewer."""
-    name, slope = line.variable.value, replace(product, growth=line.number(0)).kernel
+    name, slope = line.variable.value, replace(product, growth=line.number(0)).nonrational
     if not all(line.linear(line.of(base.args[0])) for base in product.powers):
         raise Beyond
     for _ in range(order):

@@ -8,7 +8,7 @@ from fractions import Fraction
 from math import factorial
 
 from symderiv.algebra.arithmetic import minus, over, plus, power, rational, times
-from symderiv.algebra.operators import NONLOCAL, OVER_DOMAIN
+from symderiv.algebra.operators import NONLOCAL, OVER_DOMAIN, SERIES
 from symderiv.algebra.substitution import replaced, substitute
 from symderiv.algebra.term import ONE, OO, PI, ZERO, Term, call, infinity, num
 from symderiv.provers.calculus.approaches import Approach
@@ -34,7 +34,7 @@ _OUT_OF_REACH = {"idx", "apply", *NONLOCAL}
 
 def reduce_sum(node: Term, prover: Prover) -> Term | None:
     """The value of a sum or product, finite or not."""
-    if node.op not in ("sum", "product") or infinity(node.args[2]) > 0 or infinity(node.args[3]) < 0:
+    if node.op not in SERIES or infinity(node.args[2]) > 0 or infinity(node.args[3]) < 0:
         return None
     if infinity(node.args[2]):
         return _two_sided(node, prover)
@@ -104,7 +104,8 @@ def _sum(body: Term, last: Term | None, line: Products) -> Term:
     closed, rest = [], []
     for product in products:
         try:
-            closed.append(_of_product(product, last, line))
+            part = call("sum", product.term, k, 0, last or OO)
+            closed.append(line.prover.rewrote("summation", part, _of_product(product, last, line)))
         except Beyond:
             rest.append(product)
     if not rest:
@@ -114,8 +115,10 @@ def _sum(body: Term, last: Term | None, line: Products) -> Term:
     left_over = plus(*(product.term for product in rest))
     if (found := telescoped(rest, last, line)) is not None:
         return plus(*closed, found)
-    if all(product.kernel.op == "log" and not line.moves(product.factor) for product in rest):
-        return plus(*closed, *(written(p.factor) * call("log", _product(p.kernel.args[0], last, line)) for p in rest))
+    if all(product.nonrational.op == "log" and not line.moves(product.factor) for product in rest):
+        return plus(
+            *closed, *(written(p.factor) * call("log", _product(p.nonrational.args[0], last, line)) for p in rest)
+        )
     if not left_over.has("binomial"):
         raise Beyond
     # The range may stop one short of a sum that is known.

@@ -11,7 +11,7 @@ from symderiv.provers.calculus.approaches import Approach
 from symderiv.provers.calculus.cases import Beyond, require
 from symderiv.provers.calculus.limits import tendency
 from symderiv.provers.calculus.products import Product, Products
-from symderiv.provers.calculus.sums.known_series import Known, known_sums, natural_end
+from symderiv.provers.calculus.sums.known_series import StandardSum, known_sums, natural_end
 from symderiv.provers.calculus.sums.term_ratio import Hypergeometric, recurrence, standard_form
 from symderiv.provers.identities.ratio import Ratio
 from symderiv.provers.identities.writing import written
@@ -36,7 +36,7 @@ def hypergeometric_sum(product: Product, last: Term | None, line: Products) -> T
     poles = _poles(summand, line)
     known = list(known_sums(form, poles, last, line))
     carried, weights = _split(summand, form, known, line)
-    start = _at(product.kernel, ZERO, line)
+    start = _at(product.nonrational, ZERO, line)
     parts = [times(written(weight), _scaled(start, own.value(), line)) for own, weight in weights]
     if not carried.is_zero:
         parts += [
@@ -79,8 +79,8 @@ def _poles(value: Ratio, line: Products) -> list[tuple[Ratio, int]]:
 
 
 def _split(
-    summand: Ratio, form: Hypergeometric, known: list[Known], line: Products
-) -> tuple[Ratio, list[tuple[Known, Ratio]]]:
+    summand: Ratio, form: Hypergeometric, known: list[StandardSum], line: Products
+) -> tuple[Ratio, list[tuple[StandardSum, Ratio]]]:
     """X, and weights c, such that summand(k) = X(k + 1) ratio(k) - X(k) + sum(c multiplier(k))."""
     ratio = form.ratio(line)
     denominator = _common_denominator([summand, ratio, *(own.multiplier for own in known)], line)
@@ -122,13 +122,15 @@ def _far_end(product: Product, form: Hypergeometric, carried: Ratio, last: Term 
     """What the telescoping part carries past the last term."""
     beyond = line.at(carried, line.x + 1) * form.ratio(line) / form.weight
     if last is not None:
-        return _at(times(written(line.at(beyond, line.of(last))), product.kernel), last, line)
+        return _at(times(written(line.at(beyond, line.of(last))), product.nonrational), last, line)
     z, prover = written(form.z), line.prover
     if len(form.upper) < len(form.lower) or any(natural_end(written(a), None, line) for a in form.upper):
         return ZERO
     if len(form.upper) == len(form.lower) and prover.proves(call("and", call("gt", z, -1), call("lt", z, 1))):
         return ZERO
-    end = tendency(times(written(beyond), product.kernel), Approach(line.variable.value, OO, 1, stepwise=True), prover)
+    end = tendency(
+        times(written(beyond), product.nonrational), Approach(line.variable.value, OO, 1, stepwise=True), prover
+    )
     if not isinstance(end, Term) or infinity(end):
         raise Beyond
     return end

@@ -27,7 +27,7 @@ _FINEST_POLE = 8
 
 
 @dataclass(frozen=True)
-class Known:
+class StandardSum:
     """`value` raises `Beyond` unless the series is proved to converge."""
 
     multiplier: Ratio
@@ -71,8 +71,8 @@ _ARCTANGENT = _Entry((_HALF,), 2 * call("atanh", _Y) / _Y, 2 * call("atan", _Y) 
 
 def known_sums(
     form: Hypergeometric, poles: list[tuple[Ratio, int]], last: Term | None, line: Products
-) -> Iterator[Known]:
-    """Sums of the kernel up to `last`, or without end. `poles` are the c of each (k + c)^m that divides the summand."""
+) -> Iterator[StandardSum]:
+    """Sums of the term up to `last`, or without end. `poles` are the c of each (k + c)^m that divides the summand."""
     one, z = line.number(1), written(form.z)
     if not form.upper and not form.lower:
         yield from _rational(form.z, poles, last, line)
@@ -81,21 +81,21 @@ def known_sums(
         others.remove(unit)
         if (len(form.upper), len(others)) == (1, 0):
             if _is_whole(form, last, line):
-                yield Known(one, partial(_binomial_series, written(form.upper[0]), z, last, line))
+                yield StandardSum(one, partial(_binomial_series, written(form.upper[0]), z, last, line))
             for shift, _ in poles if form.z.constant == 1 else ():  # c/(k + c) is (c)_k/(c + 1)_k
                 parameters = map(written, (form.upper[0], shift, shift + 1))
                 if line.prover.quickly(call("gt", written(shift), 0)):
-                    yield Known(shift / (line.x + shift), partial(_gauss, *parameters, last=last, line=line))
+                    yield StandardSum(shift / (line.x + shift), partial(_gauss, *parameters, last=last, line=line))
         if (len(form.upper), len(others)) == (2, 1) and form.z.constant == 1:
-            yield Known(one, partial(_gauss, *map(written, (*form.upper, *others)), last=last, line=line))
+            yield StandardSum(one, partial(_gauss, *map(written, (*form.upper, *others)), last=last, line=line))
         if not form.upper and not others and last is None:
-            yield Known(one, lambda: call("exp", z))
+            yield StandardSum(one, lambda: call("exp", z))
     if last is None and all(value.constant is not None for value in (*form.upper, *form.lower)):
         key = tuple(tuple(sorted(value.constant or 0 for value in side)) for side in (form.upper, form.lower))
         yield from (_from_entry(entry, form.z, line) for entry in _ENTRIES.get(key, ()))
     if len(form.lower) == 1 and len(form.upper) < 2 and form.z.constant != 1 and not _is_whole(form, last, line):
         terms = binomial_terms if form.upper else poisson_terms
-        yield Known(one, partial(terms, *map(written, (*form.upper, *form.lower)), z, last, line))
+        yield StandardSum(one, partial(terms, *map(written, (*form.upper, *form.lower)), z, last, line))
 
 
 def _is_whole(form: Hypergeometric, last: Term | None, line: Products) -> bool:
@@ -111,7 +111,7 @@ def natural_end(upper: Term, last: Term | None, line: Products) -> Term | None:
     return end if is_integer(end, line.prover) and all(map(line.prover.quickly, bounds)) else None
 
 
-def _from_entry(entry: _Entry, z: Ratio, line: Products) -> Known:
+def _from_entry(entry: _Entry, z: Ratio, line: Products) -> StandardSum:
     def value() -> Term:
         for op, bound in entry.bounds:
             require(call(op, written(z), bound), line.prover)
@@ -121,7 +121,7 @@ def _from_entry(entry: _Entry, z: Ratio, line: Products) -> Known:
             raise Beyond
         return substitute(formula, {_Y.value: line.square_root(z * sign, signed=True)})
 
-    return Known(line.number(1) / line.product([line.x + pole for pole in entry.poles]), value)
+    return StandardSum(line.number(1) / line.product([line.x + pole for pole in entry.poles]), value)
 
 
 def _binomial_series(a: Term, z: Term, last: Term | None, line: Products) -> Term:
@@ -150,19 +150,19 @@ def _gauss(a: Term, b: Term, c: Term, *, last: Term | None, line: Products) -> T
     return gammas[0] * gammas[1] / (gammas[2] * gammas[3])
 
 
-def _rational(z: Ratio, poles: list[tuple[Ratio, int]], last: Term | None, line: Products) -> Iterator[Known]:
+def _rational(z: Ratio, poles: list[tuple[Ratio, int]], last: Term | None, line: Products) -> Iterator[StandardSum]:
     orders: dict[Term, int] = {}
     for shift, count in poles:
         own = shift if shift.constant is None else shift - (ceil(shift.constant) - 1)
         orders[written(own)] = max(orders.get(written(own), 0), count)
     if z.constant not in (1, -1):
         if last is None and ONE in orders:
-            yield Known(line.number(1) / (line.x + 1), partial(_logarithm, z, line))
+            yield StandardSum(line.number(1) / (line.x + 1), partial(_logarithm, z, line))
         if last is None and num(_HALF) in orders:
             yield _from_entry(_ARCTANGENT, z, line)
         for place in orders if last is None and z.constant is not None else ():
             if place.op == "num" and 2 < place.value.denominator <= _FINEST_POLE:
-                yield Known(line.number(1) / (line.x + place.value), partial(_as_integral, z, place.value, line))
+                yield StandardSum(line.number(1) / (line.x + place.value), partial(_as_integral, z, place.value, line))
         return
     first = next(iter(orders), ONE)
     for place, most in orders.items():
@@ -174,11 +174,11 @@ def _rational(z: Ratio, poles: list[tuple[Ratio, int]], last: Term | None, line:
                 yield _difference(own_sum, _zeta(1, first, False, None, line))
 
 
-def _difference(left: Known, right: Known) -> Known:
-    return Known(left.multiplier - right.multiplier, lambda: minus(left.value(), right.value()))
+def _difference(left: StandardSum, right: StandardSum) -> StandardSum:
+    return StandardSum(left.multiplier - right.multiplier, lambda: minus(left.value(), right.value()))
 
 
-def _zeta(order: int, shift: Term, alternating: bool, last: Term | None, line: Products) -> Known:
+def _zeta(order: int, shift: Term, alternating: bool, last: Term | None, line: Products) -> StandardSum:
     def tail(start: Term) -> Term:
         if not alternating:
             return hurwitz(order, written(line.of(start)))
@@ -191,7 +191,7 @@ def _zeta(order: int, shift: Term, alternating: bool, last: Term | None, line: P
             return tail(shift)
         return plus(tail(shift), times(power(-1, last) if alternating else -1, tail(shift + last + 1)))
 
-    return Known((line.x + line.of(shift)) ** -order, value)
+    return StandardSum((line.x + line.of(shift)) ** -order, value)
 
 
 def _as_integral(z: Ratio, shift: Fraction, line: Products) -> Term:

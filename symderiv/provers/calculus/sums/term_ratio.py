@@ -47,7 +47,7 @@ class Hypergeometric:
 
 
 def recurrence(product: Product, line: Products) -> Recurrence:
-    """That of the product's kernel. Raises `Beyond` if there is none."""
+    """That of the product without its rational factor. Raises `Beyond` if there is none."""
     found = Recurrence([line.function("exp", _linear(product.growth, line)[0])])
     for base, exponent in product.powers.items():
         if not line.moves(base):
@@ -63,7 +63,7 @@ def recurrence(product: Product, line: Products) -> Recurrence:
 
 
 def standard_form(steps: Recurrence, line: Products, stepping: Term) -> Hypergeometric:
-    """The kernel with as few parameters as may be, and numbers among them in (0, 1]. `stepping`: k is not the last."""
+    """The term with as few parameters as may be, and numbers among them in (0, 1]. `stepping`: k is not the last."""
     z, upper, lower = line.number(1), list[Ratio](), list[Ratio]()
     for factors, parameters, side in ((steps.rises, upper, 1), (steps.falls, lower, -1)):
         for factor in factors:

@@ -42,7 +42,7 @@ def damped_wave(product: Product, last: Term | None, line: Products) -> Term | N
 
 def arctangents(product: Product, last: Term | None, line: Products) -> Term | None:
     """The sum from 0 of atan(g(k + h)) - atan(g(k)), for a linear g and h = 1 or 2, written as one arctangent."""
-    kernel = product.kernel
+    kernel = product.nonrational
     if kernel.op != "atan" or last is None or line.moves(product.factor) or not line.is_rational(kernel.args[0]):
         return None
     if line.of(kernel.args[0]).is_zero or len(inverse := line.coefficients(line.of(kernel.args[0]) ** -1) or []) != 3:
