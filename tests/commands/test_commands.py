@@ -32,7 +32,7 @@ def test_a_failed_claim_shows_its_place_its_sides_and_its_witness(command, deriv
         ("d.identity('a', x, 1, given=[d.assume('up', y > 1), d.assume('down', y < 1)])", "mine.py:6: a: "),
         ("d.inequality('a', x == x)", "collapsed"),
         ("d.define('a', Symbol('z'))", "z is not declared"),
-        ("d.define('a', x * (1 / 3))", "looks rounded"),
+        ("d.define('a', x * __import__('math').sqrt(2))", "looks rounded"),
         ("d.erratum(d.identity('a', x, y))", "has no correction"),
         ("other = Derivation('Other')", "must hold one Derivation"),
         ("raise SystemExit(0)", "SystemExit"),

@@ -26,10 +26,11 @@ def read_with_quantities(text: str, variables: Mapping[str, Variable], quantitie
             raise InputError(f"{word} could name {' or '.join(ids)}; give them ids that differ in more")
         if ids:
             named[word] = Term("named", [quantities[ids[0]]], ids[0])
-    term = read_term(text, {**variables, **{word: _stand_in(word, node, context) for word, node in named.items()}})
+    known = {**variables, **{word: _stand_in(word, node, context) for word, node in named.items()}}
+    term = read_term(text, known)
     for node in (node for node in term.walk() if node.op == "idx" and node.value in named):
         raise InputError(f"{node.value} is a defined quantity, so it takes no index; write at({node.value}, j, k)")
-    (term,) = with_constants([term], variables.keys() | named.keys(), numbers=False)
+    (term,) = with_constants([term], known, numbers=False)
     return with_definitions(term, [call("eq", sym(word), node) for word, node in named.items()])
 
 

@@ -1,10 +1,10 @@
 """Undeclared names that stand for infinity, pi or Euler's number, as other systems spell them."""
 
-from collections.abc import Sequence, Set
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from symderiv.algebra.arithmetic import rational
-from symderiv.algebra.operators import RANGES, RELATIONS
+from symderiv.algebra.context import Variable
+from symderiv.algebra.operators import RANGES, RELATIONS, SERIES
 from symderiv.algebra.substitution import substitute
 from symderiv.algebra.term import OO, PI, ZERO, Term, call, is_analytic, sym
 from symderiv.readers.resolution.reading import Reading, Weight
@@ -13,14 +13,14 @@ _INFINITIES = frozenset({"inf", "Inf", "INF", "infty", "infinity", "Infinity"})
 _NUMBERS = {"e": call("exp", 1), "Pi": PI, "PI": PI}
 
 
-def with_constants(terms: Sequence[Term], declared: Set[str], *, numbers: bool = True) -> list[Term]:
+def with_constants(terms: Sequence[Term], declared: Mapping[str, Variable], *, numbers: bool = True) -> list[Term]:
     """A claim and its givens, with each such name replaced where it can mean nothing else."""
     whole = Term("and", terms)
-    if not (names := whole.free & (_INFINITIES | _NUMBERS.keys()) - declared):
+    if not (names := whole.free & (_INFINITIES | _NUMBERS.keys()) - declared.keys()):
         return list(terms)
     ends = [end for node in whole.walk() for end in _ends(node)]
     values = {name: OO for name in names & _INFINITIES if {sym(name), -sym(name)} & {*ends}}
-    if numbers and "e" in names and _is_eulers(terms[0], terms[1:]):
+    if numbers and "e" in names and _is_eulers(terms[0], terms[1:], declared):
         whole = whole.rewrite(lambda n: call("exp", n.args[1]) if n.op == "pow" and n.args[0] == sym("e") else n)
         values["e"] = _NUMBERS["e"]
     return list(substitute(whole, values).args)
@@ -50,12 +50,15 @@ def _ends(node: Term) -> tuple[Term, ...]:
     return node.args[2:] if node.op in (*RANGES, "limit") else node.args[4:] if node.op == "order" else ()
 
 
-def _is_eulers(claim: Term, givens: Sequence[Term]) -> bool:
+def _is_eulers(claim: Term, givens: Sequence[Term], declared: Mapping[str, Variable]) -> bool:
+    """Only where a real symbol would make no sense: nothing says what e is, and it would leave a power no value."""
     e, nodes = sym("e"), list(Term("and", [claim, *givens]).walk())
     if any(e in node.variables or (node.op, node.value) == ("idx", "e") for node in nodes):
         return False
-    if any(node.op in RELATIONS and e in node.args for node in Term("and", givens).walk()):
+    if any(e in node.args[node.op == "pow" :] for node in Term("and", givens).walk()):
         return False
-    is_base = any(node.op == "pow" and node.args[0] == e and rational(node.args[1]) is None for node in nodes)
-    is_value = claim.op == "eq" and e in claim.args and any(is_analytic(s) and "e" not in s.free for s in claim.args)
+    counts = {name for name, variable in declared.items() if variable.domain.integer}
+    counts |= {node.args[1].value for node in nodes if node.op in SERIES}
+    is_base = any(node.op == "pow" and node.args[0] == e and node.args[1].free - counts for node in nodes)
+    is_value = claim.op == "eq" and e in claim.args and any(is_analytic(s) and not s.free for s in claim.args)
     return is_base or is_value or (call("log", e) in nodes and not any(e in n.args for n in nodes if n.op != "log"))

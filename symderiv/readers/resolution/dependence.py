@@ -142,7 +142,10 @@ class _Pass:
         found = self._as_claimed(site, found, body)
         if found.reaches(body):
             body = self._followed(site, body, found, wholly=self._leaning(site, found, body) >= self.least)
-        for tie, movers in self._undirected(site, found, body):
+        seen: set[Term] = set()
+        while pair := next((one for one in self._undirected(site, found, body) if one[0].given not in seen), None):
+            tie, movers = pair
+            seen.add(tie.given)
             if self._fork(self._leaning_of(site, found, tie), str(movers[0]), name, tie) >= self.least:
                 if (onward := self._solved(tie, movers, found)) is None:
                     return self._implicit(site, body, tie, movers, found)
@@ -213,8 +216,20 @@ class _Pass:
             or (not found.reaches(site.written) and (is_approach or (site.op in _PARTIAL and _is_constraint(tie))))
         ]
         for tie in (*found.undirected, *turned):
+            if site.is_idle and tie not in turned and (pinned := self._pinned(tie, found, site.written)):
+                raise _undecided(tie, pinned, site.name)
             if movers := self._movers(site, tie, found, body):
                 yield tie, movers
+
+    def _pinned(self, tie: Tie, found: Motion, body: Term) -> list[Term]:
+        """The body's moments that must give way if a given fixes the law of something that moves, as E(X - m) = 0."""
+        subjects = (
+            [tie.relation.args[0]] if tie.relation.op == "distributed" else summaries_of(tie.relation, found.names)
+        )
+        moving = with_definitions(
+            Term("group", [part for part in subjects if part.free & found.names]), found.equations
+        )
+        return list(summaries_of(body, moving.free & self.context.random_names))
 
     def _movers(self, site: _Site, tie: Tie, found: Motion, body: Term) -> list[Term]:
         """Those of the tie's quantities that could give way, and would then move the body; the likeliest alone."""

@@ -1,5 +1,7 @@
 """Symbols that are differentiated as if they were functions."""
 
+from dataclasses import replace
+
 from symderiv.algebra.context import Context, Sort, Variable
 from symderiv.algebra.term import ZERO, Term, sym
 from symderiv.readers.resolution.reading import Reading, Unsettled
@@ -27,6 +29,8 @@ def function_readings(reading: Reading) -> list[Reading]:
         f"if {name} is a function of {variable}",
         f"declare {name} a function and write {applied}, or write 0",
     )
+    if any({name.value, variable.value} <= given.free for given in context.givens):
+        reading = replace(reading, unsure=f"the givens may say how {name} varies with {variable}; write its formula")
     return [reading, reading.other(other, Context(declared, tuple(givens)), words, f"{choice} for {idle[0]}")]
 
 

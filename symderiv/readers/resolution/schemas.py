@@ -4,9 +4,10 @@ from collections.abc import Iterator
 from dataclasses import replace
 from itertools import product
 
+from symderiv.algebra.binders import unrolled
 from symderiv.algebra.context import Context, Sort
 from symderiv.algebra.domain import REAL
-from symderiv.algebra.operators import RELATIONS, SCOPES, STATISTICAL
+from symderiv.algebra.operators import RELATIONS, SCOPES, SERIES, STATISTICAL
 from symderiv.algebra.substitution import replaced, substitute, with_definitions
 from symderiv.algebra.term import TRUE, ZERO, Term, call, num, sym
 from symderiv.readers.resolution.reading import Reading, Weight
@@ -37,6 +38,13 @@ def schema_readings(reading: Reading) -> list[Reading]:
             ):
                 context = context.assuming(*every)
                 continue
+            if (
+                len(names) == 1
+                and names.isdisjoint(term.free)
+                and (every := _along_sums(given, min(names), term, context))
+            ):
+                context = context.assuming(*every)
+                continue
             is_general = not names.isdisjoint(replaced(given, {pattern: ZERO}).free)
             if (
                 is_general or given.op != "eq" or (pattern.op != "apply" and names.isdisjoint(term.free))
@@ -44,7 +52,9 @@ def schema_readings(reading: Reading) -> list[Reading]:
                 found = (values for node in term.walk() if (values := _matched(pattern, node, names)))
                 instances += [_instance(given, values, context) for values in found if _is_free(values, term)]
             is_unused = names.isdisjoint(term.free) and (is_general or given.op != "eq" and pattern.op == "apply")
-            if pattern.free & term.free - names and (is_unused or (names & moving and pattern.op == "apply")):
+            if pattern.free & term.free - names and (
+                is_unused or (names & moving and (pattern.op == "apply" or names.isdisjoint(term.free)))
+            ):
                 unsure = f"the given {given} is read at one {min(names)}, and may be meant for all; state it at each"
         for name in _running(given, term, context):
             unsure = f"the given {given} is read at one {name}, and may be meant for all; state it at each"
@@ -146,6 +156,14 @@ def _at_each(given: Term, names: frozenset[str], context: Context) -> list[Term]
     return [
         substitute(given, dict(zip(sorted(names), p, strict=True))) for p in points if len(points) <= _MOST_INSTANCES
     ]
+
+
+def _along_sums(given: Term, name: str, term: Term, context: Context) -> list[Term]:
+    """The given at each value over which the claim sums in that name, if those are few."""
+    sums = [node for node in term.walk() if node.op in SERIES and node.args[1].value == name]
+    ranges = [unrolled(node.with_args([node.args[1], *node.args[1:]]), _MOST_INSTANCES) for node in sums]
+    values = [value for found in ranges for value in found or ()] if None not in ranges else []
+    return [_instance(given, {name: value}, context) for value in values]
 
 
 def _with_formula(reading: Reading, place: int) -> Reading:

@@ -18,7 +18,7 @@ from symderiv.readers.resolution.isolation import isolated
 from symderiv.readers.resolution.reading import Unsettled
 
 # What is a number, and depends on the law of the terms in it.
-SUMMARIES = frozenset({"E", "Var", "Cov", "P", "pdf", "cdf", "quantile"})
+SUMMARIES = frozenset({"E", "Var", "Cov", "P", "pdf", "cdf", "quantile", "plim", "avar"})
 
 
 @dataclass(frozen=True)
@@ -214,11 +214,13 @@ def _moves_law(found: Motion, tie: Tie, context: Context) -> bool:
 def _spreads(found: Motion, tie: Tie, context: Context) -> bool:
     """An equation between outcomes, or between moments, passes on the motion of a law to the other variables in it."""
     random = tie.given.free & context.random_names
-    if random.isdisjoint(found.laws) or tie.relation.op == "distributed":
+    if random.isdisjoint(found.laws):
         return False
-    summaries = [node for node in quantities_in(tie.relation) if node.op in SUMMARIES]
-    is_between_moments = len(summaries) > 1 and not all(map(found.stands_still, summaries))
-    if not (is_between_moments or outcomes_in(tie.relation) & found.laws.keys()):
+    is_law = tie.relation.op == "distributed"
+    parts = tie.relation.args[:1] if is_law else [n for n in quantities_in(tie.relation) if n.op in SUMMARIES]
+    moving = [part for part in parts if part.free & found.laws.keys() and not found.stands_still(part)]
+    is_joint = any(len(part.free & random) > 1 and not _is_basic(part) and not part.has("condition") for part in moving)
+    if not (is_joint or (moving and len(parts) > 1) or outcomes_in(tie.relation) & found.laws.keys()):
         return False
     head = definition[0].value if (definition := tie.definition()) else None
     for name in [head] if head in random - found.laws.keys() else sorted(random - found.laws.keys()):

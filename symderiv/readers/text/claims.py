@@ -52,7 +52,7 @@ def _read(source: Any, symbols: Mapping[str, str] | None, given: Any, *, rounded
         except InputError as error:
             raise InputError(f"in the given {str(item)[:60]!r}: {error}") from None
         givens.append(relation)
-    term, *givens = with_constants([term, *givens], declared.keys(), numbers=term.op in LOGICAL)
+    term, *givens = with_constants([term, *givens], declared, numbers=term.op in LOGICAL)
     try:
         return term, completed(term, Context(tuple(declared.values()), tuple(givens)))
     except ShapeError as error:
