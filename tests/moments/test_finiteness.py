@@ -2,7 +2,8 @@
 
 import pytest
 
-from symderiv.provers.moments import may_be_finite
+from symderiv.provers.moments.finiteness import may_be_finite
+from symderiv.provers.outcomes import almost_surely
 from symderiv.provers.strategy import decide
 from symderiv.readers.text import read_claim, read_formula
 
@@ -31,3 +32,20 @@ def test_an_infinite_mean_gets_no_proof():
 )
 def test_a_moment_moves_with_the_symbol_that_it_equals(claim, wrong):
     assert decide(*read_claim(claim, {"x": "random", "s": "> 0"}, ["Var(x) = s"])).verdict != wrong
+
+
+@pytest.mark.parametrize(
+    ("moment", "tie", "finite"),
+    [
+        ("E(exp(y^2))", "Cov(x, y) = 1", False),
+        ("E(y)", "y >= exp(x^2)", False),
+        ("E(exp(y))", "E((y - x^3)^2) = 0", False),
+        ("E(v)", "E((log(v) - x^2)^2) = 0", False),
+        ("E(y^4*exp(y))", "Cov(x, y) = 1", True),
+        ("E(exp(y^2))", "Cov(x, y) = 0", True),
+        ("E(exp(y^2))", "independent(x, y)", True),
+    ],
+)
+def test_a_variable_that_is_tied_to_a_normal_one(moment, tie, finite):
+    node, context = read_formula(moment, SYMBOLS, ["normal(x)", tie])
+    assert may_be_finite(node, almost_surely(context)) is finite

@@ -11,7 +11,7 @@ from itertools import combinations, combinations_with_replacement, islice
 
 from symderiv.algebra.term import sym
 from symderiv.provers.events.assumptions import add_fact
-from symderiv.provers.events.cells import WHOLE, Cell, as_event, indicator
+from symderiv.provers.events.cells import WHOLE, Cell, names_of
 from symderiv.provers.events.factorisation import Factorisation
 from symderiv.provers.events.knowledge import Comparison
 from symderiv.provers.identities.ratio import NoNormalForm, Ratio
@@ -26,11 +26,8 @@ def assume_first_order(model: Factorisation) -> None:
     listed = model.outcomes - model.general
     for cell in islice(model.cells.within(WHOLE, model.order), _MOST_CELLS):
         for inner in islice(model.cells.within(cell, listed), _MOST_CELLS) if listed else ():
-            event = indicator(as_event(inner - cell))
-            _assume(cell, "ge", model.over_outcomes(lambda at, e=event: model.value(e, at), listed, cell), model)
-            for _, bound in _bounds(cell, model):
-                weighted = model.over_outcomes(lambda at, e=event, b=bound: model.value(e, at) * b, listed, cell)
-                _assume(cell, "ge", weighted, model)
+            for bound in (model.field.one, *(bound for _, bound in _bounds(cell, model))):
+                _assume(cell, "ge", _mean(bound, cell, model, inner - cell), model)
         for op, bound in _bounds(cell, model):
             _assume(cell, op, _mean(bound, cell, model), model)
 
@@ -65,8 +62,9 @@ def _assume(cell: Cell, op: str, value: Ratio, model: Factorisation) -> None:
         add_fact(cell, [(op, value)], model, is_general=True)
 
 
-def _mean(value: Ratio, cell: Cell, model: Factorisation) -> Ratio:
-    return model.over_outcomes(lambda _: value, frozenset(), cell)
+def _mean(value: Ratio, cell: Cell, model: Factorisation, event: Cell = WHOLE) -> Ratio:
+    """Of the value times the indicator of an event among the outcomes."""
+    return model.over_outcomes(lambda at: value if event <= at else model.field.zero, names_of(event), cell)
 
 
 def _bounds(cell: Cell, model: Factorisation) -> Iterator[Comparison]:

@@ -10,6 +10,7 @@ from symderiv.functions import record_of, unfolded
 from symderiv.provers.events.network import Parameter
 from symderiv.provers.events.table import Entry, Table
 from symderiv.provers.events.unknowns import Field
+from symderiv.provers.identities.ratio import Ratio
 from symderiv.provers.identities.writing import written
 from symderiv.provers.prover import Prover
 from symderiv.provers.search.space import Chooser
@@ -36,7 +37,7 @@ def solution(
     zeros: list[Entry], unknowns: Mapping[str, Parameter], choose: Chooser, prover: Prover
 ) -> dict[str, Term] | None:
     """Some parameters as formulas in the others. Each equation is solved for one in which it is linear."""
-    field, solved = Field(prover), {}
+    field, solved = Field(prover), dict[str, Ratio]()
     kinds = [("constant", "value", "chance"), ("chance", "value", "constant"), ("value", "chance", "constant")][
         choose(3)
     ]

@@ -21,10 +21,12 @@ from symderiv.provers.moments.factors import few_values
 from symderiv.provers.moments.independence import Independences, statements
 from symderiv.provers.outcomes import lasting_givens, outcome_givens
 from symderiv.provers.randomness import AVERAGES, Unsupported, is_set, parts_of, variables
+from symderiv.provers.search.space import seeded
 from symderiv.provers.search.values import narrowed
 
 CHANCE = Domain.parse("[0, 1]")
 _MOST_ROWS = 300
+_ORDERS_TRIED = 12
 
 
 @dataclass(frozen=True)
@@ -67,10 +69,10 @@ class Network:
         self._statements = [s for given in self.givens if given.op == "independent" for s in statements(given)]
         bars = [part for node in whole.walk() if node.op == "condition" for part in node.args]
         self._conditioned = {member for part in bars if part.op not in LOGICAL for member in self._underlying(part)}
-        self._order = sorted(
-            (member for member in members if member not in self.definitions), key=lambda m: self._lateness(m, whole)
-        )
-        self._parents = self._minimal_parents()
+        basic = [member for member in members if member not in self.definitions]
+        self._parents = self._sparse_graph(sorted(basic, key=lambda member: self._lateness(member, whole)))
+        self._order = list(self._parents)
+        self._domains = {member: self.domain(member) for member in self._order}
         self._restrictions = self._by_last_variable()
 
     def domain(self, node: Term) -> Domain:
@@ -162,34 +164,35 @@ class Network:
         parts = (self._underlying(self.definitions[m]) if m in self.definitions else {m} for m in members)
         return frozenset().union(*parts)
 
-    def _lateness(self, member: Term, whole: Term) -> tuple[bool, int]:
-        """What is conditioned on comes first, and what no independence names comes last."""
-        score = 0
+    def _lateness(self, member: Term, whole: Term) -> int:
+        """What is conditioned on comes early, above all in a given."""
+        score, claimed = 0, set(self.relation.walk())
         for node in whole.walk():
             if node.op in (*AVERAGES, "independent") and node.args[-1].op == "condition":
-                weight = 1 if node in self.relation.walk() else 3
                 before, after = (self._underlying(Term("add", parts)) for parts in (node.args[:-1], parts_of(node)[2]))
-                score += weight * ((member in before) - (member in after))
-        named = {m for s in self._statements for part in s.left | s.right | s.given for m in self._underlying(part)}
-        is_restricted = any(
-            member in self._underlying(given)
-            for given in self.givens
-            if given.op in ("eq", "or") and not given.has(*AVERAGES) and self.definitions.keys().isdisjoint(given.args)
-        )
-        return is_restricted and member not in named, score
+                score += (1 if node in claimed else 3) * ((member in before) - (member in after))
+        return score
 
-    def _minimal_parents(self) -> dict[Term, list[Term]]:
-        self._domains = {member: self.domain(member) for member in self._order}
+    def _sparse_graph(self, members: list[Term]) -> dict[Term, list[Term]]:
+        """The parents of each variable, in an order with few of them. What no independence names comes last."""
         terms = {term for s in self._statements for term in s.left | s.right | s.given}
-        known = Independences(self._statements, {t: self._underlying(t) for t in terms if t not in self._order})
-        parents = {}
-        for place, member in enumerate(self._order):
-            kept = self._order[:place]
-            for other in kept[::-1]:
-                if known.hold([member], [other], rest := [parent for parent in kept if parent != other]):
-                    kept = rest
-            parents[member] = kept
-        return parents
+        known = Independences(self._statements, {t: self._underlying(t) for t in terms if t not in members})
+        named = [member for member in members if any(member in self._underlying(term) for term in terms)]
+
+        def graph(order: list[Term]) -> dict[Term, list[Term]]:
+            parents = {}
+            for place, member in enumerate(order):
+                kept = order[:place]
+                for other in kept[::-1]:
+                    if known.hold([member], [other], rest := [parent for parent in kept if parent != other]):
+                        kept = rest
+                parents[member] = kept
+            return parents
+
+        choose, others = seeded(3), [member for member in members if member not in named]
+        shuffled = [sorted(named, key=lambda _: choose(1000)) for _ in range(_ORDERS_TRIED if self._statements else 0)]
+        graphs = [graph(order + others) for order in (named, *shuffled)]
+        return min(graphs, key=lambda parents: sum(2 ** len(own) for own in parents.values()))
 
     def _by_last_variable(self) -> dict[Term, list[Term]]:
         """The givens that rule out some rows, each under the last variable that it names."""

@@ -58,13 +58,16 @@ def _independences(relation: Term, prover: Prover) -> Iterator[Term]:
     fewer = [bar[:place] + bar[place + 1 :] for bar in observed for place in range(len(bar))]
     conditions = sorted(dict.fromkeys([*known, *observed, *fewer, ()]), key=len, reverse=True)
     conditioned = {member for bar in observed for member in bar}
+    listed = {member for member in members if context[member.value].domain.values}
     outcomes = [member for member in members if member not in conditioned]
     sides: list[Term] = [*members, *(Term("group", pair) for pair in combinations(outcomes, 2))]
-    for left in sorted(sides, key=lambda side: (side.op == "group", side in conditioned)):
+    seen: set[frozenset[object]] = set()
+    for left in sorted(sides, key=lambda side: (side.op == "group", side in conditioned, side in listed)):
         for given in conditions:
             for right in members:
                 own = left.args if left.op == "group" else (left,)
                 is_new = not premises.independent(own, [right], given)
-                is_repeat = right not in conditioned and str(right) <= str(own[-1])
+                is_repeat = frozenset([left, right, given]) in seen
                 if {*own, right}.isdisjoint(given) and right not in own and is_new and not is_repeat:
+                    seen.add(frozenset([left, right, given]))
                     yield call("independent", left, right, *([Term("condition", given)] if given else []))

@@ -1,6 +1,6 @@
 """Values for the parameters of a family of tables: simple numbers, or what the equations among the givens make them."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from fractions import Fraction
@@ -36,6 +36,7 @@ class Draw:
     solved: dict[str, Term] = field(default_factory=dict)
     named: dict[str, Parameter] = field(default_factory=dict)
     shortfall: float = inf
+    meets_givens: bool = False
 
     def is_sure(self, parameter: Parameter) -> bool:
         """Is it a chance that is now to be 0 or 1?"""
@@ -55,8 +56,8 @@ class Sampler:
         nodes = [*network.constants, *(node for node in whole.walk() if node.op == "apply")]
         self._domains = {sym(node.value): network.domain(node) for node in nodes}
 
-    def solve(self, draw: Draw, *, is_plain: bool) -> Values | None:
-        """Find formulas for some parameters. Returns the values that must stay as they are for those to serve."""
+    def solve(self, draw: Draw, aims: Sequence[Term], *, is_plain: bool) -> Values | None:
+        """Solve the givens and these further equations. Returns the values that must stay for that to hold."""
         deciding: dict[Parameter, Entry] = {}
         guess = draw.again({})
 
@@ -88,7 +89,7 @@ class Sampler:
 
         with suppress(NoValue, Undecided, NoNormalForm):
             table = self.table(draw.design, symbol, constant, decide)
-            zeros = [zero for given in self.network.givens for zero in residuals(given, table)]
+            zeros = [zero for given in (*self.network.givens, *aims) for zero in residuals(given, table)]
             self.prover.budget.spend(1 + table.work // EVALUATIONS_A_UNIT)
             unknowns = {name: parameter for name, parameter in draw.named.items() if parameter not in deciding}
             if (solved := solution(zeros, unknowns, draw.choose, self.prover)) is not None:
@@ -135,7 +136,7 @@ class Sampler:
             return value in domain
         # Strictly inside, so that a row whose chance is irrational is certainly there.
         ends = [call("ne", value, end) for end in (domain.lower, domain.upper) if end is not None]
-        return not domain.integer and all(map(self._decide, [*domain.conditions(value), *ends]))
+        return not domain.integer and all(map(self.decide, [*domain.conditions(value), *ends]))
 
     def decide(self, comparison: Term) -> bool:
         self.prover.budget.spend()

@@ -7,6 +7,7 @@ domain, every given and the relation are evaluated on it as written.
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from itertools import product
 from math import inf
 
 from symderiv.algebra.term import Term
@@ -54,22 +55,34 @@ class TableSearch:
         self._sampler = Sampler(network, prover)
         self._has_inequalities = not copies and any(part.op in _ORDERS for part in (self.claim, *network.givens))
 
-    def failures(self, *, sparse: bool = False) -> Iterator[Failure]:
+    def failures(self, *, poles: Sequence[Term] | None = None) -> Iterator[Failure]:
+        """With `poles`, equations under which a side has no value, it looks for those and for empty cells."""
         choose, designs = seeded(7), list(filter(self.network.fits, _DESIGNS))
         for turn in range(_ROUNDS if designs else 0):
             lap, place = divmod(turn, len(designs))
-            first = Draw(
-                designs[place], choose, 5 if lap < 2 else 11 + lap, max(sparse, _SPARSITY[lap % len(_SPARSITY)])
-            )
-            if (fixed := self._sampler.solve(first, is_plain=lap % 2 == 0)) is None:
+            first = Draw(designs[place], choose, 5 if lap < 2 else 11 + lap, _SPARSITY[lap % len(_SPARSITY)])
+            aims = [poles[turn // 2 % len(poles)]] if poles and turn % 2 else []
+            if (fixed := self._sampler.solve(first, aims, is_plain=lap % 2 == 0)) is None:
                 continue
             tried = []
             for _ in range(_TABLES_A_ROUND):
-                if failure := self._failure(draw := first.again(fixed)):
+                if failure := self._failure(draw := first.again(fixed), is_wanted=poles is not None):
                     yield failure
                 tried.append(draw)
-            if lap and not sparse and self._has_inequalities:
+            if poles is not None:
+                for draw in [draw for draw in tried if draw.meets_givens and not aims][:1]:
+                    yield from self._at_edges(draw)
+            elif lap and self._has_inequalities:
                 yield from self._downhill(min(tried, key=lambda draw: draw.shortfall), fixed)
+
+    def _at_edges(self, draw: Draw) -> Iterator[Failure]:
+        """Make one chance after another 0 or 1, and keep some of the changes that the givens allow."""
+        for parameter, end in product([p for p in draw.values if p.kind == "chance"], (Fraction(0), Fraction(1))):
+            free = {p: value for p, value in draw.values.items() if p.name not in draw.solved}
+            if parameter in free and free[parameter] not in (0, 1):
+                if failure := self._failure(moved := draw.again(free | {parameter: end}), is_wanted=True):
+                    yield failure
+                draw = moved if moved.meets_givens and end == draw.choose(2) else draw
 
     def _downhill(self, draw: Draw, fixed: Values) -> Iterator[Failure]:
         """Change one parameter at a time, towards a table at which the givens hold and the relation does not."""
@@ -111,7 +124,7 @@ class TableSearch:
                         break
         return found
 
-    def _failure(self, draw: Draw) -> Failure | None:
+    def _failure(self, draw: Draw, *, is_wanted: bool = False) -> Failure | None:
         network, constants = self.network, dict[Term, Entry]()
 
         def constant(node: Term) -> Entry:
@@ -135,9 +148,10 @@ class TableSearch:
             table.work += sample.work if self._copies else 0
             if self._has_inequalities and not cause:
                 draw.shortfall = self._shortfall(table)
-            if (row is None and self.held >= _MOST_TESTS) or not self._meets_givens(table):
+            if (row is None and self.held >= _MOST_TESTS and not is_wanted) or not self._meets_givens(table):
                 return None
-            self.held += row is None
+            draw.meets_givens = True
+            self.held += 1 if row is None else 0
             return None if row is None else Failure(draw, table, sample, constants, row, cause)
         except (NoValue, Undecided):
             return None

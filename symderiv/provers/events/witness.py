@@ -11,7 +11,7 @@ from symderiv.derivation.verdict import Finding, Verdict, Witness
 from symderiv.evaluation import value_at
 from symderiv.laws import AUTHORED, law_of
 from symderiv.provers.distributions.supports import domain_of
-from symderiv.provers.events.consequences import has_events, is_bernoulli
+from symderiv.provers.events.consequences import has_events, is_bernoulli, needs
 from symderiv.provers.events.network import Network
 from symderiv.provers.events.proof import speaks_of_events
 from symderiv.provers.events.table import Entry
@@ -24,7 +24,7 @@ from symderiv.provers.search.evidence import shown
 
 _METHOD = "a table of probabilities"
 _NOWHERE = call("ne", 0, 0)
-_WORK, _WORK_FOR_UNDEFINED = 1100, 250
+_WORK, _WORK_FOR_UNDEFINED, _WORK_FOR_VALUES = 1000, 400, 100
 _FEWEST_TESTS = 5
 
 
@@ -32,7 +32,10 @@ def by_table(relation: Term, prover: Prover) -> Finding | None:
     if not speaks_of_events(relation, prover):
         return None
     with suppress(Unsupported):
-        return _searched(TableSearch(Network(relation, prover.context), prover), is_defined=prover.defined(relation))
+        search, is_defined = TableSearch(Network(relation, prover.context), prover), False
+        with prover.budget.at_most(_WORK_FOR_VALUES):
+            is_defined = prover.defined(relation)
+        return _searched(search, is_defined=is_defined)
     return None
 
 
@@ -75,7 +78,8 @@ def _searched(search: TableSearch, *, is_defined: bool) -> Finding | None:
     budget, found = search.prover.budget, None
     if not is_defined:
         with budget.at_most(_WORK_FOR_UNDEFINED):
-            found = next((failure for failure in search.failures(sparse=True) if failure.cause), None)
+            poles = [call("eq", *need.args) for need in needs(search.network.relation) if need.op == "ne"]
+            found = next((failure for failure in search.failures(poles=poles) if failure.cause), None)
     with budget.at_most(_WORK):
         found = found or next(search.failures(), None)
     if found is not None:

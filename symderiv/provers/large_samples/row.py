@@ -7,7 +7,7 @@ Conversely, independent copies of any law of the row meet each given that speaks
 from dataclasses import dataclass, replace
 
 from symderiv.algebra.context import Context
-from symderiv.algebra.operators import STATISTICAL
+from symderiv.algebra.operators import SCOPES, STATISTICAL
 from symderiv.algebra.term import ONE, Term, call, sym
 from symderiv.derivation.verdict import Witness
 from symderiv.provers.moments.premises import Premises, iid_families, independent_family, unquantified
@@ -71,7 +71,7 @@ class Row:
         if len(indices) > 1 or any(node.op == "idx" and node.args not in indices for node in nodes):
             return False
         moving = frozenset().union(*(index.free for args in indices for index in args))
-        if any(self.without_indices(part).free & moving for part in parts):
+        if any(part.has(*SCOPES) or self.without_indices(part).free & moving for part in parts):
             return False
         names = {node.value for node in nodes if context[node.value].is_random}
         return all(node.op == "sym" or node.value in names for node in nodes) and any(

@@ -113,13 +113,10 @@ class Algebra:
         def look_up() -> Term | None:
             if (value := stated_value(atom, self._plain)) is not None:
                 return self.reduced(self._explained("given", atom, value))
-            laws = (
-                ("distributed", "normal")
-                if atom.op == "E" and atom.args[0].op not in ("sym", "idx")
-                else ("distributed",)
-            )
-            has_laws = any(given.has(*laws) for given in self.premises.givens)
-            return self.reduced(value) if has_laws and (value := self.prover.reduce(atom)) != atom else None
+            is_compound = atom.op == "E" and atom.args[0].op not in ("sym", "idx")
+            laws = ("distributed", "normal") if is_compound else ("distributed",)
+            by_law = self.prover.reduce(atom) if any(given.has(*laws) for given in self.premises.givens) else atom
+            return None if by_law == atom else self.reduced(by_law)
 
         return self._once(("stated", atom), look_up) if self.uses_equations else None
 

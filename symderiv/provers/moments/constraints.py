@@ -11,6 +11,7 @@ from symderiv.algebra.arithmetic import minus, rational, times
 from symderiv.algebra.context import Context
 from symderiv.algebra.operators import RELATIONS, SCOPES
 from symderiv.algebra.term import ONE, Term, call
+from symderiv.functions import record_of
 from symderiv.provers.moments.algebra import Algebra
 from symderiv.provers.moments.covariances import Entry, minors
 from symderiv.provers.moments.independence import statements
@@ -23,7 +24,6 @@ from symderiv.provers.randomness import AVERAGES, as_moment, events_of, is_set, 
 from symderiv.provers.ranges import Ranges
 
 _MOST_TERMS = {1: 30, 2: 10, 3: 6, 4: 4}
-_JENSEN = {"exp": "ge", "abs": "ge", "cosh": "ge", "max": "ge", "log": "le", "sqrt": "le", "min": "le"}
 
 
 def constraints(relations: Sequence[Term], algebra: Algebra, largest_minor: int) -> Iterator[Term]:
@@ -101,14 +101,13 @@ def _of_written(node: Term, context: Context) -> Iterator[Term]:
 
 def _jensen(term: Term, context: Context) -> Iterator[Term]:
     op, args = term.op, term.args
-    sign = _JENSEN.get(op)
+    record, ranges = record_of(op), Ranges.within(Context(context.variables))
+    sign = {1: "ge", -1: "le"}.get(record.curvature)
     if op in ("div", "pow"):
         base, exponent = (args[1], -1 if args[0] == ONE else None) if op == "div" else (args[0], rational(args[1]))
-        if exponent is not None and Ranges.within(Context(context.variables)).of(base).positive:
+        if exponent is not None and ranges.of(base).positive:
             sign = "le" if 0 < exponent < 1 else "ge"
-    if op in ("log", "sqrt") and not Ranges.within(Context(context.variables)).shows(
-        call("gt" if op == "log" else "ge", args[0], 0)
-    ):
+    if record.curvature and not all(map(ranges.shows, record.domain(*args))):
         return
     if sign:
         at_mean = term.with_args(moment("E", arg) if variables(arg, context) else arg for arg in args)

@@ -57,6 +57,9 @@ def by_moment_inequalities(relation: Term, prover: Prover) -> Step | None:
     context = prover.context
     if not any(speaks_of_chance(part, context) and part.has(*AVERAGES) for part in (relation, *context.givens)):
         return None
+    is_positivity = relation.op in ("gt", "ne") and relation.args[0].op == "P" and relation.args[1] == ZERO
+    if is_positivity or any(node.op in AVERAGES and events_of(node) for node in relation.walk()):
+        return None  # these belong to the methods for events
     if relation.op == "eq" and variables(relation, context):
         gap = relation.args[0] - relation.args[1]
         if all(prover.proves(call("eq", moment(op, gap), 0)) for op in ("E", "Var")):

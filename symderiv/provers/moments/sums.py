@@ -5,6 +5,7 @@ differ from it, and then that one term is exchanged for the right one.
 """
 
 from collections.abc import Callable
+from fractions import Fraction
 from itertools import product
 
 from symderiv.algebra.arithmetic import minus, plus, rational, times
@@ -115,12 +116,11 @@ def _places_met(body: Term, index: Term, rest: tuple[Monomial, ...], algebra: Ex
     if not any(given.op in ("forall", "iid") for given in algebra.premises.givens):
         return []
     own = (place for member in variables(body, algebra.context) for place in member.args if index.value in place.free)
-    shifts = [shift for place in own if (shift := rational(collected(place - index, algebra.prover))) is not None]
+    gaps = (rational(collected(place - index, algebra.prover)) for place in own)
+    shifts = [gap for gap in gaps if gap is not None] or [Fraction(0)]
     members = [v for monomial in rest for factor in monomial for v in variables(factor, algebra.context)]
     met = list[Term]()
-    for other, shift in product(
-        dict.fromkeys(i for member in members for i in member.args), dict.fromkeys(shifts or [0])
-    ):
+    for other, shift in product(dict.fromkeys(i for member in members for i in member.args), dict.fromkeys(shifts)):
         place = collected(minus(other, shift), algebra.prover) if shift else other
         if shift % 1 == 0 and all(algebra.premises.shows(call("ne", place, earlier)) for earlier in met):
             met.append(place)
