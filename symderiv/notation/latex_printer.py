@@ -358,6 +358,8 @@ class LatexPrinter:
         body, indices = term.args[0], [term.args[1]]
         while body.op == "forall":
             body, indices = body.args[0], [body.args[1], *indices]
+        if body.op == "or" and len(body.args) == 2 and body.args[0].op == "eq" and {*body.args[0].args} == {*indices}:
+            return rf"{self(body.args[1])} \;\text{{ for all }} {self(Term('ne', body.args[0].args))}", _LOGIC
         return rf"{self(body)} \;\text{{ for all }} {self._listed(indices)}", _LOGIC
 
     def _normal(self, term: Term) -> Piece:

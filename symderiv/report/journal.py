@@ -15,7 +15,7 @@ from symderiv.derivation.questions import Parts
 from symderiv.derivation.reading_order import table_of
 from symderiv.derivation.result import Result
 from symderiv.derivation.verdict import Verdict
-from symderiv.report.errata import is_effect
+from symderiv.report.errata import approximately, is_effect
 from symderiv.report.glossary import Glossary
 from symderiv.report.outline import Outline, stands
 from symderiv.report.passages import Passages
@@ -32,6 +32,7 @@ from symderiv.report.wording import (
     Sentence,
     capitalised,
     closed,
+    decimal,
     joined,
     listed,
 )
@@ -180,6 +181,9 @@ class Journal:
         cited = [piece for words in worked.values() for piece in words]
         conditions = self._conditions(premises, [*_last_sentence(lead), *cited] if lead else [])
         title: Sentence = [Lead(closed(" ".join(filter(None, [claim.title, f"({claim.label})" * bool(claim.label)]))))]
+        if claim.kind is Kind.SIMULATION and not lead and (predicted := approximately(claim.statement)) is not None:
+            said = [" A simulation agrees with the predicted value, ", decimal(f"{predicted:.4g}"), "."]
+            return [Paragraph([*title * bool(title[0]), *said, *[f" {closed(claim.note)}"] * bool(claim.note)])]
         after: list[Sentence] = []
         blocks: list[Block] = []
         if lead:

@@ -10,7 +10,10 @@ from symderiv.derivation.questions import ErrorBound, ErrorOrder, Simulated
 from symderiv.derivation.verdict import FAILURES, Curve, Finding, Witness
 from symderiv.report.changes import with_changes_marked
 from symderiv.report.errata import approximately, is_effect
-from symderiv.report.wording import Math, Sentence, decimal, joined, listed
+from symderiv.report.latex_widths import width
+from symderiv.report.wording import Displayed, Math, Sentence, decimal, joined, listed
+
+_LONGEST_INLINE = 18  # ems
 
 
 class Sentences:
@@ -45,14 +48,15 @@ class Sentences:
         question, leading = claim.question, dict(finding.derived).get("leading error")
         if isinstance(question, ErrorOrder):
             vanishing = Math(rf"{self._latex.symbol(question.small)} \to 0")
-            term = [", with the leading term ", self.inline(leading)] if leading else []
+            term = [", with the leading term ", self.inline(leading), "."] if leading else ["."]
+            if leading and width(term[1]) > _LONGEST_INLINE:
+                term[1:] = [Displayed(f"{self._latex(leading)}.")]
             yield [
                 f"The {'relative ' * question.relative}error is ",
                 self._order(question),
                 " as ",
                 vanishing,
                 *term,
-                ".",
             ]
         if isinstance(question, ErrorBound):
             yield [f"The relative error is at most {percent(float(question.within))} for ", *self._box(question), "."]

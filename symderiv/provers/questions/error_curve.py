@@ -33,6 +33,7 @@ def error_curve(question: ErrorOrder | ErrorBound, context: Context, witness: Wi
     def along(name: str, low: Fraction, high: Fraction) -> Curve:
         fixed = {head: value for head, value in point if head != sym(name)}
         marked = [value.value for head, value in witness if head == sym(name) and value.op == "num"]
+        marked += [low * 2**step for step in range(1, 9) if 0 < low * 2**step < high / 10]  # where it spans decades
         values = sorted({*(low + (high - low) * step / _POINTS for step in range(_POINTS + 1)), *marked})
         held = tuple((head, value) for head, value in fixed.items() if head.free & error.free)
         points = tuple(_points(error, name, values, fixed, context))
