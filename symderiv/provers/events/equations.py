@@ -15,6 +15,8 @@ from symderiv.provers.identities.writing import written
 from symderiv.provers.prover import Prover
 from symderiv.provers.search.space import Chooser
 
+_MOST_TERMS, _TERMS_A_UNIT = 400, 20
+
 
 def residuals(given: Term, table: Table) -> Iterator[Entry]:
     """What must be 0, for the given to hold on a table whose entries are formulas in parameters."""
@@ -49,6 +51,9 @@ def solution(
         gap = field.put(field.form.read(unfolded(term(zero))), solved)
         if gap.is_zero:
             continue
+        if (size := len(gap.top) + len(gap.bottom)) > _MOST_TERMS:
+            return None
+        prover.budget.spend(1 + size // _TERMS_A_UNIT)
         factors = sorted((factor for factor, _ in gap.numerator.factors()[1]), key=lambda factor: -len(factor.atoms()))
         options = []
         for factor in factors[:1]:

@@ -47,7 +47,7 @@ def by_copies_of_table(claim: Term, plain: Term, indices: Sequence[Term], prover
 
 
 def a_table(prover: Prover) -> Witness | None:
-    if not any(speaks_of_events(given, prover) for given in prover.context.givens):
+    if not speaks_of_events(Term("and", lasting_givens(prover.context)), prover):
         return None
     laws, context = _without_last_laws(prover.context)
     with suppress(Unsupported), prover.budget.at_most(_WORK):
