@@ -19,6 +19,9 @@ if TYPE_CHECKING:
     from symderiv.derivation.claim import Claim
     from symderiv.derivation.document import Document
 
+UNREAD = r"\boxed{\cdots}"  # for a quantity of a manuscript whose spelling TeX could not set by itself
+_PART_OF_AN_ARRAY = re.compile(r"\\(matrix|begin|end|\\)|&")
+
 
 @dataclass(frozen=True)
 class Row:
@@ -37,6 +40,8 @@ class Mathematics:
     def __init__(self, document: Document | None, variables: tuple[Variable, ...] = ()) -> None:
         """A claim that stands alone has no document, but it has its `variables`."""
         self._variables, self._claims = (document.variables, document.by_id) if document else (variables, {})
+        if document and document.is_manuscript:
+            self._variables = tuple(replace(one, latex=_typesettable(one.latex)) for one in self._variables)
         self.latex = LatexPrinter(self._variables, document.quantity_symbols if document else {})
 
     def rows(self, claim: Claim, limit: Term | None = None, lines: Sequence[Line] = ()) -> list[Row]:
@@ -112,3 +117,8 @@ class Mathematics:
         return Row(
             self.latex(formula), r"\doteq", (f"{float(middle):.{places}f}" if places else self.latex(num(middle)),)
         )
+
+
+def _typesettable(spelling: str) -> str:
+    """A family's spelling may have lost the index that its script held."""
+    return UNREAD if _PART_OF_AN_ARRAY.search(spelling) else re.sub(r"(?<!\\)[_^](?=\}|$)", "", spelling)

@@ -179,6 +179,8 @@ def is_rounded(variable: Variable) -> bool:
 
 def shared_symbols(document: Document, claims: Iterable[Claim], mathematics: Mathematics) -> list[str]:
     """A warning for each symbol under which the claims show two different things."""
+    if document.is_manuscript:  # there, a symbol is its spelling
+        return []
     claims, glossary = list(claims), Glossary(document, mathematics)
     things: dict[str, dict[str | Term, str]] = {}
     for variable in glossary.new_variables(claims):

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 from symderiv.derivation.claim import Kind
+from symderiv.derivation.mathematics import UNREAD
 from symderiv.derivation.verdict import Verdict
 from symderiv.notation.latex_names import GREEK
 from symderiv.report import latex_lines, plots
@@ -74,6 +75,7 @@ def latex_files(
         journal=None if is_restyled else journal,
         prefix=prefix,
         plots=plots,
+        unread=UNREAD,
         authors_commands=_authors_commands(outline),
         numbered=all(Heading(part.title).numbered for part in outline.parts),
         document=outline.document,
@@ -117,7 +119,7 @@ def _inline(latex: str) -> str:
 def _authors_commands(outline: Outline) -> list[str]:
     """Those in a manuscript's symbols, which may come from a package that the report does not load."""
     symbols = [variable.latex for variable in outline.document.variables] if outline.document.is_manuscript else []
-    return sorted({name for latex in symbols for name in re.findall(r"\\(?!end)([A-Za-z]+)", latex)} - GREEK)
+    return sorted({name for latex in symbols for name in re.findall(r"\\([A-Za-z]+)", latex)} - GREEK)
 
 
 def _id(id: str) -> str:

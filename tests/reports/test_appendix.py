@@ -174,3 +174,15 @@ def test_a_wide_formula_is_cut_into_lines_that_say_the_same(text, tmp_path):
     page = f"% symderiv: let p, q in (0, 1)\n\\[\\begin{{aligned}} {whole} = {broken} \\end{{aligned}}\\]\n"
     (tmp_path / "cut.tex").write_text(page)
     assert list(symderiv.verify(tmp_path / "cut.tex"))[-1].verdict == "proved"
+
+
+def test_what_a_manuscript_spells_oddly_does_not_stop_tex(typeset, tmp_path):
+    steps = [
+        r"M(t) = \prod_{i=1}^n M_{X_i}(t)",
+        r"v = \begin{bmatrix} a_1, \dots, a_p \end{bmatrix}",
+        r"y = \mymacro{x} + \dots",
+    ]
+    (tmp_path / "odd.tex").write_text("".join(f"\\[ {step} \\]\n" for step in steps))
+    symderiv.build(tmp_path / "odd.tex", out=tmp_path)
+    log, pages = typeset(tmp_path / "odd")
+    assert "Output written" in log and "odd.tex, line 2" in pages[0]
