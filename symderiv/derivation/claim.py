@@ -32,6 +32,7 @@ class Claim:
     statement: Term | None = None  # the relation or formula as it is shown
     expected: Verdict | None = Verdict.PROVED  # None, for a manuscript's steps: anything but a failure
     parent: str | None = None
+    position: int = 0  # among the claims, as they were written
     uses: tuple[str, ...] = ()  # ids of the assumptions, definitions and results that it refers to directly
     stated: tuple[Term, ...] = ()  # the givens that the author wrote out for this claim, rather than cited
     title: str = ""

@@ -53,6 +53,6 @@ class Passage:
 
     parts: tuple[Part, ...]
     section: str = ""
-    after: str = ""  # the id of the claim without a parent that it follows; empty at the head of its section
+    before: str = ""  # the id of the next claim that was written in its section; empty at the end
     file: str = ""
     line: int = 0

@@ -48,6 +48,7 @@ class Glossary:
     def __init__(self, document: Document, mathematics: Mathematics) -> None:
         self._document, self._latex = document, mathematics.latex
         self._told: set[str | Term] = set()
+        self._members: dict[str, Term] = {}  # of each family, one with the author's own indices
         self._members: dict[str, Term] = {}  # each family with the indices that it first stood with
 
     def learn(self, claim: Claim) -> None:
@@ -105,6 +106,9 @@ class Glossary:
     def where(self, claims: list[Claim], terms: list[Term]) -> Sentence:
         """All that is new, as one list."""
         quantities = self.new_quantities(terms)
+        for node in (node for term in terms if term.has("idx") for node in term.walk() if node.op == "idx"):
+            if all(index.op == "sym" for index in node.args):
+                self._members.setdefault(node.value, node)
         clauses = [*(self._defined(one, None) for one in quantities), *self.variables(claims)]
         clauses += self.signs([*terms, *(one.args[0] for one in quantities)])
         if any("," in piece for clause in clauses for piece in clause if not isinstance(piece, Math)):
@@ -117,6 +121,8 @@ class Glossary:
         return any(self._shows(arg, op) for arg in term.args)
 
     def symbol(self, variable: Variable) -> Math:
+        if variable.indices and variable.name in self._members:
+            return Math(self._latex(self._members[variable.name]))
         indices = [sym("ijk"[place % 3]) for place in range(variable.indices)]
         return Math(self._latex(Term("idx", indices, variable.name)) if indices else self._latex.symbol(variable.name))
 

@@ -102,16 +102,25 @@ class Journal:
         return self._results[id] if is_root and getattr(claim.question, "value", None) is not None else None
 
     def _chosen(self) -> dict[str, list[Claim | Passage]]:
-        """With the assumptions that they cite, even if those were not chosen."""
+        """With the assumptions that they cite, even if those were not chosen, each where it is first needed."""
         sections = {
             title: [item for item in items if isinstance(item, Passage) or self._is_shown(item)]
             for title, items in self._outline.reading_order.items()
         }
+        missing = [claim for claim in self._document.claims if claim.id not in self._results and is_premise(claim)]
+        for items in sections.values():
+            for claim in [item for item in items if isinstance(item, Claim)]:
+                family = [claim, *(self._document.by_id[id] for id, whole in self._folded.items() if whole == claim.id)]
+                cited = {one.id for member in family for one in member.hypotheses}
+                place = next(place for place, item in enumerate(items) if item is claim)
+                while place and isinstance(items[place - 1], Passage):  # these may lead to the claim
+                    place -= 1
+                items[place:place] = [one for one in missing if one.id in cited]
+                missing = [one for one in missing if one.id not in cited]
         cited = {one.id for result in self._results if stands(result) for one in result._claim.hypotheses}
-        missing = [c for c in self._document.claims if c.id in cited and c.id not in self._results and is_premise(c)]
         sections = {title: items for title, items in sections.items() if items}
-        for items in list(sections.values())[:1]:
-            items[:0] = missing
+        for items in list(sections.values())[:1]:  # those of the tables' entries
+            items[:0] = [one for one in missing if one.id in cited]
         return sections
 
     def _is_shown(self, claim: Claim) -> bool:

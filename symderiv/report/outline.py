@@ -113,7 +113,7 @@ class Outline:
     def reading_order(self) -> dict[str, list[Claim | Passage]]:
         """The chosen claims, with the prose that leads to them or closes their section."""
         is_whole, chosen = len(self.results) == len(self.document.claims), {}
-        for title, items in reading_order(self.document).items():
+        for title, items in reading_order(self.document, as_written=not self.verdicts).items():
             claims = [item for item in items if isinstance(item, Claim)]
             kept: list[Claim | Passage] = []
             is_due = is_whole or any(claim.id in self.results for claim in claims[-1:])

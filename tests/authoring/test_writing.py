@@ -64,7 +64,7 @@ def test_prose_stands_in_its_place(d):
         Citation(("cox", "fuller")),
         ".",
     )
-    assert (first.after, second.after, second.section) == ("", "later", "Model")
+    assert (first.before, second.before, second.section) == ("later", "", "Model")
     assert second.parts[1::2] == (Reference("later"), Citation(("cox",), True), Formula("x^2", True))
     shown = d._repr_markdown_()
     assert shown.index("$W = X + U$") < shown.index("$$1 = 1$$") < shown.index("$$x^2$$")

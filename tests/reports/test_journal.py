@@ -136,3 +136,24 @@ def test_two_quantities_with_one_symbol_get_a_warning(tmp_path):
 def test_a_bad_table_is_refused(columns, rows, message):
     with pytest.raises(symderiv.InputError, match=message):
         Derivation("Table").table("t", columns, rows)
+
+
+def test_it_keeps_the_order_written_and_states_a_premise_where_it_is_needed(tmp_path):
+    d = Derivation("Order", name="order")
+    d.symbol("x[h]", "> 0", "weight")
+    d.index("h")
+    unit = d.assume("unit", "x[h] = 1", "Weights are one")
+    d.section("Squares")
+    d.text("First the lemma")
+    d.identity("square.lemma", "x[h]*x[h]", "x[h]^2")
+    d.text("Then the result")
+    d.chain("square", "x[h]*x[h]", [("=", "x[h]^2", "the lemma"), ("=", "1", "unit weights", unit)])
+    d.text("And a corollary")
+    d.inequality("square.positive", "x[h]^2 > 0")
+    symderiv.build(d, only="square*", out=tmp_path, verdicts=False)
+    text = (tmp_path / "order" / "appendix.qmd").read_text(encoding="utf-8")
+    marks = ["First the lemma", "$x_{h} > 0$ is the weight", "Weights are one", "Then the result", "unit weights"]
+    places = [text.index(words) for words in [*marks, "And a corollary"]]
+    assert places == sorted(places)
+    shown = d._repr_markdown_()
+    assert shown.index("Then the result") < shown.index("First the lemma") < shown.index("And a corollary")

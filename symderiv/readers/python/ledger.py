@@ -150,10 +150,11 @@ class Ledger:
     def finished(self) -> tuple[Claim, ...]:
         """The claims with each family together: a claim, then those whose ids add a suffix to its own."""
         children: dict[str | None, list[Claim]] = {}
-        for claim in self._up_to_date():
+        for position, claim in enumerate(self._up_to_date()):
             stems = [claim.id[: dot.start()] for dot in re.finditer(r"\.", claim.id)]
             parent = next((stem for stem in reversed(stems) if stem in self.claims), None)
-            children.setdefault(parent, []).append(replace(claim, parent=parent, expected=self._settled(claim)))
+            placed = replace(claim, parent=parent, position=position, expected=self._settled(claim))
+            children.setdefault(parent, []).append(placed)
 
         def family(claim: Claim) -> list[Claim]:
             members = (replace(child, section=claim.section) for child in children.get(claim.id, ()))

@@ -75,24 +75,22 @@ class Outline:
         return [replace(claims[one.id], section=one.section) for one in self._entries if one.id in claims]
 
     def passages(self, claims: Sequence[Claim], ids: Set[str]) -> Iterator[Passage]:
-        heads = {claim.id for claim in claims if claim.parent is None}
+        homes = {claim.id: claim.section for claim in claims}
         for id in sorted(ids & self._tables().keys()):
             origin = self._tables()[id].origin
             raise InputError(f"{origin.file}:{origin.line}: a table and a claim both have the id {id!r}")
         ids = ids | self._tables().keys()
         speaking = {entry.origin.run for entry in self._entries if entry.parts}
         outdated = {old for new, old in self._replaced if new in speaking and old is not None}
-        last: dict[str, str] = {}
-        for entry in self._entries:
-            if entry.id in heads:
-                last[entry.section] = entry.id
-            elif entry.parts and (origin := entry.origin).run not in outdated:
+        for place, entry in enumerate(self._entries):
+            if entry.parts and (origin := entry.origin).run not in outdated:
                 try:
                     keys = self.bibliography.keys()
                     parts = tuple(linked(part, ids, keys, strictly=origin.run is None) for part in entry.parts)
                 except InputError as error:
                     raise InputError(f"{origin.file}:{origin.line}: {error}") from None
-                yield Passage(parts, entry.section, last.get(entry.section, ""), origin.file, origin.line)
+                later = (one.id for one in self._entries[place:] if homes.get(one.id) == one.section == entry.section)
+                yield Passage(parts, entry.section, next(later, ""), origin.file, origin.line)
 
     def _opened_by(self, origin: Origin) -> str:
         opened = [title for title, (_, own) in self.sections.items() if origin.run and own.run == origin.run]
