@@ -23,6 +23,7 @@ from exposure_error.paper import (  # noqa: F401
     appendix_8_no_validation,
     section_4_4_2_no_validation,
     appendix_9_quadratic,
+    appendix_limits,
     section_6_7_application,
     appendix_10_simulations,
     web_tables,
