@@ -1,5 +1,7 @@
 """Statements whose meaning lies partly in their givens. The labels are model-labelled."""
 
+import re
+
 import pytest
 
 from symderiv.derivation.questions import Holds
@@ -85,6 +87,10 @@ def test_the_one_natural_reading_is_certified(left, right, wrong, given):
         ("diff(E(X), m) = 1", ["E(X - m) = 0"], {}, "without saying how"),
         ("diff(E(X), m) = 0", ["(X - m)/s ~ Normal(0, 1)"], {}, "without saying how"),
         ("diff(E(Y), r) = 0", ["X ~ Poisson(r)", "Y - X ~ Normal(0, 1)"], {}, "may move with r"),
+        ("diff(f(1), b) = 0", ["f(1) = b"], {}, "without saying how"),
+        ("diff(Var(X), v) = 0", ["W = X + U", "Var(W) = 1", "Var(U) = v"], {}, "add a given|without saying how"),
+        ("diff(y, p) = 0", ["y = k*log(p) + (n - k)*log(1 - p)", "n*p = k"], {}, "may only name the point"),
+        ("x[n + 2] = 4*x[n]", ["x[n + 1] = 2*x[n]"], {}, "forall"),
         ("t = O(1)", [], {}, "as t -> oo"),
         ("diff(E(U^4), v) = 0", ["Var(U) = v"], {}, "may move with v"),
         ("E(Z[i] - Z[1]) = 0", ["E(Z[i]) = m"], {"i": "integer"}, "forall"),
@@ -93,7 +99,7 @@ def test_the_one_natural_reading_is_certified(left, right, wrong, given):
 )
 def test_readings_that_differ_are_unknown_and_say_how_to_choose(claim, given, symbols, advice):
     found = finding(claim, given, **symbols)
-    assert found.verdict == "unknown" and advice in found.reason
+    assert found.verdict == "unknown" and re.search(advice, found.reason)
 
 
 def test_each_way_of_choosing_works():
@@ -124,6 +130,7 @@ def test_readings_that_agree_are_certified():
         ("sum(E(Y | A = a)*P(A = a), a, 0, 1) = E(Y)", ["P(A = a) > 0"], {"A": "random {0, 1}"}, "proved"),
         ("e^n > 0", [], {}, "refuted"),
         ("integral(x, x, 0, a) = e", ["a^2 = 2*e"], {}, "proved"),
+        ("1/(1 - p)^2 = O(1/(1 - p))", [], {}, "refuted"),
         ("f(y) = 0", ["f(a) = 0"], {}, "refuted"),
         ("log(t) = t - 1 + O((t - 1)^2)", [], {}, "proved"),
         ("log(t) = 2*(t - 1) + O((t - 1)^2)", [], {}, "refuted"),

@@ -10,9 +10,9 @@ from symderiv.readers.resolution.constants import with_constants
 from symderiv.readers.resolution.declarations import completed
 from symderiv.readers.resolution.indices import quantified
 from symderiv.readers.resolution.meaning import resolve
+from symderiv.readers.resolution.motion import is_tied, tied_names
 from symderiv.readers.resolution.orders import with_orders
 from symderiv.readers.resolution.scope import with_plain_limits
-from symderiv.readers.resolution.ties import is_tied, tied_names
 
 __all__ = [
     "completed",

@@ -8,8 +8,9 @@ from symderiv.algebra.domain import INTEGER
 from symderiv.algebra.operators import operator
 from symderiv.algebra.substitution import with_definitions
 from symderiv.algebra.term import Term
+from symderiv.readers.resolution.motion import Motion
 from symderiv.readers.resolution.reading import Unsettled
-from symderiv.readers.resolution.ties import SUMMARIES, Motion, summaries_of, ties_in
+from symderiv.readers.resolution.ties import SUMMARIES, summaries_of, ties_in
 
 # An equal term, in which moments are reduced as far as is proved throughout the context.
 Simplifier = Callable[[Term, Context], Term]

@@ -56,6 +56,10 @@ def with_quantifiers(term: Term, context: Context, *, boldly: bool = False) -> C
         and not (len(given.free) > 1 and given.free <= indices - term.free)
         for name in given.free & declared
     }
+    # Beside an undeclared index, a declared one picks a member out, as k does in x[k] >= x[j].
+    pinned |= {
+        name for given in context.givens if subscripts(given) - declared for name in subscripts(given) & declared
+    }
     running = {
         name
         for name in indices
@@ -83,6 +87,12 @@ def index_readings(reading: Reading) -> list[Reading]:
     name = min(subscripts(given))
     words = f"if {given} holds for every {name}"
     choice = f"to say that, write it with an index that is not declared, or as forall({given}, {name})"
+    own = [node for node in given.walk() if node.op == "idx"]
+    recurring = {first.value for first, second in combinations(own, 2) if first.value == second.value}
+    if any(node.op == "idx" and node.value in recurring and node not in own for node in reading.term.walk()):
+        reading = replace(
+            reading, unsure=f"the given {given} is read at one {name}; for all, write forall(..., {name})"
+        )
     return [reading, reading.other(reading.term, general, words, choice, Weight.EXCUSE)]
 
 

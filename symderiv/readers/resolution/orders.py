@@ -1,7 +1,7 @@
 """Where the variable of an O(...) goes, if the author does not say.
 
 It goes where the scale vanishes: to 0 for a positive power, and to a for a power of x - a. Any other scale, such as
-1/n, is as natural at infinity as at 0, so both are asked, as far as the domain reaches them.
+1/n, is as natural at infinity as where it has a pole, so both are asked, as far as the domain reaches them.
 """
 
 from dataclasses import replace
@@ -39,14 +39,16 @@ def with_orders(term: Term) -> Term:
 
 def points_of(order: Term, domain: Domain) -> list[Term]:
     """Those that the domain allows, the more natural first."""
-    root = _root(order.args[3], order.args[2].value)
-    reaches = not domain.integer and domain.values is None
-    if root is not None:
-        is_near = (domain.lower is None or domain.lower <= root) and (domain.upper is None or root <= domain.upper)
-        if reaches and is_near:
-            return [num(root)]
-    at_zero = root is None and reaches and (domain.lower or 0) <= 0 <= (domain.upper or 0)
-    return [OO] * (domain.upper is None) + [ZERO] * at_zero
+    scale, name = order.args[3], order.args[2].value
+
+    def is_near(point: Fraction) -> bool:
+        is_within = (domain.lower is None or domain.lower <= point) and (domain.upper is None or point <= domain.upper)
+        return is_within and not domain.integer and domain.values is None
+
+    if (root := _root(scale, name)) is not None and is_near(root):
+        return [num(root)]
+    finite = dict.fromkeys(_landmarks(scale, name) or [Fraction(0)]) if root is None else {}
+    return [OO] * (domain.upper is None) + [num(point) for point in finite if is_near(point)]
 
 
 def order_readings(reading: Reading) -> list[Reading]:
@@ -57,20 +59,28 @@ def order_readings(reading: Reading) -> list[Reading]:
 
     def towards(choice: int) -> Term:
         def placed(node: Term) -> Term:
-            point = points[node][choice] if node in points else ZERO
+            point = points[node][min(choice, len(points[node]) - 1)] if node in points else ZERO
             return node if point == ZERO else Term("order", (*node.args, point), node.value or "O")
 
         return reading.term.rewrite(placed)
 
     first = replace(reading, term=towards(0))
-    name = next((node.args[2] for node in unstated if len(points[node]) > 1), None)
-    if name is None:
+    if (node := next((node for node in unstated if len(points[node]) > 1), None)) is None:
         return [first]
-    choice = f"end it with `as {name} -> oo` or `as {name} -> 0`"
-    return [
-        replace(first, words=f"as {name} -> oo"),
-        first.other(towards(-1), first.context, f"as {name} -> 0", choice),
-    ]
+    ways = [f"as {node.args[2]} -> {point}" for point in points[node]]
+    choice = "end it with " + " or ".join(f"`{way}`" for way in ways)
+    others = [first.other(towards(place), first.context, way, choice) for place, way in enumerate(ways) if place]
+    return [replace(first, words=ways[0]), *others]
+
+
+def _landmarks(scale: Term, name: str) -> list[Fraction]:
+    """Where a denominator or the argument of a logarithm plainly vanishes, and where a logarithm does."""
+    parts = []
+    for node in scale.walk():
+        is_reciprocal = node.op == "pow" and (rational(node.args[1]) or 0) < 0
+        parts += [node.args[1]] if node.op == "div" else [node.args[0]] * is_reciprocal
+        parts += [node.args[0], node.args[0] - 1] if node.op == "log" else []
+    return [root for part in parts if (root := _root(part, name)) is not None]
 
 
 def _root(scale: Term, name: str) -> Fraction | None:

@@ -14,7 +14,7 @@ from symderiv.algebra.term import ONE, ZERO, Term
 from symderiv.readers.resolution.reading import Reading, Weight
 from symderiv.readers.resolution.ties import ties_in
 
-_LIKE_AN_ERROR = re.compile(r"([euwyzUWXYZεϵ]|eps|epsilon|err|error|noise)(_?\d+)?")
+_LIKE_AN_ERROR = re.compile(r"([euyzUWXYZεϵ]|eps|epsilon|err|error|noise)(_?\d+)?")
 _PREDICTOR = ("E", "projection")
 
 

@@ -14,8 +14,9 @@ from symderiv.algebra.operators import OVER_DOMAIN, RANGES, RENAMABLE, SCOPES, S
 from symderiv.algebra.substitution import approach_of, names_in, rename, substitute, with_definitions
 from symderiv.algebra.term import TRUE, Term, call, fresh, infinity, sym
 from symderiv.functions.derivative import smoothness
+from symderiv.readers.resolution.motion import motion
 from symderiv.readers.resolution.reading import Reading
-from symderiv.readers.resolution.ties import motion, summaries_of, ties_in
+from symderiv.readers.resolution.ties import summaries_of, ties_in
 
 _APPROACHES = OVER_DOMAIN | {"order"}
 
