@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import groupby
+from itertools import groupby, pairwise
 
 from symderiv.algebra.term import Term
 from symderiv.derivation.claim import Claim, Kind
@@ -72,6 +72,8 @@ class Journal:
     def _mentioned(self, id: str) -> str:
         if link := self.refer(id):
             return link
+        if table := self._passages.tables.get(self._folded.get(id, "")):
+            return table
         if claim := self._document.by_id.get(id):
             if claim.label:
                 return claim.label
@@ -91,8 +93,8 @@ class Journal:
             if self._uniqueness(claim):
                 folded[f"{claim.id}.unique"] = claim.id
         for table in filter(None, map(table_of, self._document.passages)):
-            cells = [cell for row in table.rows for cell in row]
-            folded |= {one.claim: table.id for one in cells if one.words or one.claim.startswith(f"{table.id}.")}
+            numbers = {id for id in table.claims if self._document.by_id[id].kind is Kind.PRINTED}
+            folded |= {id: table.id for id in table.claims if id in numbers or id.startswith(f"{table.id}.")}
         return folded
 
     def _uniqueness(self, claim: Claim) -> Result | None:
@@ -141,8 +143,21 @@ class Journal:
                 elif table := table_of(item):
                     blocks += self._table(table)
                 else:
-                    blocks += self._passages.paragraphs(item.parts)
+                    blocks += self._prose(item, items)
         return blocks
+
+    def _prose(self, passage: Passage, shown: list[Claim | Passage]) -> list[Paragraph]:
+        """A sentence that leads to a claim which is left out must not seem to lead to the next one."""
+        *earlier, last = self._passages.paragraphs(passage.parts)
+        meant, met = (
+            next((after for item, after in pairwise(items) if item is passage), None)
+            for items in (self._outline.reading_order[passage.section], shown)
+        )
+        is_kept = isinstance(meant, Claim) and isinstance(met, Claim) and f"{met.id}.".startswith(f"{meant.id}.")
+        if isinstance(meant, Claim) and not is_kept and meant.id not in self._folded and _lead_in([last]):
+            self.warnings.append(f"a sentence leads to {meant.id}, which is left out of this appendix")
+            last = Paragraph([*last.words, " [left out]."])
+        return [*earlier, last]
 
     def _assumptions(self, claims: list[Claim], lead: Sentence) -> Iterator[Block]:
         if not lead:

@@ -68,7 +68,9 @@ def _lines(row: Row, note: Note | None, room: float, beside: bool, in_column: bo
     if not row.right:
         return
     opening = f"{row.left * beside} & " + r"\quad " * (not beside) + row.sign
-    *earlier, (line, used) = _filled(opening, [piece for part in row.right for piece in cut(part, room - 3)], room)
+    fits = width(" ".join(row.right)) + 1.3 <= room
+    pieces = [" ".join(row.right)] if fits else [piece for part in row.right for piece in cut(part, room - 3)]
+    *earlier, (line, used) = _filled(opening, pieces, room)
     yield from (full for full, _ in earlier)
     if note is None:
         yield line

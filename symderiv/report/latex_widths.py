@@ -21,6 +21,7 @@ _WIDTHS = {
     **dict.fromkeys(["+", "-", "=", "<", ">", r"\le", r"\ge", r"\ne", r"\approx"], 1.25),
     **dict.fromkeys("()[]|,.", 0.42),
 }
+_TOLERATED = 1.2  # a fraction that is this much too wide is better set smaller than taken apart
 _OPENS, _CLOSES = ("{", r"\left", r"\begin"), ("}", r"\right", r"\end")
 
 
@@ -54,7 +55,8 @@ def cut(latex: str, room: float) -> list[str]:
         depth += (token[0] in _OPENS) - (token[0] in _CLOSES)
         previous = token[0]
     if not places:
-        return cut(opened, room) if (opened := _opened(latex)) != latex else [latex]
+        opened = _opened(latex) if width(latex) > _TOLERATED * room else latex
+        return cut(opened, room) if opened != latex else [latex]
     ends = [0, *places[min(places)], len(latex)]
     return [piece for start, end in pairwise(ends) for piece in cut(latex[start:end].strip(), room)]
 

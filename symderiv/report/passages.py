@@ -21,8 +21,8 @@ class Passages:
         self._cited: list[str] = []
         tables = [table for passage in results._document.passages if (table := table_of(passage))]
         numbered = [table.id for table in tables if not table.label and self.has_cells(table)]
-        self._tables = {table.id: table.label or table.title for table in tables}
-        self._tables |= {id: f"Table {number}" for number, id in enumerate(numbered, 1)}
+        self.tables = {table.id: table.label or table.title for table in tables}  # what each is called
+        self.tables |= {id: f"Table {number}" for number, id in enumerate(numbered, 1)}
 
     def has_cells(self, table: Table) -> bool:
         return not table.claims or any(id in self._results for id in table.claims)
@@ -48,7 +48,7 @@ class Passages:
         ]
         said: list[Sentence] = [[marks[note], *note] if marks else list(note) for note in told]
         note = joined([self._words(table.note), *said], " ")
-        return Grid(table.id, self._tables[table.id], table.title, list(map(self._cell, table.columns)), rows, note)
+        return Grid(table.id, self.tables[table.id], table.title, list(map(self._cell, table.columns)), rows, note)
 
     def bibliography(self) -> list[Item]:
         """The works that have been cited so far, in that order."""
@@ -60,7 +60,7 @@ class Passages:
             if isinstance(part, Formula):
                 words.append((Displayed if part.displayed else Math)(part.latex))
             elif isinstance(part, Reference):
-                words.append(Link(self._tables[part.id], part.id) if part.id in self._tables else self._refer(part.id))
+                words.append(Link(self.tables[part.id], part.id) if part.id in self.tables else self._refer(part.id))
             elif isinstance(part, Citation):
                 words += self._citation(part)
             elif isinstance(part, str):

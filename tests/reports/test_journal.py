@@ -157,3 +157,17 @@ def test_it_keeps_the_order_written_and_states_a_premise_where_it_is_needed(tmp_
     assert places == sorted(places)
     shown = d._repr_markdown_()
     assert shown.index("Then the result") < shown.index("First the lemma") < shown.index("And a corollary")
+
+
+def test_a_sentence_never_leads_to_another_claim_than_its_own(tmp_path):
+    d = Derivation("Lead", name="lead")
+    d.symbol("x")
+    d.text("The square is")
+    d.identity("square", "(x + 1)^2", "x^2 + 1", expect="refuted")
+    d.identity("double", "x + x", "2*x", "Twice")
+    d.text("The cube is")
+    d.erratum(d.identity("cube", "x*x*x", "3*x"), corrected="x^3")
+    (warning,) = symderiv.build(d, out=tmp_path, verdicts=False).warnings
+    text = (tmp_path / "lead/appendix.qmd").read_text()
+    assert "leads to square" in warning and "left out" in text and "*Twice.* We have" in text
+    assert "The cube is\n\n$$\nx \\, x \\, x = x^{3}." in text
