@@ -9,11 +9,12 @@ from symderiv.derivation.mathematics import UNREAD
 from symderiv.derivation.verdict import Verdict
 from symderiv.notation.latex_names import GREEK
 from symderiv.report import latex_lines, plots
+from symderiv.report.entries import Entry
 from symderiv.report.errata import SEVERITIES, approximately
 from symderiv.report.journal import Journal
 from symderiv.report.latex_text import escaped
 from symderiv.report.latex_widths import longest_unbroken
-from symderiv.report.outline import Entry, Outline, place
+from symderiv.report.outline import Outline, place
 from symderiv.report.templating import renderer
 from symderiv.report.wording import (
     Displayed,

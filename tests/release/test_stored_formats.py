@@ -28,3 +28,9 @@ def test_a_stored_output_folder_can_be_built_into(command, formats, tmp_path):
 def test_a_stored_derivation_with_text_and_prose_holds(command, formats):
     fresh = command("verify", formats / "derivation-writing-1.py", "--json").json
     assert fresh["counts"] == {"proved": 3, "assumed": 1, "defined": 1}
+
+
+def test_a_derivation_with_a_table_still_builds(command, formats, tmp_path):
+    assert command("build", formats / "derivation-tables-1.py", "--no-verdicts", "--out", tmp_path).code == 0
+    text = (tmp_path / "shares/appendix.qmd").read_text()
+    assert "See Table S1." in text and "| Share | 0.50 | $1$ |" in text
