@@ -78,7 +78,7 @@ def _landmarks(scale: Term, name: str) -> list[Fraction]:
     parts = []
     for node in scale.walk():
         is_reciprocal = node.op == "pow" and (rational(node.args[1]) or 0) < 0
-        parts += [node.args[1]] if node.op == "div" else [node.args[0]] * is_reciprocal
+        parts += [node.args[1]] if node.op == "div" else [node.args[0]] if is_reciprocal else []
         parts += [node.args[0], node.args[0] - 1] if node.op == "log" else []
     return [root for part in parts if (root := _root(part, name)) is not None]
 
