@@ -88,6 +88,7 @@ def speaks_of_events(relation: Term, prover: Prover) -> bool:
         return True
     return any(
         is_bernoulli(node)
+        or (node.op == "sym" and context[node.value].is_random and len(context[node.value].domain.values or ()) > 2)
         or (node.op == "independent" and node.has("condition"))
         or (node.op == "condition" and any(p.op in LOGICAL or context[str(p.value)].domain.values for p in node.args))
         for node in whole.walk()

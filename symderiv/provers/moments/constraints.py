@@ -39,10 +39,14 @@ def constraints(relations: Sequence[Term], algebra: Algebra, largest_minor: int)
             yield call("ge", entry(term, term), 0)
     for term in dict.fromkeys([*monomials, *arguments]):
         yield from _within_support(term, algebra.context)
+    exponents = (rational(term.args[1]) for term in arguments if term.op == "pow")
+    powers = sorted({2, *(int(exponent) for exponent in exponents if exponent and exponent > 0 and exponent % 2 == 0)})
     for node in written:
         yield from _of_written(node, algebra.context)
         if node.op == "E" and node.args[0].op == "indicator" and len(node.args) == 1:
-            yield from tail_bounds(node.args[0].args[0], algebra.prover.afresh(of_distribution(algebra.context)))
+            yield from tail_bounds(
+                node.args[0].args[0], powers, algebra.prover.afresh(of_distribution(algebra.context))
+            )
     for given in algebra.premises.givens:
         yield from _of_given(given, algebra)
 

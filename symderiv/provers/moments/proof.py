@@ -60,15 +60,13 @@ def by_moment_inequalities(relation: Term, prover: Prover) -> Step | None:
     is_positivity = relation.op in ("gt", "ne") and relation.args[0].op == "P" and relation.args[1] == ZERO
     if is_positivity or any(node.op in AVERAGES and events_of(node) for node in relation.walk()):
         return None  # these belong to the methods for events
+    if relation.has("P") and (step := _by_markov(relation, prover) or _at_each_outcome(relation, prover)):
+        return step
     if relation.op == "eq" and variables(relation, context):
         gap = relation.args[0] - relation.args[1]
         if all(prover.proves(call("eq", moment(op, gap), 0)) for op in ("E", "Var")):
             return prover.step("the difference has mean and variance 0", relation)
-    return (
-        _by_markov(relation, prover)
-        or _in_every_case(relation, prover, thorough=True)
-        or _at_each_outcome(relation, prover)
-    )
+    return _in_every_case(relation, prover, thorough=True) or _at_each_outcome(relation, prover)
 
 
 def _as_probability(node: Term) -> Term:

@@ -11,11 +11,14 @@ from itertools import islice, product
 
 from symderiv.algebra.context import Context, Sort
 from symderiv.algebra.domain import REAL
-from symderiv.algebra.operators import MOMENTS, MOVING, STATISTICAL
-from symderiv.algebra.term import Term, call, num
+from symderiv.algebra.operators import MOMENTS, MOVING, RELATIONS, STATISTICAL
+from symderiv.algebra.term import ZERO, Term, call, num, sym
 from symderiv.derivation.verdict import Finding, Verdict, Witness
+from symderiv.laws import law
+from symderiv.provers.definedness import inside_out
 from symderiv.provers.moments.family import Design
 from symderiv.provers.moments.family_search import FamilySearch
+from symderiv.provers.moments.finiteness import may_be_finite
 from symderiv.provers.moments.premises import Premises
 from symderiv.provers.outcomes import (
     almost_surely,
@@ -39,6 +42,8 @@ _LINEAR = {"add", "neg", "sum", "eq", "and", "forall", "projection", *MOMENTS, *
 def by_distribution(relation: Term, prover: Prover) -> Finding | None:
     if relation.has(*MOVING) and speaks_of_chance(relation, prover.context):
         relation = prover.reduce(relation)
+    if found := _infinite_moment(relation, prover):
+        return found
     held = 0
     for search in _searches(relation, prover):
         if found := search.failure():
@@ -47,6 +52,28 @@ def by_distribution(relation: Term, prover: Prover) -> Finding | None:
     if held < _FEWEST_TESTS:
         return None
     return Finding(Verdict.TESTED, "search among distributions", f"no method proves it; no failure at {held} of them")
+
+
+def _infinite_moment(relation: Term, prover: Prover) -> Finding | None:
+    """A jointly normal example of the givens, under which the law of one variable leaves a moment with no value."""
+    if relation.op not in RELATIONS or not any(given.has("normal") for given in prover.context.givens):
+        return None
+    means = [arg for part in inside_out(relation) for arg in part.args if arg.op == "E" and len(arg.args) == 1]
+    doubtful = [node for node in means if len(node.free) == 1 and not may_be_finite(node, prover.context)]
+    searches = islice(_searches(_NOWHERE, prover), 1) if doubtful else ()
+    example = next((search.failure(small=False) for search in searches), None)
+    if example is None or example.method != "a normal distribution":
+        return None
+    for node in doubtful:
+        x = sym(min(node.free))
+        values = {call("E", x): ZERO} | dict(example.witness)
+        if (spread := values.get(call("Var", x))) is not None:
+            declared = call("distributed", x, law("Normal", values[call("E", x)], spread))
+            there, claim = prover.afresh(Context((prover.context[x.value],), (declared,))), call("eq", node, node)
+            for refuter in (refuter for toolkit in there.toolkits(claim) for refuter in toolkit.refuters):
+                if (found := refuter(claim, there)) and found.verdict is Verdict.UNDEFINED:
+                    return replace(found, method=example.method, witness=tuple(values.items()))
+    return None
 
 
 def a_distribution(prover: Prover) -> Witness | None:
