@@ -13,15 +13,19 @@ from symderiv.algebra.arithmetic import plus, rational, times
 from symderiv.algebra.context import Context, Sort, Variable
 from symderiv.algebra.domain import Domain
 from symderiv.algebra.operators import STATISTICAL
-from symderiv.algebra.substitution import substitute
+from symderiv.algebra.substitution import replaced, substitute
 from symderiv.algebra.term import Term, call, infinity, sym
+from symderiv.functions import unfolded
 from symderiv.laws import law_of
 from symderiv.provers.calculus.cases import Beyond, by_cases
+from symderiv.provers.calculus.expansions.domination import is_dominated, with_parts_apart
 from symderiv.provers.calculus.expansions.expander import Expander
 from symderiv.provers.calculus.expansions.gruntz import Asymptote, Germs
 from symderiv.provers.calculus.expansions.series import TooShort, Valueless
 from symderiv.provers.identities.writing import written
+from symderiv.provers.inequalities.replacement import other_parts, replaced_pointwise
 from symderiv.provers.prover import Prover
+from symderiv.provers.scopes import apart
 
 Result = TypeVar("Result")
 
@@ -103,9 +107,13 @@ def closed_near(term: Term, name: str, point: Term, prover: Prover) -> tuple[Ter
     """
     context, side = prover.context, infinity(point)
     near = prover.under(call("gt", times(side, sym(name)), _LARGE.lower or 0)) if side else prover
-    closed = prover.reduce(term)
+    # The search for the closed form of an integral is dear, and is not needed where it can be expanded as it stands.
+    kept = [part for part in other_parts(term) if _is_expanded_whole(part, name, prover)]
+    marks = {part: sym(f"#integral {place}") for place, part in enumerate(kept)}
+    closed = replaced(prover.reduce(replaced_pointwise(term, marks)), {mark: part for part, mark in marks.items()})
     if side and closed.has(*STATISTICAL):
         closed = near.reduce(closed)
+    closed = unfolded(closed)
     laws = [given for given in context.givens if given.op == "distributed" and name in given.free]
     if (
         not laws
@@ -116,6 +124,14 @@ def closed_near(term: Term, name: str, point: Term, prover: Prover) -> tuple[Ter
     ranges = [condition for given in laws for condition in law_of(given.args[1]).conditions]
     givens = (*(given for given in context.givens if given not in laws), *ranges)
     return closed, prover.afresh(Context(context.variables, givens))
+
+
+def _is_expanded_whole(node: Term, name: str, prover: Prover) -> bool:
+    if node.op != "integral" or name not in node.free or not all(map(infinity, node.args[2:])):
+        return False
+    body, z, *ends = unfolded(apart(node, prover)).args
+    body, parts = with_parts_apart(body, name, z.value)
+    return len(parts) == 1 and is_dominated(call("integral", body, z, *ends), name, prover)
 
 
 def condition_near(given: Term, name: str, point: Term, prover: Prover) -> Term | None:

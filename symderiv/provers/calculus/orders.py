@@ -21,6 +21,7 @@ from symderiv.provers.identities.writing import written
 from symderiv.provers.prover import Prover
 
 METHOD = "asymptotic expansion"
+_WORK_ON_A_LEADING_TERM = 600
 
 
 @dataclass(frozen=True)
@@ -54,8 +55,9 @@ def refute_order(relation: Term, prover: Prover) -> Finding | None:
         reason = f"a side has no value as {order.variable} goes to {order.point}"
         if verdict is Verdict.REFUTED:
             reason = f"the difference of the sides is not {relation.value or 'O'}({order.scale})"
-            if (leading := leading_term(order.error, order.variable, there, order.point)) is not None:
-                reason += f": its leading term is {leading}"
+            with there.budget.at_most(_WORK_ON_A_LEADING_TERM):
+                if (leading := leading_term(order.error, order.variable, there, order.point)) is not None:
+                    reason += f": its leading term is {leading}"
         return Finding(verdict, METHOD, reason, witness)
     return None
 

@@ -37,6 +37,7 @@ from symderiv.provers.likelihood.region import (
 )
 from symderiv.provers.likelihood.scores import score
 from symderiv.provers.likelihood.sign_chart import Unsolved, is_continuous_at, limit_at, sign_chart
+from symderiv.provers.logic import negation
 from symderiv.provers.prover import Prover
 from symderiv.provers.search.counterexample import Search
 from symderiv.provers.search.evidence import checked
@@ -103,12 +104,21 @@ def _cases(node: Term, prover: Prover) -> Cases[Outcome] | None:
         with deeper.budget.at_most(_WORK):
             if (objective := objective_of(node, prover)) is not None:
                 name = node.args[1].value
-                return by_cases(
-                    lambda there: _best(objective, name, prover.context, there), parameters_of(name, prover)
-                )
+                parameters = parameters_of(name, prover)
+                cases = by_cases(lambda there: _best(objective, name, prover.context, there), parameters)
+                return cases and [
+                    case for case in cases if isinstance(case[1], Term) or _may_arise(case[0], parameters)
+                ]
         return None
 
     return prover.remembered(("optimum", node), all_cases) if node.op in OPTIMA else None
+
+
+def _may_arise(where: tuple[Term, ...], parameters: Prover) -> bool:
+    """A case in which there is no optimum is worth a longer look."""
+    with parameters.budget.at_most(_WORK // 10):
+        return not (where and parameters.under(*where[:-1]).proves(negation(where[-1])))
+    return True
 
 
 def _best(objective: Term, name: str, context: Context, parameters: Prover) -> Outcome:

@@ -5,11 +5,15 @@ most C exp(C |z|) for s near 0: each rule below keeps that. A weight that falls 
 every remainder integrable.
 """
 
+from contextlib import suppress
+
 from symderiv.algebra.arithmetic import rational, times
 from symderiv.algebra.linear_form import multiplicands
 from symderiv.algebra.term import ZERO, Term, infinity, sym
 from symderiv.functions import record_of
+from symderiv.provers.calculus.cases import Beyond
 from symderiv.provers.calculus.polynomials import Polynomials
+from symderiv.provers.identities.ratio import NoNormalForm
 from symderiv.provers.identities.writing import written
 from symderiv.provers.prover import Prover
 from symderiv.provers.ranges import Ranges
@@ -50,7 +54,9 @@ def is_dominated(integral: Term, moving: str, prover: Prover) -> bool:
     weights = [factor for factor in factors if small not in factor.free and _is_gaussian(factor, line)]
     if not weights and (infinity(lower) or infinity(upper)):
         return False
-    return _is_tempered(times(*(factor for factor in factors if factor not in weights)), small, line)
+    with suppress(Beyond, NoNormalForm):
+        return _is_tempered(times(*(factor for factor in factors if factor not in weights)), small, line)
+    return False
 
 
 def _is_gaussian(factor: Term, line: Polynomials) -> bool:

@@ -88,11 +88,13 @@ class Expander:
                 if self.holds(condition):
                     return self.series(value)
             raise Valueless
+        if op == "integral" and self.w.value in args[0].free and (found := self._dominated(term)) is not None:
+            return found
         # An inner limit is steered by givens on the symbol that w has replaced.
         if op in CALCULUS and not term.has(*OVER_DOMAIN) and (closed := self.prover.reduce(term)) != term:
             return self.series(closed)
         if op == "integral":
-            return self._dominated(term) if self.w.value in args[0].free else self._with_moving_ends(term)
+            return self._with_moving_ends(term)
         if op in SERIES:
             return self._over_range(term)
         return self._function(term) if op in FUNCTIONS else self._arbitrary(term)
@@ -178,16 +180,16 @@ class Expander:
             lambda more: arbitrary_derivative(function, order + more, written(centre)), centre, rest, self.calc
         )
 
-    def _dominated(self, integral: Term) -> Series:
+    def _dominated(self, integral: Term) -> Series | None:
         """Term by term, in powers of the one small part through which w enters."""
         body, z, *ends = unfolded(apart(integral, self.prover)).args
         body, parts = with_parts_apart(body, self.w.value, z.value)
         if len(parts) != 1 or self.calc.divergence(self.series(parts[0])):
-            raise Beyond
+            return None
         _, centre, rest = self.calc.parts(self.series(parts[0]))
         slopes, field = [substitute(body, {SMALL.value: SMALL + written(centre)})], self.calc.field
         if not is_dominated(call("integral", slopes[0], z, *ends), self.w.value, self.prover):
-            raise Beyond
+            return None
 
         def coefficient(order: int) -> Ratio:
             while len(slopes) <= order:
@@ -202,6 +204,8 @@ class Expander:
     def _with_moving_ends(self, integral: Term) -> Series:
         """Taylor's theorem for the integral of a function that is smooth where its ends come to rest."""
         body, x, *ends = apart(integral, self.prover).args
+        if self.w.value in body.free:
+            raise Beyond
         slopes = [ZERO, body]
         for _ in range(self.calc.length):
             if (found := derivative(slopes[-1], x.value)) is None:
