@@ -6,13 +6,14 @@ comparison that Arb finds certainly true.
 
 from collections.abc import Callable
 from fractions import Fraction
+from typing import TypeAlias
 
 from flint import acb, arb, fmpq
 
 from symderiv.algebra.term import Term
 
 # An exact rational, or a finite ball that holds the true value.
-Number = fmpq | arb
+Number: TypeAlias = fmpq | arb
 
 EXACT_BITS = 40_000  # beyond this a rational gives way to a ball
 NOT_HOLOMORPHIC = acb(arb("nan"), arb("nan"))

@@ -12,7 +12,6 @@ from typing import TypeVar
 from symderiv.algebra.arithmetic import plus, rational, times
 from symderiv.algebra.context import Context, Sort, Variable
 from symderiv.algebra.domain import Domain
-from symderiv.algebra.operators import STATISTICAL
 from symderiv.algebra.substitution import replaced, substitute
 from symderiv.algebra.term import Term, call, infinity, sym
 from symderiv.functions import unfolded
@@ -111,7 +110,7 @@ def closed_near(term: Term, name: str, point: Term, prover: Prover) -> tuple[Ter
     kept = [part for part in other_parts(term) if _is_expanded_whole(part, name, prover)]
     marks = {part: sym(f"#integral {place}") for place, part in enumerate(kept)}
     closed = replaced(prover.reduce(replaced_pointwise(term, marks)), {mark: part for part, mark in marks.items()})
-    if side and closed.has(*STATISTICAL):
+    if side and closed.has("pdf", "cdf", "quantile"):
         closed = near.reduce(closed)
     closed = unfolded(closed)
     laws = [given for given in context.givens if given.op == "distributed" and name in given.free]

@@ -111,7 +111,7 @@ def _holds_from(relation: Term, name: str, start: Term, prover: Prover) -> bool:
 def _next(term: Term, name: str, prover: Prover) -> Term:
     """The term at the next integer, with each sum and product in terms of the present one."""
     successor = {name: sym(name) + 1}
-    if term.op in POINTWISE:
+    if term.op in POINTWISE or term.op == "piecewise":
         return term.with_args(_next(arg, name, prover) for arg in term.args)
     if term.op in SERIES:
         body, index, lower, upper = term.args

@@ -73,7 +73,7 @@ def reduce_optimum(node: Term, prover: Prover) -> Term | None:
 
 def why_no_optimum(node: Term, prover: Prover) -> str | None:
     fault = only_fault(_cases(node, prover))
-    return fault and fault.cause
+    return None if fault is None else fault.cause
 
 
 def refute_optimum(relation: Term, prover: Prover) -> Finding | None:
@@ -116,7 +116,7 @@ def _cases(node: Term, prover: Prover) -> Cases[Outcome] | None:
 
 def _may_arise(where: tuple[Term, ...], parameters: Prover) -> bool:
     """A case in which there is no optimum is worth a longer look."""
-    with parameters.budget.at_most(_WORK // 10):
+    with parameters.budget.at_most(_WORK // 4):
         return not (where and parameters.under(*where[:-1]).proves(negation(where[-1])))
     return True
 

@@ -42,7 +42,7 @@ class Unsolved(Beyond):
 
     def enclosure(self) -> arb:
         """By bisection, where there are no parameters. The ends of the ball are shown to have opposite signs."""
-        name, found = self.region.name, {}
+        name, found = self.region.name, dict[int, Fraction]()
         ends = [enclose(end.place, {}) for end in (self.region.lower, self.region.upper)]
         anchors = [fraction_near(end) for end in ends if end is not None] or [Fraction(0)]
         for point in (anchor + side * Fraction(2) ** k for k in _REACHES for anchor in anchors for side in (1, -1)):

@@ -104,7 +104,7 @@ def _oriented(node: Term, prover: Prover) -> Outcome:
     body, x, lower, upper = node.args
     if not (direction := order(lower, upper, prover)):
         return ZERO
-    found = _value(Integral(body, *(lower, upper)[::direction]), x, prover, 0)
+    found = _value(Integral(body, *(lower, upper)[::direction]), x, prover, 0, as_given=True)
     if isinstance(found, Missing):
         return found
     if not prover.defined(found):
@@ -112,7 +112,7 @@ def _oriented(node: Term, prover: Prover) -> Outcome:
     return written(Coefficients(prover).of(times(direction, found)))
 
 
-def _value(integral: Integral, x: Term, prover: Prover, depth: int) -> Outcome:
+def _value(integral: Integral, x: Term, prover: Prover, depth: int, *, as_given: bool = False) -> Outcome:
     parts = []
     for piece, line in pieces(integral, x, prover):
         if not line.inside.defined(piece.body):
@@ -120,7 +120,7 @@ def _value(integral: Integral, x: Term, prover: Prover, depth: int) -> Outcome:
         try:
             found = _of_piece(piece, line, depth)
         except Beyond:
-            found = _last_resort(piece, line, depth)
+            found = _last_resort(piece, line, depth, as_given)
         if isinstance(found, Missing):
             return found
         parts.append(found)
@@ -212,8 +212,8 @@ def _definite(integral: Integral, line: Products, depth: int) -> Term:
     return plus(*(_converging(half, line, depth) for half in halves))
 
 
-def _last_resort(integral: Integral, line: Products, depth: int) -> Term:
-    techniques = (_by_inner_function, _incomplete, _by_parts, _by_tilting) if not depth else (_incomplete,)
+def _last_resort(integral: Integral, line: Products, depth: int, as_given: bool) -> Term:
+    techniques = (_by_inner_function, _incomplete, _by_parts, _by_tilting) if as_given else (_incomplete,)
     budget = line.prover.budget
     with budget.at_most(_WORK_ON_LAST_RESORTS):
         for technique in techniques if depth < _MOST_SUBSTITUTIONS else ():

@@ -94,8 +94,9 @@ def known_sums(
         key = tuple(tuple(sorted(value.constant or 0 for value in side)) for side in (form.upper, form.lower))
         yield from (_from_entry(entry, form.z, line) for entry in _ENTRIES.get(key, ()))
     if len(form.lower) == 1 and len(form.upper) < 2 and form.z.constant != 1 and not _is_whole(form, last, line):
-        terms = binomial_terms if form.upper else poisson_terms
-        yield StandardSum(one, partial(terms, *map(written, (*form.upper, *form.lower)), z, last, line))
+        b = written(form.lower[0])
+        terms = partial(binomial_terms, written(form.upper[0])) if form.upper else partial(poisson_terms)
+        yield StandardSum(one, lambda: terms(b, z, last, line))
 
 
 def _is_whole(form: Hypergeometric, last: Term | None, line: Products) -> bool:
