@@ -49,7 +49,6 @@ class Glossary:
         self._document, self._latex = document, mathematics.latex
         self._told: set[str | Term] = set()
         self._members: dict[str, Term] = {}  # of each family, one with the author's own indices
-        self._members: dict[str, Term] = {}  # each family with the indices that it first stood with
 
     def learn(self, claim: Claim) -> None:
         """The reader has seen the claim, and so the quantity that it names."""
