@@ -347,7 +347,7 @@ class LatexPrinter:
     def _and(self, term: Term) -> Piece:
         if not term.args:
             return rf"\text{{{'true' if term.op == 'and' else 'false'}}}", _ATOM
-        return rf" \;\text{{ {term.op} }}\; ".join(self._within(arg, _RELATION) for arg in term.args), _LOGIC
+        return rf" \text{{ {term.op} }} ".join(self._within(arg, _RELATION) for arg in term.args), _LOGIC
 
     _or = _and
 
@@ -359,8 +359,8 @@ class LatexPrinter:
         while body.op == "forall":
             body, indices = body.args[0], [body.args[1], *indices]
         if body.op == "or" and len(body.args) == 2 and body.args[0].op == "eq" and {*body.args[0].args} == {*indices}:
-            return rf"{self(body.args[1])} \;\text{{ for all }} {self(Term('ne', body.args[0].args))}", _LOGIC
-        return rf"{self(body)} \;\text{{ for all }} {self._listed(indices)}", _LOGIC
+            return rf"{self(body.args[1])} \text{{ for all }} {self(Term('ne', body.args[0].args))}", _LOGIC
+        return rf"{self(body)} \text{{ for all }} {self._listed(indices)}", _LOGIC
 
     def _normal(self, term: Term) -> Piece:
         words = "jointly normal" if term.op == "normal" and len(term.args) > 1 else term.op.replace("_", " ")

@@ -70,9 +70,7 @@ class Glossary:
     def new_variables(self, claims: Iterable[Claim]) -> list[Variable]:
         claims = list(claims)
         used = {variable.name: variable for claim in claims for variable in variables_of(claim)}
-        for node in (node for claim in claims if claim.statement for node in claim.statement.walk()):
-            if node.op == "idx" and all(index.op == "sym" for index in node.args):
-                self._members.setdefault(node.value, node)
+        self._meet(claim.statement for claim in claims if claim.statement)
         found = [variable for name, variable in used.items() if name not in self._told]
         self._told.update(used)
         return found
@@ -105,9 +103,7 @@ class Glossary:
     def where(self, claims: list[Claim], terms: list[Term]) -> Sentence:
         """All that is new, as one list."""
         quantities = self.new_quantities(terms)
-        for node in (node for term in terms if term.has("idx") for node in term.walk() if node.op == "idx"):
-            if all(index.op == "sym" for index in node.args):
-                self._members.setdefault(node.value, node)
+        self._meet(terms)
         clauses = [*(self._defined(one, None) for one in quantities), *self.variables(claims)]
         clauses += self.signs([*terms, *(one.args[0] for one in quantities)])
         if any("," in piece for clause in clauses for piece in clause if not isinstance(piece, Math)):
@@ -120,10 +116,13 @@ class Glossary:
         return any(self._shows(arg, op) for arg in term.args)
 
     def symbol(self, variable: Variable) -> Math:
-        if variable.indices and variable.name in self._members:
-            return Math(self._latex(self._members[variable.name]))
         indices = [sym("ijk"[place % 3]) for place in range(variable.indices)]
         return Math(self._latex(Term("idx", indices, variable.name)) if indices else self._latex.symbol(variable.name))
+
+    def _meet(self, terms: Iterable[Term]) -> None:
+        for node in (node for term in terms if term.has("idx") for node in term.walk() if node.op == "idx"):
+            if all(index.op == "sym" for index in node.args):
+                self._members.setdefault(node.value, node)
 
     def _as_met(self, variable: Variable) -> Math:
         return Math(self._latex(member)) if (member := self._members.get(variable.name)) else self.symbol(variable)
@@ -172,9 +171,12 @@ class Glossary:
 def variables_of(claim: Claim) -> Iterator[Variable]:
     """Without the mere indices, and the numbers that are known by their printed digits."""
     free = frozenset().union(*(term.free for term in (claim.statement, *claim.context.givens) if term))
+    members = [node for node in claim.statement.walk() if node.op == "idx"] if claim.statement else []
+    indices = frozenset().union(*(index.free for member in members for index in member.args))
     for variable in claim.context.variables:
         is_plain = variable.domain in (REAL, INTEGER) and variable.sort is Sort.SCALAR and not variable.meaning
-        if not (is_plain and variable.name not in free) and not is_rounded(variable):
+        is_index = variable.name not in free or (variable.name in indices and variable.domain == INTEGER)
+        if not (is_plain and is_index) and not is_rounded(variable):
             yield variable
 
 

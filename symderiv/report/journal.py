@@ -144,7 +144,7 @@ class Journal:
                     blocks += self._table(table)
                 else:
                     blocks += self._prose(item, items)
-        return blocks
+        return _run_on(blocks)
 
     def _prose(self, passage: Passage, shown: list[Claim | Passage]) -> list[Paragraph]:
         """A sentence that leads to a claim which is left out must not seem to lead to the next one."""
@@ -284,6 +284,23 @@ def _lead_in(blocks: list[Block]) -> Sentence:
     if not blocks or not isinstance(last := blocks[-1], Paragraph) or last.continues:
         return []
     return [] if re.search(r"[.?!][)\]”’\"']*\s*$", "".join(last.words)) else last.words
+
+
+def _run_on(blocks: list[Block]) -> list[Block]:
+    """Prose that starts in lower case goes on with the sentence before it, which so has a comma for its full stop."""
+    for place in range(1, len(blocks)):
+        before, block = blocks[place - 1 : place + 1]
+        if isinstance(block, Paragraph) and not block.continues and _starts_low(block.words[0]):
+            if isinstance(before, Equation):
+                blocks[place - 1 : place + 1] = replace(before, punctuation=","), replace(block, continues=True)
+            elif isinstance(before, Paragraph) and before.continues and before.words[-1] == ".":
+                blocks[place - 1] = replace(before, words=[*before.words[:-1], ", "])
+                blocks[place] = replace(block, continues=True)
+    return blocks
+
+
+def _starts_low(piece: str) -> bool:
+    return type(piece) is str and piece.lstrip()[:1].islower()
 
 
 def _last_sentence(words: Sentence) -> Sentence:

@@ -52,7 +52,7 @@ class Sentences:
             if leading and width(term[1]) > _LONGEST_INLINE:
                 term[1:] = [Displayed(f"{self._latex(leading)}.")]
             yield [
-                f"The {'relative ' * question.relative}error is ",
+                "The relative error is " if question.relative else "The right side minus the left is ",
                 self._order(question),
                 " as ",
                 vanishing,

@@ -167,7 +167,8 @@ def test_a_sentence_never_leads_to_another_claim_than_its_own(tmp_path):
     d.identity("double", "x + x", "2*x", "Twice")
     d.text("The cube is")
     d.erratum(d.identity("cube", "x*x*x", "3*x"), corrected="x^3")
+    d.text("and that is all.")
     (warning,) = symderiv.build(d, out=tmp_path, verdicts=False).warnings
     text = (tmp_path / "lead/appendix.qmd").read_text()
     assert "leads to square" in warning and "left out" in text and "*Twice.* We have" in text
-    assert "The cube is\n\n$$\nx \\, x \\, x = x^{3}." in text
+    assert "The cube is\n\n$$\nx \\, x \\, x = x^{3}," in text
