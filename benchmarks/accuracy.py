@@ -1,12 +1,17 @@
 """Errors of generated kernels on FPBench's formulas from Hamming's chapter 3, as written and in their stable form.
 
 python benchmarks/accuracy.py [--points 10000] [--decades 20] [--target c] [--only 3.4]
+python benchmarks/accuracy.py --distributions [FILE] [--target c] [--only poisson]
+
+The second form reads formulas with their true values and condition numbers, one JSON object a line.
 """
 
 import argparse
+import json
 import re
 import time
 from collections.abc import Callable, Iterator
+from fractions import Fraction
 from itertools import combinations, pairwise
 from pathlib import Path
 from random import Random
@@ -14,6 +19,7 @@ from typing import Any
 
 import numpy as np
 
+import symderiv
 from symderiv.algebra.context import Context, Variable
 from symderiv.algebra.term import Term, call, num, sym
 from symderiv.codegen.kernels import compiled
@@ -23,6 +29,7 @@ from symderiv.codegen.measurement.reference import condition_number, holds, true
 from symderiv.derivation.kernel_spec import KernelSpec
 
 FORMULAS = Path(__file__).parents[2] / "shared" / "data" / "fpbench_hamming_ch3.fpcore"
+DISTRIBUTIONS = FORMULAS.parents[1] / "kernels" / "distributions.jsonl"
 RELATIONS = {"<": "lt", "<=": "le", ">": "gt", ">=": "ge", "!=": "ne"}
 
 
@@ -95,13 +102,39 @@ def well_conditioned(spec: KernelSpec, count: int, decades: float) -> list[tuple
     return sample
 
 
+def distributions(path: Path, target: str, only: str) -> None:
+    print("| Formula | Worst error over the condition number, ulps | Generated in, s |\n|---|---|---|")
+    errors, gross = [], 0
+    for case in (case for case in map(json.loads, path.read_text().splitlines()) if only in case["id"]):
+        start = time.process_time()
+        try:
+            kernel = symderiv.kernel(case["formula"], case["symbols"], target=target)
+        except symderiv.InputError as error:
+            print(f"| {case['id']} | {error} | - |")
+            continue
+        seconds, own = time.process_time() - start, []
+        for point in case["points"]:
+            found, exact = float(kernel(**point["at"])), Fraction(point["value"])
+            own.append(ulps(found, [exact]) / max(1, point["condition"]))
+            gross += not abs(found - exact) <= 1e-9 * abs(exact)
+        print(f"| {case['id']} | {max(own):.2g} | {seconds:.1f} |", flush=True)
+        errors += own
+    within = sum(error <= TOLERATED_ULPS for error in errors)
+    print(f"\n{within} of {len(errors)} points are within {TOLERATED_ULPS} ulps times the condition number.")
+    print(f"{gross} are off by more than 1e-9.")
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--points", type=int, default=10_000)
     parser.add_argument("--decades", type=float, default=20, help="sizes run from 10^-decades to 10^decades")
     parser.add_argument("--target", default="numpy")
     parser.add_argument("--only", default="")
+    parser.add_argument("--distributions", nargs="?", type=Path, const=DISTRIBUTIONS)
     options = parser.parse_args()
+    if options.distributions:
+        distributions(options.distributions, options.target, options.only)
+        return
     print("| Formula | As written, ulps | Kernel, ulps | Worst at | Generated in, s |\n|---|---|---|---|---|")
     errors = []
     for spec in (spec for spec in specs(FORMULAS) if options.only in spec.title):

@@ -1,9 +1,11 @@
-"""The paper's kernels beside lambdify(cse=True), numexpr, numba, JAX and a memory-bandwidth floor.
+"""Kernels beside hand-written NumPy, scipy.stats, lambdify(cse=True), numexpr, numba, JAX and a memory-bandwidth floor.
 
-    python benchmarks/kernels.py [--threads 2] [--rounds 5] [--only grid] [--each] [--no-peers] [--cold] [--cpu-time]
+    python benchmarks/kernels.py [--threads 2] [--rounds 3] [--only grid] [--each] [--no-peers] [--cpu-time]
 
-Prints Markdown tables. A figure is lambdify's best time over the contestant's, in interleaved rounds; a row of several
-formulas gives their geometric mean. Every contestant allocates its result, and is first checked against lambdify.
+Prints Markdown tables: likelihoods, first with the allocator as users have it and then with a warm heap; and the
+paper's kernels, with a warm heap. A figure is the baseline's best time over the contestant's, in interleaved rounds; a
+row of several cases gives their geometric mean. Every contestant allocates its result, and is first checked against the
+baseline.
 """
 
 import argparse
@@ -14,12 +16,15 @@ import subprocess
 import sys
 import time
 import tracemalloc
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from statistics import geometric_mean
+from typing import Any
 
+import kernels_contestants
+import kernels_likelihoods
 import numpy as np
-from kernels_contestants import BASELINE, COLUMNS, FLOOR, Case, workloads
+from kernels_contestants import FLOOR, Case
 
 import exposure_error_kernels as kernels
 
@@ -33,11 +38,13 @@ def keep_heap_warm() -> None:
 
 
 def speed_ups(case: Case, rounds: int, clock: Callable[[], float]) -> dict[str, float]:
-    expected = case.contestants[BASELINE]()
+    """The baseline comes first, and has its time in seconds."""
+    baseline = next(iter(case.contestants))
+    expected = flat(case.contestants[baseline]())
     for name, work in case.contestants.items():
         found = work()
-        if name != FLOOR and not np.allclose(found, expected, rtol=1e-7, atol=1e-9):
-            raise SystemExit(f"{name} disagrees with lambdify on {case.name}")
+        if name != FLOOR and not np.allclose(flat(found), expected, rtol=1e-7, atol=1e-9):
+            raise SystemExit(f"{name} disagrees with {baseline} on {case.name}")
     best = dict.fromkeys(case.contestants, math.inf)
     for _ in range(rounds * (1 if case.calls == 1 else 5)):
         for name, work in case.contestants.items():
@@ -45,15 +52,30 @@ def speed_ups(case: Case, rounds: int, clock: Callable[[], float]) -> dict[str, 
             for _ in range(case.calls):
                 work()
             best[name] = min(best[name], (clock() - start) / case.calls)
-    return {name: best[BASELINE] / seconds for name, seconds in best.items()} | {BASELINE: best[BASELINE]}
+    return {name: best[baseline] / seconds for name, seconds in best.items()} | {baseline: best[baseline]}
 
 
-def row(title: str, results: list[dict[str, float]]) -> str:
+def flat(result: Any) -> Any:
+    return np.concatenate([np.ravel(part) for part in result]) if isinstance(result, tuple) else np.ravel(result)
+
+
+def row(title: str, results: list[dict[str, float]], columns: Sequence[str]) -> str:
     means = {name: geometric_mean(result[name] for result in results) for name in results[0]}
-    seconds = means[BASELINE]
-    cells = [f"{seconds * 1e3:.1f} ms" if seconds > 1e-4 else f"{seconds * 1e6:.3g} µs"]
-    cells += [f"{means[name]:.2f}" if name in means else "-" for name in COLUMNS]
+    baseline, seconds = next(iter(means.items()))
+    cells = [f"{baseline}, " + (f"{seconds * 1e3:.1f} ms" if seconds > 1e-3 else f"{seconds * 1e6:.3g} µs")]
+    cells += [f"{means[name]:.2f}" if name in means else "-" for name in columns]
     return f"| {title} | {' | '.join(cells)} |"
+
+
+def table(heading: str, workloads: Mapping[str, Iterable[Case]], columns: Sequence[str], options: Any) -> None:
+    clock = time.process_time if options.cpu_time else time.perf_counter
+    print(f"| {heading} | Baseline | {' | '.join(columns)} |\n|{'---|' * (len(columns) + 2)}")
+    for title, cases in workloads.items():
+        results = {case.name: speed_ups(case, options.rounds, clock) for case in cases}
+        print(row(title, list(results.values()), columns), flush=True)
+        for name, result in results.items() if options.each and len(results) > 1 else ():
+            print(row(f"... `{name}`", [result], columns), flush=True)
+    print()
 
 
 def extra_megabytes(target: str, threads: int, grid: bool) -> float:
@@ -80,27 +102,26 @@ def import_ratio(rounds: int) -> float:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("--threads", type=int, default=2, help="JAX takes every core whatever this says")
-    parser.add_argument("--rounds", type=int, default=5)
+    parser.add_argument("--rounds", type=int, default=3)
     parser.add_argument("--only", nargs="+", default=[""], help="parts of the titles of workloads")
     parser.add_argument("--each", action="store_true", help="add a row for each formula")
     parser.add_argument("--no-peers", action="store_true", help="leave out numexpr, numba, JAX and the floor")
-    parser.add_argument("--cold", action="store_true", help="leave the allocator as it is")
     parser.add_argument("--cpu-time", action="store_true", help="for a busy machine, with --threads 1")
     options = parser.parse_args()
     os.environ |= dict.fromkeys(["NUMBA_NUM_THREADS", "NUMEXPR_NUM_THREADS"], str(options.threads))
     os.environ |= {"OMP_WAIT_POLICY": "passive", "JAX_ENABLE_X64": "1"}  # a spinning thread would slow the next in turn
-    if not options.cold:
-        keep_heap_warm()
-    clock = time.process_time if options.cpu_time else time.perf_counter
-    print(f"| Workload | {BASELINE} | {' | '.join(COLUMNS)} |\n|{'---|' * (len(COLUMNS) + 2)}")
-    for title, cases in workloads(options.threads, peers=not options.no_peers).items():
-        if any(part in title for part in options.only):
-            results = {case.name: speed_ups(case, options.rounds, clock) for case in cases}
-            print(row(title, list(results.values())), flush=True)
-            for name, result in results.items() if options.each and len(results) > 1 else ():
-                print(row(f"... `{name}`", [result]), flush=True)
+
+    def chosen(module: Any) -> dict[str, Iterable[Case]]:
+        workloads = module.workloads(options.threads, peers=not options.no_peers)
+        return {title: cases for title, cases in workloads.items() if any(part in title for part in options.only)}
+
+    likelihoods = {title: list(cases) for title, cases in chosen(kernels_likelihoods).items()}
+    table("Default allocator", likelihoods, kernels_likelihoods.COLUMNS, options)
+    keep_heap_warm()
+    table("Warm heap", likelihoods, kernels_likelihoods.COLUMNS, options)
+    table("The paper's kernels, warm heap", chosen(kernels_contestants), kernels_contestants.COLUMNS, options)
     if options.only == [""]:
-        print("\n| Memory beyond the 800 MB result of 1e8 cells | NumPy | C |\n|---|---|---|")
+        print("| Memory beyond the 800 MB result of 1e8 cells | NumPy | C |\n|---|---|---|")
         for title, grid in (("A grid", True), ("An array of integers", False)):
             cells = (f"{extra_megabytes(target, options.threads, grid):.1f} MB" for target in ("numpy", "c"))
             print(f"| {title} | {' | '.join(cells)} |")

@@ -99,7 +99,7 @@ def by_jax(function: Callable[..., Any], values: list[Any]) -> Callable[[], Any]
     import jax
 
     compiled, loaded = jax.jit(function), list(map(jax.device_put, values))
-    return lambda: compiled(*loaded).block_until_ready()
+    return lambda: jax.block_until_ready(compiled(*loaded))
 
 
 def floor(inputs: tuple[Any, ...], cells: int) -> Callable[[], Any]:

@@ -7,10 +7,11 @@ put in terms of three families of tails: see runtime/tails.py. A kernel gives Na
 from collections.abc import Callable
 from fractions import Fraction
 
-from symderiv.algebra.arithmetic import over, times
+from symderiv.algebra.arithmetic import folded, over, times
 from symderiv.algebra.term import ONE, PI, TRUE, ZERO, Term, call, fresh, num
 from symderiv.codegen.matrices import shape_of
 from symderiv.codegen.scope import Scope, choice
+from symderiv.codegen.stability.shapes import factored, multiplied
 from symderiv.errors import InputError
 from symderiv.laws import AUTHORED, law_of
 
@@ -31,13 +32,24 @@ def of_law(node: Term, scope: Scope) -> Term:
             raise InputError(f"a kernel cannot compute the quantile of {law}; solve cdf = p with numeric=True")
         value = own(x, *law.args) if own else record.quantile(x)  # type: ignore[misc]
         return choice((value, Term("and", (*record.conditions, call("ge", x, 0), call("le", x, 1)))))
-    if node.op == "pdf":
+    if node.op == "pdf" and record.density and x.op == "num":
+        value = record.pdf_anywhere(x, _at_a_number(record.density(x)))
+    elif node.op == "pdf":
         value = record.pdf_anywhere(x, record.density(x) if record.density else _MIXTURES[law.value](x, *law.args))
     else:
         at = call("floor", x) if record.discrete and not scope.is_integer(x) else x
         inside = _CDFS[law.value](at, *law.args) if law.value in _CDFS else (record.cdf or _accumulated(law))(at)
         value = record.cdf_anywhere(x, inside)
     return choice((value, Term("and", record.conditions)))
+
+
+def _at_a_number(density: Term) -> Term:
+    """Without the factors that are 1 or that cancel, so that 1 - pdf(L, 0) is seen to be a tail."""
+
+    def special(node: Term) -> Term:
+        return ONE if node.op in ("factorial", "binomial") and node.args[-1] == ZERO else node
+
+    return multiplied(*factored(folded(folded(density).rewrite(special))))
 
 
 def _law(subject: Term, scope: Scope) -> Term:

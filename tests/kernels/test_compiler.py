@@ -1,5 +1,7 @@
 """Finding the C compiler, and keeping what it builds."""
 
+import shutil
+
 import numpy as np
 import pytest
 
@@ -46,3 +48,26 @@ def test_the_portable_code_gives_the_same_values(monkeypatch, compiler):
     monkeypatch.setenv("CC", "cc -march=x86-64")
     text, p = "Phi(Phi_inv(p) + 1)*exp(p) + floor(9*p)", np.geomspace(1e-40, 0.99, 101)
     np.testing.assert_allclose(symderiv.kernel(text, target="c")(p=p), symderiv.kernel(text)(p=p), rtol=1e-14)
+
+
+def test_the_compiler_may_have_a_launcher_and_a_path_with_spaces(monkeypatch, tmp_path, compiler):
+    launcher = tmp_path / "Program Files" / "back\\slash"
+    launcher.parent.mkdir()
+    launcher.write_text('#!/bin/sh\nexec "$@"\n')
+    launcher.chmod(0o755)
+    for number, command in enumerate([f"{launcher} cc", f'"{launcher}" cc -O1']):
+        monkeypatch.setenv("CC", command)
+        assert symderiv.kernel(f"x + {number}", target="c")(x=np.ones(1)) == [1 + number]
+
+
+@pytest.mark.parametrize("command", ["clang", "clang -march=haswell", "cc -march=haswell"])
+def test_other_compilers_and_vector_widths_agree(monkeypatch, command):
+    if not shutil.which(command.split()[0]) or "avx2" not in building._processor():
+        pytest.skip(f"needs {command}")
+    monkeypatch.setenv("CC", command)
+    text, x = "sum(log(1 + exp(a*x[j])) + sqrt(floor(x[j])), j, 1, n)", np.linspace(0, 50, 101)
+    in_c, in_numpy = (
+        symderiv.kernel(text, {"n": "integer >= 1"}, gradient="a", target=target)(a=-0.3, x=x)
+        for target in ("c", "numpy")
+    )
+    assert [in_c.value, *in_c.gradient] == pytest.approx([in_numpy.value, *in_numpy.gradient], rel=1e-14)

@@ -22,9 +22,8 @@ from symderiv.codegen.stability.shapes import factored, multiplied, size
 _HALF = num(Fraction(1, 2))
 _NOISE = Fraction(1, 10**13)
 _MOST_CASES = 3  # within one another
-_CANCELS = 6  # a sum does, if its log-gamma functions are so many times as large
-# Smaller ones lose too little to repay the longer form. Over many rows, rounding errors average out.
-_LARGE, _LARGE_IN_A_SUM = 16, 1000
+# Log-gamma functions of smaller arguments lose too little to repay the longer form. Over many rows, errors average out.
+_LARGE, _LARGE_IN_A_SUM = 6, 200
 
 # The best form of a part that these rules have nothing to say about, or None.
 Otherwise = Callable[[Term, Scope], Term | None]
@@ -34,6 +33,7 @@ class Careful:
     def __init__(self, otherwise: Otherwise = lambda term, scope: None) -> None:
         self.techniques: dict[str, None] = {}
         self._otherwise = otherwise
+        self._begun: set[tuple[Term, Scope]] = set()
         self._done: dict[tuple[Term, Scope], Term] = {}
 
     def __call__(self, term: Term, scope: Scope) -> Term:
@@ -104,12 +104,13 @@ class Careful:
         gap = excess(w) if term.op == "log" else (rest := complement(w, scope)) and opposite(rest)
         if gap is None:
             return plain
-        near = self._using("log1p", call("log1p", self(gap, scope)))
+        own = self._as_written(gap, scope)
+        near = self._using("log1p", call("log1p", own))
         if term.op == "log" and (w.op == "add" or scope.is_positive(gap)):
             return near
         if term.op == "log" and (reverse := excess(1 / w)) is not None and scope.is_positive(reverse):
-            return -call("log1p", self(reverse, scope))
-        return either(call("lt", call("abs", self(gap, scope)), _HALF), near, plain)
+            return -call("log1p", self._as_written(reverse, scope))
+        return either(call("lt", call("abs", own), _HALF), near, plain)
 
     def _log1mexp(self, exponent: Term, scope: Scope) -> Term:
         a, gap = self(exponent, scope), opposite(exponent)
@@ -133,6 +134,9 @@ class Careful:
 
     def _product(self, term: Term, scope: Scope) -> Term | None:
         """As written while each factor is of moderate size, and otherwise from its logarithm."""
+        if (term, scope) in self._begun:  # its own logarithm needs it
+            return self._as_written(term, scope)
+        self._begun.add((term, scope))
         extreme = _extreme_factors(term)
         bounded = all(k > 0 and f.op in ("Phi", "phi", "expit", "between", *TAILS) for f, k in extreme)
         alone = len(extreme) == 1 and extreme[0][1] == 1 and extreme[0][0].op not in ("product", "det")
@@ -244,17 +248,20 @@ class Careful:
     def _with_stirling(self, total: Summands, scope: Scope) -> Term:
         written = self._in_order(total, scope)
         if (form := saddle_point_form(total)) is not None and len(total.terms) > 1:
-            gammas = [
-                total.multiple(a, self(a, scope)) for a, c in total.terms.items() if a.op == "lgamma" and rational(c)
-            ]
-            sizes, better = plus(*(call("abs", signed(gamma)[1]) for gamma in gammas)), self(form, scope)
-            # Where the log-gamma functions cancel exactly, as at y = 0, the rest may be tiny and is best as it stands.
+            atoms = [atom for atom, c in total.terms.items() if atom.op == "lgamma" and rational(c)]
+            gammas = [total.multiple(atom, self(atom, scope)) for atom in atoms]
+            bound = _LARGE_IN_A_SUM if scope.in_sum else _LARGE
+            large = Term("or", [call("gt", self(atom.args[0], scope), bound) for atom in atoms])
+            better = choice((self(form, scope), large))
+            finite = call("lt", call("abs", better), OO)
+            # A small sum is best as it stands if its log-gamma functions cancel exactly, as at y = 0.
             exact = call("and", call("eq", plus(*gammas), 0), call("lt", call("abs", better - written), _NOISE))
-            failed = call("not", call("lt", call("abs", better), OO))
-            kept = either(call("or", failed, exact) if len(gammas) > 1 else failed, written, better)
-            chosen = either(call("lt", _CANCELS * call("abs", written), sizes), kept, written)
-            large = call("gt", sizes, _LARGE_IN_A_SUM if scope.in_sum else _LARGE)
-            return self._using("Stirling's formula, with its large terms cancelled", either(large, chosen, written))
+            otherwise = either(call("and", finite, call("not", exact)), better, written)
+            chosen = either(call("not", call("and", call("gt", call("abs", better), _HALF), finite)), otherwise, better)
+            return self._using(
+                "Stirling's formula, with its large terms cancelled",
+                either(large, chosen, written) if scope.in_sum else chosen,
+            )
         if len(total.terms) > 1 and (found := asymptotic_form(total)) is not None:
             least = 10 * ASYMPTOTIC_FROM if scope.in_sum else ASYMPTOTIC_FROM
             large = Term("and", [call("ge", self(u, scope), least) for u in found[1]])

@@ -106,6 +106,10 @@ def _computed(node: Term, values: Mapping[Key, Any], mp: Any, known: dict[Term, 
             if _value(test, values, mp, known):
                 return _value(value, values, mp, known)
         raise ValueError("no case applies")
+    if op == "forall":  # over the members of the one family that it speaks of
+        family = next(part.value for part in args[0].walk() if part.op == "idx")
+        places = (mp.mpf(place[0]) for name, place in values if name == family)
+        return all(_value(args[0], {**values, (args[1].value, ()): place}, mp, {}) for place in places)
     if op == "integral":
         raise NotImplementedError(op)
     if op in ("sum", "product"):

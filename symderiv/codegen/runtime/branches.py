@@ -51,7 +51,8 @@ def on_chosen_cells(function: Callable[..., Any]) -> Callable[..., Any]:
         shape = np.broadcast_shapes(*{np.shape(operand) for operand in (condition, other, *inputs)})
         values = np.array(_spread(other, shape), float, order="C")
         chosen = np.flatnonzero(_spread(condition, shape))
-        values.put(chosen, function(*(_spread(x, shape).flat[chosen] if np.ndim(x) else x for x in inputs)))
+        own = function(*(_spread(x, shape).ravel().take(chosen) if np.ndim(x) else x for x in inputs))
+        values.ravel()[chosen] = own
         return values
 
     return branch

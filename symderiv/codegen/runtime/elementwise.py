@@ -21,6 +21,7 @@ from .threads import share
 from .wide_range import evaluated
 
 _FEW_CELLS = 1 << 16  # up to here, planning costs more than it saves
+_COSTLY = ("gamma", "gammaln", "polygamma", "gamma_tail", "beta_tail", "log_gamma_tail", "log_beta_tail")
 _CELLS_A_THREAD = 1 << 17
 
 
@@ -33,6 +34,7 @@ class Elementwise:
             with_labels(partial(_checked, self._domains.pop(node), node.value), [options.bound[node.value]])
         self._givens = [Given(definition, text) for text in definition.givens if options.checks]
         self._nodes = list(declared)
+        self._is_costly = any(node.op in _COSTLY for node in in_order([result]))
         # NumPy keeps its error settings in a context variable, and entering a context is quicker than `errstate`.
         self._watchful = contextvars.Context()
         self._watchful.run(np.seterr, all="ignore", over="raise", under="raise")
@@ -75,11 +77,31 @@ class Elementwise:
         shape, arrays = common_shape(named), list(named.values())
         if math.prod(shape) <= _FEW_CELLS:
             return self._at_once(arrays, shape)
+        if (found := self._looked_up(arrays, shape)) is not None:
+            return found
         flat = all(array.size == 1 or (array.shape == shape and array.flags.c_contiguous) for array in arrays)
         out = np.empty(math.prod(shape) if flat else shape)
         arrays = [with_axes(array.reshape(-1) if flat else array, out.ndim) for array in arrays]
         self._watchful.copy().run(self._in_blocks, dict(zip(self._nodes, arrays, strict=True)), out)
         return out.reshape(shape)
+
+    def _looked_up(self, arrays: list[Array], shape: tuple[int, ...]) -> Array | None:
+        """Where one argument holds counts and the others are numbers, a costly formula is computed once for each count."""
+        counts, *others = sorted(arrays, key=np.size, reverse=True)
+        if not self._is_costly or any(other.size > 1 for other in others) or counts.item(0) % 1 or counts.item(-1) % 1:
+            return None
+        least, most = float(counts.min()), float(counts.max())
+        if not (most - least < _FEW_CELLS / 8 and least % 1 == 0 and abs(least) < 2**52):
+            return None
+        own = [np.arange(least, most + 1) if array is counts else np.asarray(array, float).ravel() for array in arrays]
+        table, found = evaluated(self._result, dict(zip(self._nodes, own, strict=True))), np.empty(counts.shape)
+        for block in blocks(counts.shape, _FEW_CELLS):
+            places = counts[block].astype(np.intp)
+            if not (places == counts[block]).all():
+                return None
+            self.check(*(counts[block] if array is counts else array for array in arrays))
+            table.take(places - int(least), out=found[block], mode="clip")
+        return found.reshape(shape)
 
     def _at_once(self, arrays: list[Array], shape: tuple[int, ...]) -> Any:
         self.check(*arrays)

@@ -1,12 +1,13 @@
 """The function that carries out each recorded operation on arrays. SciPy is imported when it is first needed."""
 
 import math
+from collections.abc import Callable
 from functools import cache
 from typing import Any
 
 import numpy as np
 
-from .series import mills_ratio
+from .series import mills_ratio, stirling, stirling_from_one
 
 _TABULATED = 1 << 12
 _SHORT_PRODUCT = 20
@@ -34,22 +35,32 @@ def _gamma(x: Any) -> Any:
     return np.where(far, gammasgn(x) * np.exp(np.where(far, gammaln(x), 0)), value) if far.any() else value
 
 
+def _looked_up(function: Callable[[Any], Any]) -> Callable[[Any], Any]:
+    """The function, from a table where its arguments are counts."""
+
+    @cache
+    def table() -> Any:
+        with np.errstate(all="ignore"):
+            return function(np.arange(_TABULATED, dtype=float))
+
+    def of_counts(x: Any) -> Any:
+        if np.size(x) > 256 and x.item(0) % 1 == 0 == x.item(-1) % 1 and x.min() >= 0 and x.max() < _TABULATED:
+            places = x.astype(np.intp)
+            if (places == x).all():
+                return table().take(places)
+        return function(x)
+
+    return of_counts
+
+
 def _gammaln(x: Any) -> Any:
-    """Counts are looked up."""
     from scipy.special import gammaln
 
-    if np.size(x) > 256 and x.item(0) % 1 == 0 == x.item(-1) % 1 and x.min() >= 0 and x.max() < _TABULATED:
-        places = x.astype(np.intp)
-        if (places == x).all():
-            return _log_gammas().take(places)
     return gammaln(x)
 
 
-@cache
-def _log_gammas() -> Any:
-    from scipy.special import gammaln
-
-    return gammaln(np.arange(_TABULATED))
+def _stirling(u: Any) -> Any:
+    return stirling_from_one(u) if np.size(u) and np.min(u) >= 1 else stirling(np.asarray(u, float))
 
 
 def _binomial(top: Any, bottom: Any) -> Any:
@@ -88,7 +99,8 @@ _OWN = {
     "matrix_power": _matrix_power,
     "binomial": _binomial,
     "gamma": _gamma,
-    "gammaln": _gammaln,
+    "gammaln": _looked_up(_gammaln),
+    "stirling": _looked_up(_stirling),
     "mills_ratio": mills_ratio,
     "polygamma": _polygamma,
     "log_det": lambda matrix: np.linalg.slogdet(matrix)[1],

@@ -23,7 +23,7 @@ _AGREEMENT, _ACCEPTED = 1e-13, 1e-9
 _NEGLIGIBLE = 45.0  # how far below the peak, in its logarithm
 
 
-def scaled_integral(integrand: Integrand, lower: Array, upper: Array) -> tuple[Array, Array]:
+def scaled_integral(integrand: Integrand, lower: Array, upper: Array, *, warn: bool = True) -> tuple[Array, Array]:
     """The integral as factor*exp(exponent). The bounds have as many axes as the cells do."""
     low, high = np.minimum(lower, upper), np.maximum(lower, upper)
 
@@ -47,8 +47,9 @@ def scaled_integral(integrand: Integrand, lower: Array, upper: Array) -> tuple[A
             sign, size = mapped(centre + width * np.sinh(along(t)))
             return sign, np.exp(size - peak) * np.cosh(along(t))
 
-        total, error = _trapezoid(terms, float(np.arcsinh(2 * _FARTHEST / np.nanmin(width))))
-        if np.any(((error > _ACCEPTED) | endless) & (low < high)):
+        # The terms are no better than the last digit of their logarithms.
+        total, error = _trapezoid(terms, float(np.arcsinh(2 * _FARTHEST / np.nanmin(width))), 1e-15 * np.abs(peak))
+        if warn and np.any(((error > _ACCEPTED) | endless) & (low < high)):
             message = "an integral did not converge: it may diverge, or oscillate, or have a kink at which to split it"
             warnings.warn(message, RuntimeWarning, stacklevel=2)
         return np.where(low == high, 0.0, np.sign(upper - lower) * np.where(endless, np.nan, total) * width), peak
@@ -81,8 +82,8 @@ def _peak(size: Callable[[Array], Array], along: Callable[[Array], Array]) -> tu
     return centre, width, np.where(np.isfinite(peak), peak, 0.0), ends > peak - 20
 
 
-def _trapezoid(terms: Callable[[Array], tuple[Array, Array]], reach: float) -> tuple[Array, Array]:
-    """The integral over t, and its relative change at the last halving."""
+def _trapezoid(terms: Callable[[Array], tuple[Array, Array]], reach: float, noise: Array) -> tuple[Array, Array]:
+    """The integral over t, and its relative change at the last halving, beyond the noise."""
     step = 0.25
     t = np.arange(-np.ceil(reach / step), np.ceil(reach / step) + 1) * step
     signs, sizes = terms(t)
@@ -95,7 +96,7 @@ def _trapezoid(terms: Callable[[Array], tuple[Array, Array]], reach: float) -> t
         for start in range(0, len(t), _POINTS_AT_ONCE):
             signs, sizes = terms(t[start : start + _POINTS_AT_ONCE])
             total, absolute = total + (signs * sizes).sum(axis=0) * step, absolute + sizes.sum(axis=0) * step
-        error = np.abs(total - before) / absolute
+        error = np.abs(total - before) / absolute - noise
         if not np.any(error > _AGREEMENT):
             break
     return total, error

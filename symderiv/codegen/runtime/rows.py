@@ -262,26 +262,42 @@ def _slice(turned: bool, family: Array, *ends: Any) -> Array:
 def _numpy_pass(ops: list[str], bodies: list[list[Node]], numbers: list[Node], columns: list[Node]) -> Any:
     def varies(node: Node) -> bool:
         """Surely: a branch that no cell takes may leave a single number."""
-        return node in columns or (node.op != "where" and any(map(varies, node.operands)))
+        return node in columns or (node.op not in ("where", *CONDITIONS) and any(map(varies, node.operands)))
 
     def summed(op: str, term: Node) -> Node:
         if op == "total" and term.op == "negative":
             return -summed(op, term.operands[0])
         if op == "total" and term.op in ("multiply", "square") and all(map(varies, term.operands)):
-            return record("dot", term.operands[0], term.operands[-1])
+            return Node("call", [term.operands[0], term.operands[-1]], np.ndarray.dot)
         if op == "total" and varies(term):
-            return Node("call", [term], np.add.reduce)
+            return Node("call", [term], _total)
         return Node("call", [term, columns[0]], lambda v, rows: reduced(op, np.broadcast_to(v, len(rows))))
 
-    results = [
+    results: Sequence[Node] = [
         summed(op, body[0]) if len(body) == 1 else Node("call", body, _cross_products)
         for op, body in zip(ops, bodies, strict=True)
     ]
+    ramps = [n for n in in_order(results) if n.op in ("minimum", "maximum") and any(_is_zero(x) for x in n.operands)]
+    zeros = Node("call", columns[:1], lambda rows: _ZEROS[: len(rows)])  # NumPy compares with a single number slowly
+    results = substituted(
+        Node("outputs", results), {x: zeros for n in ramps for x in n.operands if _is_zero(x)}
+    ).operands
     as_floats = {column: Node("call", [column], _floats) for column in columns}
     return as_function(substituted(Node("outputs", results), as_floats), [*numbers, *columns])
 
 
 _floats = partial(implementation("asarray"), dtype=float)
+
+
+_ZEROS, _ONES = np.zeros(_ROWS_A_BLOCK), np.ones(_ROWS_A_BLOCK)
+
+
+def _is_zero(node: Node) -> bool:
+    return node.op == "constant" and node.value == 0
+
+
+def _total(terms: Array) -> Any:
+    return terms.dot(_ONES[: len(terms)])
 
 
 def _cross_products(weights: Any, left: Array, right: Array) -> Array:

@@ -29,7 +29,8 @@ def polynomial(x: Any, coefficients: Sequence[float]) -> Any:
     """By Horner's rule. The constant term comes first."""
     value: Any = coefficients[-1]
     for coefficient in coefficients[-2::-1]:
-        value = value * x + coefficient
+        value *= x  # an array in place, but for the first time
+        value += coefficient
     return value
 
 
@@ -41,9 +42,12 @@ def mills_ratio(u: Any) -> Any:
 def stirling(u: Any) -> Any:
     """log(gamma(u)) less (u - 1/2)*log(u) - u + log(2*pi)/2, for u > 0."""
     small = u < 1
-    raised = np.where(small, u + 1, u)
     step = np.where(small, (u + 0.5) * np.log1p(1 / u) - 1, 0.0)
-    return polynomial(4 / (raised + 1) - 1, STIRLING_COEFFICIENTS) / raised + step
+    return stirling_from_one(np.where(small, u + 1, u)) + step
+
+
+def stirling_from_one(u: Any) -> Any:
+    return polynomial(4 / (u + 1) - 1, STIRLING_COEFFICIENTS) / u
 
 
 def log_ratio(ratio: Any, excess: Any) -> Any:

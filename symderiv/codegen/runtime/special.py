@@ -8,9 +8,9 @@ import numpy as np
 
 from .graph import Node, record
 from .operations import implementation
-from .series import log_ratio, polynomial, stirling
+from .series import log_ratio, polynomial
 
-__all__ = ["log_ratio", "polynomial", "stirling"]
+__all__ = ["log_ratio", "polynomial"]
 
 
 def quantile_difference(p: Any, q: Any) -> Any:
@@ -45,6 +45,7 @@ log_ndtr = _recordable("log_ndtr")
 mills_ratio = _recordable("mills_ratio")
 ndtr = _recordable("ndtr")
 ndtri = _recordable("ndtri")
+stirling = _recordable("stirling")
 polygamma = _recordable("polygamma")
 
 # See tails.py and quantiles.py.

@@ -300,7 +300,7 @@ def _log_mixed_t(normal: Callable[[Array], Array], power: int, t: Array, df: Arr
             v = u / np.sqrt(2 * df[cells])
             return 1.0, normal(t[cells] * np.exp(v) - shift[cells]) + power * v - df[cells] / 2 * _exp_remainder(2 * v)
 
-        factor, exponent = scaled_integral(integrand, np.array([-np.inf]), np.array([np.inf]))
+        factor, exponent = scaled_integral(integrand, np.array([-np.inf]), np.array([np.inf]), warn=False)
         found[cells] = exponent + np.log(factor / math.sqrt(2 * math.pi)) - stirling(df[cells] / 2)
     return found
 

@@ -18,6 +18,7 @@ from symderiv.codegen.stability.idioms import idioms
 from symderiv.codegen.stability.moments import Moments
 from symderiv.codegen.stability.proofs import guards_for, needs_terms
 from symderiv.codegen.stability.search import Rewrite, searched
+from symderiv.codegen.stability.shapes import size
 from symderiv.functions import FUNCTIONS
 from symderiv.provers.ranges import Ranges
 
@@ -25,6 +26,7 @@ _ELEMENTARY = frozenset(
     {*FUNCTIONS, *RELATIONS, "num", "sym", "pi", "idx", "add", "neg", "mul", "div", "pow", "and", "or", "not"}
     | {"piecewise", "sum"}
 ) - {*FACTORIALS, "polygamma", "expit"}
+_LARGEST_RIVALLED = 14
 
 
 @dataclass(frozen=True)
@@ -146,8 +148,9 @@ def _of_arithmetic(term: Term, context: Context) -> list[Rewrite]:
     has_tail = any(node.op == "div" and node.args[1].has("Phi") for node in term.walk())
     has_logarithm = any(node.op in ("log", "log1p") and is_extreme(node.args[0]) for node in term.walk())
     by_rules = careful(pushed(term, scope), scope) if has_tail or has_logarithm else None
-    # Seeded points seldom meet the far tails for which the rules are made, so there the search has no say.
-    found = None if by_rules is not None and term.has("Phi") else searched(term, start, own, by_rules)
+    # Seeded points seldom meet the far tails for which the rules are made, and a whole log-density is slow to search.
+    settled = by_rules is not None and (term.has("Phi") or size(term) > _LARGEST_RIVALLED)
+    found = None if settled else searched(term, start, own, by_rules)
     if found is None and by_rules is not None:
         return [Rewrite("; ".join(["logarithms moved inwards", *careful.techniques]), term, by_rules)]
     return [*rewrites, *(found or ())]

@@ -15,14 +15,15 @@ from .compiler import header, library
 from .printer import identifier, indented, outside, prelude, statements
 
 _BEYOND_THE_CACHE = 1 << 21  # cells
+_SHORTEST_ROW = 16
 _LOOP = """
 // An input moves along the row where `moving` is all ones; else it points to a vector's worth of one value.
-INLINE int run_row(int64_t count, const double *const *from, const int64_t *moving, double *out) {
+INLINE int run_row(int64_t count, const double *const *from, const int64_t *moving, double *out, int streaming) {
     const double *inputs[INPUTS];
     int64_t moves[INPUTS], i = 0;
     for (int k = 0; k < INPUTS; k++) inputs[k] = from[k], moves[k] = moving[k];
     mask wrong = {0};
-    for (; i + LANES <= count; i += LANES) store(out + i, LANES, formula(&wrong, ARGUMENTS(LANES)));
+    for (; i + LANES <= count; i += LANES) put(streaming, out + i, LANES, formula(&wrong, ARGUMENTS(LANES)));
     if (i < count) store(out + i, count - i, formula(&wrong, ARGUMENTS(count - i)));
     return any(wrong);
 }
@@ -33,6 +34,9 @@ int run_block(const int64_t *lengths, int64_t count, const double **from, const 
     int64_t place[AXES] = {0};
     int wrong = 0;
     watch_range();
+    int64_t cells = count;
+    for (int a = 0; a < AXES; a++) cells *= lengths[a];
+    const int streaming = is_worth_streaming(out + cells - 1);
     for (int axis = 0; axis >= 0; out += count) {
         const double *inputs[INPUTS];
         vec fixed[INPUTS];
@@ -41,7 +45,7 @@ int run_block(const int64_t *lengths, int64_t count, const double **from, const 
             for (int a = 0; a < AXES; a++) inputs[k] += place[a] * steps[k][a];
             if (!MOVING[k]) fixed[k] = all(*inputs[k]), inputs[k] = (const double *)&fixed[k];
         }
-        wrong |= run_row(count, inputs, MOVING, out);
+        wrong |= streaming ? run_row(count, inputs, MOVING, out, 1) : run_row(count, inputs, MOVING, out, 0);
         for (axis = AXES - 1; axis >= 0 && ++place[axis] == lengths[axis]; axis--) place[axis] = 0;
     }
     finish_stores();
@@ -69,12 +73,12 @@ class CLoop:
     """Called as a `NumpyLoop` is. The loop is compiled for the plan, so it does only what is left of the formula."""
 
     def __init__(self, plan: Plan, domains: Mapping[Node, Domain]) -> None:
-        self._row_axis = plan.row_axis
-        self._moving = [math.prod(values.shape[plan.row_axis :]) > 1 for values in plan.inputs.values()]
+        self._row_axis = axis = _row_axis(plan)
+        self._moving = [math.prod(values.shape[axis:]) > 1 for values in plan.inputs.values()]
         parts = [
             "#define STREAMING" * (math.prod(plan.shape) >= _BEYOND_THE_CACHE),
             source(plan.result, list(plan.inputs), domains),
-            f"#define AXES {plan.row_axis + 1}",
+            f"#define AXES {axis + 1}",
             f"static const int64_t MOVING[] = {{{', '.join(str(-moves) for moves in self._moving)}}};",
             _BLOCK,
         ]
@@ -105,6 +109,15 @@ class CLoop:
     def _in_rows(self, values: Array, row: tuple[int, ...]) -> Array:
         wanted = values.shape[: self._row_axis] + row
         return _doubles(values if values.shape == wanted else np.broadcast_to(values, wanted))
+
+
+def _row_axis(plan: Plan) -> int:
+    """Shorter rows, if along those of the plan an input would have to be written out anew for each block."""
+    for axis in range(plan.row_axis, len(plan.shape)):
+        rows = [values.shape[axis:] for values in plan.inputs.values()]
+        if all(math.prod(row) == 1 or row == plan.shape[axis:] for row in rows):
+            return axis if math.prod(plan.shape[axis:]) >= _SHORTEST_ROW else plan.row_axis
+    return plan.row_axis
 
 
 def _doubles(values: Array) -> Array:

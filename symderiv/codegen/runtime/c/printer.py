@@ -8,7 +8,7 @@ from ..arguments import Domain
 from ..branches import with_branches
 from ..definition import Definition
 from ..graph import CONDITIONS, Node, in_order
-from ..series import MILLS_COEFFICIENTS
+from ..series import MILLS_COEFFICIENTS, STIRLING_COEFFICIENTS
 from .compiler import header
 
 _OPERATORS = {
@@ -29,9 +29,9 @@ def refuse_what_is_missing(definition: Definition) -> None:
 
 
 def prelude() -> str:
-    coefficients = ", ".join(map(number, MILLS_COEFFICIENTS))
-    table = f"static const double MILLS_COEFFICIENTS[] = {{{coefficients}}};"
-    return "\n".join([table, header("vectors.h"), header("special.h")])
+    tables = {"MILLS_COEFFICIENTS": MILLS_COEFFICIENTS, "STIRLING_COEFFICIENTS": STIRLING_COEFFICIENTS}
+    lines = [f"static const double {name}[] = {{{', '.join(map(number, own))}}};" for name, own in tables.items()]
+    return "\n".join([*lines, header("vectors.h"), header("special.h")])
 
 
 def number(value: float) -> str:
@@ -56,11 +56,22 @@ def statement(node: Node, names: Mapping[Node, str], name: str) -> str:
         value = f"all({number(node.value)})"
     elif node.op in _OPERATORS:
         value = f" {_OPERATORS[node.op]} ".join(operands)
+    elif node.op in ("minimum", "maximum") and (first := _never_nan_alone(*node.operands)) is not None:
+        value = f"quick_{node.op}({operands[first]}, {operands[1 - first]})"
     elif node.op in _PREFIXES:
         value = _PREFIXES[node.op] + operands[0]
     else:
         value = f"v_{node.op}({', '.join(operands)})"
     return f"{'mask' if node.op in CONDITIONS else 'vec'} {name} = {value};"
+
+
+def _never_nan_alone(*pair: Node) -> int | None:
+    """The place of an operand that is NaN only if the other is."""
+    for place, (own, other) in enumerate((pair, pair[::-1])):
+        is_number = own.op in CONDITIONS or (own.op == "constant" and not math.isnan(own.value))
+        if is_number or (own.op == "negative" and own.operands[0] is other):
+            return place
+    return None
 
 
 def statements(results: Sequence[Node], inputs: Mapping[Node, str], stem: str = "step") -> tuple[list[str], list[str]]:

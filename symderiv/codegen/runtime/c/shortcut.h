@@ -26,7 +26,7 @@ void *shortcut(void *self, void *const *arguments, intptr_t count) {
     void *result = python.new_like(model, 0, NULL, 0);
     if (!result) return NULL;
     watch_range();
-    if (!run_row(cells, inputs, moving, fields(result)->data) && !fetestexcept(OUT_OF_RANGE)) return result;
+    if (!run_row(cells, inputs, moving, fields(result)->data, 0) && !fetestexcept(OUT_OF_RANGE)) return result;
     python.release(result);
     return declined();
 }

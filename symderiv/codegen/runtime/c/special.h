@@ -77,6 +77,12 @@ INLINE vec v_gammaln(vec x) {
     return any(small) ? v_where(small, small_gammaln(v_where(small, x, all(1))), large) : large;
 }
 
+INLINE vec v_stirling(vec u) {
+    vec raised = v_minimum(v_where(u < 1, u + 1, u), all(1e150)), r = 1 / (raised * (raised + 1));
+    vec found = POLYNOMIAL(4 * r * raised - 1, STIRLING_COEFFICIENTS) * r * (raised + 1);
+    return any(u < 1) ? found + v_where(u < 1, (u + 0.5) * v_log1p(1 / u) - 1, all(0)) : found;
+}
+
 // By the recurrence up to 16 and beyond the order, and then by the asymptotic series.
 static inline double polygamma(double order, double x) {
     static const double bernoulli[] = {1. / 6, -1. / 30, 1. / 42, -1. / 30, 5. / 66, -691. / 2730, 7. / 6, -3617. / 510};

@@ -40,9 +40,14 @@ INLINE vec v_floor(vec x) { __asm__("vroundpd $9, %1, %0" : "=x"(x) : "x"(x)); r
 #if LANES > 2
 INLINE vec fused(vec a, vec b, vec c) { __asm__("vfmadd213pd %2, %1, %0" : "+v"(a) : "v"(b), "v"(c)); return a; }
 INLINE vec v_sqrt(vec x) { __asm__("vsqrtpd %1, %0" : "=v"(x) : "v"(x)); return x; }
+// For where the first operand is NaN only if the second is.
+INLINE vec quick_minimum(vec a, vec b) { __asm__("vminpd %2, %1, %0" : "=v"(a) : "v"(a), "v"(b)); return a; }
+INLINE vec quick_maximum(vec a, vec b) { __asm__("vmaxpd %2, %1, %0" : "=v"(a) : "v"(a), "v"(b)); return a; }
 #else
 INLINE int any(mask test) { int found = 0; EACH_LANE found |= test[lane] != 0; return found; }
 INLINE vec fused(vec a, vec b, vec c) { return a * b + c; }
+#define quick_minimum v_minimum
+#define quick_maximum v_maximum
 LANE_BY_LANE(v_sqrt, sqrt)
 LANE_BY_LANE(v_floor, floor)
 #endif
@@ -62,7 +67,7 @@ INLINE vec v_power(vec x, vec y) { return VECTORISED(vv_pow)(x, y); }
 #define FROM_LIBRARY LANE_BY_LANE
 INLINE vec v_power(vec x, vec y) { EACH_LANE x[lane] = pow(x[lane], y[lane]); return x; }
 #endif
-FROM_LIBRARY(v_expm1, expm1) FROM_LIBRARY(v_log, log) FROM_LIBRARY(v_log1p, log1p) FROM_LIBRARY(v_cbrt, cbrt)
+FROM_LIBRARY(v_expm1, expm1) FROM_LIBRARY(v_cbrt, cbrt)
 FROM_LIBRARY(v_log2, log2) FROM_LIBRARY(v_log10, log10) FROM_LIBRARY(v_arccosh, acosh)
 FROM_LIBRARY(v_sin, sin) FROM_LIBRARY(v_cos, cos) FROM_LIBRARY(v_tan, tan)
 FROM_LIBRARY(v_arcsin, asin) FROM_LIBRARY(v_arccos, acos) FROM_LIBRARY(v_arctan, atan)
@@ -99,6 +104,36 @@ INLINE vec v_exp(vec x) {
     return (fused(r * r, POLYNOMIAL(r, taylor), r) + 1) * (vec)(((mask)rounded + 1023) << 52);
 }
 
+FROM_LIBRARY(extreme_log, log) FROM_LIBRARY(extreme_log1p, log1p)
+
+// log(x + rest), for a normal x = 2^k * (1 + f) and a rest below its last digit, through atanh(f/(2 + f)).
+INLINE vec ordinary_log(vec x, vec rest) {
+    static const double series[] = {
+        2. / 3, 2. / 5, 2. / 7, 2. / 9, 2. / 11, 2. / 13, 2. / 15, 2. / 17, 2. / 19, 2. / 21,
+    };
+    mask bits = ((mask)x - (mask)all(0.7071067811865476)) & (int64_t)0xFFF0000000000000;
+    vec scale = (vec)((mask)all(1) - bits), f = fused(rest, scale, x * scale - 1);
+    vec k = (vec)((bits >> 52) + (mask)all(ROUNDER)) - ROUNDER, s = f / (2 + f);
+    vec square = s * s;
+    vec small = fused(s * square, POLYNOMIAL(square, series), k * 1.9082149292705877e-10) - f * s;
+    return fused(k, all(0.6931471803691238), f + small);
+}
+
+// One comparison of the bits finds what is negative, tiny, vast or NaN.
+INLINE mask is_extreme(vec x) {
+    typedef uint64_t bits __attribute__((vector_size(8 * LANES)));
+    return (bits)x - (bits)all(1e-290) > (bits)all(1e290) - (bits)all(1e-290);
+}
+
+INLINE vec v_log(vec x) {
+    return __builtin_expect(any(is_extreme(x)), 0) ? extreme_log(x) : ordinary_log(x, all(0));
+}
+
+INLINE vec v_log1p(vec x) {
+    vec sum = 1 + x;
+    return __builtin_expect(any(is_extreme(sum)), 0) ? extreme_log1p(x) : ordinary_log(sum, x - (sum - 1));
+}
+
 INLINE vec v_total(vec so_far, vec term) { return so_far + term; }
 INLINE vec v_product(vec so_far, vec factor) { return so_far * factor; }
 INLINE vec v_largest(vec so_far, vec value) { return v_where((value > so_far) | (value != value), value, so_far); }
@@ -114,23 +149,32 @@ INLINE vec load(const double *from, int64_t count) {
     return x;
 }
 
-// A result too large for the cache goes straight to memory, which spares reading the lines that it overwrites.
-#if defined(STREAMING) && defined(__x86_64__)
-#include <emmintrin.h>
-INLINE void store(double *to, int64_t count, vec x) {
-    if (count < LANES || (uintptr_t)to % 16) {
-        EACH_LANE if (lane < count) _mm_stream_si64((long long *)to + lane, ((mask)x)[lane]);
-    } else {
-#pragma GCC unroll 4
-        for (int lane = 0; lane < LANES; lane += 2) _mm_stream_pd(to + lane, (__m128d){x[lane], x[lane + 1]});
-    }
-}
-INLINE void finish_stores(void) { _mm_sfence(); }
-#else
 INLINE void store(double *to, int64_t count, vec x) {
     if (count >= LANES) memcpy(to, &x, sizeof x);
     else for (int lane = 0; lane < count; lane++) to[lane] = x[lane];
 }
+
+// A result too large for the cache goes straight to memory, which spares reading the lines that it overwrites. But the
+// system clears a new page through the cache, and there a plain store is the quicker.
+#if defined(STREAMING) && defined(__x86_64__) && defined(__linux__)
+#include <emmintrin.h>
+#include <sys/mman.h>
+INLINE int is_worth_streaming(double *last) {
+    static _Thread_local uintptr_t huge_page;
+    static _Thread_local unsigned char resident;
+    if ((uintptr_t)last >> 21 != huge_page) mincore((void *)((uintptr_t)last & -4096), 1, &resident);
+    huge_page = (uintptr_t)last >> 21;
+    return resident & 1;
+}
+INLINE void put(int streaming, double *to, int64_t count, vec x) {
+    if (!streaming || (uintptr_t)to % 16) return store(to, count, x);
+#pragma GCC unroll 4
+    for (int lane = 0; lane < LANES; lane += 2) _mm_stream_pd(to + lane, (__m128d){x[lane], x[lane + 1]});
+}
+INLINE void finish_stores(void) { _mm_sfence(); }
+#else
+INLINE int is_worth_streaming(double *last) { return 0; }
+INLINE void put(int streaming, double *to, int64_t count, vec x) { store(to, count, x); }
 INLINE void finish_stores(void) {}
 #endif
 

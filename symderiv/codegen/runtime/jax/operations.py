@@ -11,6 +11,7 @@ from jax.scipy import special
 
 from ..layout import Members
 from ..series import mills_ratio as mills_ratio
+from ..series import stirling as stirling
 from ..summation import NEUTRAL
 
 erf, erfc, gammaln, ndtri = special.erf, special.erfc, special.gammaln, special.ndtri

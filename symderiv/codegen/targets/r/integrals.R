@@ -1,7 +1,7 @@
 # ---- Integrals: the range is mapped to the whole line, the peak is found, and the trapezoidal rule runs about it ----
 
 # The integral of factor*exp(exponent), as such a pair. `integrand` gives the pair at a vector of points.
-.scaled_integral <- function(integrand, lower, upper) {
+.scaled_integral <- function(integrand, lower, upper, warn = TRUE) {
   if (is.na(lower) || is.na(upper) || lower == upper) return(c(if (is.na(lower) || is.na(upper)) NaN else 0, 0))
   low <- min(lower, upper)
   high <- max(lower, upper)
@@ -41,10 +41,10 @@
     before <- sum(found) * step
     found <- c(found, terms(seq(felt[1] + step / 2, felt[2], step)))
     step <- step / 2
-    error <- abs(sum(found) * step - before) / (sum(abs(found)) * step)
+    error <- abs(sum(found) * step - before) / (sum(abs(found)) * step) - 1e-15 * abs(peak)
     if (.not(error > 1e-13)) break
   }
-  if (isTRUE(error > 1e-9 || farthest > peak - 20)) {
+  if (warn && isTRUE(error > 1e-9 || farthest > peak - 20)) {
     message <- "an integral did not converge: it may diverge, or oscillate, or have a kink at which to split it"
     warning(warningCondition(message, class = "kernel_warning"))
   }

@@ -20,6 +20,9 @@ from symderiv.codegen.targets.r.expressions import Expressions, quoted
 from symderiv.errors import InputError
 
 _WIDTH = 120
+_APART = """\
+# The machinery has an environment of its own, where no kernel's name can hide a function of R's.
+invisible(list2env(envir = environment(), x = as.list(all.names = TRUE, local(envir = new.env(parent = baseenv()), {"""
 _KEYWORDS = "if else repeat while function for in next break TRUE FALSE NULL Inf NaN NA"
 _RESERVED = frozenset({*_KEYWORDS.split(), "NA_integer_", "NA_real_", "NA_character_", "NA_complex_"})
 
@@ -43,18 +46,29 @@ def r_file(title: str, programs: Sequence[Program]) -> str:
         *functions,
         *[table] * bool(equations),
     ]
+    needed: list[str] = []
     for text in _machinery():  # each file calls only those after it
         defined = re.findall(r"^(\.\w+) <-", text, re.MULTILINE)
-        parts += [text.rstrip()] * any(f"{name}(" in part for name in defined for part in parts)
+        needed += [text.rstrip()] * any(f"{name}(" in part for name in defined for part in (*functions, *needed))
     constants = {".mills_coefficients": MILLS_COEFFICIENTS, ".stirling_coefficients": STIRLING_COEFFICIENTS}
-    parts += ["\n".join(_folded(f"{name} <- c({', '.join(map(repr, values))})")) for name, values in constants.items()]
-    return "\n\n".join(parts) + "\n"
+    needed += ["\n".join(_folded(f"{name} <- c({', '.join(map(repr, own))})")) for name, own in constants.items()]
+    return "\n\n".join([*parts, _APART, *needed, "environment()\n}))))\n"])
 
 
 def function_names(programs: Sequence[Program]) -> dict[str, str]:
     """A kernel must not hide a function that another kernel calls."""
-    called = {*re.findall(r"[\w.]+(?=\()", " ".join([*_machinery(), *Expressions.templates.values()]))}
-    called |= {"sum", "prod", "max", "cbind", "pi", "warning", "local", "EQUATIONS"}
+    called = {*re.findall(r"[\w.]+(?=\()", " ".join(Expressions.templates.values()))}
+    called |= {
+        "sum",
+        "prod",
+        "max",
+        "cbind",
+        "pi",
+        "warning",
+        "EQUATIONS",
+        *"c list list2env environment floor anyNA".split(),
+    }
+    called |= {"invisible", "local"}
     return Names(lambda name: _is_name(name) and name not in called | _RESERVED).keeping(p.spec.name for p in programs)
 
 

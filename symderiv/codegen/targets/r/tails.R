@@ -76,7 +76,7 @@
 
 # The logarithm of the mean of s^power*exp(normal(t*s - shift)), where df*s^2 is chi-square.
 .log_mixed_t <- function(normal, power, t, df, shift) {
-  found <- .scaled_integral(lower = -Inf, upper = Inf, function(u) {
+  found <- .scaled_integral(lower = -Inf, upper = Inf, warn = FALSE, function(u) {
     v <- u / sqrt(2 * df)
     remainder <- .where(abs(v) < 0.1, (2 * v)^2 * .polynomial(2 * v, 1 / factorial(2:13)), expm1(2 * v) - 2 * v)
     list(1, normal(t * exp(v) - shift) + power * v - df / 2 * remainder)
