@@ -17,6 +17,22 @@ MODELS = {
     "Poisson": ("y[j]*(a + b*x[j]) - exp(a + b*x[j])", "integer >= 0"),
     "Logistic": ("y[j]*(a + b*x[j]) - log(1 + exp(a + b*x[j]))", "{0, 1}"),
 }
+# Each law's text and support, a way to draw from it, and its log-density in scipy.stats or a module like it.
+LAWS: dict[str, tuple[str, str, Callable[..., Any], Callable[..., Any]]] = {
+    "t": ("StudentT(k)", "real", lambda r, k, n: r.standard_t(k, n), lambda s, x, k: s.t.logpdf(x, k)),
+    "Gamma": (
+        "Gamma(k, 2)",
+        "> 0",
+        lambda r, k, n: r.gamma(k, 0.5, n),
+        lambda s, x, k: s.gamma.logpdf(x, k, scale=0.5),
+    ),
+    "Negative binomial": (
+        "NegBinomial(k, 0.4)",
+        "integer >= 0",
+        lambda r, k, n: r.negative_binomial(k, 0.4, n),
+        lambda s, x, k: s.nbinom.logpmf(x, k, 0.4),
+    ),
+}
 GRIDS = ("sqrt(a/(b*c) + d^2/(b*a))", "a*d^2/(b*c)", "sqrt(a*b/(c*d))")
 
 
@@ -27,9 +43,7 @@ def workloads(threads: int, *, peers: bool) -> dict[str, Iterator[Case]]:
         for model in MODELS:
             title = f"{model} log-likelihood{', gradient and Hessian' * derivatives}, {size} rows"
             found[title] = regression(model, rows, derivatives, threads, peers)
-    found |= {
-        f"{law} log-density, 1e6 cells": log_density(law, threads, peers) for law in ("t", "Gamma", "Negative binomial")
-    }
+    found |= {f"{law} log-density, 1e6 cells": log_density(law, threads, peers) for law in LAWS}
     return found | {f"50 x 50 x 50 x 80 grid of `{text}`": grid(text, threads, peers) for text in GRIDS}
 
 
@@ -97,21 +111,8 @@ def log_density(law: str, threads: int, peers: bool) -> Iterator[Case]:
     """Each cell has its own point; once with fixed parameters, and once with a parameter for each cell too."""
     random, cells = np.random.default_rng(0), 10**6
     for kind, k in (("fixed", 4.5), ("varying", random.uniform(1, 30, cells))):
-        text, domain, x, by_library = {
-            "t": lambda k: ("StudentT(k)", "real", random.standard_t(k, cells), lambda s, x, k: s.t.logpdf(x, k)),
-            "Gamma": lambda k: (
-                "Gamma(k, 2)",
-                "> 0",
-                random.gamma(k, 0.5, cells),
-                lambda s, x, k: s.gamma.logpdf(x, k, scale=0.5),
-            ),
-            "Negative binomial": lambda k: (
-                "NegBinomial(k, 0.4)",
-                "integer >= 0",
-                1.0 * random.negative_binomial(k, 0.4, cells),
-                lambda s, x, k: s.nbinom.logpmf(x, k, 0.4),
-            ),
-        }[law](k)
+        text, domain, draw, by_library = LAWS[law]
+        x = 1.0 * draw(random, k, cells)
         kernel = symderiv.kernel(f"log(pdf({text}, x))", {"k": "> 0", "x": domain}).using(threads=threads)
         contestants = {"scipy.stats": partial(by_library, stats, x, k), "NumPy": partial(kernel, k=k, x=x)}
         contestants["C"] = partial(kernel.using(target="c"), k=k, x=x)

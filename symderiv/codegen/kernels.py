@@ -3,11 +3,14 @@
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from functools import lru_cache
 from typing import Any
 
 from symderiv.algebra.term import Term
 from symderiv.codegen.cache import remembered
+from symderiv.codegen.lowering import OF_LAWS
+from symderiv.codegen.masses import with_distribution_functions
 from symderiv.codegen.measurement.errors import Accuracy, measured
 from symderiv.codegen.measurement.points import seeded_points
 from symderiv.codegen.measurement.reference import holds
@@ -22,6 +25,7 @@ from symderiv.codegen.targets.r.printer import r_file
 from symderiv.derivation.kernel_spec import KernelSpec
 from symderiv.errors import InputError
 from symderiv.functions.derivative import without_derivatives
+from symderiv.laws import law_of
 
 __all__ = [
     "Accuracy",
@@ -60,7 +64,7 @@ def compiled(spec: KernelSpec, *, target: str = "numpy", warn: bool = False) -> 
     own = TARGETS[target]
 
     def made() -> tuple[str, list[str]]:
-        program = _program(spec)
+        program = _program(spec, tails=own.has_tails)
         found = _measured(program, _GLANCE, "numpy", _GROSS_ULPS) if warn else None
         lossy = (
             [f"no form of the kernel {spec.name} was found that keeps its digits: {found}"]
@@ -68,9 +72,9 @@ def compiled(spec: KernelSpec, *, target: str = "numpy", warn: bool = False) -> 
             else []
         )
         with _naming(spec):
-            return own.printed(program), [*doubts(spec), *lossy]
+            return own.printed(program), [*filter(None, [description.shift_warning(program)]), *lossy]
 
-    source, messages = remembered((spec, own.language, warn), made)
+    source, messages = remembered((spec, f"{own.language} {own.has_tails}", warn), made)
     with _naming(spec):
         function = own.loaded(source)
     for message in messages if warn else ():
@@ -85,13 +89,17 @@ def doubts(spec: KernelSpec) -> list[str]:
 
 def accuracy(spec: KernelSpec, *, points: int = 80, target: str = "numpy") -> Accuracy:
     """The kernel's worst error on this machine, at seeded points of its domain that are well conditioned."""
-    return _measured(_program(spec), points, target, 0)
+    return _measured(_program(spec, tails=TARGETS[target].has_tails), points, target, 0)
 
 
 def _measured(program: Program, points: int, target: str, least: float) -> Accuracy:
-    """Of several results the worst counts, and of a value with its derivatives the value."""
+    """Of several results the worst counts, and of a value with its derivatives the value.
+
+    The reference has no quantiles, noncentral laws or integrals.
+    """
     spec, own = program.spec, TARGETS[target]
-    if spec.unknown:
+    noncentral = any(node.op == "law" and not law_of(node).cdf for node in spec.formula.walk())
+    if spec.unknown or noncentral or program.result.has("variable", *(op for op in OF_LAWS if "quantile" in op)):
         return Accuracy(0.0, (), 0)
     function = own.loaded(own.printed(program))
     givens = [spelt_out(g.unnamed(), spec.context) for g in spec.context.givens if str(g) not in program.unchecked]
@@ -108,8 +116,9 @@ def _measured(program: Program, points: int, target: str, least: float) -> Accur
     return max(found, key=lambda accuracy: accuracy.ulps)
 
 
-def _program(spec: KernelSpec) -> Program:
+def _program(spec: KernelSpec, *, tails: bool = True) -> Program:
     with _naming(spec):
+        spec = replace(spec, formula=with_distribution_functions(spec.formula, spec.context)) if tails else spec
         return _remembered_program(spec, tuple(variable.meaning for variable in spec.context.variables))
 
 

@@ -127,6 +127,15 @@ def test_a_parameter_outside_its_range_gives_no_value(full_kernel):
     )
 
 
+def test_one_less_a_sum_of_masses_is_a_tail_only_if_they_are_masses():
+    symbols = {"m": "> 0", "y": "integer >= 0"}
+    tail = symderiv.kernel("1 - sum(m^j*exp(-m)/factorial(j), j, 0, y)", symbols)
+    assert tail(m=2, y=60) == pytest.approx(stats.poisson.sf(60, 2), rel=1e-12, abs=0)
+    assert symderiv.kernel("1 - sum(m^j*exp(-m - 1)/factorial(j), j, 0, y)", symbols)(m=2, y=60) == pytest.approx(
+        1 - 1 / np.e
+    )
+
+
 def test_a_given_may_state_the_law():
     assert symderiv.kernel("cdf(X, 0)", {"X": "random", "m": "> 0"}, ["X ~ Poisson(m)"])(m=2) == pytest.approx(
         np.exp(-2)

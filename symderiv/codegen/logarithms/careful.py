@@ -99,8 +99,9 @@ class Careful:
     def _logarithm(self, term: Term, scope: Scope) -> Term:
         w = term.args[-1]
         plain = self(term.args[0], scope) if term.op == "logarithm" else call("log", self(w, scope))
-        if narrow := _narrow_interval(w):
-            plain = either(self(narrow[0], scope), self(logarithm(narrow[1], scope), scope), plain)
+        if narrow := _narrow_interval(w.args[0] if w.op == "abs" else w):
+            close = (log_size if w.op == "abs" else logarithm)(narrow[1], scope)
+            plain = either(self(narrow[0], scope), self(close, scope), plain)
         gap = excess(w) if term.op == "log" else (rest := complement(w, scope)) and opposite(rest)
         if gap is None:
             return plain

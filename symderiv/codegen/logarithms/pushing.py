@@ -88,6 +88,10 @@ def combined(total: Term, scope: Scope) -> Term:
         elif first.op == second.op == "expit":
             (b,), (a,) = first.args, second.args
             new = times(common, first, call("expit", opposite(a)), -call("expm1", simplest(a, opposite(b))))
+        elif first.op == second.op == "phi":
+            (a,), (b,) = first.args, second.args
+            gap = (a - b) * (a + b) / 2
+            new = times(common, either(call("lt", gap, 0), first * -call("expm1", gap), second * call("expm1", -gap)))
         else:
             known = all(_is_probability(part) and complement(part, scope) for part in (first, second))
             new = times(common, call("between", first, second)) if known else None
@@ -289,7 +293,7 @@ def _log_between(term: Term, scope: Scope, *, either_sign: bool) -> Term:
 
     far, logs = _tails(term, scope)
     found = either(far, log_gap(*logs[2:]), log_gap(*logs[:2]))
-    return found if either_sign else call("logarithm", found, term)
+    return call("logarithm", found, call("abs", term) if either_sign else term)
 
 
 def _tails(between: Term, scope: Scope) -> tuple[Term, list[Term]]:
@@ -322,6 +326,8 @@ def sign_of(term: Term, scope: Scope) -> Term:
         return either(call("not", plain), call("sign", term), ONE)
     if op in ("expm1", "scaled"):
         return sign_of(args[0], scope)
+    if op == "between" and args[0].op == args[1].op == "Phi":
+        return call("sign", simplest(*args[0].args, opposite(*args[1].args)))
     if op == "between":
         far, logs = _tails(term, scope)
         return call("sign", either(far, logs[2] - logs[3], logs[0] - logs[1]))

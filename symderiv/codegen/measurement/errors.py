@@ -42,7 +42,7 @@ def measured(
 ) -> Accuracy:
     """Errors under `least` are passed over. Each point goes in as plain numbers and as arrays, whose paths differ."""
     results = []
-    with suppress(NotImplementedError):  # the reference has no quantiles, noncentral laws or integrals
+    with suppress(NotImplementedError):  # the reference lacks one of its operations
         for point in points:
             if (exact := true_value(formula, point)) is not None:
                 results.append((max(ulps(value, exact.entries) for value in _both_ways(function, point)), point, exact))

@@ -86,7 +86,7 @@ class Elementwise:
         return out.reshape(shape)
 
     def _looked_up(self, arrays: list[Array], shape: tuple[int, ...]) -> Array | None:
-        """Where one argument holds counts and the others are numbers, a costly formula is computed once for each count."""
+        """Where the one array holds counts, a costly formula is computed once for each count."""
         counts, *others = sorted(arrays, key=np.size, reverse=True)
         if not self._is_costly or any(other.size > 1 for other in others) or counts.item(0) % 1 or counts.item(-1) % 1:
             return None

@@ -17,10 +17,12 @@ class Target(NamedTuple):
     language: str  # of what is printed
     printed: Callable[[Program], str]
     loaded: Callable[[str], Any]  # that text as a kernel, whose `source` is the target's own code
+    has_tails: bool  # those of the gamma, beta and t families
 
 
 TARGETS = {
-    **{name: Target("Python", printed, partial(loaded, target=name)) for name in ("numpy", "c")},
-    "r": Target("R", lambda program: r_file(program.spec.title or program.spec.name, [program]), RKernel),
-    "jax": Target("Python", printed, partial(loaded, target="jax")),
+    "numpy": Target("Python", printed, partial(loaded, target="numpy"), has_tails=True),
+    "c": Target("Python", printed, partial(loaded, target="c"), has_tails=False),
+    "r": Target("R", lambda program: r_file(program.spec.title or program.spec.name, [program]), RKernel, True),
+    "jax": Target("Python", printed, partial(loaded, target="jax"), has_tails=False),
 }
