@@ -11,7 +11,7 @@ from jax.scipy import special
 
 from ..layout import Members
 from ..series import mills_ratio as mills_ratio
-from ..series import stirling as stirling
+from ..series import stirling_from_one
 from ..summation import NEUTRAL
 
 erf, erfc, gammaln, ndtri = special.erf, special.erfc, special.gammaln, special.ndtri
@@ -48,6 +48,12 @@ def log_ndtr(x: Any) -> Any:
     far = x < -1
     u, v = jnp.where(far, -x, 1), jnp.where(far, 0, -x)
     return jnp.where(far, jnp.log(mills_ratio(u) / math.sqrt(2 * math.pi)) - u * u / 2, jnp.log1p(-ndtr(v)))
+
+
+def stirling(u: Any) -> Any:
+    small = jnp.where(u < 1, u, 1)
+    step = jnp.where(u < 1, (small + 0.5) * jnp.log1p(1 / small) - 1, 0)
+    return stirling_from_one(jnp.where(u < 1, u + 1, u)) + step
 
 
 def gamma(x: Any) -> Any:
