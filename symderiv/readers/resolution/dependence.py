@@ -8,6 +8,7 @@ so there are two readings. An equation for the variable itself, such as p = k/n,
 from dataclasses import dataclass, replace
 
 from symderiv.algebra.operators import RANGES, RELATIONS, SCOPES, SERIES, operator
+from symderiv.algebra.substitution import with_definitions
 from symderiv.algebra.term import ZERO, Term, sym
 from symderiv.readers.resolution.following import Simplifier, as_function_of_outcome
 from symderiv.readers.resolution.implicit import Solver, undecided
@@ -107,7 +108,7 @@ class _Pass:
             node.op == "diff" and written in self._stationary,
         )
         body = as_function_of_outcome(Term("group", node.args[:place]), name, node.op, self.context)
-        found = self.solver.as_claimed(site, found, body)
+        found = self._without_data(site, self.solver.as_claimed(site, found, body), body)
         if site.is_stationary and (inner := _held_within(found, body)):
             self.unsure = f"{inner} is taken to move with {name}, and may only name the point; solve it for {name}"
         if found.reaches(body):
@@ -131,19 +132,37 @@ class _Pass:
         self.forks.append(_Fork(leaning, tied, name, tie))
         return leaning
 
+    def _is_data(self, head: str, found: Motion) -> bool:
+        """Is it an observation, as y is in y = b*x + u, and not a function of the others, as a mean or a score is?"""
+        _, formula = found.definitions[head].definition() or (ZERO, ZERO)
+        summands = formula.args if formula.op == "add" else ()
+        factors = (factor for part in summands if part.free.isdisjoint(found.names) for factor in (part, *part.args))
+        return any(factor.op in ("sym", "idx") and factor.value in self.context.random_names for factor in factors)
+
+    def _without_data(self, site: Site, found: Motion, body: Term) -> Motion:
+        """In a formula of both the data and the parameter, such as a likelihood, the data stand still."""
+        data = {head for head in found.definitions if self._is_data(head, found)}
+        if not data or site.op in ("plim", "avar", "limit", *RANGES):
+            return found
+        formula = with_definitions(body, [one for one in found.equations if one.args[0].value not in data])
+        if site.name not in formula.free or not (held := sorted(data & outcomes_in(formula))):
+            return found
+        leaning = Leaning.FIXED if site.is_averaged else Leaning.RATHER_FIXED
+        if self._fork(leaning, held[0], site.name, found.definitions[held[0]]) >= self.least:
+            return found
+        models = {found.definitions[head].given for head in held}
+        return motion(site.name, [tie for tie in self.ties if tie.given not in models], self.context)
+
     def _leaning(self, site: Site, found: Motion, body: Term) -> Leaning:
-        within = frozenset().union(*(part.free for part in body.walk() if part.op in SUMMARIES))
         options: list[tuple[Leaning, str, Tie]] = []
         for head in sorted(body.free & found.definitions.keys()):
-            is_data = head in self.context.random_names - within and site.op not in ("plim", "avar", "limit", *RANGES)
-            if is_data and site.is_explicit:
-                leaning = Leaning.FIXED if site.is_averaged else Leaning.RATHER_FIXED
-            elif site.is_explicit:
+            if site.is_explicit:
                 is_reused = site.op in SERIES and not self.context[site.name].presumed  # a count, as in p = k/n
                 is_alone = site.is_only_bound and head not in self.solver.beside(site.name) and not is_reused
                 leaning = Leaning.MOVES if is_alone else Leaning.EITHER
             else:
-                leaning = Leaning.EITHER if is_data and site.is_averaged else Leaning.MOVES
+                is_outcome = site.is_averaged and head in outcomes_in(body) and self._is_data(head, found)
+                leaning = Leaning.EITHER if is_outcome else Leaning.MOVES
             options.append((leaning, head, found.definitions[head]))
         for summary in summaries_of(body, found.laws.keys()):
             tie = found.laws[min(summary.free & found.laws.keys())][0]

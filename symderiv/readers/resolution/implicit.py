@@ -37,6 +37,8 @@ class Solver:
     def as_claimed(self, site: Site, found: Motion, body: Term) -> Motion:
         """Given m = n*p, if a limit in n is said to be a formula in m, then it is p that gives way."""
         for head, tie in found.definitions.items() if site.is_only_bound else ():
+            if head in self.beside(site.name) and tie.relation.has(*STATISTICAL) and found.reaches(body):
+                raise undecided(tie, [sym(head)], site.name)
             if head in self.beside(site.name) and (movers := self._movers(site, tie, found, body)):
                 if (onward := self.solved(tie, movers, found)) is None:
                     raise undecided(tie, movers, site.name)

@@ -79,6 +79,8 @@ class _Renaming:
         self.elsewhere = free_outside(reading.term).union(others, *(tie.given.free for tie in self.ties))
         chance = [tie.given.free for tie in self.ties if tie.given.free & self.context.random_names]
         self.parameters = frozenset().union(*chance) - self.context.random_names
+        heads = (pair[0].value for tie in self.ties if (pair := tie.definition()))
+        self.outcomes = self.context.random_names.intersection(heads)
         self.sizes = {name for v in self.context.variables for size in v.shape or () for name in size.free}
         self.variables: dict[tuple[str, Domain | None], Variable] = {}
         self.givens: list[Term] = []
@@ -94,7 +96,7 @@ class _Renaming:
             if all(name in node.args[0].free or not value.args for name, value in values.items()):
                 return substitute(node.args[0], values)
         is_parameter = node.op == "diff" and old.name in self.parameters and not old.shape
-        if is_parameter and any(summaries_of(node, self.context.random_names)):
+        if is_parameter and (any(summaries_of(node, self.context.random_names)) or node.free & self.outcomes):
             is_closed = not (old.domain.lower_open and old.domain.upper_open)  # there the derivative is one-sided
             return node if is_closed and smoothness(node.args[0], old.name) else self._at_point(node, old)
         if node.op not in _APPROACHES:
@@ -113,7 +115,7 @@ class _Renaming:
         return self._renamed(node, self._own(replace(old, domain=domain), steered=True))
 
     def _at_point(self, node: Term, old: Variable) -> Term:
-        """The moments that are left stand still, which shows once the variable is not the parameter of any law."""
+        """Moments and data that are left stand still, which shows once no given speaks of the variable."""
         body = node.args[0]
         if body.op == "at" and body.args[0].op == "diff" and body.args[2:] == node.variables:
             return body.with_args([call("diff", *body.args[:2]), *body.args[1:]])
