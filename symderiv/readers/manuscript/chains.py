@@ -14,7 +14,7 @@ _CONDITION = re.compile(
 _NAMING = re.compile(r"\W*(where|with)\b")
 _REASON = re.compile(r"\W*(since|because|as(?! long))\b")
 _CONSEQUENCE = re.compile(r"\W*(so|hence|thus|therefore|then|i\.e|or equivalently)\b")
-_HEDGE = re.compile(r"\b(or(?! equivalently)|unless|except|iff|only if|equality|tight|even|large|small)\b", re.I)
+_HEDGE = re.compile(r"(?<!\\)\b(or(?! equivalently)|unless|except|iff|only if|equality|tight|even|large|small)\b", re.I)
 
 
 @dataclass

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
-from symderiv.algebra.term import ZERO, Term
+from symderiv.algebra.term import Term, sym
 from symderiv.readers.manuscript.binding.matrix_names import observe
 from symderiv.readers.manuscript.formula.grammar import Reading, read_formula
 from symderiv.readers.manuscript.notation import Bars, Doubt, Notation
@@ -56,7 +56,9 @@ def _side(tokens: list[Token], reading: Reading) -> Side:
         _check_depth(term)
     except Unreadable as problem:
         return Side(None, (Doubt(problem.reason, problem.comment),))
-    if "i" in term.rewrite(lambda node: ZERO if node.op == "idx" else node).free and not reading.notation.knows("i"):
+    factors = (part for node in term.walk() if node.op in ("mul", "pow") for part in node.args)
+    indices = (name for node in term.walk() if node.op == "idx" for name in node.free)
+    if "i" in term.free and sym("i") in factors and "i" not in indices and not reading.notation.knows("i"):
         reading.doubts.append(Doubt("i may be the imaginary unit", "let i integer", Bars.SUSPICION))
     others = []
     for kind in list(dict.fromkeys(reading.ambiguities))[:_MOST_READINGS]:

@@ -25,6 +25,7 @@ from symderiv.algebra.term import ONE, Term, num, sym
 CALLED = "()"  # ends the name of a function, which is thus never taken for the symbol of the same letter
 VARIANT = "@"  # what follows it in a name tells apart things that are printed alike
 DUMMY = sym(f"t{VARIANT}")  # the variable of a derivative that a prime denotes
+ADDITIVE = "+"  # the value of a `proportional` whose sides differ by an added constant
 NAMED = ("sym", "idx", "apply")
 
 
@@ -60,6 +61,14 @@ def variables_of_operators(term: Term) -> set[str]:
 
 def is_even_power(node: Term) -> bool:
     return node.op == "pow" and node.args[1].op == "num" and node.args[1].value % 2 == 0
+
+
+def under_density(density: Term) -> Term | None:
+    """The subscript of an expectation that is taken with this density."""
+    outcome, condition, *indices = density.args
+    if not all(item.op in ("sym", "idx") for item in outcome.args):
+        return None
+    return Term("under", [outcome, Term("group", [*indices, *condition.args])], f"{density.value}(|)".replace("#", ""))
 
 
 def stem(name: str) -> str:
@@ -113,3 +122,12 @@ def _replaced(term: Term, head: Term, body: Term) -> Term:
         return substitute(body, {name.value: value for name, value in pairs if name != value})
 
     return visit(term)
+
+
+def outline(term: Term) -> str:
+    """Its arguments as text, which differs where they do."""
+    parts = [
+        f"{'' if arg.value is None else arg.value}{'' if arg.op in NAMED else arg.op}{outline(arg)}"
+        for arg in term.args
+    ]
+    return f"({','.join(parts)})".replace("#", "") if parts else ""

@@ -10,8 +10,8 @@ from symderiv.algebra.term import ONE, OO, PI, Term, call, fresh, num, sym
 from symderiv.derivation.hypothesis import Hypothesis, Status
 from symderiv.laws import Law, law_of
 from symderiv.readers.manuscript.page.laws import family_of, parameter_count, readings_of
-from symderiv.readers.manuscript.questions import PageStep
-from symderiv.readers.manuscript.syntax import CALLED, VARIANT, is_capital, names_in, spelled
+from symderiv.readers.manuscript.questions import PageStep, Role
+from symderiv.readers.manuscript.syntax import CALLED, VARIANT, is_capital, names_in, spelled, under_density
 from symderiv.refereeing.page.rules import Rule
 
 _ANY = Term("and")
@@ -22,6 +22,8 @@ def conventions(step: PageStep) -> Iterator[Rule]:
     yield from _statistics(step.relation, whole)
     if whole.has("density") and whole.has("integral", "sum"):
         yield _rule("a density sums or integrates to its marginal", _marginal)
+    if step.relation.has("E") and step.relation.has("integral", "sum") or step.role is not Role.STEP and whole.has("E"):
+        yield _rule("an expectation is an average by the density", lambda node: _as_expectation(node, whole))
     if any("^{-1}" in name for name in names_in(whole)):
         yield _rule("a function undoes its inverse", _undone)
     for reading in (0, -1):
@@ -82,10 +84,13 @@ def _undone(node: Term) -> Term | None:
 
 def _marginal(node: Term) -> Term | None:
     """Once the conditional densities are written as joint ones, just one may have the variable."""
-    if not ((node.op in ("integral", "sum") and node.value) or (node.op == "integral" and node.args[2:] == (-OO, OO))):
+    if not _is_total(node):
         return None
     body, variable = node.args[:2]
-    body = _marginal(body) or body
+    if body.op == node.op and body.value and not _marginal(body):  # the order of two sums is free
+        inner = _marginal(node.with_args([body.args[0], *node.args[1:]]))
+        return inner and body.with_args([inner, *body.args[1:]])
+    body = body.rewrite(lambda part: _marginal(part) or part)
     joints: Counter[tuple[str, frozenset[Term], tuple[Term, ...]]] = Counter()
     others: list[Term] = []
     for factor, power in _factors(body, 1):
@@ -110,6 +115,46 @@ def _marginal(node: Term) -> Term | None:
         density = Term("density", [Term("group", sorted(items, key=repr)), Term("group"), *own], name)
         others += [density if power > 0 else ONE / density] * abs(power) if items else []
     return Term("mul", others) if len(others) > 1 else others[0] if others else ONE
+
+
+def _as_expectation(node: Term, whole: Term) -> Term | None:
+    """A sum or integral against a density, in the spelling that the page has for that expectation."""
+    if not _is_total(node):
+        return None
+    body, variable = node.args[:2]
+    factors = list(_factors(body, 1))
+    labels = {part for part in whole.walk() if part.op == "under"}
+    for place, (factor, power) in enumerate(factors):
+        rest = [other if sign > 0 else ONE / other for other, sign in (*factors[:place], *factors[place + 1 :])]
+        mean = Term("mul", rest) if len(rest) > 1 else rest[0] if rest else ONE
+        is_density = power > 0 and factor.op == "density" and factor.args[0].args == (variable,)
+        if is_density and (label := under_density(factor)) in labels:
+            return Term("E", [mean, label])  # type: ignore[list-item]
+        subject = _subject_of(factor, variable) if power > 0 else None
+        if subject is not None and subject in whole.walk() and subject not in mean.walk() and not mean.has("density"):
+            return call("E", mean.rewrite(lambda part, new=subject: new if part == variable else part))  # type: ignore[misc]
+    return None
+
+
+def _subject_of(factor: Term, point: Term) -> Term | None:
+    """The X of f_X(x), P(X = x) and p(x)."""
+    if (
+        factor.op == "apply"
+        and factor.args == (point,)
+        and (found := re.fullmatch(r"[fp]_\{([A-Z])\}\(\)", factor.value))
+    ):
+        return sym(found[1])
+    if factor.op != "density" or factor.args[1].args or len(factor.args[0].args) != 1 or factor.value not in "pP":
+        return None
+    (item,) = factor.args[0].args
+    if item.op == "eq" and item.args[1] == point and item.args[0].op in ("sym", "idx"):
+        return item.args[0]
+    return sym(point.value.upper()) if item == point and point.op == "sym" and len(point.value) == 1 else None
+
+
+def _is_total(node: Term) -> bool:
+    """Does it run over all the values of its variable?"""
+    return bool(node.op in ("integral", "sum") and node.value) or (node.op == "integral" and node.args[2:] == (-OO, OO))
 
 
 def _factors(term: Term, power: int) -> Iterator[tuple[Term, int]]:

@@ -12,19 +12,21 @@ from symderiv.algebra.operators import MOMENTS, NEGATED, RELATIONS
 from symderiv.algebra.term import Term
 from symderiv.derivation.hypothesis import Hypothesis
 from symderiv.derivation.verdict import Finding, Verdict
+from symderiv.readers.manuscript.binding.randomness import random_names
 from symderiv.readers.manuscript.notation import Bars
 from symderiv.readers.manuscript.questions import Fact, PageStep, Role
 from symderiv.readers.manuscript.syntax import is_even_power, names_in
 from symderiv.readers.manuscript.tokens import Unreadable
+from symderiv.readers.resolution import quantified
 from symderiv.refereeing.page import findings
 from symderiv.refereeing.page.proofs import Proof, differing_parts, prove
-from symderiv.refereeing.page.substitutions import Form, Substitutions
+from symderiv.refereeing.page.substitutions import OPERATORS, Form, Substitutions
 from symderiv.refereeing.page.suspicion import Suspicion, suspicion
 from symderiv.refereeing.trial import Exhausted, Outcome, Trial, Work
 from symderiv.refereeing.trial.outcomes import has_analysis
 
 _SEARCH, _INSPECTION = 60_000, 150_000
-_MOST_PROOFS, _MOST_ANALYTIC = 3, 8
+_MOST_PROOFS, _MOST_FAILED, _MOST_ANALYTIC = 3, 4, 8
 
 
 def judge_on_page(step: PageStep) -> Finding:
@@ -42,9 +44,12 @@ def suspicion_of(step: PageStep) -> Suspicion | None:
 class _Referee:
     def __init__(self, step: PageStep) -> None:
         self.step, self.work = step, Work(_SEARCH)
-        self.givens = [given.relation for given in step.givens if given.relation]
+        stated = [given.relation for given in step.givens if given.relation]
+        self.givens = [given for given in stated if given.op != "distributed"]
+        self.laws = [given.with_args(given.args[:2]) for given in stated if given.op == "distributed"]
         self.substitutions = Substitutions(step, self.work)
         self.failures: list[tuple[Form, Trial]] = []
+        self.unproved: set[tuple[Term, bool]] = set()
         self.held = False  # some form of it holds at the samples
         self.proofs, self.analytic = _MOST_PROOFS, _MOST_ANALYTIC
 
@@ -65,7 +70,7 @@ class _Referee:
             if proved := self.search(other):
                 return findings.noted(proved, f"in its less usual reading: {findings.ambiguity(step)}")
         self.failures = failures
-        if proved := self._from_premises():
+        if proved := self._from_premises() or self._from_laws():
             return self._both_ways(proved)
         if step.rounded is not None and self._by_provers(Form(step.rounded)):
             return findings.to_the_digits()
@@ -151,7 +156,7 @@ class _Referee:
         """Samples know nothing of how conditional moments nest."""
         relation = self.step.relation
         return (relation.has("condition") and relation.has(*MOMENTS) and len(Form(relation).unshared) < 2) or (
-            outcome is Outcome.NO_VALUE and not Form(relation).unshared and not relation.has("opaque")
+            outcome is Outcome.NO_VALUE and Form(relation).unshared <= OPERATORS and not relation.has("opaque")
         )
 
     def _rests_on_a_square(self, form: Form) -> bool:
@@ -196,10 +201,13 @@ class _Referee:
             )
         )
         readings = [True, False] if is_formal else [False, True] if relation.has(*MOMENTS) else [False]
-        notation = self.step.notation
-        return next(
-            filter(None, (prove(relation, givens, notation, formal=one, has_values=True) for one in readings)), None
-        )
+        for formal in readings:
+            if (relation, formal) in self.unproved or len(self.unproved) >= _MOST_FAILED:
+                continue
+            if found := prove(relation, givens, self.step.notation, formal=formal, has_values=True):
+                return found
+            self.unproved.add((relation, formal))
+        return None
 
     def _by_provers(self, form: Form) -> Finding | None:
         found = prove(form.relation, self._givens(form), self.step.notation, formal=False, has_values=False)
@@ -224,6 +232,28 @@ class _Referee:
             if found and premise in found.givens:
                 return findings.proved(self.step, Form(self.step.relation), [found], fact.links[-1:])
         return None
+
+    def _from_laws(self) -> Finding | None:
+        """Moments of several variables are left to the provers."""
+        step = self.step
+        if not self.laws or not step.relation.has(*MOMENTS) or step.relation.has("under", "apply", "opaque", "density"):
+            return None
+        subjects = {law.args[0].value for law in self.laws}
+        form = self.substitutions.in_full(
+            Form(step.relation),
+            lambda rule: not rule.change and rule.old.op in ("sym", "idx") and rule.old.value not in subjects,
+        )
+        random = random_names([form.relation], step.notation) & names_in(form.relation)
+        if not random or not random <= subjects or not any(given.op == "independent" for given in self.givens):
+            return None
+        laws = [quantified(law, set()) for law in self.laws]
+        found = prove(form.relation, [*self.givens, *laws], step.notation, formal=False, has_values=False)
+        sources = [
+            replace(one, relation=None)
+            for one in step.givens
+            if one.relation and one.relation.op == "distributed" and one.relation.args[0].value in random
+        ]
+        return found and findings.proved(step, form, [found], sources)
 
     def _both_ways(self, proved: Finding) -> Finding:
         """After an equivalence sign, the row before must follow too."""

@@ -13,7 +13,7 @@ from symderiv.provers.proof import proof
 from symderiv.readers.manuscript.binding import bind
 from symderiv.readers.manuscript.binding.shapes import typed
 from symderiv.readers.manuscript.notation import Bars, Notation
-from symderiv.readers.manuscript.syntax import VARIANT, names_in
+from symderiv.readers.manuscript.syntax import CALLED, VARIANT, names_in
 from symderiv.readers.manuscript.tokens import Unreadable
 from symderiv.refereeing.attempts import Attempt, resolved
 from symderiv.refereeing.page.natural_domain import natural_domain
@@ -71,6 +71,8 @@ def attempt_of(
 
 
 def _bears_on(given: Term, names: frozenset[str], relation: Term) -> bool:
+    if given.op == "distributed" or (given.op == "forall" and given.has("distributed")):
+        return next(node for node in given.walk() if node.op == "distributed").args[0].value in names
     if given.op in ("independent", "normal", "forall", "or", "positive_definite"):
         return (relation.has(*MOMENTS) or given.op not in ("independent", "normal")) and bool(names_in(given) & names)
     return given.op in RELATIONS and (
@@ -88,7 +90,7 @@ def _cross_multiplied(relation: Term, notation: Notation) -> tuple[Term, Notatio
             names.update([new.value] if old.value in names else [])
         for found in list(notation.declarations(old.value).values()):
             notation.declare(replace(found, head=Term(found.head.op, found.head.args, new.value)))
-    for name in names_in(relation) - {one.value for one in variables}:
+    for name in (name for name in names_in(relation) - {one.value for one in variables} if not name.endswith(CALLED)):
         if notation.varies_with(name) & {one.value for one in variables}:
             raise Unreadable(f"{name} may vary with the variables of the proportionality")
 
@@ -97,7 +99,8 @@ def _cross_multiplied(relation: Term, notation: Notation) -> tuple[Term, Notatio
             side = call("at", side, old, new) if old in side.walk() else side
         return side
 
-    return call("eq", left * elsewhere(right), elsewhere(left) * right), notation
+    op = "add" if relation.value else "mul"
+    return call("eq", call(op, left, elsewhere(right)), call(op, elsewhere(left), right)), notation
 
 
 def prove(

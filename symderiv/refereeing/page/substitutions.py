@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import heapq
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
@@ -15,6 +15,7 @@ from symderiv.refereeing.page.conventions import conventions
 from symderiv.refereeing.page.rules import Rule, is_subject, rules_of, solutions_of
 from symderiv.refereeing.trial import Work
 
+OPERATORS = frozenset({"E", "moment", "integral", "diff"})  # these count as quantities too
 _MOST_FORMS, _DEEPEST, _LARGEST, _SOLVED = 70, 5, 900, 3
 
 
@@ -95,7 +96,7 @@ class Substitutions:
             form = heapq.heappop(waiting)[2]
             children = sorted(self._children(form), key=lambda child: len(child.unshared))
             expanded += 1
-            for child in [*children[: 14 if expanded == 1 else 6], *([self._in_full(form)] if expanded < 4 else [])]:
+            for child in [*children[: 14 if expanded == 1 else 6], *([self.in_full(form)] if expanded < 4 else [])]:
                 if child.relation not in seen:
                     seen.add(child.relation)
                     yield child
@@ -117,10 +118,10 @@ class Substitutions:
                 if child.relation != form.relation and size(child.relation) < _LARGEST:
                     yield child
 
-    def _in_full(self, form: Form) -> Form:
+    def in_full(self, form: Form, wanted: Callable[[Rule], bool] = lambda rule: True) -> Form:
         """With every name written out by its latest formula."""
         for _ in range(3):
-            for rule in (rule for rule in self.rules if rule.is_forward and not rule.is_distant):
+            for rule in (rule for rule in self.rules if rule.is_forward and not rule.is_distant and wanted(rule)):
                 is_new = (
                     not any(other.old == rule.old and not rule.change for other in form.rules)
                     and rule not in form.rules

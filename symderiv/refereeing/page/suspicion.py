@@ -110,7 +110,7 @@ class _Inspection:
                 self.is_meant = True
             if self.is_meant:
                 return None
-            if tells(edit) and holds(edit.side) and not self._is_trivial(edit):
+            if (edit.side != other or self.earlier) and tells(edit) and holds(edit.side) and not self._is_trivial(edit):
                 return edit
         return None
 

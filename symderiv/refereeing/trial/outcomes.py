@@ -10,7 +10,7 @@ import numpy as np
 from symderiv.algebra.term import Term, call, infinity
 from symderiv.readers.manuscript.notation import Notation
 from symderiv.readers.manuscript.syntax import names_in
-from symderiv.refereeing.trial.arithmetic import COMPARISONS, Identity, NoValue, OutOfReach, is_matrix, product
+from symderiv.refereeing.trial.arithmetic import COMPARISONS, Identity, NoValue, OutOfReach, is_matrix, product, total
 from symderiv.refereeing.trial.evaluation import Evaluation, Work
 from symderiv.refereeing.trial.samples import Cast, Sample, Value
 
@@ -103,7 +103,8 @@ class Trial:
             left, right = (point.of(side) for side in relation.args[:2])
             if relation.op == "proportional":
                 moved = [point.of(_elsewhere(side, relation.args[2:])) for side in relation.args[:2]]
-                left, right = product([left, moved[1]]), product([right, moved[0]])
+                join = total if relation.value else product
+                left, right = join([left, moved[1]]), join([right, moved[0]])
             is_equal = self._agree(left, right, is_tiny=relation.has("exp", "product"))
         if relation.op in ("eq", "proportional", "ne"):
             return is_equal != (relation.op == "ne")

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from symderiv.algebra.context import Variable
-from symderiv.algebra.term import Term
+from symderiv.algebra.term import Term, call, sym
 from symderiv.readers.manuscript.binding.densities import as_call, quotient
 from symderiv.readers.manuscript.binding.measures import with_finite_sums
 from symderiv.readers.manuscript.binding.members import resolve_members
@@ -34,6 +34,8 @@ class Bound:
 
 def shown(relation: Term, notation: Notation) -> Bound:
     """Bound as a reader would have it shown, with each density as one function."""
+    if relation.op == "proportional" and relation.value:
+        relation = call("eq", relation.args[0], relation.args[1] + sym("const"))
     relation = relation.with_args(relation.args[:3]) if relation.op == "proportional" else relation
     return bind([relation.rewrite(lambda node: as_call(node) if node.op == "density" else node)], [], notation)
 

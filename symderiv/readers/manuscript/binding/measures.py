@@ -10,7 +10,7 @@ from symderiv.algebra.term import ONE, OO, ZERO, Term, call, fresh, infinity, sy
 from symderiv.readers.manuscript.binding.randomness import averaged_over
 from symderiv.readers.manuscript.binding.scope import Scope
 from symderiv.readers.manuscript.notation import Doubt
-from symderiv.readers.manuscript.syntax import CALLED, VARIANT, moved, names_in, spelled
+from symderiv.readers.manuscript.syntax import CALLED, VARIANT, moved, names_in, outline
 from symderiv.readers.manuscript.tokens import Unreadable
 
 _SUPPORTS = {(ZERO, OO): POSITIVE, (ZERO, ONE): Domain.parse("(0, 1)")}
@@ -89,11 +89,9 @@ def _weighted(scope: Scope, moment: Term) -> Term:
 
 def _average(scope: Scope, body: Term, label: Term | None) -> Term:
     drawn = averaged_over(label, scope.random)
-    parameters = [*(label.args[1].args if label else ()), *sorted(scope.moving_laws, key=repr)]
-    parameters = [parameter for parameter in parameters if not drawn(parameter)]
-    where = spelled(Term("opaque", [], label.value.replace("#", "."))) if label else "E"
-    where += "".join(spelled(part) for part in (label.args[0].args if label else ()))
-    where += "".join(part.value for part in (label.args[1].args if label else ())).replace("#", "")
+    named = [node for node in label.args[1].walk() if node.op in ("sym", "idx")] if label else []
+    parameters = [one for one in (*named, *sorted(scope.moving_laws, key=repr)) if not drawn(one)]
+    where = f"{label.value}{outline(label)}".replace("#", "") if label else "E"
     index = _index(scope, body)
 
     def outcome(node: Term) -> Term:

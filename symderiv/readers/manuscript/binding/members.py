@@ -9,12 +9,12 @@ from symderiv.readers.manuscript.binding.scope import Scope
 from symderiv.readers.manuscript.indices import with_ordered_indices
 from symderiv.readers.manuscript.syntax import (
     CALLED,
-    NAMED,
     VARIANT,
     covers,
     expand_definitions,
     moved,
     names_in,
+    outline,
     spelled,
 )
 from symderiv.readers.manuscript.tokens import Unreadable
@@ -67,7 +67,7 @@ def _abstracted(scope: Scope, node: Term, moving: set[str], counting: set[str]) 
         return Term("apply", node.args, node.value.removesuffix(CALLED).replace("#", ".") + CALLED)
     places = {variable.value: "." * (place + 1) for place, variable in enumerate(variables) if variable.op == "sym"}
     pattern = rename(node, places)
-    name = spelled(pattern) if node.op == "opaque" else f"{node.value.removesuffix(CALLED)}{VARIANT}{_text(pattern)}"
+    name = spelled(pattern) if node.op == "opaque" else f"{node.value.removesuffix(CALLED)}{VARIANT}{outline(pattern)}"
     if node.value not in scope.shapes:
         return Term("apply", variables, name + CALLED) if variables else sym(name)
     if any(variable.value not in counting | scope.random for variable in variables):
@@ -76,14 +76,6 @@ def _abstracted(scope: Scope, node: Term, moving: set[str], counting: set[str]) 
     scope.random.update([name] if scope.random & names_in(node) else [])
     indices = [variable for variable in variables if variable.value in counting]
     return Term("idx", indices, name) if indices else sym(name)
-
-
-def _text(term: Term) -> str:
-    """Distinct terms have distinct texts."""
-    parts = [
-        f"{'' if arg.value is None else arg.value}{'' if arg.op in NAMED else arg.op}{_text(arg)}" for arg in term.args
-    ]
-    return f"({','.join(parts)})".replace("#", "") if parts else ""
 
 
 def _instantiate(scope: Scope) -> set[str]:

@@ -7,7 +7,7 @@ from symderiv.algebra.arithmetic import rational
 from symderiv.algebra.context import Sort
 from symderiv.algebra.operators import LOGICAL
 from symderiv.algebra.term import ONE, ZERO, Term, call, num, sym
-from symderiv.readers.manuscript.binding.matrix_names import is_column, matrix_names
+from symderiv.readers.manuscript.binding.matrix_names import OPERATIONS, is_column, matrix_names
 from symderiv.readers.manuscript.notation import Notation
 from symderiv.readers.manuscript.syntax import VARIANT
 from symderiv.readers.manuscript.tokens import Unreadable
@@ -17,20 +17,26 @@ _Typed = tuple[Term, Shape | None]  # no shape for a number
 _HIGHEST_POWER = 12
 _UNSTATED = f"size{VARIANT}"
 _ANY_PARTS = ("apply", "opaque", "density", "group", "condition", "under", "law", "and", "or", "not", "forall")
-_ANY_PARTS += ("distributed", "independent", "normal", "iid", "positive_definite")  # type: ignore[assignment]
+_OF_LAWS = ("distributed", "independent", "normal", "iid", "positive_definite")
 
 
 def typed(terms: Sequence[Term], notation: Notation) -> tuple[list[Term], dict[str, Shape]]:
     """The terms in the engine's operators for matrices, and the shape of each name that is one."""
     names = matrix_names(terms, notation)
-    if not names and not any(
-        term.has("transpose", "trace", "det", "identity", "zero", "ones", "norm", "matrix") for term in terms
-    ):
+    if not names and not Term("and", terms).has(*OPERATIONS):
         return list(terms), {}
     try:
         return _typed(terms, notation, names, heeding=True)
     except Unreadable:  # a size that the prose gave may have been that of an earlier use of the letter
+        pass
+    try:
         return _typed(terms, notation, names, heeding=False)
+    except Unreadable:  # and so may its being a matrix
+        if Term("and", terms).has(*OPERATIONS) or any(
+            r"\mathbf" in name or name in notation.declared for name in names
+        ):
+            raise
+        return list(terms), {}
 
 
 def _typed(
@@ -78,7 +84,7 @@ class _Typing:
         whole = term.with_args(part for part, _ in parts)
         if op == "opaque" and (r"\matrix" in term.value or r"\otimes" in term.value):
             return whole, self.shapes.setdefault(term.value, (self._new(), self._new()))
-        if op in _ANY_PARTS:
+        if op in _ANY_PARTS or op in _OF_LAWS:
             return whole, self._of_name(term.value) if op == "apply" else None
         if not any(shape for _, shape in parts):
             return whole.args[0] if op in ("transpose", "trace", "det") else call(

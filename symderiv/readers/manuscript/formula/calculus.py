@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from symderiv.algebra.term import OO, Term, call, num, sym
@@ -93,6 +94,17 @@ def limit(parser: Parser) -> Term:
     if parser.peek() in ("+", "-") and parts[0][0].text in later and r"\lim" not in later:
         raise Unreadable("the variable occurs after its limit, which ends at + or -; add brackets")
     return Term("limit", [body, variable, value], side or None)
+
+
+def with_evaluation_brackets(tokens: Sequence[Token]) -> Sequence[Token]:
+    """A lone bar with a subscript evaluates the summand before it."""
+    outer = [(place, token.text) for place, (token, depth) in enumerate(with_depths(tokens)) if not depth]
+    bars = [place for place, text in outer if text in ("|", r"\mid")]
+    if len(bars) % 2 == 0 or [token.text for token in tokens[bars[-1] + 1 : bars[-1] + 2]] != ["_"]:
+        return tokens
+    signs = [place for place, text in outer if text in ("+", "-") and place < bars[-1]]
+    start, bar = (signs[-1] + 1 if signs else 0), tokens[bars[-1]]
+    return [*tokens[:start], bar.spelled("["), *tokens[start : bars[-1]], bar.spelled("]"), *tokens[bars[-1] + 1 :]]
 
 
 def has_both_bounds(parser: Parser) -> bool:

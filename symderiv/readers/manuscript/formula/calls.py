@@ -175,6 +175,8 @@ def _applied(parser: Parser, symbol: Term) -> Term:
     arguments = [parser.read(trimmed(part)) for part in split(inner, *marks)]
     if name in ("O", r"\mathcal{O}"):
         return Term("O", arguments)
+    if stem(name) in ("o", "O", r"\mathcal{O}"):
+        parser.doubt("an order may stand for a different quantity each time", bars=Bars.SUSPICION)
     if name not in parser.notation.functions:
         spelled = name.replace("#", "i")
         parser.doubt(f"{spelled}(...) may be a function or a product", f"function {spelled}")

@@ -97,6 +97,8 @@ def _arguments(parser: Parser, op: str) -> list[Term]:
     if parser.peek() not in BRACKETS:
         return [_bare_argument(parser, op)]
     arguments = [parser.read(part) for part in split(parser.bracketed(), ",")]
+    if op == "log" and len(arguments) == 1 and parser.peek() == "(" and parser.flips("function log"):
+        return [arguments[0] * parser.factor()]
     if op == "log" and len(arguments) == 1 and parser.accept("!"):
         return [call("factorial", *arguments)]
     if op in ("log", "sin", "cos", "tan", "trace") and parser.peek() == "^" and len(arguments) == 1:

@@ -86,7 +86,7 @@ class Parser(Cursor):
         for infix, op in ((r"\over", "div"), (r"\choose", "binomial")):
             if len(parts := split(tokens, infix)) == 2:
                 return self.within([]).pair(op, *parts)
-        inner = self.within(tokens)
+        inner = self.within(calculus.with_evaluation_brackets(tokens))
         term = inner.expression()
         if inner:
             raise inner.unexpected()

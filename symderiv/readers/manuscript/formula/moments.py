@@ -9,6 +9,7 @@ from symderiv.algebra.context import Sort
 from symderiv.algebra.term import Term, call
 from symderiv.readers.manuscript.formula.arguments import items, with_bars
 from symderiv.readers.manuscript.formula.opaque import template
+from symderiv.readers.manuscript.syntax import under_density
 from symderiv.readers.manuscript.tokens import Token, Unreadable, split
 from symderiv.readers.manuscript.vocabulary import BRACKETS, MOMENTS, is_letter, upright
 
@@ -49,6 +50,11 @@ def under(parser: Parser, label: list[Token]) -> list[Term]:
     r"""The subscript of a moment. In `q(y | x)` and `y \sim q` it names its variable; else it may be a parameter."""
     if not label:
         return []
+    doubts = len(parser.reading.doubts)
+    law = parser.read(label) if parser.reading.tolerant and label[-1].text == ")" else None
+    del parser.reading.doubts[doubts:]
+    if law is not None and law.op == "density" and (found := under_density(law)):
+        return [found]
     text, symbols = template(parser, label)
     own = re.match(r"#\(([^|;]*?)(?:\||\\mid|;|\)$)", text)
     first, count = (1, own[1].count("#")) if own else (0, 0)

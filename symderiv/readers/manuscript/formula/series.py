@@ -34,6 +34,13 @@ def series(parser: Parser) -> Term:
         return body
     if op == "sum" and len(below) == 3 and below[1].text in (r"\ne", "<", ">"):
         return _over_pairs(parser, below, above)
+    described = [token for token in below if token.text not in (r"\substack", "{", "}")]
+    is_described = any(token.text in (":", r"\ne", r"\le", "<", ">", r"\ge", r"\\") for token in below) and not above
+    if is_described and is_letter(described[0].text) and not any(token.text in parser.bound for token in below):
+        parser.doubt(f"the range {spelling(below)} is taken as any finite one")
+        index = described[0].text
+        where = [token.spelled(".") if token.text == index else token for token in described]
+        return over_set(parser, op, _body(parser, op, [index]), sym(index), where)
     if len(below) == 1 and above:  # an index and its last value
         return Term(op, [_body(parser, op, [_index(below)]), sym(below[0].text), ONE, parser.read(above)])
     if above or start:

@@ -56,7 +56,9 @@ def read_symbol(parser: Parser, *, declaring: bool = False) -> Term:
         elif mark.text == "_" or not script:
             raise Unreadable("a subscript is doubled, or a script is empty")
         else:
-            scripts.append((script, parser.tokens[here : parser.at]))
+            is_starred = len(script) == 2 and script[0].text in ("*", r"\star") and script[1].text.isdigit()
+            parts_written = [([one], [mark, one]) for one in script]  # a mark and then a power
+            scripts += parts_written if is_starred else [(script, list(parser.tokens[here : parser.at]))]
     name = stem + (f"_{{{','.join(places)}}}" if places else "")
     for script, written in scripts:
         label = None if exponent else script_label(parser, name, script, indices, declaring)

@@ -16,6 +16,7 @@ from symderiv.readers.manuscript.binding.matrix_names import matrix_names
 from symderiv.readers.manuscript.notation import Declaration, Notation
 from symderiv.readers.manuscript.page.knowledge import Knowledge
 from symderiv.readers.manuscript.page.laws import family_of, written_law
+from symderiv.readers.manuscript.questions import Fact
 from symderiv.readers.manuscript.syntax import is_capital, letter, names_in
 
 _REVERSED = {"lt": "gt", "le": "ge", "gt": "lt", "ge": "le", "ne": "ne"}
@@ -106,6 +107,8 @@ def declare_law(
 ) -> None:
     """A law makes its subject random. Where it is granted, its parameters lie in their ranges."""
     notation, family = knowledge.notation, family_of(side)
+    if side.op == "apply" and side.args[:1] == (subject,):  # as in x ~ N(x; 0, 1)
+        side = side.with_args(side.args[1:])
     if is_name(subject):
         notation.seem_random.add(subject.value)
     matrices = matrix_names([Term("eq", [call("transpose", ONE), side])], notation) & names_in(side)
@@ -121,6 +124,9 @@ def declare_law(
     laws = [] if family == "Normal" and any(map(is_capital, names_in(side) & matrices)) else laws
     knowledge.givens = [g for g in knowledge.givens if not g.relation or g.relation.args[:1] != (subject,)]
     notation.depends[subject.value] = tuple(sorted(names_in(side)))
+    if family == "Normal" and not laws and len(side.args) == 2:
+        for moment, value in zip(("E", "Var"), side.args, strict=True):
+            knowledge.learn(Fact("eq", (call(moment, subject), value), (source,)))
     if laws:
         knowledge.grant(replace(source, relation=Term("distributed", [subject, *laws])))
         record = law_of(laws[0])

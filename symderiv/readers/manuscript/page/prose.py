@@ -94,6 +94,7 @@ def read_relations(chain: Chain, cue: Cue, words: str, knowledge: Knowledge, loc
                     local.givens.append(replace(source, relation=relation, scope="claim"))
         elif op in ("eq", "defines", "equiv") and left.op != "opaque":
             is_lasting = not is_case and (bool(names_in(right)) or not is_name(left) or cue is Cue.PREMISE)
+            is_lasting = is_lasting and not (left.op == "sym" and left.value in "ijklt" and len(names_in(right)) < 2)
             fact = Fact("eq", (left, right), (source if is_lasting else replace(source, scope="claim"),))
             local.facts.append(fact)
             if is_lasting:

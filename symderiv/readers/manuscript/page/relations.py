@@ -1,5 +1,7 @@
 """What one sign claims of its two sides, where no comment says what an approximation or a law means."""
 
+import re
+from contextlib import suppress
 from dataclasses import dataclass
 
 from symderiv.algebra.term import Term, call
@@ -8,8 +10,11 @@ from symderiv.readers.manuscript.notation import Doubt
 from symderiv.readers.manuscript.page.laws import LAW_OF, family_of
 from symderiv.readers.manuscript.sides import Side
 from symderiv.readers.manuscript.signs import draft_of
+from symderiv.readers.manuscript.syntax import ADDITIVE
 from symderiv.readers.manuscript.tokens import Unreadable
 from symderiv.readers.manuscript.vocabulary import SIGNS
+
+_CONSTANT = re.compile(r"\\mathrm\{[Cc]onst\w*\.?\}")
 
 
 @dataclass(frozen=True)
@@ -35,6 +40,10 @@ def read_link(link: Link, left: Side, right: Side, earlier: Link | None, first: 
     if sign == r"\propto" and left.term and right.term:
         variables = _varying(first.term)
         return Read(Term("proportional", [left.term, right.term, *variables]), (*left.doubts, *right.doubts))
+    if sign == "=" and left.term and right.term and (loose := _up_to_constant(left.term, right.term, first.term)):
+        return Read(
+            loose, tuple(doubt for doubt in (*left.doubts, *right.doubts) if "the constant" not in doubt.reason)
+        )
     draft = draft_of(link, left, right, None)
     op, relation = SIGNS[sign], draft.relation
     if relation.args[:2] != (left.term, right.term):
@@ -52,6 +61,21 @@ def read_link(link: Link, left: Side, right: Side, earlier: Link | None, first: 
         relation, names = relation.with_args(relation.args[::-1]), True
     readings = tuple(pair for pair in pairs if pair[1] != draft.relation)
     return Read(relation, tuple(draft.doubts), readings, draft.rounded, op == "approx", names)
+
+
+def _up_to_constant(left: Term, right: Term, subject: Term | None) -> Term | None:
+    """With `+ const`, the sides differ by what is free of the variables."""
+
+    def bare(side: Term) -> Term:
+        unsigned = (part.args[0] if part.op == "neg" else part for part in side.args)
+        kept = [part for part, own in zip(side.args, unsigned, strict=True) if not _CONSTANT.fullmatch(str(own.value))]
+        return side if side.op != "add" or not kept else Term("add", kept) if len(kept) > 1 else kept[0]
+
+    if (bare(left), bare(right)) == (left, right):
+        return None
+    with suppress(Unreadable):
+        return Term("proportional", [bare(left), bare(right), *_varying(subject)], ADDITIVE)
+    return None
 
 
 def _varying(subject: Term | None) -> list[Term]:

@@ -119,7 +119,11 @@ class Steps:
                 read.readings,
                 tuple(self._near(link, setting, local, above if is_first or above and link.cited else None)),
                 givens=tuple(local.givens),
-                before=([*lead, *row.sides][len(lead) + position - 1].term if position or lead else None),
+                before=(
+                    [*lead, *row.sides][len(lead) + position - 1].term
+                    if (lead and not position) or (position and chain.links[position - 1].sign.text == link.sign.text)
+                    else None
+                ),
                 after=self._after(row, position),
                 doubts=(*read.doubts, *doubts, *self._citing(link)),
                 explained=bool(link.cited or link.note or link.remark),
