@@ -64,6 +64,12 @@ def _has_sign(tokens: list[Token]) -> bool:
     return len(split(tokens, *RELATION_SIGNS)) > 1
 
 
+def _goes_on(marks: list[str], piece: list[Token]) -> bool:
+    """Does an alignment mark only part a long side from its last bracket?"""
+    is_plain = not _has_sign(piece) and not any(is_prose(token.text) for token in piece)
+    return marks == ["&"] and piece[0].text in ("(", "[", r"\{") and len(piece) > 6 and is_plain
+
+
 class _Cutter:
     def __init__(self) -> None:
         self.chains: list[Chain] = []
@@ -141,7 +147,7 @@ class _Cutter:
             self.current.worded = not self.current.naming
         elif starts_row and not self._continues(marks, piece):
             self._start("" if words else "row")
-        elif starts_row or (spaced_only and (first in OPERATORS or not self.current.links)):
+        elif starts_row or (spaced_only and (first in OPERATORS or not self.current.links or _goes_on(marks, piece))):
             self._extend([] if spaced_only else before)
             if starts_row and first in TIMES and len(split(self.current.sides[-1][1:], "+", "-")) > 1:
                 piece = [piece[0].spelled(TIMES_AFTER_SUM), *piece[1:]]

@@ -4,22 +4,28 @@ import re
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 
 from symderiv.algebra.arithmetic import rational
 from symderiv.algebra.term import ONE, OO, PI, Term, call, fresh, num, sym
 from symderiv.derivation.hypothesis import Hypothesis, Status
-from symderiv.laws import Law, law_of
+from symderiv.laws import law_of
 from symderiv.readers.manuscript.page.laws import family_of, parameter_count, readings_of
 from symderiv.readers.manuscript.questions import PageStep, Role
-from symderiv.readers.manuscript.syntax import CALLED, VARIANT, is_capital, names_in, spelled, under_density
+from symderiv.readers.manuscript.syntax import CALLED, VARIANT, is_capital, letter, names_in, spelled, under_density
 from symderiv.refereeing.page.rules import Rule
 
 _ANY = Term("and")
+_SPACE = re.compile(r"\\mathcal|\\mathbb\{R|\\Omega$")
 
 
 def conventions(step: PageStep) -> Iterator[Rule]:
     whole = Term("and", [step.relation, *(side for fact in (*step.near, *step.facts) for side in fact.sides)])
-    yield from _statistics(step.relation, whole)
+    defined = {fact.sides[0] for fact in (*step.near, *step.facts) if not fact.distant}
+    yield from (rule for rule in _statistics(step.relation, whole) if rule.old not in defined)
+    for given in (given for given in step.givens if given.relation and given.relation.op == "independent"):
+        source = replace(given, relation=None)
+        yield Rule(_ANY, _ANY, (source,), change=partial(_factorised, given.relation))
     if whole.has("density") and whole.has("integral", "sum"):
         yield _rule("a density sums or integrates to its marginal", _marginal)
     if step.relation.has("E") and step.relation.has("integral", "sum") or step.role is not Role.STEP and whole.has("E"):
@@ -32,9 +38,9 @@ def conventions(step: PageStep) -> Iterator[Rule]:
         if given.relation and given.relation.op == "distributed":
             subject, *laws = given.relation.args
             for law in laws:
-                source = replace(given, relation=None, words=f"{spelled(subject)} ~ {law}")
+                source = replace(given, relation=None, words=f"{spelled(subject)} ~ {law}, within its support")
                 for anywhere in (False, True):
-                    change = _OfLaw(subject, law_of(law), step, anywhere).change
+                    change = _OfLaw(subject, law, step, anywhere).change
                     yield Rule(_ANY, _ANY, (source,), is_forward=law == laws[0] and not anywhere, change=change)
 
 
@@ -72,6 +78,19 @@ def _statistics(relation: Term, whole: Term) -> Iterator[Rule]:
                 words = f"{name}{'^2' * (one == other)} is a sample moment with the divisor n{' - 1' * less}"
                 source = Hypothesis(None, Status.PRESUMED, words=words)
                 yield Rule(sym(name) ** 2 if one == other else sym(name), body, (source,), is_forward=bool(less))
+
+
+def _factorised(independence: Term, node: Term) -> Term | None:
+    """The density of independent variables, and that of one given another."""
+    members = {member.value.lower() for member in independence.args if member.op == "sym"}
+    items = [*node.args[0].args, *node.args[1].args] if node.op == "density" else []
+    subjects = [(item if item.op == "sym" else item.args[0] if len(item.args) == 2 else ONE).value for item in items]
+    letters = {str(subject).lower() for subject in subjects}
+    bounds = {name for item in items if item.args for name in names_in(item.args[-1]) if is_capital(name)}
+    if len(items) < 2 or len(letters) < len(items) or not letters <= members or bounds:
+        return None
+    parts = [node.with_args([Term("group", [item]), Term("group"), *node.args[2:]]) for item in node.args[0].args]
+    return Term("mul", parts) if len(parts) > 1 else parts[0]
 
 
 def _undone(node: Term) -> Term | None:
@@ -154,7 +173,10 @@ def _subject_of(factor: Term, point: Term) -> Term | None:
 
 def _is_total(node: Term) -> bool:
     """Does it run over all the values of its variable?"""
-    return bool(node.op in ("integral", "sum") and node.value) or (node.op == "integral" and node.args[2:] == (-OO, OO))
+    if node.op not in ("integral", "sum") or not node.value:
+        return node.op == "integral" and node.args[2:] == (-OO, OO)
+    own = letter(node.args[1].value).lower()
+    return node.value == spelled(node.args[1]) or bool(_SPACE.match(node.value)) or node.value.lower() == own
 
 
 def _factors(term: Term, power: int) -> Iterator[tuple[Term, int]]:
@@ -194,8 +216,15 @@ def _normal_density(point: Term, parameters: Sequence[Term], step: PageStep) -> 
 class _OfLaw:
     """The density, distribution function and moments of a variable whose law the page gives."""
 
-    def __init__(self, subject: Term, record: Law, step: PageStep, anywhere: bool) -> None:
-        self.subject, self.record, self.anywhere = subject, record, anywhere
+    def __init__(self, subject: Term, law: Term, step: PageStep, anywhere: bool) -> None:
+        self.subject, self.law, self.record, self.anywhere = subject, law, law_of(law), anywhere
+        ends = self.record.lower, self.record.upper
+        ranges = (node for node in step.relation.walk() if node.op in ("integral", "sum") and not node.value)
+        self.straying = {
+            node.args[1].value
+            for node in ranges
+            if node.args[2] != ends[0] and node.args[3] != ends[1] or node.args[2] == -OO
+        }
         self.random = step.notation.seem_random - {subject.value}
 
     def change(self, node: Term) -> Term | None:
@@ -215,10 +244,7 @@ class _OfLaw:
         (member,) = members
         if subject.op == "idx" and member != subject and not all(index.op == "sym" for index in subject.args):
             return None
-        if (
-            any(names_in(index) & names_in(Term("and", record.requires)) for index in subject.args)
-            and member != subject
-        ):
+        if any(names_in(index) & names_in(self.law) for index in subject.args) and member != subject:
             return None
         if node.op == "Var":
             return record.variance if body == member else None
@@ -243,7 +269,9 @@ class _OfLaw:
         if formula is None or (self.anywhere and letter in "QM"):
             return None
         widen = record.cdf_anywhere if letter == "F" else record.pdf_anywhere
-        return widen(point, formula(point)) if self.anywhere else formula(point)
+        # Only a free symbol is presumed to lie in the support.
+        is_inside = point.op in ("sym", "idx") and point.value not in self.straying and not self.anywhere
+        return formula(point) if is_inside or letter in "QM" else widen(point, formula(point))
 
     def _probability(self, event: Term) -> Term | None:
         if len(event.args) != 2 or event.args[0] != self.subject or self.subject.value in names_in(event.args[1]):

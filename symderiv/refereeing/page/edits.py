@@ -68,6 +68,9 @@ class Editor:
                     slip, old, new, self.side.rewrite(lambda node, old=old, new=new: new if node == old else node), new
                 )  # type: ignore[misc]
 
+    def transposes(self) -> Iterator[Edit]:
+        return (edit for edit in self._within(self.side, None, [self._power]) if edit.slip is Slip.TRANSPOSE)
+
     def _within(self, node: Term, parent: Term | None, kinds: Sequence) -> Iterator[Edit]:  # type: ignore[type-arg]
         if node.op not in (*LOGICAL, *_CLOSED, "group", "row", "oo"):
             for kind in kinds:
@@ -126,7 +129,8 @@ class Editor:
             yield from ((Slip.POWER, new, None) for new in (node.args[1] / node.args[0], node.args[0] * node.args[1]))
         if twin := record_of(node.op).confused_with or {"sum": "product", "product": "sum"}.get(node.op):
             yield Slip.POWER, Term(twin, node.args, node.value), None
-        if node.op not in ("num", "neg", "mul", "pow", "transpose") and not (
+        is_bracket = node.op == "mul" and parent is not None and parent.op == "mul"
+        if (is_bracket or node.op not in ("num", "neg", "mul", "pow", "transpose")) and not (
             parent and parent.op in ("pow", "sqrt") and node is parent.args[0]
         ):
             yield from ((Slip.POWER, new, None) for new in (node**2, call("sqrt", node), node**-ONE))

@@ -14,6 +14,7 @@ from symderiv.errors import InputError
 from symderiv.provers.mend import mended
 from symderiv.readers.manuscript.binding import shown
 from symderiv.readers.manuscript.binding.names import identifier
+from symderiv.readers.manuscript.binding.shapes import MISFIT
 from symderiv.readers.manuscript.causes import cause_of, with_advice
 from symderiv.readers.manuscript.notation import Bars, Doubt
 from symderiv.readers.manuscript.questions import PageStep, Role
@@ -62,7 +63,7 @@ def proved(step: PageStep, form: Form, proofs: Sequence[Proof], premises: Sequen
         ),
     ]
     hypotheses[len(links) + len(givens) :] = sorted(hypotheses[len(links) + len(givens) :], key=str)
-    words = [f"using {', '.join(map(_cited, hypotheses))}"] * bool(hypotheses)
+    words = [f"using {', '.join(dict.fromkeys(map(_cited, hypotheses)))}"] * bool(hypotheses)
     words += ["where its formulas have values: " + ", ".join(map(str, presumed))] * bool(presumed)
     words += dict.fromkeys(note for proof in proofs for note in proof.notes)
     return Finding(
@@ -105,6 +106,11 @@ def one_way() -> Finding:
 
 def flawed(step: PageStep) -> Finding:
     return Finding(Verdict.UNKNOWN, reason=step.flaw, suspect=True, cause="it is not well formed")
+
+
+def misfit(step: PageStep, edit: Edit) -> Finding:
+    reason = f"{MISFIT}; it holds where tried if its right side {_change(edit, step)}"
+    return Finding(Verdict.UNKNOWN, reason=reason, suspect=True, cause=f"it fails by {edit.slip}")
 
 
 def undecided(step: PageStep, *, held: bool, fails: bool = False) -> Finding:

@@ -7,25 +7,30 @@ whichever are put in and however it is read, in the way that a slip does.
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
+from itertools import islice
 
 from symderiv.algebra.operators import MOMENTS, NEGATED, RELATIONS
-from symderiv.algebra.term import Term
+from symderiv.algebra.term import Term, call
 from symderiv.derivation.hypothesis import Hypothesis
 from symderiv.derivation.verdict import Finding, Verdict
+from symderiv.readers.manuscript.binding.matrix_names import matrix_names
 from symderiv.readers.manuscript.binding.randomness import random_names
+from symderiv.readers.manuscript.binding.shapes import MISFIT, typed
 from symderiv.readers.manuscript.notation import Bars
 from symderiv.readers.manuscript.questions import Fact, PageStep, Role
 from symderiv.readers.manuscript.syntax import is_even_power, names_in
 from symderiv.readers.manuscript.tokens import Unreadable
 from symderiv.readers.resolution import quantified
 from symderiv.refereeing.page import findings
+from symderiv.refereeing.page.edits import Edit, Editor
 from symderiv.refereeing.page.proofs import Proof, differing_parts, prove
 from symderiv.refereeing.page.substitutions import OPERATORS, Form, Substitutions
 from symderiv.refereeing.page.suspicion import Suspicion, suspicion
 from symderiv.refereeing.trial import Exhausted, Outcome, Trial, Work
 from symderiv.refereeing.trial.outcomes import has_analysis
 
-_SEARCH, _INSPECTION = 60_000, 150_000
+_SEARCH, _INSPECTION, _MOST_TRANSPOSES = 60_000, 150_000, 40
+_REVERSED = {"lt": "gt", "le": "ge", "gt": "lt", "ge": "le"}
 _MOST_PROOFS, _MOST_FAILED, _MOST_ANALYTIC = 3, 4, 8
 
 
@@ -41,9 +46,26 @@ def suspicion_of(step: PageStep) -> Suspicion | None:
     return referee.suspicion()
 
 
+def _with_randomness(step: PageStep) -> PageStep:
+    """What is random where it is written stays so, whatever is put in around it."""
+    terms = [step.relation, *(Term("and", fact.sides) for fact in (*step.near, *step.facts) if not fact.distant)]
+    found = [random_names([term], step.notation) for term in terms if term.has(*MOMENTS)]
+    if not found:
+        return step
+    return replace(step, notation=replace(step.notation, seem_random=step.notation.seem_random.union(*found)))
+
+
+def _fits(term: Term, step: PageStep) -> bool:
+    try:
+        typed([term], step.notation)
+    except Unreadable as problem:
+        return problem.reason != MISFIT
+    return True
+
+
 class _Referee:
     def __init__(self, step: PageStep) -> None:
-        self.step, self.work = step, Work(_SEARCH)
+        self.step, self.work = (step := _with_randomness(step)), Work(_SEARCH)
         stated = [given.relation for given in step.givens if given.relation]
         self.givens = [given for given in stated if given.op != "distributed"]
         self.laws = [given.with_args(given.args[:2]) for given in stated if given.op == "distributed"]
@@ -74,8 +96,10 @@ class _Referee:
             return self._both_ways(proved)
         if step.rounded is not None and self._by_provers(Form(step.rounded)):
             return findings.to_the_digits()
+        if step.relation.op == "eq" and (edit := self._misfit()):
+            return findings.misfit(step, edit)
         found = self.suspicion() if step.relation.op in ("eq", "proportional") else None
-        if found or (not self.held and (found := self._always_fails())):
+        if found or (not self.held and (found := self._always_fails() or self._reversed())):
             return findings.suspected(step, found, self.givens)
         return findings.undecided(step, held=self.held, fails=bool(self.failures))
 
@@ -91,7 +115,12 @@ class _Referee:
                     if not self.proofs:
                         return None
                     self.proofs -= 1
-                    if proved := self._proved(self._fewest(form, trial), trial):
+                    is_closed = not form.relation.free and has_analysis(form.relation)  # it may diverge
+                    if (
+                        proved := self._by_provers(form)
+                        if is_closed
+                        else self._proved(self._fewest(form, trial), trial)
+                    ):
                         return proved
                 elif outcome is Outcome.OUT_OF_REACH or (not form.rules and self._is_beyond_trial(outcome)):
                     is_worthwhile = self.proofs and (not form.rules or not form.unshared)
@@ -102,7 +131,12 @@ class _Referee:
 
     def suspicion(self) -> Suspicion | None:
         step = self.step
-        if self.held or step.special or step.otherwise is Verdict.ASSUMED and step.role is not Role.HYPOTHESIS:
+        if (
+            self.held
+            or (step.special and names_in(step.relation))
+            or step.otherwise is Verdict.ASSUMED
+            and step.role is not Role.HYPOTHESIS
+        ):
             return None
         if any(doubt.bars is Bars.SUSPICION for doubt in step.doubts):
             return None
@@ -121,6 +155,22 @@ class _Referee:
         other.proofs, other.work.left = 0, _SEARCH // 3
         other.search(relation)
         return other.held
+
+    def _misfit(self) -> Edit | None:
+        """Where the sizes of its matrices do not fit, the transpose with which the step holds."""
+        step, (left, right) = self.step, self.step.relation.args
+        if (
+            self.held
+            or any(doubt.bars is Bars.SUSPICION for doubt in step.doubts)
+            or _fits(right, step)
+            or not _fits(left, step)
+        ):
+            return None
+        edits = Editor(right, left, matrix_names([step.relation], step.notation)).transposes()
+        fitting = islice(
+            (edit for edit in islice(edits, _MOST_TRANSPOSES) if _fits(call("eq", left, edit.side), step)), 3
+        )
+        return next((edit for edit in fitting if self._holds(left, edit.side)), None)
 
     def _tried(self, form: Form) -> tuple[Outcome, Trial | None]:
         """By linearity alone; then, if that is not enough, by quadrature."""
@@ -274,6 +324,22 @@ class _Referee:
             if _Referee(replace(back, role=Role.ROW, special=True)).finding().verdict is Verdict.PROVED:
                 return proved
         return findings.one_way()
+
+    def _reversed(self) -> Suspicion | None:
+        """An inequality whose opposite follows from the row before."""
+        step, relation = self.step, self.step.relation
+        if relation.op not in _REVERSED or step.role is not Role.ROW or step.doubts:
+            return None
+        for premise in [Term(fact.op, fact.sides) for fact in step.near[:1] if fact.op in _REVERSED]:
+            givens = [*self.givens, premise]
+            found = prove(
+                Term(_REVERSED[relation.op], relation.args), givens, step.notation, formal=False, has_values=False
+            )
+            with suppress(Exhausted, Unreadable):
+                trial = Trial(relation, step.notation, givens, Work(_SEARCH))
+                if found and premise in found.givens and trial.outcome() is Outcome.FAILS:
+                    return Suspicion(Form(relation), trial)
+        return None
 
     def _always_fails(self) -> Suspicion | None:
         """An inequality whose opposite is proved."""

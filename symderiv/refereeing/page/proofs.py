@@ -15,6 +15,7 @@ from symderiv.readers.manuscript.binding.shapes import typed
 from symderiv.readers.manuscript.notation import Bars, Notation
 from symderiv.readers.manuscript.syntax import CALLED, VARIANT, names_in
 from symderiv.readers.manuscript.tokens import Unreadable
+from symderiv.readers.resolution import quantified
 from symderiv.refereeing.attempts import Attempt, resolved
 from symderiv.refereeing.page.natural_domain import natural_domain
 from symderiv.refereeing.trial.samples import is_off_diagonal, is_symmetric
@@ -60,7 +61,12 @@ def attempt_of(
         for n in sorted(families, key=repr)
         if is_symmetric(n.value, notation) and len(n.args) == 1 and n.args[0].op == "sym"
     ]
-    bound = bind([relation, *kept, *general], [], notation, formal=formal)
+    bound = bind(
+        [relation, *(quantified(one, set()) if one.op == "independent" else one for one in kept), *general],
+        [],
+        notation,
+        formal=formal,
+    )
     for doubt in bound.doubts:
         if doubt.bars is Bars.PROOF:
             raise Unreadable(doubt.reason, doubt.comment)

@@ -8,12 +8,12 @@ from functools import cached_property
 
 from symderiv.algebra.substitution import substitute
 from symderiv.algebra.term import ONE, ZERO, Term, call, num, sym
-from symderiv.derivation.hypothesis import Hypothesis
+from symderiv.derivation.hypothesis import Hypothesis, Status
 from symderiv.readers.manuscript.binding.shapes import Shape, typed
 from symderiv.readers.manuscript.indices import with_ordered_indices
 from symderiv.readers.manuscript.notation import Notation
 from symderiv.readers.manuscript.questions import Fact
-from symderiv.readers.manuscript.syntax import CALLED, VARIANT, is_even_power, names_in, stem
+from symderiv.readers.manuscript.syntax import CALLED, VARIANT, is_even_power, letter, names_in, spelled, stem
 from symderiv.readers.manuscript.tokens import Unreadable
 
 _CLOSED = ("opaque", "under")  # nothing is known of how these depend on their parts
@@ -31,6 +31,7 @@ class Rule:
     is_forward: bool = False  # it writes out what a name stands for
     is_local: bool = False  # it need not hold as its symbols move
     is_distant: bool = False
+    is_data: bool = False
     change: Callable[[Term], Term | None] | None = None
     _done: dict[tuple[Term, frozenset[Term]], Term] = field(default_factory=dict)
 
@@ -50,6 +51,8 @@ class Rule:
         if new is not None:
             return new
         if term.op in _CLOSED or term.op == "idx" or (term.op == "density" and self.old.op in ("sym", "idx")):
+            return term
+        if self.is_data and term.op == "diff" and term.args[1].value in names_in(self.new):
             return term
         inner = bound | frozenset(term.variables)
         parts = enumerate(term.args)
@@ -113,7 +116,7 @@ def _matches(pattern: Term, term: Term, variables: Set[str], values: dict[str, T
     return all(_matches(own, other, variables, values, kin=pattern.op == "group") for own, other in pairs)
 
 
-def rules_of(fact: Fact) -> Iterator[Rule]:
+def rules_of(fact: Fact, notation: Notation) -> Iterator[Rule]:
     """Each side for the ends of the chain, and the second for the first."""
     last = len(fact.sides) - 1
     pairs = [(0, last), (0, 1), (last, 0), *((middle, end) for middle in range(1, last) for end in (last, 0))]
@@ -124,8 +127,23 @@ def rules_of(fact: Fact) -> Iterator[Rule]:
         links = fact.links[min(start, end) : max(start, end)]
         is_forward = start == 0 and is_subject(old)
         is_local = links[0].scope == "claim" and not is_forward
+        # Data stay as they are when a parameter of their model moves.
+        is_data = old.op in ("sym", "idx") and old.value not in notation.depends
         conditions = tuple(one for one in fact.conditions if one.args[:2] != fact.sides[:2])
-        yield Rule(old, new, links, conditions, _variables(old, new), is_forward, is_local or new == ZERO, fact.distant)
+        yield Rule(
+            old,
+            new,
+            links,
+            conditions,
+            _variables(old, new),
+            is_forward,
+            is_local or new == ZERO,
+            fact.distant,
+            is_data,
+        )
+        if is_forward and is_even_power(old) and letter(str(old.args[0].value)) in (r"\sigma", "s"):
+            sign = Hypothesis(None, Status.PRESUMED, words=f"{spelled(old.args[0])} is not negative")
+            yield Rule(old.args[0], call("sqrt", new), (*links, sign), conditions, is_distant=fact.distant)
         if is_forward and old.op == "apply" and VARIANT not in old.value and "#" not in old.value:
             yield Rule(
                 sym(old.value.removesuffix(CALLED)),

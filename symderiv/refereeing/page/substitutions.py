@@ -82,8 +82,15 @@ class Substitutions:
             for fact in facts
             if fact.op == "eq" or (fact.op in signs and fact.sides[0] == self.step.relation.args[0])
         ]
-        rules = [rule for fact in usable for rule in rules_of(fact) if fact.op == "eq" or rule.old == fact.sides[0]]
-        for fact in [fact for fact in usable if fact.op == "eq" and not fact.distant][:solved]:
+        rules = [
+            rule
+            for fact in usable
+            for rule in rules_of(fact, self.step.notation)
+            if fact.op == "eq" or rule.old == fact.sides[0]
+        ]
+        # An equation that gives a name its formula is solved for something else only where the step points to it.
+        unsolved = [fact for fact in usable if fact.op == "eq" and not fact.distant]
+        for fact in [fact for fact in unsolved if fact in self.step.near or not is_subject(fact.sides[0])][:solved]:
             rules += solutions_of(fact, self.step.notation)
         return rules
 

@@ -7,10 +7,10 @@ another; so those edits count only if the chain comes right again after the step
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-from symderiv.algebra.operators import MOMENTS
+from symderiv.algebra.operators import MOMENTS, NONLOCAL
 from symderiv.algebra.term import Term
 from symderiv.readers.manuscript.questions import PageStep, Role
-from symderiv.readers.manuscript.syntax import names_in, size
+from symderiv.readers.manuscript.syntax import is_capital, letter, names_in, size
 from symderiv.refereeing.page.edits import PLAIN, Edit, Editor, Slip
 from symderiv.refereeing.page.rules import Rule
 from symderiv.refereeing.page.substitutions import Form, quantities
@@ -55,15 +55,32 @@ def suspicion(
             [*((step.before, right) if skips_left else (left, step.after)), *step.relation.args[2:]]
         )  # type: ignore[list-item]
         eligible.sort(key=lambda pair: not pair[1].confirms(Form(bridge, pair[0].rules).relation))
-    found = (_Inspection(step, form, trial).suspicion(skips_left, skips_right) for form, trial in eligible)
-    if (first := next(filter(None, found), None)) or not (skips_left or skips_right):
+    inspections = [_Inspection(step, form, trial) for form, trial in eligible]
+    if first := next(filter(None, (one.suspicion(skips_left, skips_right) for one in inspections)), None):
         return first
     form, trial = eligible[0]
+    if not skips_left and not skips_right:
+        return Suspicion(form, trial) if _is_self_contained(step, form, trial) and not inspections[0].is_meant else None
     return (
         None
         if form.unshared or form.relation.has(*MOMENTS, "density", "apply", "opaque")
         else Suspicion(form, trial, None, skips_left, True)
     )
+
+
+def _is_self_contained(step: PageStep, form: Form, trial: Trial) -> bool:
+    """Is it arithmetic, or plain algebra in the same symbols to which the page adds nothing?"""
+    left, right = form.written.args[:2]
+    if step.is_approximate or form.written.op != "eq" or form.rules or form.unshared:
+        return False
+    if not names_in(form.written):
+        return step.role is not Role.HYPOTHESIS
+    is_plain = (
+        not form.written.has(*NONLOCAL, "apply", "density", "opaque", "piecewise", "abs", "sqrt")
+        and not trial.cast.shapes
+    )
+    is_alone = not (step.explained or step.near or step.doubts or any(map(is_capital, names_in(form.written))))
+    return step.role is Role.STEP and is_plain and is_alone and min(size(left), size(right)) > 6
 
 
 def _is_comparable(step: PageStep, form: Form) -> bool:
@@ -146,12 +163,17 @@ class _Inspection:
         )
 
     def _is_partial(self, edit: Edit) -> bool:
-        """One symbol for another throughout is a change of notation."""
+        """One symbol for another throughout is a change of notation, unless the page has it nowhere else."""
         old, new = quantities(edit.old), quantities(edit.new)
         is_renaming = bool((old - new) & self.form.unshared and (new - old) & self.form.unshared)
-        return (
-            not is_renaming and self.step.role in (Role.STEP, Role.THEOREM) or (bool(self.earlier) and not is_renaming)
-        )
+        if is_renaming and edit.old.op in ("sym", "idx") and letter(edit.old.value) != letter(edit.new.value):
+            step = self.step
+            known = {name for fact in (*step.near, *step.facts) for side in fact.sides for name in names_in(side)}
+            known |= step.notation.stated.keys() | step.notation.seem_random | step.notation.seem_constant
+            is_renaming = (
+                step.explained or edit.old.value in known or bool(step.after and edit.old in step.after.walk())
+            )
+        return not is_renaming and (self.step.role in (Role.STEP, Role.THEOREM) or bool(self.earlier))
 
 
 def _may_be_one(factor: Term) -> bool:

@@ -103,6 +103,8 @@ class Trial:
             left, right = (point.of(side) for side in relation.args[:2])
             if relation.op == "proportional":
                 moved = [point.of(_elsewhere(side, relation.args[2:])) for side in relation.args[:2]]
+                if not relation.value and not is_matrix(left) and not is_matrix(right) and left * right < 0:
+                    return False
                 join = total if relation.value else product
                 left, right = join([left, moved[1]]), join([right, moved[0]])
             is_equal = self._agree(left, right, is_tiny=relation.has("exp", "product"))

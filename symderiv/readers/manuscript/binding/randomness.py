@@ -37,7 +37,8 @@ def random_names(terms: Sequence[Term], notation: Notation) -> set[str]:
             sure = inner & found or {name for name in inner if _STATISTIC.match(name)}
             free = {name for name in inner - outside if not _COEFFICIENT.fullmatch(letter(name))}
             found |= {name for name in inner if _STATISTIC.match(name) and (name not in outside or not inner & found)}
-            found |= free or (set() if sure or names_in(part) & found else inner - outside)
+            peers = set() if sure else {name for name in inner if re.fullmatch("[u-z]", letter(name))}
+            found |= (free | peers) or (set() if sure or names_in(part) & found else inner - outside or inner)
     return found
 
 

@@ -4,7 +4,6 @@ from collections.abc import Sequence, Set
 from itertools import pairwise
 
 from symderiv.algebra.arithmetic import rational
-from symderiv.algebra.context import Sort
 from symderiv.algebra.operators import LOGICAL
 from symderiv.algebra.term import ONE, ZERO, Term, call, num, sym
 from symderiv.readers.manuscript.binding.matrix_names import OPERATIONS, is_column, matrix_names
@@ -14,6 +13,7 @@ from symderiv.readers.manuscript.tokens import Unreadable
 
 Shape = tuple[Term, Term]
 _Typed = tuple[Term, Shape | None]  # no shape for a number
+MISFIT = "the sizes of its matrices do not fit"
 _HIGHEST_POWER = 12
 _UNSTATED = f"size{VARIANT}"
 _ANY_PARTS = ("apply", "opaque", "density", "group", "condition", "under", "law", "and", "or", "not", "forall")
@@ -32,9 +32,8 @@ def typed(terms: Sequence[Term], notation: Notation) -> tuple[list[Term], dict[s
     try:
         return _typed(terms, notation, names, heeding=False)
     except Unreadable:  # and so may its being a matrix
-        if Term("and", terms).has(*OPERATIONS) or any(
-            r"\mathbf" in name or name in notation.declared for name in names
-        ):
+        is_marked = any(r"\mathbf" in name or name in notation.declared for name in names)
+        if is_marked or _multiplied(terms, names) or Term("and", terms).has(*OPERATIONS):
             raise
         return list(terms), {}
 
@@ -46,12 +45,22 @@ def _typed(
     results = [typing.typed(term)[0] for term in terms]
     shapes = {name: (typing.size(rows), typing.size(columns)) for name, (rows, columns) in typing.shapes.items()}
     numbers = {name for name, shape in shapes.items() if shape == (ONE, ONE) and name not in notation.declared}
-    if any(r"\mathbf" in name or notation.has_sort(name, Sort.MATRIX) for name in numbers):
-        raise Unreadable("a matrix stands where a number is needed")
+    if any(r"\mathbf" in name for name in numbers) or numbers & _multiplied(terms, names & notation.seem_matrices):
+        raise Unreadable(MISFIT, "matrix A n by p")
     if numbers & names:
         return _typed(terms, notation, names - numbers, heeding=heeding)
     sized = ("identity", "ones")
     return [t.rewrite(lambda n: n.with_args(map(typing.size, n.args)) if n.op in sized else n) for t in results], shapes
+
+
+def _multiplied(terms: Sequence[Term], names: Set[str]) -> set[str]:
+    """Those of the names that stand in a product with another, alone or in a sum."""
+    found: set[str] = set()
+    for product in (node for node in Term("and", terms).walk() if node.op == "mul"):
+        factors = [factor.args[0] if factor.op == "pow" else factor for factor in product.args]
+        own = [factor.free & names for factor in factors if factor.op in ("sym", "idx", "add")]
+        found.update(*(own if sum(map(bool, own)) > 1 else ()))
+    return found
 
 
 def is_unstated(size: Term) -> bool:
@@ -155,7 +164,7 @@ class _Typing:
         heights, widths = [self._new() for _ in rows], [self._new() for _ in rows[0]]
         for height, row in zip(heights, rows, strict=True):
             for width, (entry, shape) in zip(widths, row, strict=True):
-                if shape or entry != ZERO:
+                if shape or entry != ZERO or not any(own for line in rows for _, own in line):
                     self._unify(*zip((height, width), shape or (ONE, ONE), strict=True))
         term = Term("matrix", [Term("row", [entry for entry, _ in row]) for row in rows])
         return term, (self._total(heights), self._total(widths))
@@ -193,7 +202,7 @@ class _Typing:
             elif left.op == right.op == "add" and len(left.args) == len(right.args) and left != right:
                 self._unify(*zip(left.args, right.args, strict=True))
             elif left != right:
-                raise Unreadable("the sizes of its matrices do not fit", "matrix A n by p")
+                raise Unreadable(MISFIT, "matrix A n by p")
 
 
 def _power(base: Term, exponent: Term) -> Term:

@@ -60,7 +60,8 @@ def named(parser: Parser) -> Term:
         return _applied(parser, symbol)
     if not parser.notation.knows(name):
         _doubt_number(parser, name, before)
-    parser.reading.numbers.add(name)
+    if not (upright(name) and is_letter(parser.peek())):  # as in `rank A`
+        parser.reading.numbers.add(name)
     return constant(parser, symbol) or symbol
 
 

@@ -29,6 +29,7 @@ _LONGEST_SIDE = 5000
 _LONGEST_NUMBER = 200
 _BRACKETS = {"(": "", "[": "", "{": "", r"\{": "", r"\lvert": "abs", r"\lfloor": "floor", r"\lceil": "ceil"}
 _PREFIXES = (r"\sum", r"\prod", r"\lim", r"\nabla", r"\frac", r"\begin", r"\arg", r"\sup", r"\inf")
+_OPTIMA = (r"\mathrm{max}", r"\mathrm{min}", r"\arg", r"\sup", r"\inf")
 _OUT_OF_SCOPE = {
     r"\pm": r"\pm makes two statements of one",
     r"\mp": r"\mp makes two statements of one",
@@ -186,7 +187,11 @@ class Parser(Cursor):
             self.tokens, self.at, self.bound, self.depth, self.open_bars = state
             rest = series.summand(self.tokens[self.at :])
             is_prefix = is_letter(first) or first in (*ACCENTS, *_PREFIXES, *_BRACKETS)
-            if not is_prefix or self.open_bars or len(split(rest, r"\int", r"\pm", r"\mp", ",")) > 1:
+            below = (
+                {token.text for token in rest[2:6] if is_letter(token.text)} if len(split(rest[:3], "_")) > 1 else set()
+            )
+            may_reach_on = first in _OPTIMA and any(token.text in below for token in self.tokens[self.at + len(rest) :])
+            if may_reach_on or not is_prefix or self.open_bars or len(split(rest, r"\int", r"\pm", r"\mp", ",")) > 1:
                 raise
             del self.reading.doubts[doubts:]
             self.at += len(rest)

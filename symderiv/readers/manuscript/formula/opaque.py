@@ -20,7 +20,7 @@ _LONGEST_QUOTE = 60
 
 
 def opaque(parser: Parser, tokens: Sequence[Token], problem: Unreadable) -> Term:
-    if not parser.reading.tolerant or not tokens:
+    if not parser.reading.tolerant or not tokens or "ends too early" in problem.reason:
         raise problem
     text, symbols = template(parser, tokens)
     quoted = spelling(tokens)

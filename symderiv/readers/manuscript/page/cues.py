@@ -26,7 +26,8 @@ _CUE = re.compile("|".join(rf"\b(?P<{cue.name}>{words})\b" for cue, words in _CU
 _SPECIAL = re.compile(
     r"\b(if|when|case|under|null|special|example|instead|similarly|likewise|analogous\w*|alternative\w*|setting|set"
     r"|equal\w* (?:to )?(?:zero|one)|replac\w+|chang\w+|other|without|ignor\w+|drop\w*|neglect\w*|unbiased|up to"
-    rf"|whereas|while|assum\w+|suppos\w+|new|approximat\w+|(?:for|with|at) {FORMULA})(?!\w)",
+    rf"|whereas|while|assum\w+|suppos\w+|new|approximat\w+|second|third|another|different|separate|modified|solv\w+"
+    rf"|corrected|adjusted|respectively|either|(?:for|with|at) {FORMULA})(?!\w)",
     re.I,
 )
 _END = re.compile(rf"(?<!\bi\.e)(?<!\be\.g)(?<!\bi\.i\.d)(?<!\b[Ee]q)(?<!\bvs)(?<!\bcf)[.?!]\s+(?=[A-Z\d({FORMULA}])")
@@ -48,6 +49,8 @@ def cue_of(words: str) -> Cue:
 
 def lead_in_cue(words: str) -> Cue:
     """The same before a display, which "with" and "since" do not make a premise: they bring in a reason."""
+    if re.search(r"(?<!i\.e)(?<!e\.g)\.\s*$", words):
+        return Cue.NONE  # the sentence is over
     return cue_of(
         re.sub(r"\b(since|because|for|at|if|when|under|set|setting)\b|^\W*with\b(?=.*,)", " ", words, flags=re.I)
     )
@@ -55,4 +58,4 @@ def lead_in_cue(words: str) -> Cue:
 
 def is_special(words: str) -> bool:
     """May what follows be about another case than what went before?"""
-    return bool(_SPECIAL.search(words))
+    return bool(_SPECIAL.search(words) or re.fullmatch(r"\W*(and|or)\W*", words))

@@ -25,6 +25,13 @@ from symderiv.readers.manuscript.tokens import Token, Unreadable
 _GOES_ON = re.compile(r"[\s,]*(where|with|for|if|when|using|in which|provided|since|because|as long as|here)\b", re.I)
 
 
+def _is_in_force(fact: Fact, conditions: tuple[Term, ...]) -> bool:
+    """What was said of one case holds in that case. But a function may be given for just the arguments that matter."""
+    is_function = fact.sides[0].op in ("apply", "density", "idx")
+    own = names_in(fact.sides[0])
+    return all(one in conditions or (is_function and one.op != "eq" and names_in(one) & own) for one in fact.conditions)
+
+
 class Page:
     def __init__(
         self,
@@ -74,7 +81,7 @@ class Page:
         cue = Cue.PREMISE if assumed or (inner and inner.kind in ("definition", "assumption")) else self.cue
         is_theorem = inner is not None and inner.kind == "theorem"
         derived = self.derived.get(inner, frozenset()) if inner else frozenset()
-        special = is_special(self.lead_in)
+        special = is_special(self.lead_in) or (cue is Cue.PREMISE and inner is None)
         self.steps.read(
             chains, Setting(stem, knowledge, cue, special, self.lead_in, display.cited, local, derived, is_theorem)
         )
@@ -157,6 +164,7 @@ class Page:
             for fact in linked
             if not any(fact is one for one in step.near)
             and fact.links[0].id not in own
+            and _is_in_force(fact, waiting.conditions)
             and (fact.links[0].id not in later or fact.links[0].status is Status.PROSE)
         ]
         around = [step.relation, *filter(None, [step.before, step.after]), *(term for _, term in step.readings)]

@@ -51,6 +51,7 @@ class Waiting:
     knowledge: Knowledge
     own: list[Fact]  # those of its own chain, which it may not use
     is_conclusion: bool = False
+    conditions: tuple[Term, ...] = ()
 
 
 @dataclass
@@ -90,7 +91,10 @@ class Steps:
             row.sides[0], row.count = self.previous.sides[-1], self.previous.count + len(self.previous.chain.links)
             row.facts, lead = self.previous.facts[-1:], self.previous.sides[-2:-1]
         own = [given.relation for given in local.givens if given.relation]
-        conditions = (*own, *(call("eq", *fact.sides) for fact in local.facts if fact.links[0].scope == "claim"))
+        named = names_in(Term("and", [side.term for side in row.sides if side.term]))
+        cases = [fact for fact in local.facts if fact.links[0].scope == "claim"]
+        is_case = bool(re.search(r"\b(if|when|case)\b", setting.words, re.I))
+        conditions = (*own, *(call("eq", *fact.sides) for fact in cases if is_case or names_of(fact) & named))
         is_conclusion = self._is_conclusion(row, setting)
         start = len(self.waiting)
         for position, link in enumerate(chain.links):
@@ -127,14 +131,14 @@ class Steps:
                 after=self._after(row, position),
                 doubts=(*read.doubts, *doubts, *self._citing(link)),
                 explained=bool(link.cited or link.note or link.remark),
-                special=setting.special and is_first,
+                special=setting.special and is_first and role is not Role.ROW,
                 is_approximate=read.is_approximate,
                 rounded=read.rounded,
                 converse=above.facts[-1] if above and above.facts and chain.reversible and is_first else None,
                 flaw=flaw_of(read.relation, link, chain.sides[position + 1], is_first),
             )
             kind = {Verdict.DEFINED: Kind.DEFINITION, Verdict.ASSUMED: Kind.ASSUMPTION}.get(otherwise, claim.kind)
-            self.waiting.append(Waiting(len(self.book.claims), step, knowledge, [], is_conclusion))
+            self.waiting.append(Waiting(len(self.book.claims), step, knowledge, [], is_conclusion, conditions))
             self.book.claims.append(replace(claim, kind=kind if is_premise else claim.kind))
             status = Status.PROSE if is_premise else Status.UNPROVED
             source = Hypothesis(
@@ -171,7 +175,9 @@ class Steps:
         if not is_first:
             return Role.STEP, Verdict.UNKNOWN, False
         is_known = any(not fact.distant for fact in knowledge.about(left))
-        is_solved = above is not None and any(names_in(head) & names_of(fact) for fact in above.facts)
+        is_solved = above is not None and any(
+            (names_in(head) or names_in(right)) & names_of(fact) for fact in above.facts
+        )
         role = Role.ROW if is_solved else Role.STATEMENT
         if setting.cue is Cue.PREMISE and not (above and above.facts and not is_head) and not link.hedged:
             return role, Verdict.DEFINED if is_head else Verdict.ASSUMED, not is_known and not (is_solved and is_head)
