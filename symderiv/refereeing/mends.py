@@ -17,8 +17,8 @@ from symderiv.provers.mutations import mutations
 from symderiv.readers.manuscript.questions import ManuscriptStep
 from symderiv.readers.manuscript.syntax import expand_definitions, variables_of_operators
 from symderiv.refereeing.attempts import Attempt
-from symderiv.refereeing.page.findings import proved_mend
 from symderiv.refereeing.page.policy import suspicion_of
+from symderiv.refereeing.page.suspects import proved_mend
 
 _WORK, _MOST_EDITS, _ATTEMPTS = 500, 400, 2
 _ENCLOSING = ("add", "mul", "div", "neg", "pow", *FUNCTIONS)  # none binds a variable

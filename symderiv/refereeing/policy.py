@@ -11,8 +11,9 @@ from symderiv.readers.manuscript.notation import Doubt
 from symderiv.readers.manuscript.questions import ManuscriptStep, PageStep, Role
 from symderiv.refereeing.attempts import Attempt, as_written, in_full, rewritten, with_premises
 from symderiv.refereeing.mends import abbreviated, with_mend
-from symderiv.refereeing.page.findings import suspected, to_the_digits
+from symderiv.refereeing.page.findings import to_the_digits
 from symderiv.refereeing.page.policy import judge_on_page, suspicion_of
+from symderiv.refereeing.page.suspects import suspected
 from symderiv.refereeing.reservations import RESERVATIONS
 from symderiv.refereeing.slips import is_slip
 

@@ -44,10 +44,10 @@ def _cases(step: ManuscriptStep, context: Context, finding: Finding) -> Finding:
         return finding
     if finding.verdict is Verdict.DEFINED:
         body = expand_definitions(step.relation.args[1], step.definitions)
-        attempts = [in_full(step, context, call("eq", body, other)) for other in _reordered(body)]
+        attempts = [in_full(step, context, call("eq", body, other)) for other in reordered(body)]
     else:
         attempt = _with_all_premises(step, context)
-        attempts = [replace(attempt, relation=other) for other in _reordered(attempt.relation)]
+        attempts = [replace(attempt, relation=other) for other in reordered(attempt.relation)]
     if all(map(Attempt.holds, attempts)):
         return finding
     return Finding(
@@ -55,7 +55,7 @@ def _cases(step: ManuscriptStep, context: Context, finding: Finding) -> Finding:
     )
 
 
-def _reordered(term: Term) -> Iterator[Term]:
+def reordered(term: Term) -> Iterator[Term]:
     """The term with each later case put first in turn."""
     for cases in (node for node in term.walk() if node.op == "piecewise"):
         for place in range(2, len(cases.args), 2):

@@ -55,6 +55,11 @@ def moved(term: Term) -> Iterator[Term]:
     return (variable for node in term.walk() for variable in node.variables)
 
 
+def replaced(term: Term, old: Term, new: Term) -> Term:
+    """At every place, bound or not."""
+    return term.rewrite(lambda node: new if node == old else node)
+
+
 def variables_of_operators(term: Term) -> set[str]:
     return {variable.value for variable in moved(term)}
 

@@ -1,7 +1,7 @@
 """Small edits of one side: the slips that an author makes, and so also their repairs."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from enum import StrEnum
 from typing import NamedTuple
 
@@ -9,7 +9,7 @@ from symderiv.algebra.arithmetic import rational
 from symderiv.algebra.operators import LOGICAL, MOMENTS, RANGES
 from symderiv.algebra.term import ONE, Term, call, num
 from symderiv.functions import record_of
-from symderiv.readers.manuscript.syntax import CALLED, names_in, size
+from symderiv.readers.manuscript.syntax import CALLED, moved, names_in, replaced, size
 
 _CLOSED = ("under", "condition", "identity", "ones")
 _MOST_SWAPS = 14
@@ -38,6 +38,9 @@ class Edit(NamedTuple):
     part: Term | None = None  # what was put in or taken out
 
 
+_Kind = Callable[[Term, Term | None], Iterator[tuple[Slip, Term, Term | None]]]  # given a node and its parent
+
+
 class Editor:
     """It leaves alone the insides of what the other side has too."""
 
@@ -57,21 +60,20 @@ class Editor:
 
     def edits(self) -> Iterator[Edit]:
         """The likeliest kinds first. A slip that is repeated is mended at each place."""
+        variables = set(moved(self.side))
         for kinds in ((self._sign, self._number), (self._power, self._symbol), (self._fewer, self._more)):
             repeated: dict[tuple[Term, Term], Slip] = {}
             for edit in self._within(self.side, None, kinds):
                 yield edit
-                if self.counts[edit.old] > 1 and edit.old.op != "num":
+                if self.counts[edit.old] > 1 and edit.old.op != "num" and edit.old not in variables:
                     repeated[edit.old, edit.new] = edit.slip
             for (old, new), slip in repeated.items():
-                yield Edit(
-                    slip, old, new, self.side.rewrite(lambda node, old=old, new=new: new if node == old else node), new
-                )  # type: ignore[misc]
+                yield Edit(slip, old, new, replaced(self.side, old, new), new)
 
     def transposes(self) -> Iterator[Edit]:
         return (edit for edit in self._within(self.side, None, [self._power]) if edit.slip is Slip.TRANSPOSE)
 
-    def _within(self, node: Term, parent: Term | None, kinds: Sequence) -> Iterator[Edit]:  # type: ignore[type-arg]
+    def _within(self, node: Term, parent: Term | None, kinds: Sequence[_Kind]) -> Iterator[Edit]:
         if node.op not in (*LOGICAL, *_CLOSED, "group", "row", "oo"):
             for kind in kinds:
                 yield from (Edit(slip, node, new, new, part) for slip, new, part in kind(node, parent))

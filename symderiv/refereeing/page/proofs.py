@@ -18,6 +18,7 @@ from symderiv.readers.manuscript.tokens import Unreadable
 from symderiv.readers.resolution import quantified
 from symderiv.refereeing.attempts import Attempt, resolved
 from symderiv.refereeing.page.natural_domain import natural_domain
+from symderiv.refereeing.reservations import reordered
 from symderiv.refereeing.trial.samples import is_off_diagonal, is_symmetric
 
 _WORK = 350
@@ -40,7 +41,8 @@ def attempt_of(
     kept = [
         given
         for given in givens
-        if _bears_on(given, names, relation) and not names_in(given) & (bound_names - relation.free)
+        if _bears_on(given, names, relation)
+        and (given.op not in RELATIONS or not names_in(given) & (bound_names - relation.free))
     ]
     if relation.op == "proportional":
         relation, notation = _cross_multiplied(relation, notation)
@@ -120,6 +122,8 @@ def prove(
         return None
     if found is None or found.verdict is not Verdict.PROVED:
         return None
+    if not all(replace(attempt, relation=other).proof() for other in reordered(attempt.relation)):
+        return None  # its cases overlap, and may disagree
     notes = ["using only the linearity of its integrals and expectations, which are presumed to exist"] * (
         formal and relation.has("integral", *MOMENTS)
     )
@@ -142,7 +146,7 @@ def differing_parts(relation: Term, holds: Callable[[Term], bool], fixed: frozen
 
     No operator is entered whose variable is among the `fixed` names, of which something is given.
     """
-    parts = list(_parts(*relation.args, holds, fixed)) if relation.op == "eq" else [relation]
+    parts = list(_parts(relation.args[0], relation.args[1], holds, fixed)) if relation.op == "eq" else [relation]
     return None if parts == [relation] else parts
 
 

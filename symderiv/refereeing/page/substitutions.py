@@ -9,7 +9,7 @@ from functools import cached_property, lru_cache
 
 from symderiv.algebra.term import Term
 from symderiv.readers.manuscript.binding.densities import quotient
-from symderiv.readers.manuscript.questions import PageStep, Role
+from symderiv.readers.manuscript.questions import Fact, PageStep, Role
 from symderiv.readers.manuscript.syntax import names_in, size
 from symderiv.refereeing.page.conventions import conventions
 from symderiv.refereeing.page.rules import Rule, is_subject, rules_of, solutions_of
@@ -75,7 +75,7 @@ class Substitutions:
         """Those that the step points to, then the latest."""
         return [*self.near, *self._rules(self.step.facts, _SOLVED), *conventions(self.step)]
 
-    def _rules(self, facts: Sequence, solved: int) -> list[Rule]:  # type: ignore[type-arg]
+    def _rules(self, facts: Sequence[Fact], solved: int) -> list[Rule]:
         signs = ("eq", "proportional") if self.step.relation.op == "proportional" else ("eq",)
         usable = [
             fact

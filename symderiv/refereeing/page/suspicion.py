@@ -53,7 +53,7 @@ def suspicion(
     if skips_left or skips_right:  # the forms that show it come first
         bridge = step.relation.with_args(
             [*((step.before, right) if skips_left else (left, step.after)), *step.relation.args[2:]]
-        )  # type: ignore[list-item]
+        )
         eligible.sort(key=lambda pair: not pair[1].confirms(Form(bridge, pair[0].rules).relation))
     inspections = [_Inspection(step, form, trial) for form, trial in eligible]
     if first := next(filter(None, (one.suspicion(skips_left, skips_right) for one in inspections)), None):

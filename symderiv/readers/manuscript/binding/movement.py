@@ -105,7 +105,7 @@ def _differ(one: Term, other: Term) -> bool:
 def put_values_in(scope: Scope) -> None:
     def valued(node: Term) -> Term:
         if node.op == "limit" and node.value:
-            return one_sided(*node.args, node.value)  # type: ignore[call-arg]
+            return one_sided(node.args[0], node.args[1], node.args[2], node.value)
         if node.op != "at":
             return node
         body, variable, point = node.args[:3]

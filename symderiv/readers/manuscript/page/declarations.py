@@ -55,7 +55,8 @@ def restrict(notation: Notation, head: Term, domain: Domain, source: Hypothesis)
 
 def declare_bound(knowledge: Knowledge, relation: Term, source: Hypothesis) -> None:
     """A symbol against a number is a range. Any other inequality is a given."""
-    for op, head, bound in ((relation.op, *relation.args), (_REVERSED[relation.op], *relation.args[::-1])):
+    left, right = relation.args
+    for op, head, bound in ((relation.op, left, right), (_REVERSED[relation.op], right, left)):
         if is_name(head) and (value := rational(bound)) is not None:
             restrict(knowledge.notation, head, Domain.parse(f"{RELATIONS[op]} {value}"), source)
             return

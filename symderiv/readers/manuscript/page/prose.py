@@ -92,7 +92,7 @@ def read_relations(chain: Chain, cue: Cue, words: str, knowledge: Knowledge, loc
                     declarations.declare_bound(knowledge, relation, source)
                 elif "hypothes" not in words:
                     local.givens.append(replace(source, relation=relation, scope="claim"))
-        elif op in ("eq", "defines", "equiv") and left.op != "opaque":
+        elif op in ("eq", "defines", "equiv") and left.op != "opaque" and not _is_count(left, right, knowledge):
             is_lasting = not is_case and (bool(names_in(right)) or not is_name(left) or cue is Cue.PREMISE)
             is_lasting = is_lasting and not (left.op == "sym" and left.value in "ijklt" and len(names_in(right)) < 2)
             fact = Fact("eq", (left, right), (source if is_lasting else replace(source, scope="claim"),))
@@ -100,6 +100,11 @@ def read_relations(chain: Chain, cue: Cue, words: str, knowledge: Knowledge, loc
             if is_lasting:
                 knowledge.learn(fact)
                 note_definition(left, right, knowledge.notation)
+
+
+def _is_count(left: Term, right: Term, knowledge: Knowledge) -> bool:
+    r"""As in `i = 1, \dots, n`."""
+    return left.op == "sym" and (right.op == "opaque" or (right == ONE and knowledge.notation.counts(left.value)))
 
 
 def note_definition(head: Term, body: Term, notation: Notation) -> None:

@@ -164,7 +164,7 @@ class Page:
             for fact in linked
             if not any(fact is one for one in step.near)
             and fact.links[0].id not in own
-            and _is_in_force(fact, waiting.conditions)
+            and (waiting.is_conclusion or _is_in_force(fact, waiting.conditions))
             and (fact.links[0].id not in later or fact.links[0].status is Status.PROSE)
         ]
         around = [step.relation, *filter(None, [step.before, step.after]), *(term for _, term in step.readings)]

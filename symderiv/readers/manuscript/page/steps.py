@@ -147,7 +147,7 @@ class Steps:
             if read.is_usable and not link.hedged:
                 _extend(row.facts, Fact(read.relation.op, read.relation.args[:2], (source,), conditions))
                 if is_first and read.relation.op == "eq" and not is_conclusion:
-                    note_definition(*read.relation.args, knowledge.notation)
+                    note_definition(read.relation.args[0], read.relation.args[1], knowledge.notation)
             else:
                 row.facts.append(Fact("", (), ()))
         facts = [fact for fact in row.facts if fact.op]
