@@ -1,4 +1,4 @@
-"""How well manuscripts are checked: pairs of wrong and right derivations, untouched pages of a book, and long files.
+"""How well manuscripts are checked: pairs of wrong and right derivations, and long files. See also manuscript_pages.py.
 
 python benchmarks/manuscripts.py [FOLDER]     # FOLDER holds manuscripts/ and paper/; by default ../shared
 """
@@ -8,7 +8,6 @@ import os
 import sys
 import tempfile
 import time
-from collections import Counter
 from contextlib import suppress
 from pathlib import Path
 
@@ -48,24 +47,10 @@ def pairs(folder):
         caught += bool(flagged) and flagged <= set(truth["wrong_lines"])
         right = symderiv.verify(folder / f"{name}.right.tex")
         alarms += not right.passed
-        proved += right.counts.get(Verdict.PROVED, 0)
+        proved += sum(result.verdict is Verdict.PROVED for result in right)
     yield "Wrong files flagged on a wrong line and on no right one", f"{caught} of {len(expected)}", "all"
     yield "Right files flagged", f"{alarms} of {len(expected)}", "none"
     yield "Right steps proved", share(proved, sum(truth["steps"] for truth in expected.values())), "90%"
-
-
-def book(folder):
-    results = [result for page in sorted(folder.glob("*.md")) for result in symderiv.verify(page)]
-    later = [r for r in results if r._claim.title not in ("", "Step 1") and not r._claim.trivial]
-    decided = [r for r in later if r.verdict in (Verdict.PROVED, Verdict.REFUTED, Verdict.UNDEFINED)]
-    outright = [r for r in decided if r.verdict is not Verdict.PROVED or r.condition is None]
-    flags = [r._claim for r in results if r.verdict in FAILURES]
-    verdicts = ", ".join(f"{count} {verdict}" for verdict, count in Counter(r.verdict for r in results).most_common())
-    yield "Relation signs in the book", f"{len(results)}: {verdicts}", ""
-    yield "Steps after a chain's first that are decided", share(len(decided), len(later)), "30%"
-    yield "The same, with nothing presumed about divisors or the left side", share(len(outright), len(later)), ""
-    places = ", ".join(f"{Path(claim.file).stem}:{claim.line}" for claim in flags)
-    yield "Steps flagged, rightly or not", f"{share(len(flags), len(results))} {places}", "1% falsely"
 
 
 def paper(source, folder):
@@ -116,7 +101,6 @@ def main():
         print("| Figure | Measured | Goal |\n|---|---|---|")
         for rows in (
             pairs(shared / "manuscripts" / "cases"),
-            book(shared / "manuscripts" / "book"),
             paper(shared / "paper" / "paper.md", Path(scratch)),
             refusals(Path(scratch)),
             long_manuscripts(Path(scratch)),

@@ -7,7 +7,8 @@ from itertools import pairwise
 
 from symderiv.algebra.term import Term, sym
 from symderiv.readers.manuscript.binding.matrix_names import observe
-from symderiv.readers.manuscript.formula.grammar import Reading, read_formula
+from symderiv.readers.manuscript.formula.grammar import read_formula
+from symderiv.readers.manuscript.formula.parser import Reading
 from symderiv.readers.manuscript.notation import Bars, Doubt, Notation
 from symderiv.readers.manuscript.syntax import CALLED
 from symderiv.readers.manuscript.tokens import CLOSING, DEEPEST_NESTING, OPENING, Token, Unreadable, spelling, trimmed

@@ -27,6 +27,7 @@ VARIANT = "@"  # what follows it in a name tells apart things that are printed a
 DUMMY = sym(f"t{VARIANT}")  # the variable of a derivative that a prime denotes
 ADDITIVE = "+"  # the value of a `proportional` whose sides differ by an added constant
 NAMED = ("sym", "idx", "apply")
+_PLACE_AFTER_COMMAND = re.compile(r"[^#]*\\[A-Za-z]+#")
 
 
 def covers(head: Term, member: Term) -> bool:
@@ -95,6 +96,8 @@ def spelled(node: Term) -> str:
     name = node.value
     for part in node.args:
         text = spelled(part) if part.op in ("sym", "idx") else str(part).replace(" ", "").replace("*", " ")
+        if text[:1].isalpha() and _PLACE_AFTER_COMMAND.match(name):
+            text = " " + text
         name = name.replace("#", text, 1) if "#" in name else f"{{{name}}}_{{{text}}}"
     return str(name)
 

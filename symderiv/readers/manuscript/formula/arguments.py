@@ -3,15 +3,12 @@
 from __future__ import annotations
 
 import re
-from typing import TYPE_CHECKING
 
 from symderiv.algebra.term import Term
 from symderiv.readers.manuscript.formula.opaque import opaque
+from symderiv.readers.manuscript.formula.parser import Parser
 from symderiv.readers.manuscript.tokens import Token, Unreadable, split, trimmed, with_depths
 from symderiv.readers.manuscript.vocabulary import RELATION_SIGNS
-
-if TYPE_CHECKING:
-    from symderiv.readers.manuscript.formula.grammar import Parser
 
 SEPARATORS = (",", ";", ":", r"\mid", r"\|", *RELATION_SIGNS)
 _MEASURE = re.compile(r"(?:\\(?:hat|bar|tilde)\{)?(?:\\math(?:rm|bb|bf)\{)?(p|P|Pr|Prob|pr|q|\\pi)\}*(?:[_^].*)?")

@@ -3,17 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 from symderiv.algebra.term import OO, Term, call, num, sym
 from symderiv.readers.manuscript.formula.opaque import opaque
+from symderiv.readers.manuscript.formula.parser import Parser
 from symderiv.readers.manuscript.formula.series import bounds, over_set
 from symderiv.readers.manuscript.formula.symbols import read_symbol
 from symderiv.readers.manuscript.tokens import Token, Unreadable, spelling, split, with_depths
 from symderiv.readers.manuscript.vocabulary import ACCENTS, TIMES, is_letter
-
-if TYPE_CHECKING:
-    from symderiv.readers.manuscript.formula.grammar import Parser
 
 _DIFFERENTIALS = (r"\partial", r"\mathrm{d}", "d")
 _HIGHEST_ORDER = 6

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-from typing import TYPE_CHECKING
 
 from symderiv.algebra.context import Sort
 from symderiv.algebra.term import Term, call
@@ -11,6 +10,7 @@ from symderiv.readers.manuscript.formula import moments
 from symderiv.readers.manuscript.formula.arguments import density, separators, with_bars
 from symderiv.readers.manuscript.formula.functions import extremum, known_function, special_function
 from symderiv.readers.manuscript.formula.opaque import opaque
+from symderiv.readers.manuscript.formula.parser import Parser
 from symderiv.readers.manuscript.formula.symbols import constant, read_symbol
 from symderiv.readers.manuscript.notation import Bars
 from symderiv.readers.manuscript.syntax import CALLED, DUMMY, VARIANT, stem
@@ -25,9 +25,6 @@ from symderiv.readers.manuscript.vocabulary import (
     is_letter,
     upright,
 )
-
-if TYPE_CHECKING:
-    from symderiv.readers.manuscript.formula.grammar import Parser
 
 _PRIMES = re.compile(r"\^\{(\\prime)+\}$")
 _CUSTOMARY = frozenset(r"f g h p q F G H L M P Q \ell \psi \phi \varphi \Psi \Lambda \Gamma".split())

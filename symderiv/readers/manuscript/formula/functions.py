@@ -3,17 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING
 
 from symderiv.algebra.term import Term, call, num
 from symderiv.functions import record_of
+from symderiv.readers.manuscript.formula.parser import Parser
 from symderiv.readers.manuscript.formula.symbols import EULER, read_symbol
 from symderiv.readers.manuscript.notation import Bars
 from symderiv.readers.manuscript.tokens import Unreadable, split
 from symderiv.readers.manuscript.vocabulary import ACCENTS, BRACKETS, FUNCTIONS, MOMENTS, is_digit, is_letter, upright
-
-if TYPE_CHECKING:
-    from symderiv.readers.manuscript.formula.grammar import Parser
 
 _INVERSES = {"sin": "asin", "cos": "acos", "tan": "atan", "sinh": "asinh", "tanh": "atanh", "Phi": "Phi_inv"}
 _COMPOSED: dict[str, Callable[..., Term]] = {

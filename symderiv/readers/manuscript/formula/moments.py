@@ -3,18 +3,15 @@
 from __future__ import annotations
 
 import re
-from typing import TYPE_CHECKING
 
 from symderiv.algebra.context import Sort
 from symderiv.algebra.term import Term, call
 from symderiv.readers.manuscript.formula.arguments import items, with_bars
 from symderiv.readers.manuscript.formula.opaque import template
+from symderiv.readers.manuscript.formula.parser import Parser
 from symderiv.readers.manuscript.syntax import under_density
 from symderiv.readers.manuscript.tokens import Token, Unreadable, split
 from symderiv.readers.manuscript.vocabulary import BRACKETS, MOMENTS, is_letter, upright
-
-if TYPE_CHECKING:
-    from symderiv.readers.manuscript.formula.grammar import Parser
 
 
 def moment(parser: Parser) -> Term | None:

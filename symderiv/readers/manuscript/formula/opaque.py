@@ -6,15 +6,12 @@ Equal text is the same quantity, and nothing else is known of it. So the algebra
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 from symderiv.algebra.term import Term
+from symderiv.readers.manuscript.formula.parser import Parser
 from symderiv.readers.manuscript.formula.symbols import read_symbol
 from symderiv.readers.manuscript.tokens import Token, Unreadable, joined, spelling
 from symderiv.readers.manuscript.vocabulary import ACCENTS, is_letter, upright
-
-if TYPE_CHECKING:
-    from symderiv.readers.manuscript.formula.grammar import Parser
 
 _LONGEST_QUOTE = 60
 

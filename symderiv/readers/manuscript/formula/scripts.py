@@ -4,16 +4,13 @@ from __future__ import annotations
 
 import re
 from itertools import pairwise, takewhile
-from typing import TYPE_CHECKING
 
 from symderiv.algebra.term import Term, sym
+from symderiv.readers.manuscript.formula.parser import Parser
 from symderiv.readers.manuscript.indices import in_order
 from symderiv.readers.manuscript.syntax import is_capital
 from symderiv.readers.manuscript.tokens import Token, Unreadable, spelling, split
 from symderiv.readers.manuscript.vocabulary import TRANSPOSES, is_digit, is_latin, is_letter, upright
-
-if TYPE_CHECKING:
-    from symderiv.readers.manuscript.formula.grammar import Parser
 
 _MARKS = frozenset(r"* \star \dagger \circ + - \prime \perp".split())
 _SUBSCRIPT_WORDS = frozenset("min int lin lim init kin".split())

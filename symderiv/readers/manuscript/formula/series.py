@@ -3,17 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 from symderiv.algebra.term import ONE, Term, sym
+from symderiv.readers.manuscript.formula.parser import Parser
 from symderiv.readers.manuscript.formula.symbols import read_symbol
 from symderiv.readers.manuscript.notation import Bars
 from symderiv.readers.manuscript.syntax import letter, names_in, spelled
 from symderiv.readers.manuscript.tokens import Token, Unreadable, spelling, split, with_depths
 from symderiv.readers.manuscript.vocabulary import TIMES, is_letter
-
-if TYPE_CHECKING:
-    from symderiv.readers.manuscript.formula.grammar import Parser
 
 
 def series(parser: Parser) -> Term:

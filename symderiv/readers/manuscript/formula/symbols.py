@@ -5,9 +5,9 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 from itertools import takewhile
-from typing import TYPE_CHECKING
 
 from symderiv.algebra.term import PI, Term, call, num, sym
+from symderiv.readers.manuscript.formula.parser import Parser
 from symderiv.readers.manuscript.formula.scripts import script_label, script_place, subscript_parts
 from symderiv.readers.manuscript.notation import Bars
 from symderiv.readers.manuscript.syntax import spelled
@@ -21,9 +21,6 @@ from symderiv.readers.manuscript.vocabulary import (
     is_latin,
     is_letter,
 )
-
-if TYPE_CHECKING:
-    from symderiv.readers.manuscript.formula.grammar import Parser
 
 EULER = call("exp", 1)
 

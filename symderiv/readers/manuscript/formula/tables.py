@@ -2,16 +2,12 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 from symderiv.algebra.term import TRUE, Term, call
 from symderiv.readers.manuscript.formula.opaque import opaque
+from symderiv.readers.manuscript.formula.parser import Parser
 from symderiv.readers.manuscript.notation import Bars
 from symderiv.readers.manuscript.tokens import Token, Unreadable, split, trimmed
 from symderiv.readers.manuscript.vocabulary import is_prose
-
-if TYPE_CHECKING:
-    from symderiv.readers.manuscript.formula.grammar import Parser
 
 _DOTTED = Unreadable("a matrix or vector with dots is not read entry by entry")
 
