@@ -11,7 +11,8 @@ from symderiv.algebra.context import Sort
 from symderiv.algebra.domain import Domain
 from symderiv.algebra.operators import RELATIONS
 from symderiv.algebra.term import OO, ZERO, Term, call, sym
-from symderiv.readers.manuscript.formula.grammar import Parser, Reading, read_formula
+from symderiv.readers.manuscript.formula.grammar import Grammar, read_formula
+from symderiv.readers.manuscript.formula.parser import Reading
 from symderiv.readers.manuscript.formula.symbols import read_symbol
 from symderiv.readers.manuscript.markup import plain
 from symderiv.readers.manuscript.notation import Declaration, Notation
@@ -71,7 +72,7 @@ def read_names(tokens: list[Token], notation: Notation) -> list[Term]:
         word = re.match(r"[A-Za-z]{2,}", "".join(text if len(text) == 1 else "?" for text in texts))
         if word and not any(token.spaced for token in part[1 : word.end()]):
             part = [part[0].spelled(rf"\mathrm{{{word[0]}}}"), *part[word.end() :]]
-        parser = Parser(part, Reading(notation))
+        parser = Grammar(part, Reading(notation))
         names.append(read_symbol(parser, declaring=True))
         if parser:
             raise Unreadable(f"{spelling(part)} is not a single name")
