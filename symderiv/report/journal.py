@@ -244,19 +244,29 @@ class Journal:
         return _OPENINGS.get(claim.kind, "we have")
 
     def _conditions(self, premises: Premises, told: Sentence) -> Sentence:
-        """What the author's own sentence has just cited is not repeated."""
-        earlier = [link for fact in premises.declared if fact in self._declared and (link := self._numbered(fact))]
+        """What the author's own sentence has just cited is not repeated, nor after it what holds throughout."""
+        declared = [] if told else premises.declared
+        earlier = [link for fact in declared if fact in self._declared and (link := self._numbered(fact))]
         equations = sorted({*earlier, *premises.results}, key=lambda link: link.number)
         unproved: list[Sentence] = [
             [link] if (link := self._whole(one.id)) else spelt(one, self._mathematics) for one in premises.unproved
         ]
         clauses = {
-            "under ": listed([link] for link in premises.assumptions if link not in told),
+            "under ": self._spanned([link for link in premises.assumptions if link not in told]),
             "by ": listed([link] for link in equations if link not in told),
             "given ": listed(spelt(one, self._mathematics) for one in premises.written),
             "provided that ": [*listed(unproved), " (which is not proved here)"] if unproved else [],
         }
         return listed([word, *clause] for word, clause in clauses.items() if clause)
+
+    def _spanned(self, assumptions: list[Link]) -> Sentence:
+        """Three or more in a row are given by their ends."""
+        labels, spans = list(self._labels.values()), list[Sentence]()
+        places = sorted({labels.index(link) for link in assumptions})
+        for _, pairs in groupby(enumerate(places), lambda pair: pair[1] - pair[0]):
+            run = [labels[place] for _, place in pairs]
+            spans += [[run[0], "–", run[-1]]] if run[2:] else [[link] for link in run]
+        return listed(spans)
 
     def _explained(
         self, opening: Sentence, before: Sentence, claims: list[Claim], terms: list[Term], facts: list[Term]

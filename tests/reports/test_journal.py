@@ -172,3 +172,14 @@ def test_a_sentence_never_leads_to_another_claim_than_its_own(tmp_path):
     text = (tmp_path / "lead/appendix.qmd").read_text()
     assert "leads to square" in warning and "left out" in text and "*Twice.* We have" in text
     assert "The cube is\n\n$$\nx \\, x \\, x = x^{3}," in text
+
+
+def test_assumptions_in_a_row_are_cited_by_their_ends(tmp_path):
+    d = Derivation("Spans", name="spans")
+    d.symbol("x", "> 0")
+    given = [d.assume(f"above{bound}", f"x > {bound}") for bound in range(1, 6)]
+    d.inequality("large", "x > 1/2", given=[*given[:3], given[4]])
+    symderiv.build(d, out=tmp_path, verdicts=False)
+    text = (tmp_path / "spans" / "appendix.qmd").read_text(encoding="utf-8")
+    (sentence,) = re.findall(r"Under .*", text)
+    assert re.findall(r"A\d|–| and ", sentence) == ["A1", "–", "A3", " and ", "A5"]

@@ -23,7 +23,7 @@ logistic = [
     d.assume("wa1.independent", "independent(is_case[h, j])", "Given the exposures, outcomes are independent"),
 ]
 d.text(
-    """A set is sampled because it holds exactly one case, whom we number first. For a case and two controls, the
+    """A set is sampled because it holds exactly one case. For a case and two controls, the
     chance that the case is the first member is"""
 )
 FIRST_ALONE = "P(is_case[h, 1] = 1 and is_case[h, 2] = 0 and is_case[h, 3] = 0)"
@@ -41,8 +41,8 @@ d.chain(
 )
 d.text(
     """The same argument serves for a set of any size. A member is the only case with a chance equal to its odds
-    times the chance of no case at all. That last factor and the intercept both cancel, so that the set
-    contributes"""
+    times the chance of no case at all. That last factor and the intercept both cancel, so that a set whose case is
+    numbered first contributes"""
 )
 d.symbol("set_risk[h, j]", "(0, 1)", "risk of each member", latex="p")
 ALONE = "set_risk[h, {0}]/(1 - set_risk[h, {0}])*product(1 - set_risk[h, k], k, 1, m[h])"
@@ -85,7 +85,7 @@ for name, quantity in (("log_likelihood", log_likelihood), ("score", score), ("i
 
 d.text("Under the null hypothesis the weights are equal, so these become the plain mean")
 set_mean = d.define("s3.set_mean", Sum(x[h, j], members) / m[h], "Mean within a set", latex=r"\bar x_h")
-d.text("and the plain variance")
+d.text("and the plain variance,")
 set_variance = d.define(
     "s3.sigma_h",
     Sum((x[h, j] - set_mean) ** 2, members) / m[h],

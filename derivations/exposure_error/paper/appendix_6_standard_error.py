@@ -19,7 +19,10 @@ d.section("Web Appendix 6: precision under multiplicative error")
 gamma_m1 = d.symbol("gamma_m1", "> 0", "slope of the error model on the log scale", latex=r"\gamma_{m1}")
 sigma2_ml = d.symbol("sigma2_ml", "> 0", "mean within-set variance of the signal", latex=r"\bar\sigma^2_{x^{ML}}")
 sigma2_bar_ml = d.symbol(
-    "sigma2_bar_ml", "> 0", "the same for the weighted average of lags", latex=r"\bar\sigma^2_{\bar x^{ML}}"
+    "sigma2_bar_ml",
+    "> 0",
+    "mean within-set variance of the signal's weighted average",
+    latex=r"\bar\sigma^2_{\bar x^{ML}}",
 )
 sigma2_e = d.symbol("sigma2_error", "> 0", "mean within-set variance of the error's factor", latex=r"\bar\sigma^2_{e}")
 mean_ml = d.symbol("mean_ml", "> 0", "mean of the signal", latex=r"\mu_{x^{ML}}")
@@ -55,8 +58,8 @@ observed = d.identity(
     (mean_e**2 + sigma2_e) * sigma2_ml + sigma2_e * mean_ml**2,
     "Variance of the measured exposure",
     given=[independent],
-    work=4,
-    latex=r"\bar\sigma^2_{x^{ep}}",
+    work=5,
+    latex=r"\bar\sigma^2_{e\,x^{ML}}",
 )
 d.text("Adjusting for the other lags and the covariates, as in Eq.10, gives the standard error")
 true_error = d.define(
@@ -67,7 +70,7 @@ true_error = d.define(
 ERRORS = {sigma2_e: (Rational(1, 50) ** 2, HALF**2)}
 EXPOSURE = {mean_ml: MEAN, mean_e: 1, sigma2_ml: VARIANCE}
 STUDY = {n: CASES, r2_ep: HALF}
-d.text("This replaces Eq.15, which adds two terms. The first should be")
+d.text("This replaces the paper's Eq.15, which adds two terms. The first should be")
 term1 = d.approximation(
     "wa6.term1",
     true_error**2,
@@ -80,9 +83,8 @@ term1 = d.approximation(
 d.erratum(
     term1,
     "Given the errors, the regressor is still the measured exposure, so the variance in the denominator is its own.",
-    corrected=1 / (n * observed * (1 - r2_ep)),
-    exactly=True,
 )
+d.identity("wa6.term1.corrected", true_error**2, 1 / (n * observed * (1 - r2_ep)), "The variance given the errors")
 d.text("The printed one has the signal's variance in that place, and is right only as the error vanishes:")
 d.limit("wa6.term1.conditional", true_error**2, {sigma2_e: 0, mean_e: 1}, "It is right without error", equals=term1)
 

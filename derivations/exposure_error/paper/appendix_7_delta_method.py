@@ -15,9 +15,9 @@ from exposure_error.paper.section_4_3_3_multiplicative import v
 from symderiv import Cov, E, Normal, Var, stats
 
 d.section("Section 4.4.1 and Web Appendix 7: the delta method")
-signal = d.symbol("signal_value", "> 0", "a value of the signal", latex="s")
-factor = d.symbol("factor_value", "> 0", "a value of the error's factor", latex="f")
-measured = d.symbol("measured_value", "> 0", "their product, the measured exposure", latex="w")
+signal = d.symbol("signal_value", "> 0", "a value of the signal", latex="x^{ML}_0")
+factor = d.symbol("factor_value", "> 0", "a value of the error's factor", latex="e_0")
+measured = d.symbol("measured_value", "> 0", "their product, the measured exposure", latex="x^{ep}_0")
 d.text(
     """Eq.15 asks for the variance of the signal, which is not observed. Were the error known, the signal would be"""
 )
@@ -37,8 +37,8 @@ d.erratum(
 )
 d.remark("s441.c", "The signal's variance is c times the measured one", "It defines c.")
 
-log_x = d.random("log_x", "logarithm of the true exposure", latex="X")
-u = d.random("log_noise", "error on the log scale, of any kind", latex="U")
+log_x = d.random("log_x", "logarithm of the true exposure", latex=r"x^{\log}")
+u = d.random("log_noise", "error on the log scale, of any kind", latex=r"u^{\log}")
 log_w = gamma_m1 * log_x + u
 varying = [Var(log_x) > 0, Var(log_w) > 0]
 d.text("It is not known, but on the log scale it is additive, and we assume:")
@@ -68,7 +68,7 @@ LOGNORMAL = {cv: sqrt(exp(v) - 1)}
 BY_LOG = gamma_m1**2 * variance / mean_x**2
 BY_POWER = gamma_m1**2 * mean_x ** (2 * (gamma_m1 - 1)) * variance
 
-draws = d.symbol("draws", "integer >= 1", "number of readings", latex="K")
+draws = d.symbol("draws", "integer >= 1", "number of readings", latex="N")
 reading = d.random("reading[k]", "reading of the exposure", support="> 0", latex="y")
 d.text("The method is exact in the limit for a mean of many readings, of which we assume:")
 sample = d.assume(

@@ -46,11 +46,13 @@ printed = d.approximation(
     "Of the outcome's covariance with the measured square, only the true square's term is kept",
     given=normal,
 )
-d.erratum(
-    printed,
-    f"The other terms are nil only for centred variables. {CANCELS}",
-    title="The outcome's covariance with the measured square, for any mean",
-    corrected=2 * gamma1**2 * curvature * var_x**2,
+d.erratum(printed, f"The other terms are nil only for centred variables. {CANCELS}")
+d.identity(
+    "wa9.dropped.corrected",
+    with_outcome(w**2),
+    2 * gamma1**2 * curvature * var_x**2,
+    "The outcome's covariance with the measured square, for any mean",
+    given=normal,
 )
 d.text("For the denominator, a normal variable leaves its square the residual variance")
 denominator = d.identity(
