@@ -197,6 +197,10 @@ class LatexPrinter:
         return r"\dfrac" if self._place == _NESTED else r"\frac"
 
     def _matmul(self, term: Term) -> Piece:
+        factors = [inner for arg in term.args for inner in (arg.args if arg.op == term.op else [arg])]
+        half = factors[: len(factors) // 2]
+        if half[1:] and half[0].op == "transpose" and factors == half * 2:  # the readers multiply out (a'b)^2
+            return f"{fenced(self._matmul(Term(term.op, half))[0])}^{{2}}", _POWER
         first, *rest = term.args
         text, level = self._piece(first)
         negative = first.op in ("neg", "num") and level == _SUM and "/" not in _outermost(text)

@@ -26,7 +26,7 @@ from exposure_error.paper.section_4_1_no_error import after_centring, eq3, eq4, 
 from symderiv import Cov, Var
 
 d.section("Section 4.1.3: the cumulative effect of several lags")
-lagged = d.symbol("lagged[lag]", "real", "exposure at each lag", latex="x")
+lagged = d.symbol("lagged[lag]", "real", "exposure at each lag", latex=r"x^{\mathrm{lag}}")
 all_lags = (lag, 0, max_lag)
 d.identity(
     "s413.xbar",
@@ -44,7 +44,7 @@ d.approximation(
     order=1,
 )
 
-weight = d.symbol("weight", "[0, 1]", "weight of the first of two lags", latex="a")
+weight = d.symbol("weight", "[0, 1]", "weight of the first of two lags", latex=r"\omega")
 autocorrelation = d.symbol("autocorrelation", "(-1, 1)", "within-set correlation of two lags", latex=r"\rho")
 of_average = sigma2 * (weight**2 + 2 * autocorrelation * weight * (1 - weight) + (1 - weight) ** 2)
 two_lags = Eq(sigma2_bar * (1 - r2_bar), of_average)
@@ -92,8 +92,8 @@ d.limit(
 )
 d.inequality("eq6.bound", [eq6, "<=", free_error], "A lower bound for any weights (two lags)", given=[two_lags])
 
-weights = d.symbol("weights[lag]", "real", "weight of each lag", latex="a")
-lags = d.random("centred_lags[lag]", "exposure at each lag, centred within sets", latex="X")
+weights = d.symbol("weights[lag]", "real", "weight of each lag", latex=r"\omega")
+lags = d.random("centred_lags[lag]", "exposure at each lag, centred within sets", latex=r"\dot x")
 dual = d.random(
     "dual", "the combination of lags whose variance is n times that of the sum of their estimates", latex="D"
 )

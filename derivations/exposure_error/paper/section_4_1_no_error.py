@@ -120,7 +120,7 @@ cases_needed = d.identity(
     (z_alpha + z_beta) ** 2 / (theta**2 * residual),
     "Number of cases from that standard error and the power equation",
     given=[an_effect],
-    latex="n",
+    latex="n^*",
 )
 from_eq3 = d.identity(
     "eq4.derivation",

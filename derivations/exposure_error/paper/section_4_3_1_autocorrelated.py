@@ -138,7 +138,7 @@ d.kernel("standard_error_linear_like_cumulative", eq14, {"n": n, **AVERAGE}, equ
 covariates = d.symbol("covariates", "set", "the covariates", latex="z")
 ws = d.random("ws[lag]", "measured exposure at each lag", latex="x^{ep}")
 thetas_ll = d.symbol("thetas_ll[lag]", "real", "biased effect at each lag", latex=r"\theta^{LL}")
-unexplained = d.random("unexplained", "the outcome less the measured lags' terms", latex="e")
+unexplained = d.random("unexplained", "the outcome less the measured lags' terms", latex=r"\varepsilon^{LL}")
 fitted_lags = Sum(thetas_ll[lag] * ws[lag], (lag, 0, max_lag))
 average = d.define(
     "measured_average",

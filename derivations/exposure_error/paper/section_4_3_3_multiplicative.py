@@ -16,9 +16,9 @@ from symderiv import Cov, E, Independent, Normal, Var
 
 d.section("Section 4.3.3: bias from multiplicative error", "Slopes are those of linear regression on one lag.")
 s = d.symbol("var_log_error", ">= 0", "variance of the error on the log scale", latex="V(u)")
-x = d.random("level", "a positive exposure", mean=mean_x, variance=var_x, latex="x")
+x = d.random("level", "a positive exposure", mean=mean_x, variance=var_x, latex="x_+")
 u = d.random("log_error", "error on the log scale", mean=0, variance=s, latex="u")
-e = d.random("factor", "the factor by which the error multiplies", latex="e")
+e = d.random("factor", "the factor by which the error multiplies", latex="F")
 independent = d.assume("independent_log_error", Independent(x, u), "The error is independent of the exposure")
 lognormal = d.assume("normal_log_error", Normal(u), "The error is normal on the log scale")
 

@@ -73,7 +73,7 @@ d.remark("s6.figures", "The numbers of cases in Figures 2 and 3", "Neither the f
 
 d.section("Section 7: controls, and other regressions")
 set_variances = d.symbol(
-    "set_variances[h]", "> 0", "variance of the exposure in each set's population", latex=r"\sigma^2"
+    "set_variances[h]", "> 0", "variance of the exposure in each set's population", latex=r"\tau^2"
 )
 expected = Sum(expected_set_variance.subs(variance, set_variances[h]), all_sets)
 one_more = expected.subs(set_size, set_size + 1)
@@ -97,7 +97,7 @@ d.identity(
 )
 
 incidence = d.symbol("incidence", "(0, 1)", "share of subjects who have the outcome", latex="p")
-log_odds = d.symbol("log_odds", "real", "log odds of the outcome", latex=r"\eta")
+log_odds = d.symbol("log_odds", "real", "log odds of the outcome", latex=r"\psi")
 per_subject = d.identity(
     "s7.logistic.information",
     Subs(Derivative(log(1 + exp(log_odds)), log_odds, 2), log_odds, log(incidence / (1 - incidence))),
