@@ -70,7 +70,7 @@ class Glossary:
     def new_variables(self, claims: Iterable[Claim]) -> list[Variable]:
         claims = list(claims)
         used = {variable.name: variable for claim in claims for variable in variables_of(claim)}
-        self._meet(claim.statement for claim in claims if claim.statement)
+        self._meet(term for claim in claims for term in (claim.statement, *claim.context.givens) if term)
         found = [variable for name, variable in used.items() if name not in self._told]
         self._told.update(used)
         return found

@@ -45,6 +45,7 @@ def _respelt(latex: str) -> str:
     """What the converter would space or place differently from TeX."""
     latex = re.sub(r"\\math(?:bin|rel)\{(\\symchanged\{[^{}]*\})\}", r"\1", latex)
     latex = re.sub(r"\\operatorname\*\{([^{}]*)\}_", lambda name: rf"\mathop{{\mathrm{{{name[1]}}}}}\limits_", latex)
+    latex = re.sub(r"\\sim(?![a-z])", "∼", latex)
     for tex, spelt in _RESPELT.items():
         latex = latex.replace(tex, spelt)
     return latex
@@ -75,7 +76,7 @@ def _written(node: Element) -> str:
     if attributes.get("mathcolor") == "changed":
         attributes["class"] = "changed"
     kept = "".join(f' {name}="{html.escape(value)}"' for name, value in attributes.items() if name in _KEPT_ATTRIBUTES)
-    tag = "mo" if text in ("≔", "≕", "⫫", "≐") else tag
+    tag = "mo" if text in ("≔", "≕", "⫫", "≐", "∼") else tag
     return f"<{tag}{kept}>{html.escape(text)}{_children(node)}</{tag}>"
 
 
