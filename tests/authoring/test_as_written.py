@@ -50,7 +50,7 @@ def test_floats_are_the_decimals_that_were_typed(d):
     d.inequality("near_one", [(1 - exp(-x)).subs(x, 50.0), "<", 1])
     d.identity("sum", 0.1 * x + 0.2 * x, 3 / 10 * x)
     d.identity("tiny", exp(-900.0), 0)
-    d.identity("lost", 1 + 1e-18, 1)
+    d.identity("lost", 1 + 1e-18, 1.000000000000000002)
     assert verdicts(d) == {"near_one": "proved", "sum": "proved", "tiny": "refuted", "lost": "refuted"}
 
 

@@ -147,3 +147,8 @@ def test_indices_orders_and_limits_keep_their_range(claim, given, symbols, verdi
 
 def test_a_witness_is_in_the_authors_names():
     assert [str(name) for name, _ in finding("limit(x + 1, x, 0) = x + 1", ["x > 0"]).witness] == ["x"]
+
+
+@pytest.mark.parametrize("given", ["x > 1 or x = -1/2", "floor(x) = 3", "floor(x) = n", "x^2 = 4", "x = 1 or x > a"])
+def test_an_equation_may_restrict_the_range_of_an_optimum(given):
+    assert finding("argmin(x^2, x) = 0", [given]).verdict != "proved"

@@ -86,7 +86,7 @@ class _Replay:
         if isinstance(value, dict) and isinstance(node, ast.Dict) and len(node.values) == len(value):
             pairs = zip(node.values, value.items(), strict=True)
             return {key: self.restored(part, item, place, depth) for part, (key, item) in pairs}
-        if not isinstance(value, sympy.Basic | float | bool | list | tuple | dict) or isinstance(node, ast.Constant):
+        if not isinstance(value, sympy.Basic | float | bool | list | tuple | dict):
             return value
         try:
             pair = self._of(node, place, depth, value)
@@ -105,6 +105,8 @@ class _Replay:
             return [self._of(part, place, depth) for part in parts]
 
         match node:
+            case ast.Constant(value) if node in place.source.decimals:
+                return _Pair(value, sympy.Rational(place.source.decimals[node]))
             case ast.Constant(value):
                 return _plain(value)
             case ast.Name(name):

@@ -7,7 +7,10 @@ import linecache
 import sys
 from collections import ChainMap
 from collections.abc import Callable, Iterator, MutableMapping
+from contextlib import suppress
 from dataclasses import dataclass, replace
+from decimal import Decimal
+from fractions import Fraction
 from functools import lru_cache
 from math import inf
 from types import CodeType, FrameType
@@ -23,6 +26,8 @@ class Source:
         self.calls: dict[tuple[int | None, ...], tuple[ast.Call, tuple[ast.AST, ...]]] = {}
         self.functions: dict[int, list[ast.FunctionDef | ast.Lambda]] = {}
         self.assigned: dict[tuple[ast.AST, str], list[tuple[int, ast.expr | None]]] = {}
+        self.decimals: dict[ast.AST, Fraction] = {}  # those with more digits than a float can keep
+        lines = text.encode().splitlines()
         try:
             self.module: ast.AST = ast.parse(text)
         except (SyntaxError, ValueError, RecursionError):
@@ -36,10 +41,22 @@ class Source:
                 for target in node.targets if isinstance(node, ast.Assign) else [node.target]:
                     for name, value in _bindings(target, _value_of(node)):
                         self.assigned.setdefault((scopes[0], name), []).append((node.end_lineno or 0, value))
+            elif isinstance(node, ast.Constant) and isinstance(node.value, float):
+                self._note_digits(node, lines[node.lineno - 1][node.col_offset : node.end_col_offset])
             elif isinstance(node, ast.FunctionDef | ast.Lambda):
                 self.functions.setdefault(node.lineno, []).append(node)
             inner = (node, *scopes) if isinstance(node, _SCOPES) else scopes
             waiting += [(child, inner) for child in ast.iter_child_nodes(node)]
+
+    def _note_digits(self, node: ast.Constant, typed: bytes) -> None:
+        with suppress(ValueError):
+            digits = typed.decode()
+            if (
+                float(digits) == node.value
+                and len(digits.partition("e")[2]) < 6
+                and Decimal(digits) != Decimal(repr(node.value))
+            ):
+                self.decimals[node] = Fraction(digits)
 
     def assignment(self, name: str, scope: ast.AST, before: float) -> tuple[int, ast.expr | None] | None:
         earlier = (found for found in self.assigned.get((scope, name), ()) if found[0] < before)

@@ -16,7 +16,7 @@ from symderiv.algebra.term import TRUE, Term, call, fresh, infinity, sym
 from symderiv.functions.derivative import smoothness
 from symderiv.readers.resolution.motion import motion
 from symderiv.readers.resolution.reading import Reading
-from symderiv.readers.resolution.ties import summaries_of, ties_in
+from symderiv.readers.resolution.ties import Tie, summaries_of, ties_in
 
 _APPROACHES = OVER_DOMAIN | {"order"}
 
@@ -138,12 +138,14 @@ class _Renaming:
         return self.variables[key].name
 
     def _steering(self, name: str) -> list[Term]:
-        """The inequalities on the variable, and those on what it defines, domains included."""
+        """The restrictions on the variable, and those on what it defines, domains included."""
         definitions = motion(name, self.ties, self.context).equations
         heads = [head for head in (equation.args[0] for equation in definitions) if head.op == "sym"]
         ranges = [condition for head in heads for condition in self.context[head.value].domain.conditions(head)]
         equations = {tie.given for tie in self.ties}
-        givens = (with_definitions(g, definitions) for g in (*self.context.givens, *ranges) if g not in equations)
+        own = [tie.given for tie in self.ties if _restricts(tie, name)]
+        others = (given for given in (*self.context.givens, *ranges) if given not in equations)
+        givens = [*own, *(with_definitions(given, definitions) for given in others)]
         return [given for given in givens if name in given.free and given.free.isdisjoint(self.context.random_names)]
 
     def _through_square(self, node: Term, side: str) -> Term:
@@ -151,6 +153,15 @@ class _Renaming:
         step = sym(self._own(Variable(f"{variable.value}_step")))
         moved = point + step**2 if side == "+" else point - step**2
         return call("limit", substitute(body, {variable.value: moved}), step, 0)
+
+
+def _restricts(tie: Tie, name: str) -> bool:
+    """Does it mark out a set of the variable's values, and neither name one point nor define something by it?"""
+    if tie.indices or tie.exceptions or not tie.is_equation:
+        return not tie.indices
+    has_steps = tie.relation.has("floor", "ceil", "sign", "indicator")
+    is_solved = tie.relation.args[0].op == "sym"
+    return not is_solved and (has_steps or tie.given.free == {name})
 
 
 def _narrowed(domain: Domain, point: Term, side: str) -> Domain | None:
