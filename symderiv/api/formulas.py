@@ -1,11 +1,11 @@
 """Limits, values and kernels of single formulas."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from difflib import get_close_matches
 from typing import Any
 
-from symderiv.algebra.context import Context
+from symderiv.algebra.context import Context, Variable
 from symderiv.algebra.operators import MOMENTS
 from symderiv.algebra.substitution import rename, substitute
 from symderiv.algebra.term import Term, sym
@@ -50,7 +50,8 @@ def kernel(
     """
     from symderiv.codegen import kernels
 
-    given, several = [given] if isinstance(given, str) else list(given or ()), isinstance(formula, Mapping)
+    several = isinstance(formula, Mapping)
+    given = list(given) if isinstance(given, Iterator) else given
     options = kernel_options(gradient, hessian, first_index)
     if (numeric and solve_for is None) or (bracket is not None and not numeric):
         raise InputError("numeric=True goes with solve_for, and a bracket with both")
@@ -78,13 +79,13 @@ def kernel(
 
 
 def _read_several(
-    formulas: Mapping[str, Any], symbols: Mapping[str, str] | None, given: list[Any]
+    formulas: Mapping[str, Any], symbols: Mapping[str, str] | None, given: Iterable[Any]
 ) -> tuple[Term, Context]:
     """A later formula may use the name of an earlier one, unless that is declared as a symbol."""
     if not formulas or not all(isinstance(name, str) and name for name in formulas):
         raise InputError('several formulas are a dict by their names, as in {"mean": "n*p", "variance": "n*p*(1 - p)"}')
     parts: dict[str, Term] = {}
-    variables, givens = {}, {}
+    variables, givens = dict[str, Variable](), dict[Term, None]()
     for name, formula in formulas.items():
         term, context = read_formula(formula, symbols, given)
         taken = {*(symbols or ()), *Term("group", parts.values()).free}

@@ -6,6 +6,7 @@ put in terms of three families of tails: see runtime/tails.py. A kernel gives Na
 
 from collections.abc import Callable
 from fractions import Fraction
+from typing import Any
 
 from symderiv.algebra.arithmetic import folded, over, times
 from symderiv.algebra.term import ONE, PI, TRUE, ZERO, Term, call, fresh, num
@@ -24,7 +25,7 @@ def of_law(node: Term, scope: Scope) -> Term:
     if any(shape_of(parameter, scope.context) for parameter in law.args):
         if node.op != "pdf":
             raise InputError(f"a kernel cannot compute the {node.op} of a vector")
-        return _normal_vector(x, *law.args, scope)
+        return _normal_vector(x, law.args[0], law.args[1], scope)
     record = law_of(law)
     if node.op == "quantile":
         own = _QUANTILES.get(law.value)
@@ -101,7 +102,7 @@ def _quantile(family: str, p: Term, *parameters: Term | int) -> Term:
     return call(f"{family}_quantile", p, 1 - p, *parameters)
 
 
-_CDFS: dict[str, Callable[..., Term]] = {
+_CDFS: dict[str, Any] = {
     "Cauchy": _cauchy_cdf,
     "ChiSq": lambda x, df, ncp=ZERO: call("gamma_tail", x / 2, 0, *_halves(df, ncp)),
     "F": lambda x, df1, df2, ncp=ZERO: call("beta_tail", *_f_as_beta(x, df1, df2), 0, *_halves(df1, df2, ncp)),
@@ -131,8 +132,8 @@ def tail_slope(tail: Term) -> Term:
     """The derivative of a tail in its first argument."""
     if tail.op == "t_tail":
         t, df, shift = tail.args
-        density = law_of(Term("law", [df], "StudentT")).density
-        return density(t) if density and shift == ZERO else _MIXTURES["StudentT"](t, df, shift)
+        central = law_of(Term("law", [df], "StudentT")).density
+        return central(t) if central and shift == ZERO else _MIXTURES["StudentT"](t, df, shift)
     *points, upper = tail.args[: 2 if tail.op == "gamma_tail" else 3]
     *shapes, mean = tail.args[len(points) + 1 :]
     mixture = call(f"log_{tail.op.removesuffix('_tail')}_mixture", *points, *shapes, mean)

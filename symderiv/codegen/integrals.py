@@ -28,7 +28,7 @@ def pieces(integral: Term) -> list[Term]:
 
 def switches(body: Term, ops: tuple[str, ...] = ("abs", "sign", "min", "max")) -> list[Term]:
     """Terms at whose zeros the body changes its formula: by a condition, or by one of those functions."""
-    gaps = []
+    gaps: list[Term] = []
     for node in _plain_parts(body):
         if node.op in RELATIONS or node.op in ops:
             gaps += [a - b for a, b in combinations(node.args, 2)] or node.args

@@ -82,8 +82,8 @@ def implementation(node: Term) -> Term:
         return _polynomial(power(node.args[0], series.step), [float(series.coefficient(terms + k)) for k in kept])
     if node.op == "stirling_slope":  # a derivative of the error of Stirling's formula, for an argument of 10 or more
         sizes = (fmpq.bernoulli(2 * k) / (-2 * k if node.value == 1 else 1) for k in range(1, 13))
-        series = _polynomial((1 / node.args[0]) ** 2, [int(c.p) / int(c.q) for c in sizes])
-        return series * (1 / node.args[0]) ** 2 / (1 if node.value == 1 else node.args[0])
+        rest = _polynomial((1 / node.args[0]) ** 2, [int(c.p) / int(c.q) for c in sizes])
+        return rest * (1 / node.args[0]) ** 2 / (1 if node.value == 1 else node.args[0])
     if node.op == "central_quantile":  # one Newton step, on a residual that does not cancel
         rough = call("Phi_inv", _HALF + node.args[0])
         residual = call("erf", rough / call("sqrt", 2)) / 2 - node.args[0]

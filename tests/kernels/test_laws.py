@@ -36,7 +36,7 @@ IN_SCIPY = {
     "F(a, 4*a)": stats.f(A, 10),
     "F(a, 4*a, b)": stats.ncf(A, 10, B),
 }
-QUICK = ("Binomial(4*a, b)", "Weibull(a, b)", "StudentT(a, b)")
+QUICK = ("Binomial(4*a, b)", "ChiSq(a, b)")
 
 
 def test_no_law_is_left_out():

@@ -1,6 +1,5 @@
 """How each part of a formula is computed, once its logarithms have been moved inwards."""
 
-import math
 from collections.abc import Callable
 from fractions import Fraction
 from functools import reduce
@@ -8,16 +7,16 @@ from functools import reduce
 from symderiv.algebra.arithmetic import negative, plus, rational, times
 from symderiv.algebra.operators import RANGES
 from symderiv.algebra.substitution import substitute
-from symderiv.algebra.term import ONE, OO, PI, ZERO, Term, call, num, sym
-from symderiv.codegen.distributions import power_term
+from symderiv.algebra.term import ONE, OO, ZERO, Term, call, num, sym
 from symderiv.codegen.integrals import pieces
-from symderiv.codegen.logarithms.kinds import FACTORIALS, LOG_TAILS, has_logarithm, is_extreme, opposite, signed
+from symderiv.codegen.logarithms.far_tails import narrow_interval, opened_tail
+from symderiv.codegen.logarithms.kinds import FACTORIALS, has_logarithm, is_extreme, opposite, signed
 from symderiv.codegen.logarithms.pushing import as_scaled, complement, excess, log_size, logarithm, sign_of
 from symderiv.codegen.logarithms.stirling import ASYMPTOTIC_FROM, asymptotic_form, saddle_point_form
-from symderiv.codegen.logarithms.summands import Summands, simplest
+from symderiv.codegen.logarithms.summands import Summands
 from symderiv.codegen.matrices import shape_of
 from symderiv.codegen.scope import TAILS, Scope, choice, either
-from symderiv.codegen.stability.shapes import factored, multiplied, size
+from symderiv.codegen.stability.shapes import factored
 
 _HALF = num(Fraction(1, 2))
 _NOISE = Fraction(1, 10**13)
@@ -69,7 +68,7 @@ class Careful:
         if op == "between":
             p, q, not_p, not_q = (self(part, scope) for part in (*args, *(complement(a, scope) or 1 - a for a in args)))
             found = self._using("the nearer tail", either(call("gt", p + q, 1), not_q - not_p, p - q))
-            narrow = _narrow_interval(term)
+            narrow = narrow_interval(term)
             return either(self(narrow[0], scope), self(narrow[1], scope), found) if narrow else found
         if op == "log1mexp":
             return self._log1mexp(args[0], scope)
@@ -85,6 +84,8 @@ class Careful:
         return term.with_args([self(body, inside), term.args[1], *(self(end, scope) for end in term.args[2:])])
 
     def _log_of(self, total: Term, scope: Scope) -> Term:
+        if total.op == "integral" and len(pieces(total)) > 1 and not scope.is_positive(total):
+            return call("log", call("abs", self(total, scope)))
         if total.op == "integral":
             logs = [call("log_of", self._range(piece, scope)) for piece in pieces(total)]
             return self._using("integrals in logarithms", reduce(lambda a, b: call("logaddexp", a, b), logs))
@@ -99,7 +100,7 @@ class Careful:
     def _logarithm(self, term: Term, scope: Scope) -> Term:
         w = term.args[-1]
         plain = self(term.args[0], scope) if term.op == "logarithm" else call("log", self(w, scope))
-        if narrow := _narrow_interval(w.args[0] if w.op == "abs" else w):
+        if narrow := narrow_interval(w.args[0] if w.op == "abs" else w):
             close = (log_size if w.op == "abs" else logarithm)(narrow[1], scope)
             plain = either(self(narrow[0], scope), self(close, scope), plain)
         gap = excess(w) if term.op == "log" else (rest := complement(w, scope)) and opposite(rest)
@@ -124,7 +125,7 @@ class Careful:
         """A large power magnifies the rounding of a base near 1."""
         base, exponent = term.args
         plain, gap = self._parts(term, scope), excess(base)
-        if abs(rational(exponent) or 99) <= 4 or (gap is None and base.op not in ("Phi", "expit", "neg", *TAILS)):
+        if -4 <= (rational(exponent) or 99) <= 4 or (gap is None and base.op not in ("Phi", "expit", "neg", *TAILS)):
             return plain
         if (gap := gap or ((rest := complement(base, scope)) and opposite(rest))) is None:
             return plain
@@ -177,74 +178,11 @@ class Careful:
                         for v, c, own in cases
                     )
                 )
-            if atom not in settled and (opened := self._opened(atom, total, scope)) is not None:
+            if atom not in settled and (opened := opened_tail(atom, total, scope)) is not None:
                 far, parts = opened
                 inner, outer = (self._summed(own, scope, depth - 1, settled | {atom}) for own in (parts, total))
                 return self._using("far tails with their exponents cancelled", either(self(far, scope), inner, outer))
         return self._with_stirling(total, scope)
-
-    def _opened(self, atom: Term, total: Summands, scope: Scope) -> tuple[Term, Summands] | None:
-        """Where a tail is far out, and the sum with that tail's leading factor taken out; if something then cancels."""
-        if atom.op == "logarithm" and atom.args[1].op == "between":
-            opened = total.replacing(atom, atom.args[0])
-            wide = [call("not", narrow[0]) for narrow in [_narrow_interval(atom.args[1])] if narrow]
-            return call("and", call("lt", atom.args[1], Fraction(1, 100)), *wide), opened
-        if atom.op == "log1mexp" and not has_logarithm(gap := opposite(atom.args[0])):
-            own = Summands((ONE, logarithm(gap, scope)))
-            if any(
-                part in total.terms or any(part in other.args for other in total.terms if other.op == "mul")
-                for part in own.terms
-            ):
-                rest = call("log1p", atom.args[0] * Term("remainder", atom.args, ("exp", 2)))
-                return call("and", call("gt", gap, 0), call("lt", gap, 1)), total.replacing(
-                    atom, logarithm(gap, scope), rest
-                )
-        if atom.op == "log_Phi":
-            z = atom.args[0]
-            coefficient, factors = factored(z)
-            square = multiplied(coefficient**2, [(f.args[0], k) if f.op == "sqrt" else (f, 2 * k) for f, k in factors])
-            plain = [a for a, c in total.terms.items() if not has_logarithm(a) and a.free & z.free and rational(c)]
-            parts = [times(total.terms[atom], -(square / 2)), *map(total.multiple, plain)]
-            other_tail = sum(
-                a.op == "log_Phi" and total.terms[a] != total.terms[atom] and rational(total.terms[a]) is not None
-                for a in total.terms
-            )
-            if rational(total.terms[atom]) is None or not (
-                other_tail or (plain and size(simplest(*parts)) < size(plus(*parts)))
-            ):
-                return None
-            kept = [(c, a) for a, c in total.terms.items() if a != atom and a not in plain]
-            ratio = call("log_mills", opposite(z)) - call("log", 2 * PI) / 2
-            opened = Summands(*kept, (total.terms[atom], ratio), (ONE, simplest(*parts)), vanishing=total.vanishing)
-            return call("lt", z, -2), opened
-        if (
-            atom.op in LOG_TAILS[:2]
-            and atom.args[-1] == ZERO
-            and any(a.op == "lgamma" or (a.op == atom.op and a != atom) for a in total.terms)
-        ):
-            tail = Term(atom.op.removeprefix("log_"), atom.args)
-            if tail.op == "gamma_tail":
-                ratio = call("log_gamma_ratio", *atom.args[:3])
-            else:
-                x, y, upper, a, b, _ = atom.args
-                ratio = call("log_beta_ratio", *((y, x, b, a) if upper == ONE else (x, y, a, b)))
-            inside = scope.assuming(*(call("gt", arg, 0) for arg in atom.args if arg.free))
-            opened = total.replacing(atom, log_size(power_term(tail), inside), ratio)
-            for own in [own for own in opened.terms if own.op == "log"]:  # so that log(r*x) meets log(r) and log(x)
-                scale, factors = factored(own.args[0])
-                if scale > 0 and all(inside.is_positive(factor, strictly=True) for factor, _ in factors):
-                    logs = [times(k, call("log", factor)) for factor, k in factors]
-                    opened = opened.replacing(
-                        own,
-                        *logs,
-                        *[
-                            times(k, call("log", n))
-                            for k, n in ((1, scale.numerator), (-1, scale.denominator))
-                            if n > 1
-                        ],
-                    )
-            return call("and", call("lt", atom, -6), call("gt", atom, -OO)), opened
-        return None
 
     def _with_stirling(self, total: Summands, scope: Scope) -> Term:
         written = self._in_order(total, scope)
@@ -281,7 +219,7 @@ class Careful:
             ramp, rest = call("max", z, 0), -call("log1p", _smaller_odds(z))
             alone = call("log_expit", opposite(atom.args[0])) not in total.terms and ramp not in total.terms
             parts = [-ramp] if sign < 0 else [call("min", 0, z)] if alone else [z, -ramp]
-            total = self._using("log-sum-exp", ONE) and total.replacing(atom, *parts, rest)
+            total = total.replacing(atom, *parts, self._using("log-sum-exp", rest))
         groups: list[list[Term]] = [[], [], []]
         for atom, coefficient in sorted(total.terms.items(), key=lambda pair: pair[0].op == "exp"):
             place = 1 if atom.op == "lgamma" else 2 if has_logarithm(atom) else 0
@@ -289,20 +227,6 @@ class Careful:
             groups[place].append(total.multiple(atom, value, self(coefficient, scope)))
         found = [part for part in (plus(*groups[0]), plus(*groups[1]), *groups[2]) if part != ZERO]
         return Term("add", found) if len(found) > 1 else [*found, ZERO][0]
-
-
-def _narrow_interval(between: Term) -> tuple[Term, Term] | None:
-    """For Phi(b) - Phi(a): where b is close to a, and the value there by a series about their midpoint."""
-    if between.op != "between" or [part.op for part in between.args] != ["Phi", "Phi"]:
-        return None
-    b, a = (part.args[0] for part in between.args)
-    width, middle = simplest(b, opposite(a)), (a + b) / 2
-    hermite = [ONE, middle]
-    for k in range(1, 8):
-        hermite.append(times(middle, hermite[-1]) - times(k, hermite[-2]))
-    series = plus(*(hermite[k] * (width**2) ** (k // 2) / (2**k * math.factorial(k + 1)) for k in range(2, 9, 2)))
-    close = call("lt", call("abs", width) * (1 + call("abs", middle)), Fraction(1, 8))
-    return close, call("phi", middle) * (width * (1 + series))
 
 
 def _smaller_odds(z: Term) -> Term:

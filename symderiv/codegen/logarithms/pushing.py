@@ -253,7 +253,7 @@ def _log_of_factor(term: Term, scope: Scope) -> Term:
         return plus(log_size(args[0], scope), args[1])
     if op in RANGES:
         weighted = term.with_args([as_scaled(args[0], scope.within(term)), *args[1:]])
-        return call("log_of", weighted) if scope.is_positive(term) or op == "sum" else call("log", call("abs", term))
+        return call("log_of", weighted)
     return _log_of_sum(term, scope)
 
 
@@ -336,7 +336,7 @@ def sign_of(term: Term, scope: Scope) -> Term:
     if op == "product":
         signs = sign_of(args[0], scope.within(term))
         return call("parity", call("sum", either(call("lt", signs, 0), ONE, ZERO), *args[1:]))
-    if op == "sum":
+    if op in RANGES:
         factor, exponent = as_scaled(args[0], scope.within(term)).args
         return call("sign", term.with_args([call("scaled", factor, exponent - log_size(term, scope)), *args[1:]]))
     if op == "add":

@@ -10,7 +10,8 @@ from scipy import special
 
 from .arguments import Array
 from .bisection import LAST_DOUBLE, Condition, bracketed, double_at, narrowed, place_of
-from .tails import beta_tail, gamma_tail, on_cells, t_tail
+from .cells import on_cells
+from .tails import beta_tail, gamma_tail, t_tail
 
 Tail = Callable[..., Array]  # of a point, whether the tail is the upper one, and the parameters
 _CONFIRMED = 4  # ulps
@@ -96,6 +97,8 @@ def _discrete(
     own = (p > 0) & (q > 0) & (mean > 0) & np.isfinite(sum(parameters))
     last = np.minimum(most + 0 * p, 2**60)[own].astype(np.int64)
     guess = (mean + np.sqrt(variance) * np.where(p < q, special.ndtri(p), -special.ndtri(q)))[own]
-    holds = _reached(tail, np.float64, p[own] * (1 - _FUZZ), q[own] * (1 + _FUZZ), [v[own] for v in parameters])
+    holds = _reached(
+        tail, lambda k: k.astype(float), p[own] * (1 - _FUZZ), q[own] * (1 + _FUZZ), [v[own] for v in parameters]
+    )
     found[own] = narrowed(holds, *bracketed(holds, guess.clip(0, last).astype(np.int64), 1, -1, last))
     return found

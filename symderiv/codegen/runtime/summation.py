@@ -31,7 +31,8 @@ def reduced(op: str, values: Any, axis: int = 0) -> Any:
 class Summation:
     """The values of a formula's nodes at one cell of its plain arguments."""
 
-    operation, reduced = staticmethod(implementation), staticmethod(reduced)
+    operation: Any = staticmethod(implementation)
+    reduced: Any = staticmethod(reduced)
 
     def __init__(self, data: Mapping[str, Members], numbers: Mapping[str, Any], threads: int) -> None:
         self.data, self._numbers, self._threads = data, numbers, threads
@@ -185,7 +186,7 @@ class Summation:
         lower, upper = (wide_range.narrow(values[bound]) + axes for bound in variable.operands)
         size, scale = scaled_integral(integrand, lower, upper)
         if node.op == "log_integral":
-            return np.log(size) + scale
+            return np.log(np.abs(size)) + scale
         return self.operation("multiply")(size, self.operation("exp")(scale))
 
 

@@ -15,32 +15,14 @@ from scipy import special
 
 from .arguments import Array
 from .bisection import bracketed, narrowed
+from .cells import either, on_cells, patched
+from .continued_fractions import beta_fraction, beta_power, gamma_fraction, gamma_power
 from .quadrature import scaled_integral
-from .series import log_ratio, stirling
+from .series import stirling
 
 _TINY = 1e-200  # below this a library's tail may have lost digits to underflow
 _TINY_MIXTURE = 1e-25
-_MIXED_AT_ONCE, _MOST_STEPS = 512, 500
-
-
-def on_cells(function: Callable[..., Array]) -> Callable[..., Any]:
-    """The function gets flat arrays of one length."""
-
-    @functools.wraps(function)
-    def broadcasting(*operands: Any) -> Any:
-        arrays = np.broadcast_arrays(*operands)
-        with np.errstate(all="ignore"):
-            return function(*(np.asarray(array, float).ravel() for array in arrays)).reshape(arrays[0].shape)[()]
-
-    return broadcasting
-
-
-def patched(values: Array, chosen: Array, function: Callable[..., Array], *operands: Array) -> Array:
-    """The values, with the function's own at the chosen cells."""
-    cells = np.flatnonzero(chosen)
-    if cells.size:
-        values[cells] = function(*(operand[cells] for operand in operands))
-    return values
+_MIXED_AT_ONCE = 512
 
 
 def _signalled(tail: Array, positive: Array) -> Array:
@@ -72,10 +54,10 @@ def _gamma_tail(x: Array, upper: Array, a: Array, mean: Array) -> Array:
     def noncentral(x: Array, upper: Array, a: Array, mean: Array) -> Array:
         from scipy.stats import ncx2
 
-        tail = _either(upper, ncx2.cdf, ncx2.sf, 2 * x, 2 * a, 2 * mean)
+        tail = either(upper, ncx2.cdf, ncx2.sf, 2 * x, 2 * a, 2 * mean)
         return patched(tail, ~(tail > _TINY_MIXTURE), lambda *own: np.exp(_log_mixed_gamma(*own)), x, upper, a, mean)
 
-    tail = _either(upper, special.gammainc, special.gammaincc, a, x)
+    tail = either(upper, special.gammainc, special.gammaincc, a, x)
     # Beyond the reach of its uniform expansion, SciPy's series is cut short for a large shape.
     patched(tail, (a > 20) & (np.abs(x - a) > 4 * np.sqrt(a)) & (x > 0) & (x < np.inf), far_out, x, upper, a)
     return patched(tail, (mean > 0) & (x > 0) & (x < np.inf), noncentral, x, upper, a, mean)
@@ -86,14 +68,14 @@ def _beta_tail(x: Array, y: Array, upper: Array, a: Array, b: Array, mean: Array
     def noncentral(x: Array, y: Array, upper: Array, a: Array, b: Array, mean: Array) -> Array:
         from scipy.stats import ncf
 
-        tail = _either(upper, ncf.cdf, ncf.sf, x / y * (b / a), 2 * a, 2 * b, 2 * mean)
+        tail = either(upper, ncf.cdf, ncf.sf, x / y * (b / a), 2 * a, 2 * b, 2 * mean)
         own = x, y, upper, a, b, mean
         return patched(tail, ~(tail > _TINY_MIXTURE), lambda *own: np.exp(_log_mixed_beta(*own)), *own)
 
     # From whichever of x and y is the smaller, and so has all its digits.
     swap = x > y
     ordered = np.where(swap, b, a), np.where(swap, a, b), np.where(swap, y, x)
-    tail = _either(swap != upper, special.betainc, special.betaincc, *ordered)
+    tail = either(swap != upper, special.betainc, special.betaincc, *ordered)
     inside = (x > 0) & (y > 0)
     patched(tail, (tail < _TINY) & inside, lambda *own: np.exp(_log_far_beta(*own)), x, y, upper, a, b)
     return patched(tail, (mean > 0) & inside, noncentral, x, y, upper, a, b, mean)
@@ -144,8 +126,8 @@ def log_t_tail(t: Array, df: Array, shift: Array) -> Array:
 @on_cells
 def log_gamma_ratio(x: Array, upper: Array, a: Array) -> Array:
     """The logarithm of a small tail over x^a*exp(-x)/gamma(a)."""
-    found = np.log(_gamma_fraction(x, upper, a))
-    return patched(found, np.isnan(found), lambda x, u, a: log_gamma_tail(x, u, a, 0) - _gamma_power(x, a), x, upper, a)
+    found = np.log(gamma_fraction(x, upper, a))
+    return patched(found, np.isnan(found), lambda x, u, a: log_gamma_tail(x, u, a, 0) - gamma_power(x, a), x, upper, a)
 
 
 @on_cells
@@ -153,22 +135,22 @@ def log_beta_ratio(x: Array, y: Array, a: Array, b: Array) -> Array:
     """The logarithm of a small lower tail over x^a*y^b/beta(a, b)."""
 
     def by_division(x: Array, y: Array, a: Array, b: Array) -> Array:
-        return log_beta_tail(x, y, 0, a, b, 0) - _beta_power(x, y, a, b)
+        return log_beta_tail(x, y, 0, a, b, 0) - beta_power(x, y, a, b)
 
-    found = np.log(_beta_fraction(x, y, a, b))
+    found = np.log(beta_fraction(x, y, a, b))
     return patched(found, np.isnan(found), by_division, x, y, a, b)
 
 
 @on_cells
 def log_gamma_mixture(x: Array, a: Array, mean: Array) -> Array:
     """The logarithm of x times the noncentral density."""
-    return _log_mixture(_gamma_power, a, mean, [x], [])
+    return _log_mixture(gamma_power, a, mean, [x], [])
 
 
 @on_cells
 def log_beta_mixture(x: Array, y: Array, a: Array, b: Array, mean: Array) -> Array:
     """The logarithm of x*y times the noncentral density."""
-    return _log_mixture(_beta_power, a, mean, [x, y], [b])
+    return _log_mixture(beta_power, a, mean, [x, y], [b])
 
 
 @on_cells
@@ -177,36 +159,17 @@ def log_t_mixture(t: Array, df: Array, shift: Array) -> Array:
     return _log_mixed_t(lambda z: -(z * z + math.log(2 * math.pi)) / 2, 1, t, df, shift)
 
 
-def _either(second: Array, first_function: Any, second_function: Any, *operands: Array) -> Array:
-    found = patched(np.empty(len(second)), second == 0, first_function, *operands)
-    return patched(found, second != 0, second_function, *operands)
-
-
 def _t_as_beta(t: Array, df: Array) -> tuple[Array, Array]:
     return df / (df + t * t), 1 / (1 + df / (t * t))
 
 
-def _gamma_power(x: Array, a: Array) -> Array:
-    """log(x^a*exp(-x)/gamma(a)), with no large terms that cancel."""
-    excess = (x - a) / a
-    logarithm = np.where(x / a < 1e-300, np.log(x) - np.log(a), log_ratio(x / a, excess))
-    return a * (logarithm - excess) + np.log(a / (2 * math.pi)) / 2 - stirling(a)
-
-
-def _beta_power(x: Array, y: Array, a: Array, b: Array) -> Array:
-    """log(x^a*y^b/beta(a, b)), likewise."""
-    total, gap = a + b, x * b - y * a
-    main = a * log_ratio(x * total / a, gap / a) + b * log_ratio(y * total / b, -gap / b)
-    return main + np.log(a / total * b / (2 * math.pi)) / 2 + (stirling(total) - stirling(a) - stirling(b))
-
-
 def _log_far_gamma(x: Array, upper: Array, a: Array) -> Array:
-    return _gamma_power(x, a) + np.log(_gamma_fraction(x, upper, a))
+    return gamma_power(x, a) + np.log(gamma_fraction(x, upper, a))
 
 
 def _log_far_beta(x: Array, y: Array, upper: Array, a: Array, b: Array) -> Array:
     x, y, a, b = np.where(upper, [y, x, b, a], [x, y, a, b])
-    return _beta_power(x, y, a, b) + np.log(_beta_fraction(x, y, a, b))
+    return beta_power(x, y, a, b) + np.log(beta_fraction(x, y, a, b))
 
 
 def _log_far_t(t: Array, df: Array) -> Array:
@@ -215,43 +178,6 @@ def _log_far_t(t: Array, df: Array) -> Array:
     return patched(
         vast, x > 1e-100, lambda x, y, a: _log_far_beta(x, y, 0 * x, a, 0.5 + 0 * x) - math.log(2), x, y, df / 2
     )
-
-
-def _gamma_fraction(x: Array, upper: Array, a: Array) -> Array:
-    def above(x: Array, a: Array) -> Array:
-        return _fraction(x - a + 1, lambda k: (k * (a - k), x - a + 1 + 2 * k))
-
-    return _either(upper, lambda x, a: _lower_fraction(0 * x, x, a - x, a), above, x, a)
-
-
-def _beta_fraction(x: Array, y: Array, a: Array, b: Array) -> Array:
-    return _lower_fraction(x, b * x, a * y - b * x, a)
-
-
-def _lower_fraction(x: Array, bx: Array, gap: Array, a: Array) -> Array:
-    """DiDonato and Morris's, in which nothing cancels. As b grows with b*x fixed, it becomes the gamma family's."""
-
-    def step(k: int) -> tuple[Array, Array]:
-        share = k * (bx - k * x) / (a + 2 * k - 1)
-        above = (a + k - 1) / (a + 2 * k - 1) * ((a + k - 1) * x + bx) * share
-        return above, k + share + (a + k) / (a + 2 * k + 1) * (gap + 1 + k * (2 - x))
-
-    return _fraction(a / (a + 1) * (gap + 1), step)
-
-
-def _fraction(first: Array, step: Callable[[int], tuple[Array, Array]]) -> Array:
-    """1/(first + a1/(b1 + a2/(b2 + ...))), or NaN if it is slow to settle. Its depth is found forwards, by Lentz's
-    method, and its value backwards, which rounds less."""
-    steps, ahead, behind, settled = [], first, 0 * first, ~np.isfinite(first)
-    while len(steps) < _MOST_STEPS and not settled.all():
-        steps.append(step(len(steps) + 1))
-        above, below = steps[-1]
-        ahead, behind = below + above / ahead, 1 / (below + above * behind)
-        settled |= np.abs(ahead * behind - 1) < 3e-16
-    rest = 0 * first
-    for above, below in reversed([*steps, *map(step, range(len(steps) + 1, len(steps) + 4))]):
-        rest = above / (below + rest)
-    return np.where(settled, 1 / (first + rest), np.nan)
 
 
 def _log_mixed_gamma(x: Array, upper: Array, a: Array, mean: Array) -> Array:
@@ -271,7 +197,7 @@ def _log_mixture(
     """
 
     def log_terms(j: Array, cells: Array) -> Array:
-        weight = np.where(j == 0, -mean[cells], _gamma_power(mean[cells], j) - np.log(j))
+        weight = np.where(j == 0, -mean[cells], gamma_power(mean[cells], j) - np.log(j))
         own = component(*(v[cells] for v in before), a[cells] + np.maximum(j, 0), *(v[cells] for v in after))
         return np.where(j < 0, -np.inf, weight + own)
 

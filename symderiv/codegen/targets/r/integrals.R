@@ -59,4 +59,4 @@
 }
 
 .integral <- function(...) apply(.integrals(...), 2, function(pair) pair[1] * exp(pair[2] / 2) * exp(pair[2] / 2))
-.log_integral <- function(...) apply(.integrals(...), 2, function(pair) log(pair[1]) + pair[2])
+.log_integral <- function(...) apply(.integrals(...), 2, function(pair) log(abs(pair[1])) + pair[2])
