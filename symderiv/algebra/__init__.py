@@ -1,1 +1,1 @@
-"""What can be said: terms, domains, variables, and their SymPy and text spellings."""
+"""What can be said: terms, their operators, domains and variables."""
