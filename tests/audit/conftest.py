@@ -35,7 +35,9 @@ FUNCTIONS = {
     "add": lambda *parts: added(parts),
     "mul": lambda *parts: reduce(operator.mul, parts),
     **{name: getattr(mp, name) for name in "exp log sqrt sin cos tan asin acos atan sinh cosh tanh".split()},
-    **{name: getattr(mp, name) for name in "asinh atanh erf erfc gamma factorial binomial loggamma".split()},
+    **{name: getattr(mp, name) for name in "asinh atanh erf erfc gamma factorial loggamma".split()},
+    # Ours is 0 at each negative integer k; mpmath takes a limit where n is one too.
+    "binomial": lambda n, k: mp.mpf(0) if k < 0 and mp.isint(k) else mp.binomial(n, k),
     **{name: getattr(mp, name) for name in "beta digamma log1p expm1 det inverse".split()},
     "matmul": lambda *parts: reduce(operator.mul, parts),
     "neg": operator.neg,
