@@ -39,6 +39,7 @@ def finding(claim, given=(), **symbols):
         ("sum(w[m], m, 0, oo)", "2", "1", ["w[j] = 1/2^j"]),
         ("diff(W, b)", "2*x*(b*x - Y)", "0*x + 1", ["Y = b*x + U", "W = (Y - b*x)^2"]),
         ("-E(diff(W, r, 2))", "1/r", "0", ["Y ~ Poisson(r)", "W = Y*log(r) - r"]),
+        ("limit(s, t, oo)", "0", "s", ["k = s*t", "k = 10"]),
         ("diff(s, x, 2)", "-1/s^3", "0", ["x^2 + s^2 = 1"]),
         ("diff(sum(d[i]^2, i, 1, n), b)", "-2*sum(d[i], i, 1, n)", "0", ["d[j] = y[j] - b"]),
         ("diff(k*log(p) + t*log(1 - p), p)", "0", "1", ["p = k/(k + t)"]),

@@ -194,6 +194,7 @@ class _Replay:
         bound.apply_defaults()
         names = {name: value if isinstance(value, _Pair) else _plain(value) for name, value in bound.arguments.items()}
         place = replace(place, names=ChainMap(names, place.names))
+        waiting: list[ast.stmt]
         waiting = list(definition.body) if isinstance(definition.body, list) else [ast.Return(definition.body)]
         while waiting:
             match waiting.pop(0):

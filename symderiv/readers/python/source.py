@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import ast
+import builtins
 import linecache
 import sys
 from collections import ChainMap
@@ -155,5 +156,5 @@ def definition_of(function: Callable[..., Any]) -> tuple[ast.FunctionDef | ast.L
     if len(found := source.functions.get(code.co_firstlineno, [])) != 1:
         return None
     cells = {name: cell.cell_contents for name, cell in zip(code.co_freevars, function.__closure__ or (), strict=True)}
-    names = ChainMap(cells, function.__globals__, function.__builtins__)
+    names = ChainMap(cells, function.__globals__, vars(builtins))
     return found[0], Place(source, (source.module,), inf, names)

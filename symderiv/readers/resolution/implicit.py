@@ -74,7 +74,8 @@ class Solver:
         """Those of the tie's quantities that could give way, and would then move the body; the likeliest alone."""
         rest, fixed = [other for other in self.ties if other.given != tie.given], self.beside(site.name)
         bare, movers = outcomes_in(body), []
-        is_forced = site.is_idle and tie in found.undirected  # nothing else could give way
+        is_pinned = any(tie.given.free & other.given.free & found.definitions.keys() for other in found.undirected)
+        is_forced = site.is_idle and (tie in found.undirected or is_pinned)  # nothing else could give way
         for part in quantities_in(tie.relation, tie.indices):
             if part.op in SUMMARIES:
                 is_reached = tie not in found.definitions.values() and any(summaries_of(body, part.free))
