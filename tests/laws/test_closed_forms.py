@@ -1,13 +1,15 @@
 """Closed forms of random means, found with symbols for the parameters, against averages over a fine grid."""
 
 import random
+from contextlib import suppress
 from fractions import Fraction
 
 import numpy as np
 import pytest
+from flint import arb
 from scipy import stats
 
-from symderiv.evaluation import value_at
+from symderiv.evaluation import Undecided, value_at
 from symderiv.provers.methods import root_prover
 from symderiv.readers.text import read_formula
 
@@ -80,16 +82,17 @@ def closed_forms_agree(seed):
         found = prover.reduce(term)
     if found.has("E", "P"):
         return False
+    compared = False
     for _ in range(1 if second == "Poisson(1 + X^2)" else 3):
         point = {name: Fraction(chance.choice([2, 3, 4, 8]), 4) for name in "ab"}
         point |= {"c": Fraction(chance.randint(-2, 4), 2), "p": Fraction(chance.choice([2, 3]), 4), "n": 3}
-        if (expected := by_grid(*case, point)) is not None:
-            tolerance = 0.04 if second else 0.003
-            assert float(value_at(found, point)) == pytest.approx(expected, rel=tolerance, abs=tolerance / 3), (
-                case,
-                point,
-            )
-    return True
+        expected, tolerance = by_grid(*case, point), 0.04 if second else 0.003
+        # At a jump, balls may not tell on which side the point lies.
+        with suppress(Undecided):
+            if expected is not None and (ball := arb(value_at(found, point))).rad() < 1e-9:
+                assert float(ball) == pytest.approx(expected, rel=tolerance, abs=tolerance / 3), (case, point)
+                compared = True
+    return compared
 
 
 def test_closed_forms():

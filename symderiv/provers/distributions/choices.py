@@ -32,21 +32,25 @@ def networks(relation: Term, prover: Prover) -> Iterator[Network]:
     whole = Term("and", (relation, *context.givens))
     if any(context[name].sort in (Sort.SET, Sort.MATRIX) for name in whole.free):
         return
-    network = _with_all_laws(Network(relation, context.variables, tuple(lasting_givens(context))), Model.of(prover))
+    stated = Network(relation, context.variables, tuple(lasting_givens(context)))
+    network = _with_all_laws(stated, Model.of(prover), "Normal")
     for joint in (network, *_couplings(network, prover), *_correlations(network)):
         yield joint
         yield from _short(joint)
     yield from _tilted(network, prover)
+    if relation.has("distributed") and (other := _with_all_laws(stated, Model.of(prover), "Laplace")) != network:
+        yield other
 
 
-def _with_all_laws(network: Network, model: Model) -> Network:
+def _with_all_laws(network: Network, model: Model, real: str) -> Network:
+    """`real` names the law of a variable whose domain is the whole line."""
     context, whole = model.context, Term("and", (network.relation, *network.givens))
     stated = {v.value for body, _ in declarations(context) for v in model.variables(body.args[0])}
     names = sorted((whole.free & context.random_names) - stated - model.premises.definitions.keys())
     for name in names:
         indices = [sym(f"j{place or ''}") for place in range(context[name].indices)]
         head = Term("idx", indices, name) if indices else sym(name)
-        statement, parameters = _statement(head, context[name].domain, network.givens)
+        statement, parameters = _statement(head, context[name].domain, network.givens, real)
         if statement is not None:
             shown = (*network.shown, (head, statement.args[1]))
             for index in indices:
@@ -55,7 +59,7 @@ def _with_all_laws(network: Network, model: Model) -> Network:
     return network
 
 
-def _statement(head: Term, domain: Domain, givens: tuple[Term, ...]) -> tuple[Term | None, list[Variable]]:
+def _statement(head: Term, domain: Domain, givens: tuple[Term, ...], real: str) -> tuple[Term | None, list[Variable]]:
     """A law that lies in the domain, with new parameters; or the conditional moments that the givens state."""
     stated = {
         g.args[0].op: g for g in givens if g.op == "eq" and g.args[0].has("condition") and _is_of(g.args[0], head)
@@ -72,7 +76,8 @@ def _statement(head: Term, domain: Domain, givens: tuple[Term, ...]) -> tuple[Te
         ]
     if domain == REAL:
         variance = stated["Var"].args[1] if mean and "Var" in stated else b if is_free else ONE
-        named = law("Normal", mean.args[1] if mean else a, variance)
+        spread = variance if real == "Normal" else call("sqrt", variance / 2)
+        named = law(real, mean.args[1] if mean else a, spread)
         return call("distributed", head, named, *bar), [Variable(a.value), Variable(b.value, POSITIVE)]
     positive = [Variable(a.value, POSITIVE), Variable(b.value, POSITIVE)]
     if domain.lower is None or (domain.integer and domain.lower != 0):
@@ -94,7 +99,11 @@ def _couplings(network: Network, prover: Prover) -> Iterator[Network]:
     plain = [(given, body) for given, body, _ in stated if body.args[0].op == "sym"]
     for (_, first), (given, second) in combinations(plain, 2):
         (x, ours), (y, theirs) = first.args[:2], second.args[:2]
-        if first.args[2:] != second.args[2:] or (ours.value, len(ours.args)) != (theirs.value, len(theirs.args)):
+        if (
+            x == y
+            or first.args[2:] != second.args[2:]
+            or (ours.value, len(ours.args)) != (theirs.value, len(theirs.args))
+        ):
             continue
         rest = replace(network, givens=tuple(other for other in network.givens if other != given))
         rest = replace(rest, shown=tuple(pair for pair in rest.shown if pair[0] != y))

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from symderiv.algebra.arithmetic import rational
-from symderiv.algebra.operators import LOGICAL, NONLOCAL, OF_LAW, operator
+from symderiv.algebra.operators import LOGICAL, NONLOCAL, OF_LAW, RELATIONS, operator
 from symderiv.algebra.term import Term, call, conjuncts
 from symderiv.evaluation import holds_at
 from symderiv.functions import FUNCTIONS, unfolded
@@ -18,7 +18,7 @@ from symderiv.provers.calculus.cases import Beyond
 from symderiv.provers.definedness import conditions
 from symderiv.provers.distributions.model import Model, speaks_of_law
 from symderiv.provers.distributions.one_variable import Infinite
-from symderiv.provers.distributions.reducers import reduced_average
+from symderiv.provers.distributions.reducers import is_discrete, reduced_average
 from symderiv.provers.logic import negation
 from symderiv.provers.oracle import ByProof
 from symderiv.provers.prover import Prover
@@ -60,6 +60,15 @@ def plain_parts(relation: Term, prover: Prover) -> Iterator[Consequence]:
         is_plain = part.args and part.op not in LOGICAL and not operator(part.op).part and not speaks_of_law(part)
         if is_plain and not speaks_of_chance(part, prover.context) and not prover.defined(part):
             yield Consequence(call("eq", part, part))
+
+
+def off_the_edges(relation: Term, plain: Term, model: Model) -> list[Term]:
+    """Where the closed form `plain` of a density changes its formula, any value would do. No witness may lie there."""
+    densities = [node for node in relation.walk() if node.op == "pdf" and node.args[0].op not in ("law", "sym", "idx")]
+    names = {name for node in densities if not is_discrete(node.args[0], model) for name in node.args[1].free}
+    tests = [test for node in plain.walk() if node.op == "piecewise" for test in node.args[1::2]]
+    edges = [part for test in tests for part in test.walk() if part.op in RELATIONS and part.free & names]
+    return [call("ne", *edge.args) for edge in edges if edge.free <= plain.free]
 
 
 def _of_law(subject: Term, named: Term, *bar: Term) -> Iterator[Consequence]:

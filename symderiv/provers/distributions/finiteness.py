@@ -226,6 +226,8 @@ class _Gauge:
 
     def _tied(self, variable: Term, *, below: bool = False) -> Bound:
         """A variable with no law grows as fast as any term beside which a given sets it."""
+        if any(variable.value in body.args[0].free for body in self._declarations()):
+            raise Beyond  # some law speaks of it, in a way that cannot be used
         if variable in self._tying:
             return [{}]
         self._tying.add(variable)
@@ -237,6 +239,9 @@ class _Gauge:
                         bound += self._below(side) if below else own
         self._tying.discard(variable)
         return bound
+
+    def _declarations(self) -> list[Term]:
+        return [node for given in self.model.premises.givens for node in given.walk() if node.op == "distributed"]
 
     def _product(self, *bounds: Bound) -> Bound:
         result: Bound = [{}]

@@ -13,6 +13,7 @@ from symderiv.laws import law_of
 from symderiv.provers.calculus.cases import Beyond
 from symderiv.provers.distributions import formulas
 from symderiv.provers.distributions.conditional import Given
+from symderiv.provers.distributions.cuts import KINKS
 from symderiv.provers.distributions.finiteness import require_finite
 from symderiv.provers.distributions.integrands import in_outcomes
 from symderiv.provers.distributions.iterated import on_event, tidied
@@ -107,9 +108,32 @@ def reduced_of_term(node: Term, prover: Prover) -> Term | None:
             return reduced_average(call("P", call("le", subject, point)), prover)
         if is_discrete(subject, model):
             return reduced_average(call("P", call("eq", subject, point)), prover)
+        if in_outcomes(subject, model).has(*KINKS):
+            return _slope_of_cdf(node, model)
         value, scope = Given(model.prover).density(subject, point), model.scope()
         return prover.rewrote("change of variables", node, tidied(value, scope)) if scope.defined(value) else None
     return None
+
+
+def _slope_of_cdf(node: Term, model: Model) -> Term | None:
+    """For the least, the greatest or the size of terms that have no atoms."""
+    subject, point = node.args
+
+    def has_no_atom(term: Term) -> bool:
+        return all(map(has_no_atom, term.args)) if term.op in ("min", "max", "abs") else model.is_continuous(term)
+
+    others = (subject, *model.premises.givens)
+    if (
+        point.op != "sym"
+        or any(point.value in other.free for other in others)
+        or not has_no_atom(in_outcomes(subject, model))
+    ):
+        return None
+    slope = closed(call("diff", call("cdf", subject, point), point), model.prover)
+    value = None if speaks_of_law(slope) else model.scope().reduce(slope)
+    if value is None or not model.scope().defined(value):
+        return None
+    return model.prover.rewrote("the slope of the distribution function", node, value)
 
 
 def _quantile_of_increasing(node: Term, model: Model) -> Term | None:

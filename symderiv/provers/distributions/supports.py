@@ -6,17 +6,22 @@ from fractions import Fraction
 from symderiv.algebra.arithmetic import rational
 from symderiv.algebra.context import Context
 from symderiv.algebra.domain import REAL, Domain
-from symderiv.algebra.operators import LOGICAL
+from symderiv.algebra.operators import LOGICAL, SCOPES
 from symderiv.algebra.shapes import has_matrices
-from symderiv.algebra.term import Term, call, conjuncts, infinity
+from symderiv.algebra.substitution import replaced
+from symderiv.algebra.term import ONE, Term, call, conjuncts, fresh, infinity
+from symderiv.errors import InputError
 from symderiv.laws import AUTHORED, Law, law_of
-from symderiv.provers.moments.premises import unquantified
-from symderiv.provers.randomness import speaks_of_chance
+from symderiv.provers.moments.premises import iid_families, unquantified
+from symderiv.provers.randomness import speaks_of_chance, variables
 from symderiv.provers.ranges import Ranges
 
 
 def with_supports(context: Context) -> Context:
     """The context, with each law's parameters in their ranges and its variable in its support."""
+    if not any(given.has("distributed") for given in context.givens):
+        return context
+    context = replace(context, givens=tuple(_of_each_row(given, context) for given in context.givens))
     for statement, indices in declarations(context):
         subject, record = statement.args[0], law_of(statement.args[1])
         for count in record.whole:
@@ -26,6 +31,17 @@ def with_supports(context: Context) -> Context:
             context = _narrowed(context, subject.value, domain_of(record))
     shows = Ranges.within(Context(context.variables)).shows
     return context.assuming(*(fact for fact in implied(context) if not shows(fact)))
+
+
+def _of_each_row(given: Term, context: Context) -> Term:
+    """A law for the typical row of an `iid` sample is one for each row."""
+    members = variables(Term("add", given.args), context) if given.op == "distributed" else ()
+    if not members or any(member.op != "idx" or member.args != (ONE,) for member in members) or given.has(*SCOPES):
+        return given
+    if not any({member.value for member in members} <= iid_families(other) for other in context.givens):
+        return given
+    j = fresh("j", context.names)
+    return call("forall", replaced(given, {member: member.with_args([j]) for member in members}), j)
 
 
 def implied(context: Context) -> list[Term]:
@@ -80,5 +96,8 @@ def _narrowed(context: Context, name: str, domain: Domain) -> Context:
     if variable.domain != REAL:
         if not domain.integer or variable.domain.integer:
             return context
-        domain = Domain.parse(f"integer {variable.domain}")
+        try:
+            domain = Domain.parse(f"integer {variable.domain}")
+        except InputError:
+            raise InputError(f"a declared law makes {name} an integer, but it lies in {variable.domain}") from None
     return context.declaring(replace(variable, domain=domain))

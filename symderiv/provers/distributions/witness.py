@@ -18,16 +18,25 @@ from symderiv.algebra.context import Context, Sort
 from symderiv.algebra.operators import RELATIONS, SCOPES, SERIES
 from symderiv.algebra.term import TRUE, ZERO, Term, call, conjuncts, num, sym
 from symderiv.derivation.verdict import Finding, Verdict, Witness
+from symderiv.errors import InputError
 from symderiv.evaluation import Point, holds_at
 from symderiv.functions.derivative import derivative, smoothness
 from symderiv.laws import law_of
+from symderiv.laws.authored import total
 from symderiv.provers.calculus.cases import Beyond
 from symderiv.provers.distributions.choices import networks
-from symderiv.provers.distributions.consequences import Consequence, consequences, plain_parts, why_no_value
+from symderiv.provers.distributions.consequences import (
+    Consequence,
+    consequences,
+    off_the_edges,
+    plain_parts,
+    why_no_value,
+)
 from symderiv.provers.distributions.model import Model, has_laws, speaks_of_law
 from symderiv.provers.distributions.networks import Network
 from symderiv.provers.distributions.one_variable import DOUBTS
 from symderiv.provers.distributions.reducers import closed
+from symderiv.provers.distributions.supports import authored_laws
 from symderiv.provers.logic import negation
 from symderiv.provers.oracle import ByProof
 from symderiv.provers.outcomes import outcome_givens
@@ -49,11 +58,20 @@ _FEWEST_TESTS = 5
 def a_model(prover: Prover) -> Witness | None:
     if not has_laws(prover.context) or outcome_givens(prover.context):
         return None
+    _refuse_false_densities(prover)
     for trial in _trials(TRUE, prover):
         for point in islice(trial.points(), 2 * _MOST_FAILURES):
             if (network := trial.at(point)) is not None:
                 return network.shown
     return None
+
+
+def _refuse_false_densities(prover: Prover) -> None:
+    for named in authored_laws(prover.context):
+        scope = Model.of(prover).scope(named)
+        value = scope.reduce(total(named))
+        if named.free <= prover.context.names and not value.has(*SCOPES) and not scope.proves(call("eq", value, 1)):
+            raise InputError(f"{named} must have total 1, but its total is {value}")
 
 
 def by_model(relation: Term, prover: Prover) -> Finding | None:
@@ -170,7 +188,7 @@ class _Trial:
             for x, named in laws.items()
             for test in (*law_of(named).support(x), call("gt", call("pdf", named, x), 0))
         ]
-        scalar = self.scalar.under(*possible, *where)
+        scalar = self.scalar.under(*possible, *where, *off_the_edges(consequence.relation, plain, self.model))
         search = Search(scalar.reduce(plain) if not plain.has("law") else plain, scalar)
         search.only_undefined = consequence.shares_values and not laws and not scalar.defined(plain)
         for _ in range(_MOST_FAILURES):
@@ -187,7 +205,8 @@ class _Trial:
                     continue
                 if found and _fails_nearby(found, plain, laws, point, scalar) and (network := self.at(found.witness)):
                     return self._explained(found, network, note)
-        self.held += len(search.held)
+        if search.held and self.at(witness(search.held[0], search.space)):
+            self.held += len(search.held)
         if (
             consequence.shares_values
             and not laws
