@@ -17,12 +17,17 @@ def ChiSq(df: Term, noncentrality: Term = ZERO) -> Law:
     central = replace(Gamma(over(df, 2), _HALF), requires=positive(df))
     if noncentrality == ZERO:
         return replace(central, general=law("Gamma", over(df, 2), _HALF), adds=())
+
+    def of_square(op: str, x: Term, sign: int) -> Term:
+        root, mean = call("sqrt", x), call("sqrt", noncentrality)
+        return call(op, root - mean) + sign * call(op, -root - mean)
+
     return Law(
         requires=(*central.requires, call("ge", noncentrality, 0)),
         lower=ZERO,
         closed=central.closed,
-        density=None,
-        cdf=None,
+        density=(lambda x: of_square("phi", x, 1) / (2 * call("sqrt", x))) if df == ONE else None,
+        cdf=(lambda x: of_square("Phi", x, -1)) if df == ONE else None,
         moment=lambda k: from_cumulants([2**i * factorial(i) * (df + (i + 1) * noncentrality) for i in range(k)]),
         mgf=lambda t: call("exp", noncentrality * t / (1 - 2 * t)) / (1 - 2 * t) ** (df / 2),
         has_mgf=central.has_mgf,

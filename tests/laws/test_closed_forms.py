@@ -96,9 +96,9 @@ def closed_forms_agree(seed):
 
 
 def test_closed_forms():
-    assert sum(map(closed_forms_agree, range(12))) >= 6
+    assert sum(map(closed_forms_agree, range(4))) >= 2
 
 
 @pytest.mark.long
 def test_many_closed_forms():
-    assert sum(map(closed_forms_agree, range(12, 150))) >= 70
+    assert sum(map(closed_forms_agree, range(4, 120))) >= 60

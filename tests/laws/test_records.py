@@ -30,6 +30,7 @@ CASES = [
     (law("Cauchy", 1, 2), stats.cauchy(1, 2)),
     (law("ChiSq", 3), stats.chi2(3)),
     (law("ChiSq", 3, Q(5, 2)), stats.ncx2(3, 2.5)),
+    (law("ChiSq", 1, 2), stats.ncx2(1, 2)),
     (law("StudentT", Q(7, 2)), stats.t(3.5)),
     (law("StudentT", 9, Q(-3, 2)), stats.nct(9, -1.5)),
     (law("F", 3, 7), stats.f(3, 7)),
@@ -55,7 +56,8 @@ def test_density_and_cdf_everywhere(named, oracle):
     record = law_of(named)
     density = oracle.pmf if record.discrete else oracle.pdf
     for x in (-2, Q(-1, 3), 0, Q(2, 5), 1, 2, Q(7, 2), 7, 9):
-        assert number(call("pdf", named, x)) == pytest.approx(density(float(x)), rel=1e-8, abs=1e-14), x
+        if math.isfinite(density(float(x))):
+            assert number(call("pdf", named, x)) == pytest.approx(density(float(x)), rel=1e-8, abs=1e-14), x
         assert number(call("cdf", named, x)) == pytest.approx(oracle.cdf(float(x)), rel=1e-8, abs=1e-14), x
         if record.cdf:
             point = num(math.floor(x) if record.discrete else x)

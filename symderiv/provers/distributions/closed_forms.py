@@ -15,7 +15,7 @@ from symderiv.provers.distributions.reducers import closed
 from symderiv.provers.outcomes import outcome_givens
 from symderiv.provers.proof import proof
 from symderiv.provers.prover import Prover
-from symderiv.provers.randomness import DECLARATIONS
+from symderiv.provers.randomness import DECLARATIONS, speaks_of_chance
 from symderiv.provers.scopes import unused
 
 
@@ -40,24 +40,36 @@ def by_closed_forms(relation: Term, prover: Prover, *, thorough: bool = False) -
 
 
 def by_quantiles(relation: Term, prover: Prover) -> Step | None:
-    """For a side that is a quantile with no closed form. Each other one becomes a symbol, with its equation."""
+    """A quantile with no closed form is compared by its probability, or becomes a symbol with its equation."""
     if relation.op not in RELATIONS or not relation.has("quantile"):
         return None
     for place, side in enumerate(relation.args):
-        other, inner = relation.args[1 - place], prover
-        if not _is_inverse(side, prover) or any(node.variables for node in other.walk()):
-            continue
-        for node in [node for node in other.walk() if _is_inverse(node, prover)]:
-            q, record = unused("q", inner, relation), law_of(node.args[0])
-            inner = inner.under(*record.support(q), declare=[Variable(q.value)])
-            inner, other = (
-                inner.under(call("eq", inner.reduce(call("cdf", node.args[0], q)), node.args[1])),
-                replaced(other, {node: q}),
-            )
-        chances = side.args[1], call("cdf", side.args[0], other)
-        if not other.has("quantile") and (step := inner.proves(relation.with_args(chances[:: 1 - 2 * place]))):
-            return prover.step("the distribution function of each side", relation, step)
+        if _is_inverse(side, prover):
+            other, inner = _with_quantiles_named(relation.args[1 - place], prover)
+            chances = side.args[1], call("cdf", side.args[0], other)
+            if not other.has("quantile") and (step := inner.proves(relation.with_args(chances[:: 1 - 2 * place]))):
+                return prover.step("the distribution function of each side", relation, step)
+    if speaks_of_law(relation) or relation.has("cdf"):
+        plain, inner = _with_quantiles_named(relation, prover)
+        if plain != relation and (step := inner.proves(plain)):
+            return prover.step("the equation of a quantile", relation, step)
     return None
+
+
+def _with_quantiles_named(term: Term, prover: Prover) -> tuple[Term, Prover]:
+    if any(node.variables for node in term.walk()):
+        return term, prover
+    for node in [
+        node for node in term.walk() if _is_inverse(node, prover) and not speaks_of_chance(node, prover.context)
+    ]:
+        (named, chance), q = node.args, unused("q", prover, term)
+        facts = list(law_of(named).support(q))
+        if not facts and prover.quickly(call("gt", chance, prover.reduce(call("cdf", named, 0)))):
+            facts.append(call("gt", q, 0))
+        prover = prover.under(*facts, declare=[Variable(q.value)])
+        prover = prover.under(call("eq", prover.reduce(call("cdf", named, q)), chance))
+        term = replaced(term, {node: q})
+    return term, prover
 
 
 def _is_inverse(node: Term, prover: Prover) -> bool:

@@ -102,6 +102,7 @@ class Given:
         held = tuple(own for own in known if own not in observed)
         values = {own: sym(f"#seen {place}") for place, own in enumerate(observed)}
         seen = _as_numbers(values, model)
+        has_event = bool(event.args)
         counts = [own for own in observed if is_integer(values[own], seen)]
         event = Term("and", [*event.args, *(call("eq", own, values[own]) for own in counts)])
         gaps = tuple(minus(own, values[own]) for own in observed if own not in counts)
@@ -112,8 +113,10 @@ class Given:
         )
         chance = iteration.closed(bottom)
         scope = iteration.scope(chance, *held)
-        if not (scope.defined(chance) and scope.proves(call("gt", chance, 0))):
+        # With no event, it is the density of what is seen at its own value, which is almost surely positive.
+        if not scope.defined(chance) or (has_event and not scope.proves(call("gt", chance, 0))):
             raise Beyond
+        scope = scope.under(call("gt", chance, 0))
         value = tidied(_divided(iteration.closed(top), chance), scope)
         return substitute(value, {symbol.value: known[own] for own, symbol in values.items()})
 

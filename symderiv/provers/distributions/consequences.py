@@ -94,8 +94,6 @@ def why_no_value(relation: Term, prover: Prover) -> str | None:
             return f"{node} has a condition of probability 0"
         if cause := next(filter(None, (_lacks_value(term, node, model) for term in terms)), None):
             return cause
-        if prover.defined(node):
-            continue
         sizes = [call("E", _size(term), *node.args[len(terms) :]) for term in terms if node.op != "P"]
         for own in (node, *sizes):
             try:

@@ -22,7 +22,7 @@ from symderiv.algebra.substitution import replaced, substitute
 from symderiv.algebra.term import ONE, ZERO, Term, call, infinity, is_series
 from symderiv.functions import unfolded
 from symderiv.functions.derivative import derivative
-from symderiv.laws import law_of
+from symderiv.laws import AUTHORED, law_of
 from symderiv.provers.calculus.cases import Beyond
 from symderiv.provers.distributions.formulas import decided
 from symderiv.provers.distributions.iterated import Iteration, Mean
@@ -113,6 +113,8 @@ class _Gauge:
         op, args = term.op, term.args
         if not self._moves(term) or op in ("P", "indicator", "cdf") or self._size(term)[1] < float("inf"):
             return [{}]
+        if all(map(self._has_few_values, self.model.variables(term))) and not term.has(*STATISTICAL):
+            return [{}]
         if op in ("sym", "idx"):
             return [{term: (ONE, ZERO)}] if self.model.statements(term) else self._tied(term)
         if op in _NO_FASTER or op == "piecewise":
@@ -125,6 +127,10 @@ class _Gauge:
             return self._power(args[0], args[1] if op == "pow" else over(1, 2))
         if op in ("exp", "sinh", "cosh"):
             return self._exponential(args[0]) + (self._exponential(negative(args[0])) if op != "exp" else [])
+        if op == "log" and args[0].op in ("gamma", "factorial"):
+            return self._gamma_like(args[0].args[0] + int(args[0].op == "factorial"), ZERO)
+        if op == "polygamma" and not self._moves(args[0]):
+            return self._gamma_like(args[1], args[0] + 1)
         if op == "log":
             return self._logarithm(args[0])
         if op == "sum" and not is_series(term):
@@ -138,6 +144,19 @@ class _Gauge:
         if op == "apply":
             return [{}]  # nothing settles it
         raise Beyond
+
+    def _has_few_values(self, variable: Term) -> bool:
+        records = [law_of(s.law) for s in self.model.statements(variable) if s.law and s.law.value not in AUTHORED]
+        return any(
+            record.discrete and not infinity(record.upper) and not self._moves(record.upper) for record in records
+        )
+
+    def _gamma_like(self, u: Term, pole: Term) -> Bound:
+        """log(gamma(u)) or a derivative: below u^2 far out, and at 0 a pole of this order, or a logarithm."""
+        if not self._scope(u).quickly(call("gt", u, 0)):
+            raise Beyond
+        near_0 = self._logarithm(u) if pole == ZERO else self._power(u, negative(pole))
+        return [*self._above(u**2), *near_0]
 
     def _reciprocal(self, variable: Term) -> Bound:
         statement = self.model.statements(variable)[0]

@@ -26,10 +26,11 @@ from symderiv.provers.prover import Memo, Prover
 
 _LONGEST_WRITTEN_OUT = 12
 _MOST_LOGARITHMS = 4
-_WORK_OF_CALCULUS = 900
+_WORK_OF_CALCULUS = 400
 _ORDER = sym("#order")
 # Conditions for a mean to be finite that could not be proved. A search for a point with no value starts from these.
 DOUBTS: Memo[Term, None] = Memo()
+_TOO_HARD: Memo[Term, None] = Memo()  # sums and integrals that took much work, in vain
 
 
 class Infinite(Beyond):
@@ -53,7 +54,7 @@ def _settled(node: Term) -> Term:
 class Average:
     x: Term
     named: Term
-    or_integral: bool = False  # may the result hold a sum or an integral, and is it worth asking whether that diverges?
+    or_integral: bool = False  # may the result hold a sum or an integral? Then it is also asked whether that diverges
 
     @property
     def record(self) -> Law:
@@ -220,25 +221,39 @@ class Average:
         if record.density is None:
             raise Beyond
         whole = call("sum" if piece.discrete else "integral", body * record.density(x), x, piece.lower, piece.upper)
+        if self.or_integral and self._diverges(body, whole, piece):
+            raise Infinite
         totals = [whole]
-        if record.standard and self._is_whole(piece) and record.standard[0] != self.named:
+        # The calculus knows the normal density as it stands.
+        if (
+            record.standard
+            and self._is_whole(piece)
+            and self.named.value != "Normal"
+            and record.standard[0] != self.named
+        ):
             simpler, onto = law_of(record.standard[0]), record.standard[1]
             assert simpler.density is not None
             moved = substitute(body, {x.value: onto(x)}) * simpler.density(x)
-            # The calculus knows the normal density as it stands.
-            totals.insert(self.named.value == "Normal", call("integral", moved, x, simpler.lower, simpler.upper))
-        for total in totals:
-            with prover.budget.at_most(_WORK_OF_CALCULUS):
+            totals.insert(0, call("integral", moved, x, simpler.lower, simpler.upper))
+        # What has only numbers in it is left to quadrature, if it is at all hard.
+        work = _WORK_OF_CALCULUS // 4 if self.or_integral and not whole.free else _WORK_OF_CALCULUS
+        for total in (total for total in totals if total not in prover.memo(_TOO_HARD)):
+            before = prover.budget.left
+            with prover.budget.at_most(work):
                 value = prover.reduce(total)
                 if not value.has(total.op) or (body.has(total.op) and value.op != total.op and prover.defined(value)):
                     return value
+            if before >= work and before - prover.budget.left > work // 2:
+                prover.memo(_TOO_HARD)[total] = None
         if not self.or_integral:
             raise Beyond
-        checks = (check for toolkit in prover.methods.toolkits for check in toolkit.divergence)
-        factors = multiplicands(body)
-        own = whole.with_args([times(*filter(piece.moves, factors)) * record.density(x), *whole.args[1:]])
-        weight = times(*(factor for factor in factors if not piece.moves(factor)))
-        is_plain = piece.is_certain and not own.free and prover.quickly(call("ne", weight, 0))
-        if is_plain and any(check(own, prover) for check in checks):
-            raise Infinite
         return whole
+
+    def _diverges(self, body: Term, whole: Term, piece: Piece) -> bool:
+        prover, factors = piece.prover, multiplicands(body)
+        weight = times(*(factor for factor in factors if not piece.moves(factor)))
+        own = whole.with_args([times(*filter(piece.moves, factors), whole.args[0].args[1]), *whole.args[1:]])
+        if piece.is_certain and not own.free and prover.quickly(call("ne", weight, 0)):
+            with prover.budget.at_most(_WORK_OF_CALCULUS // 2):
+                return any(check(own, prover) for toolkit in prover.methods.toolkits for check in toolkit.divergence)
+        return False

@@ -48,6 +48,8 @@ def reduced_average(node: Term, prover: Prover, *, or_integral: bool = False) ->
         value = _differentiated(node, model)
     if value is None or value.has(*AVERAGES):
         return value if value and model.prover.defined(value) else None
+    if or_integral and not value.free:
+        return value  # whoever evaluates a sum or integral of numbers shows that it converges
     scope = model.almost_everywhere(value)
     return tidied(value, scope) if scope.defined(value) else None
 

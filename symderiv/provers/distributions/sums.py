@@ -16,6 +16,7 @@ from symderiv.algebra.term import TRUE, ZERO, Term, call, is_series, num, sym
 from symderiv.laws import AUTHORED, law, law_of, parameter_names
 from symderiv.provers.distributions.model import DRAWN, MARKOV, Model, Statement, speaks_of_law
 from symderiv.provers.identities import simplified
+from symderiv.provers.integrality import is_integer
 from symderiv.provers.prover import Prover
 from symderiv.provers.scopes import apart, within_range
 
@@ -200,7 +201,7 @@ def _recognised(term: Term, model: Model) -> Term | None:
     mean, variance = (prover.reduce(call(op, term)) for op in ("E", "Var"))
     if (mean + variance).has(*STATISTICAL, "piecewise"):
         return None
-    for guess in _guesses(mean, variance, scope, is_positive=scope.quickly(call("ge", term, 0))):
+    for guess in _guesses(term, mean, variance, scope):
         guess = guess.with_args(simplified(parameter, scope) for parameter in guess.args)
         with prover.budget.at_most(_WORK_FOR_A_GUESS):
             if all(map(scope.quickly, law_of(guess).requires)) and prover.proves(call("distributed", term, guess)):
@@ -208,15 +209,13 @@ def _recognised(term: Term, model: Model) -> Term | None:
     return None
 
 
-def _guesses(mean: Term, variance: Term, scope: Prover, *, is_positive: bool) -> Iterator[Term]:
-    if not is_positive:
-        yield law("Normal", mean, variance)
+def _guesses(term: Term, mean: Term, variance: Term, scope: Prover) -> Iterator[Term]:
+    if term.op == "indicator" or is_integer(term, scope):
+        guesses = [law("Bernoulli", mean), law("Poisson", mean)]
+    elif not scope.quickly(call("ge", term, 0)):
+        guesses = [law("Normal", mean, variance)]
     elif scope.quickly(call("gt", mean, 0)) and scope.quickly(call("gt", variance, 0)):
-        for guess in (
-            law("Gamma", mean**2 / variance, mean / variance),
-            law("Bernoulli", mean),
-            law("Poisson", mean),
-            law("ChiSq", 1, mean - 1),
-        ):
-            if scope.quickly(call("eq", law_of(guess).variance or ZERO, variance)):
-                yield guess
+        guesses = [law("Gamma", mean**2 / variance, mean / variance), law("ChiSq", 1, mean - 1)]
+    else:
+        guesses = []
+    return (guess for guess in guesses if scope.quickly(call("eq", law_of(guess).variance or ZERO, variance)))
