@@ -38,12 +38,20 @@ def mended(relation: Term, context: Context, finding: Finding) -> Finding:
         condition = prover.attempt(missing_condition, relation, sample, prover)
     if finding.verdict is Verdict.REFUTED or (finding.verdict is Verdict.CONTRADICTED and example(prover) is not None):
         edits: Iterator[Term] = islice(_edits(relation, sample, prover), _MOST_EDITS)
+        edits = (edit for edit in edits if _events(edit) <= _events(relation))
         if condition is not None:  # the claim is right in part, so its subject stays, and so do an inequality's sides
             kept = 2 if relation.op in _OTHER_RELATIONS else 1
             edits = (edit for edit in edits if edit.args[:kept] == relation.args[:kept])
         with prover.budget.at_most(_WORK if sample.failing else 2 * _WORK):  # with no sample, proofs must sift
             mend = prover.attempt(_smallest_edit, relation, edits, sample, prover)
     return replace(finding, condition=finding.condition or condition, mend=finding.mend or mend)
+
+
+def _events(relation: Term) -> set[Term]:
+    """Its events and independences. An edit within one is as a rule true because it has become trivial."""
+    nodes = list(relation.walk())
+    inner = {node.args[0] for node in nodes if node.op in ("P", "indicator")}
+    return inner | {node for node in nodes if node.op in ("independent", "condition")}
 
 
 def _smallest_edit(relation: Term, edits: Iterator[Term], sample: Sample, prover: Prover) -> Term | None:

@@ -3,6 +3,8 @@ import shutil
 
 import pytest
 
+import symderiv
+
 
 @pytest.fixture
 def formats(checkout):
@@ -34,3 +36,9 @@ def test_a_derivation_with_a_table_still_builds(command, formats, tmp_path):
     assert command("build", formats / "derivation-tables-1.py", "--no-verdicts", "--out", tmp_path).code == 0
     text = (tmp_path / "shares/appendix.qmd").read_text()
     assert "See Table S1." in text and "| Share | 0.50 | $1$ |" in text
+
+
+def test_a_stored_derivation_that_derives_opens(checkout):
+    results = symderiv.verify(checkout / "tests/formats/derivation-deriving-1.py")
+    assert results.passed
+    assert [str(results[id].derived["value"]) for id in ("spread", "size")] == ["4*v", "4*v*z**2"]

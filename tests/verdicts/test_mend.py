@@ -86,3 +86,7 @@ def test_a_slip_is_not_copied_forward():
         "refuted",
         None,
     )
+
+
+def test_an_event_is_not_edited_until_it_is_trivial():
+    assert repaired("P(Y = 1) = 0", {"Y": "random {0, 1}"}).mend != read_claim("P(Y = 2) = 0", {"Y": "random"})[0]
