@@ -103,9 +103,10 @@ class Editor:
                 if parent and parent.op == "pow"
                 else Slip.NUMBER
             )
-            yield from (
-                (slip, num(value), None) for value in dict.fromkeys(values) if value != node.value and value >= 0
-            )
+            # To make a factor 0 mends nothing, and to make an exponent 1 is to drop it, which is another edit.
+            idle = {"pow": 1 if parent and node is parent.args[-1] else None, "mul": 0, "div": 0}
+            barred = (node.value, idle.get(parent.op) if parent else None)
+            yield from ((slip, num(new), None) for new in dict.fromkeys(values) if new not in barred and new >= 0)
         elif node.op != "neg" and (parent is None or parent.op not in ("mul", "div", "idx", "group", "opaque")):
             yield from ((Slip.NUMBER, new, None) for new in (Term("mul", [num(2), *_factors(node)]), node / 2))
         if (

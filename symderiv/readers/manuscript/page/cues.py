@@ -47,6 +47,12 @@ def cue_of(words: str) -> Cue:
     return cues[-1][0] if cues else Cue.NONE
 
 
+def is_asserted(before: str, after: str) -> bool:
+    """Not so a formula that the words around it deny, or offer as one of two."""
+    is_denied = re.search(r"\b(not(?! only)|never|no longer|unless|without(?! loss))\b[^,;:]*$", before)
+    return not (is_denied or re.search(rf"{FORMULA},? or $", before) or re.match(rf",? or {FORMULA}", after))
+
+
 def lead_in_cue(words: str) -> Cue:
     """The same before a display, which "with" and "since" do not make a premise: they bring in a reason."""
     if re.search(r"(?<!i\.e)(?<!e\.g)\.\s*$", words):

@@ -21,6 +21,7 @@ from symderiv.readers.manuscript.syntax import is_capital, letter, names_in
 
 _REVERSED = {"lt": "gt", "le": "ge", "gt": "lt", "ge": "le", "ne": "ne"}
 _SYMMETRIC = re.compile(r"covariance|precision|symmetric|positive[ -](semi-?)?definite|correlation|hessian|information")
+_UNSYMMETRIC = re.compile(r"\b(non-?|not |a|skew-|anti-?)symmetric|\bcross-")
 _POSITIVE = re.compile(
     r"\b(?:(?<!co)variances?|standard deviations?|standard errors?|(?:rate|scale|shape)(?: parameters?)?|precisions?"
     r"|degrees of freedom|sample sizes?|positive(?: real)?(?: numbers?| constants?| scalars?| integers?)?)$"
@@ -90,7 +91,10 @@ def declare_noun(notation: Notation, head: Term, noun: str, sizes: list[Term], s
         is_vector = bool(re.search("vectors?$", noun))
         shape = (sizes[0], sizes[1]) if len(sizes) == 2 else (sizes[0], ONE) if sizes and is_vector else None
         declare_matrix(notation, head, shape, source)
-        notation.symmetric.update([name] if _SYMMETRIC.search(noun) and not is_vector else [])
+        if _SYMMETRIC.search(noun) and not is_vector and not _UNSYMMETRIC.search(noun):
+            notation.symmetric.add(name)
+        elif _UNSYMMETRIC.search(noun) or re.search(r"\b(any|arbitrary|general)\b", noun):
+            notation.symmetric.discard(name)
     elif noun.endswith("covariance") and is_capital(name):
         notation.symmetric.add(name)
     elif _POSITIVE.search(noun) and not is_capital(name) and r"\mathbf" not in name:
@@ -123,6 +127,9 @@ def declare_law(
         [] if subject.value in notation.seem_matrices or side.has("identity", "transpose") else written_law(side, words)
     )
     laws = [] if family == "Normal" and any(map(is_capital, names_in(side) & matrices)) else laws
+    before = [g.relation for g in knowledge.givens if g.relation and g.relation.op == "distributed"]
+    if any(old.args[0] == subject and old.args[1:] != tuple(laws) for old in before) and laws:
+        knowledge.forget(subject.value)
     knowledge.givens = [g for g in knowledge.givens if not g.relation or g.relation.args[:1] != (subject,)]
     notation.depends[subject.value] = tuple(sorted(names_in(side)))
     if family == "Normal" and not laws and len(side.args) == 2:

@@ -29,6 +29,10 @@ class Knowledge:
     def learn(self, fact: Fact) -> None:
         self.facts = [*self.facts[-_REMEMBERED:], fact]
 
+    def forget(self, name: str) -> None:
+        """A name that is given another value or law starts afresh."""
+        self.facts = [fact for fact in self.facts if name not in names_of(fact)]
+
     def grant(self, given: Hypothesis) -> None:
         """A variable has the law that it was given last."""
         relation = given.relation

@@ -12,7 +12,7 @@ from symderiv.errors import InputError
 from symderiv.readers.manuscript.chains import Chain, read_chains
 from symderiv.readers.manuscript.notation import Notation
 from symderiv.readers.manuscript.page import declarations
-from symderiv.readers.manuscript.page.cues import Cue, cue_of
+from symderiv.readers.manuscript.page.cues import Cue, cue_of, is_asserted
 from symderiv.readers.manuscript.page.declarations import is_name
 from symderiv.readers.manuscript.page.knowledge import Knowledge
 from symderiv.readers.manuscript.questions import Fact
@@ -52,7 +52,8 @@ def read_sentence(sentence: Sentence, knowledge: Knowledge, claim: Callable[[Cha
     for place, tokens in zip(places, sentence.formulas, strict=False):
         for chain in read_chains(tokens) if len(split(tokens, *RELATION_SIGNS)) > 1 else ():
             cue = cue_of(words[:place])
-            if chain.links and all(chain.sides) and not claim(chain, cue):
+            is_stated = chain.links and all(chain.sides) and is_asserted(words[:place], words[place + 1 :])
+            if is_stated and not claim(chain, cue):
                 read_relations(chain, cue, words, knowledge, local)
     return local
 
@@ -77,6 +78,9 @@ def read_relations(chain: Chain, cue: Cue, words: str, knowledge: Knowledge, loc
     is_case = cue is Cue.CASE or any(link.hedged for link in chain.links)
     for place, sign in enumerate(signs):
         left, right, op = sides[place], sides[place + 1], SIGNS.get(sign, "")
+        if signs[1:] and set(signs) == {"="} and left and is_name(left) and sides[-1] and sides[-1].op == "num":
+            right = sides[-1]  # a = b = 1 is two equations, and a step may use both
+            source = replace(source, words=f"{spelling(chain.sides[place])}={spelling(chain.sides[-1])}")
         if left is None or right is None:
             continue
         lefts = names_listed(chain.sides[place], knowledge.notation) if left.op == "opaque" else [left]
@@ -97,9 +101,15 @@ def read_relations(chain: Chain, cue: Cue, words: str, knowledge: Knowledge, loc
             is_lasting = is_lasting and not (left.op == "sym" and left.value in "ijklt" and len(names_in(right)) < 2)
             fact = Fact("eq", (left, right), (source if is_lasting else replace(source, scope="claim"),))
             local.facts.append(fact)
+            if is_lasting and left.op == "sym" and not names_in(right) and _has_another_value(left, right, knowledge):
+                knowledge.forget(left.value)
             if is_lasting:
                 knowledge.learn(fact)
                 note_definition(left, right, knowledge.notation)
+
+
+def _has_another_value(name: Term, value: Term, knowledge: Knowledge) -> bool:
+    return any(not names_in(fact.sides[-1]) and fact.sides[-1] != value for fact in knowledge.about(name))
 
 
 def _is_count(left: Term, right: Term, knowledge: Knowledge) -> bool:

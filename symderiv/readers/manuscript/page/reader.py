@@ -22,7 +22,10 @@ from symderiv.readers.manuscript.source.scopes import Scope
 from symderiv.readers.manuscript.syntax import names_in
 from symderiv.readers.manuscript.tokens import Token, Unreadable
 
-_GOES_ON = re.compile(r"[\s,]*(where|with|for|if|when|using|in which|provided|since|because|as long as|here)\b", re.I)
+_NEXT_CASE = r"(if|when|for)\b[^.]*,\s*(then|we)\b"
+_GOES_ON = re.compile(
+    rf"[\s,]*(?!{_NEXT_CASE})(where|with|for|if|when|using|in which|provided|since|because|as long as|here)\b", re.I
+)
 
 
 def _is_in_force(fact: Fact, conditions: tuple[Term, ...]) -> bool:
