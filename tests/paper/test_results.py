@@ -50,7 +50,7 @@ EFFECTS = {
 # The claim, its module, a part of its formula, and what is put in its place.
 BREAKS = [
     ("wa1.score", "appendix_1_information", "x[h, 1] - tilted_mean", "x[h, 1] + tilted_mean"),
-    ("wa1.contribution", "appendix_1_information", '"exp(theta*x_set[h, 1])/sum', '"exp(-theta*x_set[h, 1])/sum'),
+    ("wa1.log_contribution", "appendix_1_information", '"log(wa1_contribution)"', '"log(2*wa1_contribution)"'),
     ("wa1.info", "appendix_1_information", "total - tilted_mean**2", "total - 2 * tilted_mean**2"),
     ("eq2", "section_4_1_no_error", "z_beta) ** 2 / (theta**2 * sigma2)", "z_beta) ** 2 / (2 * theta**2 * sigma2)"),
     ("s3.lachin", "section_4_1_no_error", "(variance - covariance)", "(variance + covariance)"),

@@ -59,7 +59,11 @@ total = Sum(exp(theta * x[h, j]), members)
 tilted_mean = Sum(x[h, j] * exp(theta * x[h, j]), members) / total
 tilted_variance = Sum(x[h, j] ** 2 * exp(theta * x[h, j]), members) / total - tilted_mean**2
 
-d.text("""Sets are independent, so the conditional log-likelihood is the sum of the logarithms of @wa1.contribution,""")
+d.text("Its logarithm is")
+d.identity(
+    "wa1.log_contribution", "log(wa1_contribution)", theta * x[h, 1] - log(total), "Logarithm of a set's contribution"
+)
+d.text("Sets are independent, so these add up to the conditional log-likelihood,")
 log_likelihood = d.define(
     "wa1.likelihood", Sum(theta * x[h, 1] - log(total), all_sets), "Conditional log-likelihood", latex=r"\ell(\theta_l)"
 )
