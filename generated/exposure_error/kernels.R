@@ -3,50 +3,13 @@
 
 # Load it with source(). Arguments are vectors of one length, or single values; NA passes through.
 
-#' Mean within-set variance.
-#'
-#' \preformatted{
-#' sum(sum((x[h, j] - sum(x[h, j], j, 1, set_size[h])/set_size[h])^2, j, 1,
-#' set_size[h])/set_size[h], h, 1, sets)/sets
-#' }
-#'
-#' Computed in a form that is proved equal, and keeps more digits:
-#' - centred moments
-#'
-#' @param x Exposure of each member of each set, the case first. Indexed from 1 to sets and from 1
-#'   to set_size. Each real.
-#' @param set_size Size of each matched set. Indexed from 1 to sets. Each an integer >= 1. If left
-#'   out, it follows from the shape of the data.
-#' @param sets Number of matched sets in a sample. Must be an integer >= 1. If left out, it follows
-#'   from the shape of the data.
-#' @return A numeric vector.
-#' @export
-mean_within_set_variance <- function(x, set_size = NULL, sets = NULL) {
-  list2env(.layout(list(x = x, set_size = set_size, sets = sets), list(x = list(.axis(1, "sets", 0), .axis(1,
-    "set_size", 0)), set_size = list(.axis(1, "sets", 0)))), environment())
-  x <- .checked(x, "x")
-  set_size <- .checked(set_size, "set_size", "an integer >= 1", set_size >= 1 & set_size == floor(set_size))
-  sets <- .checked(sets, "sets", "an integer >= 1", sets >= 1 & sets == floor(sets))
-  .each_cell(list(), function() {
-    h <- .index(1, sets)
-    set_size_h <- .member(set_size, h$at)
-    j <- .index(1, set_size_h, within = h)
-    x_hj <- .member(x, h$at[j$parent], j$at)
-    set_mean <- .total(x_hj, j) / set_size_h
-    difference <- x_hj - set_mean[j$parent]
-    difference_1 <- difference - (.total(difference, j) / set_size_h)[j$parent]
-    total <- .total(.total(difference_1^2, j) / set_size_h, h)
-    total / sets
-  })
-}
-
 #' Conditional log-likelihood.
 #'
 #' \preformatted{
 #' sum(theta*x[h, 1] - log(sum(exp(theta*x[h, j]), j, 1, set_size[h])), h, 1, sets)
 #' }
 #'
-#' Computed in a form that is proved equal, and keeps more digits:
+#' Computed in a form that is equal, and keeps more digits:
 #' - members measured from the heaviest
 #' - log1p
 #'
@@ -60,6 +23,7 @@ mean_within_set_variance <- function(x, set_size = NULL, sets = NULL) {
 #' @return A numeric vector.
 #' @export
 log_likelihood <- function(theta, x, set_size = NULL, sets = NULL) {
+  .exact_names()
   list2env(.layout(list(x = x, set_size = set_size, sets = sets), list(x = list(.axis(1, "sets", 0), .axis(1,
     "set_size", 0)), set_size = list(.axis(1, "sets", 0)))), environment())
   theta <- .checked(theta, "theta")
@@ -88,7 +52,7 @@ log_likelihood <- function(theta, x, set_size = NULL, sets = NULL) {
 #' set_size[h]), h, 1, sets)
 #' }
 #'
-#' Computed in a form that is proved equal, and keeps more digits:
+#' Computed in a form that is equal, and keeps more digits:
 #' - members measured from the heaviest
 #'
 #' @param theta Log odds ratio per unit of exposure at lag l. Must be real.
@@ -101,6 +65,7 @@ log_likelihood <- function(theta, x, set_size = NULL, sets = NULL) {
 #' @return A numeric vector.
 #' @export
 score <- function(theta, x, set_size = NULL, sets = NULL) {
+  .exact_names()
   list2env(.layout(list(x = x, set_size = set_size, sets = sets), list(x = list(.axis(1, "sets", 0), .axis(1,
     "set_size", 0)), set_size = list(.axis(1, "sets", 0)))), environment())
   theta <- .checked(theta, "theta")
@@ -128,7 +93,7 @@ score <- function(theta, x, set_size = NULL, sets = NULL) {
 #' set_size[h])^2, h, 1, sets)
 #' }
 #'
-#' Computed in a form that is proved equal, and keeps more digits:
+#' Computed in a form that is equal, and keeps more digits:
 #' - members measured from the heaviest
 #' - centred moments
 #'
@@ -142,6 +107,7 @@ score <- function(theta, x, set_size = NULL, sets = NULL) {
 #' @return A numeric vector.
 #' @export
 information <- function(theta, x, set_size = NULL, sets = NULL) {
+  .exact_names()
   list2env(.layout(list(x = x, set_size = set_size, sets = sets), list(x = list(.axis(1, "sets", 0), .axis(1,
     "set_size", 0)), set_size = list(.axis(1, "sets", 0)))), environment())
   theta <- .checked(theta, "theta")
@@ -163,6 +129,44 @@ information <- function(theta, x, set_size = NULL, sets = NULL) {
   })
 }
 
+#' Mean within-set variance.
+#'
+#' \preformatted{
+#' sum(sum((x[h, j] - sum(x[h, j], j, 1, set_size[h])/set_size[h])^2, j, 1,
+#' set_size[h])/set_size[h], h, 1, sets)/sets
+#' }
+#'
+#' Computed in a form that is equal, and keeps more digits:
+#' - centred moments
+#'
+#' @param x Exposure of each member of each set, the case first. Indexed from 1 to sets and from 1
+#'   to set_size. Each real.
+#' @param set_size Size of each matched set. Indexed from 1 to sets. Each an integer >= 1. If left
+#'   out, it follows from the shape of the data.
+#' @param sets Number of matched sets in a sample. Must be an integer >= 1. If left out, it follows
+#'   from the shape of the data.
+#' @return A numeric vector.
+#' @export
+mean_within_set_variance <- function(x, set_size = NULL, sets = NULL) {
+  .exact_names()
+  list2env(.layout(list(x = x, set_size = set_size, sets = sets), list(x = list(.axis(1, "sets", 0), .axis(1,
+    "set_size", 0)), set_size = list(.axis(1, "sets", 0)))), environment())
+  x <- .checked(x, "x")
+  set_size <- .checked(set_size, "set_size", "an integer >= 1", set_size >= 1 & set_size == floor(set_size))
+  sets <- .checked(sets, "sets", "an integer >= 1", sets >= 1 & sets == floor(sets))
+  .each_cell(list(), function() {
+    h <- .index(1, sets)
+    set_size_h <- .member(set_size, h$at)
+    j <- .index(1, set_size_h, within = h)
+    x_hj <- .member(x, h$at[j$parent], j$at)
+    set_mean <- .total(x_hj, j) / set_size_h
+    difference <- x_hj - set_mean[j$parent]
+    difference_1 <- difference - (.total(difference, j) / set_size_h)[j$parent]
+    total <- .total(.total(difference_1^2, j) / set_size_h, h)
+    total / sets
+  })
+}
+
 #' Standard error (Eq.1).
 #'
 #' \preformatted{
@@ -177,6 +181,7 @@ information <- function(theta, x, set_size = NULL, sets = NULL) {
 #' @return A numeric vector.
 #' @export
 standard_error_unadjusted <- function(n, sigma2) {
+  .exact_names()
   n <- .checked(n, "n", "> 0", n > 0)
   sigma2 <- .checked(sigma2, "sigma2", "> 0", sigma2 > 0)
   .cells(list(n = n, sigma2 = sigma2), {
@@ -198,7 +203,7 @@ standard_error_unadjusted <- function(n, sigma2) {
 #'   dropped
 #' - small_effect: The effect is small, so that the information is that of the null hypothesis
 #'
-#' Computed in a form that is proved equal, and keeps more digits:
+#' Computed in a form that is equal, and keeps more digits:
 #' - the other normal tail
 #' - quantile_difference(p, q) is Phi_inv(p) - Phi_inv(q)
 #'
@@ -210,6 +215,7 @@ standard_error_unadjusted <- function(n, sigma2) {
 #' @return A numeric vector.
 #' @export
 sample_size_unadjusted <- function(theta, sigma2, alpha, power, sides) {
+  .exact_names()
   theta <- .checked(theta, "theta")
   sigma2 <- .checked(sigma2, "sigma2", "> 0", sigma2 > 0)
   alpha <- .checked(alpha, "alpha", "in (0, 1)", alpha > 0 & alpha < 1)
@@ -236,6 +242,7 @@ sample_size_unadjusted <- function(theta, sigma2, alpha, power, sides) {
 #' @return A numeric vector.
 #' @export
 expected_set_variance <- function(variance, set_size) {
+  .exact_names()
   variance <- .checked(variance, "variance", "> 0", variance > 0)
   set_size <- .checked(set_size, "set_size", "an integer >= 2", set_size >= 2 & set_size == floor(set_size))
   .cells(list(variance = variance, set_size = set_size), {
@@ -260,6 +267,7 @@ expected_set_variance <- function(variance, set_size) {
 #' @return A numeric vector.
 #' @export
 standard_error <- function(n, sigma2, r2) {
+  .exact_names()
   n <- .checked(n, "n", "> 0", n > 0)
   sigma2 <- .checked(sigma2, "sigma2", "> 0", sigma2 > 0)
   r2 <- .checked(r2, "r2", "in [0, 1)", r2 >= 0 & r2 < 1)
@@ -285,7 +293,7 @@ standard_error <- function(n, sigma2, r2) {
 #'   the covariates, the variance between sets is taken out twice.
 #' - eq4 (erratum): As in Eq.3, R² must be the within-set one.
 #'
-#' Computed in a form that is proved equal, and keeps more digits:
+#' Computed in a form that is equal, and keeps more digits:
 #' - the other normal tail
 #' - quantile_difference(p, q) is Phi_inv(p) - Phi_inv(q)
 #'
@@ -298,6 +306,7 @@ standard_error <- function(n, sigma2, r2) {
 #' @return A numeric vector.
 #' @export
 sample_size <- function(theta, sigma2, r2, alpha, power, sides) {
+  .exact_names()
   theta <- .checked(theta, "theta")
   sigma2 <- .checked(sigma2, "sigma2", "> 0", sigma2 > 0)
   r2 <- .checked(r2, "r2", "in [0, 1)", r2 >= 0 & r2 < 1)
@@ -322,7 +331,7 @@ sample_size <- function(theta, sigma2, r2, alpha, power, sides) {
 #' - eq3 (erratum): R² must be the within-set one, here and in Eq.4–18. With the sets' dummies among
 #'   the covariates, the variance between sets is taken out twice.
 #'
-#' Computed in a form that is proved equal, and keeps more digits:
+#' Computed in a form that is equal, and keeps more digits:
 #' - the other normal tail
 #' - shifted_probability(p, d) is Phi(Phi_inv(p) + d)
 #'
@@ -335,6 +344,7 @@ sample_size <- function(theta, sigma2, r2, alpha, power, sides) {
 #' @return A numeric vector.
 #' @export
 power <- function(n, theta, sigma2, r2, alpha, sides) {
+  .exact_names()
   n <- .checked(n, "n", "> 0", n > 0)
   theta <- .checked(theta, "theta")
   sigma2 <- .checked(sigma2, "sigma2", "> 0", sigma2 > 0)
@@ -358,7 +368,7 @@ power <- function(n, theta, sigma2, r2, alpha, sides) {
 #' - eq3 (erratum): R² must be the within-set one, here and in Eq.4–18. With the sets' dummies among
 #'   the covariates, the variance between sets is taken out twice.
 #'
-#' Computed in a form that is proved equal, and keeps more digits:
+#' Computed in a form that is equal, and keeps more digits:
 #' - the other normal tail
 #' - quantile_difference(p, q) is Phi_inv(p) - Phi_inv(q)
 #'
@@ -371,6 +381,7 @@ power <- function(n, theta, sigma2, r2, alpha, sides) {
 #' @return A numeric vector.
 #' @export
 detectable_effect <- function(n, sigma2, r2, alpha, power, sides) {
+  .exact_names()
   n <- .checked(n, "n", "> 0", n > 0)
   sigma2 <- .checked(sigma2, "sigma2", "> 0", sigma2 > 0)
   r2 <- .checked(r2, "r2", "in [0, 1)", r2 >= 0 & r2 < 1)
@@ -402,7 +413,7 @@ detectable_effect <- function(n, sigma2, r2, alpha, power, sides) {
 #' - eq5 (erratum): It holds if the weighted average is fitted as one regressor, with weights fixed
 #'   in advance. For the sum of freely fitted lags it is a lower bound.
 #'
-#' Computed in a form that is proved equal, and keeps more digits:
+#' Computed in a form that is equal, and keeps more digits:
 #' - the other normal tail
 #' - quantile_difference(p, q) is Phi_inv(p) - Phi_inv(q)
 #'
@@ -415,6 +426,7 @@ detectable_effect <- function(n, sigma2, r2, alpha, power, sides) {
 #' @return A numeric vector.
 #' @export
 sample_size_cumulative <- function(theta, sigma2, r2, alpha, power, sides) {
+  .exact_names()
   theta <- .checked(theta, "theta")
   sigma2 <- .checked(sigma2, "sigma2", "> 0", sigma2 > 0)
   r2 <- .checked(r2, "r2", "in [0, 1)", r2 >= 0 & r2 < 1)
@@ -447,6 +459,7 @@ sample_size_cumulative <- function(theta, sigma2, r2, alpha, power, sides) {
 #' @return A numeric vector.
 #' @export
 standard_error_cumulative <- function(n, sigma2, r2) {
+  .exact_names()
   n <- .checked(n, "n", "> 0", n > 0)
   sigma2 <- .checked(sigma2, "sigma2", "> 0", sigma2 > 0)
   r2 <- .checked(r2, "r2", "in [0, 1)", r2 >= 0 & r2 < 1)
@@ -461,7 +474,7 @@ standard_error_cumulative <- function(n, sigma2, r2) {
 #' sum(cases[k]*variance[k], k, 1, subpopulations)/sum(cases[k], k, 1, subpopulations)
 #' }
 #'
-#' Assumed, and not checked:
+#' The arguments must satisfy:
 #' - sum(cases[k], k, 1, subpopulations) > 0
 #'
 #' Rests on:
@@ -477,6 +490,7 @@ standard_error_cumulative <- function(n, sigma2, r2) {
 #' @return A numeric vector.
 #' @export
 weighted_variance <- function(cases, variance, subpopulations = NULL) {
+  .exact_names()
   list2env(.layout(list(cases = cases, variance = variance, subpopulations = subpopulations), list(cases = list(.axis(1,
     "subpopulations", 0)), variance = list(.axis(1, "subpopulations", 0)))), environment())
   cases <- .checked(cases, "cases", ">= 0", cases >= 0)
@@ -485,9 +499,11 @@ weighted_variance <- function(cases, variance, subpopulations = NULL) {
     subpopulations >= 1 & subpopulations == floor(subpopulations))
   .each_cell(list(), function() {
     k <- .index(1, subpopulations)
-    cases_k <- .member(cases, k$at)
-    total <- .total(cases_k * .member(variance, k$at), k)
-    total / .total(cases_k, k)
+    .require(anyNA(c(cases)) || .total(.member(cases, k$at), k) > 0, "sum(cases[k], k, 1, subpopulations) > 0")
+    k_1 <- .index(1, subpopulations)
+    cases_k <- .member(cases, k_1$at)
+    total <- .total(cases_k * .member(variance, k_1$at), k_1)
+    total / .total(cases_k, k_1)
   })
 }
 
@@ -508,7 +524,7 @@ weighted_variance <- function(cases, variance, subpopulations = NULL) {
 #'   the covariates, the variance between sets is taken out twice.
 #' - eq4 (erratum): As in Eq.3, R² must be the within-set one.
 #'
-#' Computed in a form that is proved equal, and keeps more digits:
+#' Computed in a form that is equal, and keeps more digits:
 #' - the other normal tail
 #' - quantile_difference(p, q) is Phi_inv(p) - Phi_inv(q)
 #'
@@ -521,6 +537,7 @@ weighted_variance <- function(cases, variance, subpopulations = NULL) {
 #' @return A numeric vector.
 #' @export
 sample_size_berkson <- function(theta, sigma2, r2, alpha, power, sides) {
+  .exact_names()
   theta <- .checked(theta, "theta")
   sigma2 <- .checked(sigma2, "sigma2", "> 0", sigma2 > 0)
   r2 <- .checked(r2, "r2", "in [0, 1)", r2 >= 0 & r2 < 1)
@@ -551,6 +568,7 @@ sample_size_berkson <- function(theta, sigma2, r2, alpha, power, sides) {
 #' @return A numeric vector.
 #' @export
 standard_error_berkson <- function(n, sigma2, r2) {
+  .exact_names()
   n <- .checked(n, "n", "> 0", n > 0)
   sigma2 <- .checked(sigma2, "sigma2", "> 0", sigma2 > 0)
   r2 <- .checked(r2, "r2", "in [0, 1)", r2 >= 0 & r2 < 1)
@@ -574,6 +592,7 @@ standard_error_berkson <- function(n, sigma2, r2) {
 #' @return A numeric vector.
 #' @export
 bias_factor <- function(gamma1, var_x, var_u) {
+  .exact_names()
   gamma1 <- .checked(gamma1, "gamma1", "> 0", gamma1 > 0)
   var_x <- .checked(var_x, "var_x", "> 0", var_x > 0)
   var_u <- .checked(var_u, "var_u", ">= 0", var_u >= 0)
@@ -605,7 +624,7 @@ bias_factor <- function(gamma1, var_x, var_u) {
 #' - eq9 (erratum): With section 4.2's bias factor it gives too few cases when lags are correlated.
 #'   Use Web Appendix 3's.
 #'
-#' Computed in a form that is proved equal, and keeps more digits:
+#' Computed in a form that is equal, and keeps more digits:
 #' - the other normal tail
 #' - quantile_difference(p, q) is Phi_inv(p) - Phi_inv(q)
 #'
@@ -619,6 +638,7 @@ bias_factor <- function(gamma1, var_x, var_u) {
 #' @return A numeric vector.
 #' @export
 sample_size_linear_error <- function(theta, sigma2, r2, bias_factor, alpha, power, sides) {
+  .exact_names()
   theta <- .checked(theta, "theta")
   sigma2 <- .checked(sigma2, "sigma2", "> 0", sigma2 > 0)
   r2 <- .checked(r2, "r2", "in [0, 1)", r2 >= 0 & r2 < 1)
@@ -652,6 +672,7 @@ sample_size_linear_error <- function(theta, sigma2, r2, bias_factor, alpha, powe
 #' @return A numeric vector.
 #' @export
 standard_error_linear_error <- function(n, sigma2, r2) {
+  .exact_names()
   n <- .checked(n, "n", "> 0", n > 0)
   sigma2 <- .checked(sigma2, "sigma2", "> 0", sigma2 > 0)
   r2 <- .checked(r2, "r2", "in [0, 1)", r2 >= 0 & r2 < 1)
@@ -675,6 +696,7 @@ standard_error_linear_error <- function(n, sigma2, r2) {
 #' @return A numeric vector.
 #' @export
 inflation_linear <- function(gamma1, var_x, var_u) {
+  .exact_names()
   gamma1 <- .checked(gamma1, "gamma1", "> 0", gamma1 > 0)
   var_x <- .checked(var_x, "var_x", "> 0", var_x > 0)
   var_u <- .checked(var_u, "var_u", ">= 0", var_u >= 0)
@@ -698,6 +720,7 @@ inflation_linear <- function(gamma1, var_x, var_u) {
 #' @return A numeric vector.
 #' @export
 inflation_classical <- function(var_x, var_u) {
+  .exact_names()
   var_x <- .checked(var_x, "var_x", "> 0", var_x > 0)
   var_u <- .checked(var_u, "var_u", ">= 0", var_u >= 0)
   .cells(list(var_x = var_x, var_u = var_u), {
@@ -720,6 +743,7 @@ inflation_classical <- function(var_x, var_u) {
 #' @return A numeric vector.
 #' @export
 inflation_berkson <- function(var_x, var_berkson) {
+  .exact_names()
   var_x <- .checked(var_x, "var_x", "> 0", var_x > 0)
   var_berkson <- .checked(var_berkson, "var_berkson", ">= 0", var_berkson >= 0)
   .cells(list(var_x = var_x, var_berkson = var_berkson), {
@@ -744,9 +768,10 @@ inflation_berkson <- function(var_x, var_berkson) {
 #' @return A numeric matrix or vector.
 #' @export
 lagged_bias <- function(cov_ww, cov_wx, theta, lags = NULL) {
+  .exact_names()
   list2env(.layout(list(cov_ww = cov_ww, cov_wx = cov_wx, theta = theta, lags = lags), list(cov_ww = list(.axis(1,
     "lags", 0), .axis(1, "lags", 0)), cov_wx = list(.axis(1, "lags", 0), .axis(1, "lags", 0)), theta = list(.axis(1,
-    "lags", 0), .axis(1, "", 1))), matrices = TRUE), environment())
+    "lags", 0), .axis(1, "", 1))), matrices = c("cov_ww", "cov_wx", "theta")), environment())
   cov_ww <- .checked(cov_ww, "cov_ww")
   cov_wx <- .checked(cov_wx, "cov_wx")
   theta <- .checked(theta, "theta")
@@ -776,7 +801,7 @@ lagged_bias <- function(cov_ww, cov_wx, theta, lags = NULL) {
 #'   the covariates, the variance between sets is taken out twice.
 #' - eq4 (erratum): As in Eq.3, R² must be the within-set one.
 #'
-#' Computed in a form that is proved equal, and keeps more digits:
+#' Computed in a form that is equal, and keeps more digits:
 #' - the other normal tail
 #' - quantile_difference(p, q) is Phi_inv(p) - Phi_inv(q)
 #'
@@ -789,6 +814,7 @@ lagged_bias <- function(cov_ww, cov_wx, theta, lags = NULL) {
 #' @return A numeric vector.
 #' @export
 sample_size_linear_like <- function(theta, sigma2, r2, alpha, power, sides) {
+  .exact_names()
   theta <- .checked(theta, "theta")
   sigma2 <- .checked(sigma2, "sigma2", "> 0", sigma2 > 0)
   r2 <- .checked(r2, "r2", "in [0, 1)", r2 >= 0 & r2 < 1)
@@ -819,6 +845,7 @@ sample_size_linear_like <- function(theta, sigma2, r2, alpha, power, sides) {
 #' @return A numeric vector.
 #' @export
 standard_error_linear_like <- function(n, sigma2, r2) {
+  .exact_names()
   n <- .checked(n, "n", "> 0", n > 0)
   sigma2 <- .checked(sigma2, "sigma2", "> 0", sigma2 > 0)
   r2 <- .checked(r2, "r2", "in [0, 1)", r2 >= 0 & r2 < 1)
@@ -844,7 +871,7 @@ standard_error_linear_like <- function(n, sigma2, r2) {
 #'   the covariates, the variance between sets is taken out twice.
 #' - eq4 (erratum): As in Eq.3, R² must be the within-set one.
 #'
-#' Computed in a form that is proved equal, and keeps more digits:
+#' Computed in a form that is equal, and keeps more digits:
 #' - the other normal tail
 #' - quantile_difference(p, q) is Phi_inv(p) - Phi_inv(q)
 #'
@@ -857,6 +884,7 @@ standard_error_linear_like <- function(n, sigma2, r2) {
 #' @return A numeric vector.
 #' @export
 sample_size_linear_like_cumulative <- function(theta, sigma2, r2, alpha, power, sides) {
+  .exact_names()
   theta <- .checked(theta, "theta")
   sigma2 <- .checked(sigma2, "sigma2", "> 0", sigma2 > 0)
   r2 <- .checked(r2, "r2", "in [0, 1)", r2 >= 0 & r2 < 1)
@@ -887,6 +915,7 @@ sample_size_linear_like_cumulative <- function(theta, sigma2, r2, alpha, power, 
 #' @return A numeric vector.
 #' @export
 standard_error_linear_like_cumulative <- function(n, sigma2, r2) {
+  .exact_names()
   n <- .checked(n, "n", "> 0", n > 0)
   sigma2 <- .checked(sigma2, "sigma2", "> 0", sigma2 > 0)
   r2 <- .checked(r2, "r2", "in [0, 1)", r2 >= 0 & r2 < 1)
@@ -909,6 +938,7 @@ standard_error_linear_like_cumulative <- function(n, sigma2, r2) {
 #' @return A numeric vector.
 #' @export
 theta_berkson_like <- function(theta, varrho) {
+  .exact_names()
   theta <- .checked(theta, "theta")
   varrho <- .checked(varrho, "varrho")
   .cells(list(theta = theta, varrho = varrho), {
@@ -932,6 +962,7 @@ theta_berkson_like <- function(theta, varrho) {
 #' @return A numeric vector.
 #' @export
 theta_compound <- function(theta, varrho, bias_factor) {
+  .exact_names()
   theta <- .checked(theta, "theta")
   varrho <- .checked(varrho, "varrho")
   bias_factor <- .checked(bias_factor, "bias_factor")
@@ -956,6 +987,7 @@ theta_compound <- function(theta, varrho, bias_factor) {
 #' @return A numeric vector.
 #' @export
 theta_multiplicative_berkson <- function(theta, var_log_error) {
+  .exact_names()
   theta <- .checked(theta, "theta")
   var_log_error <- .checked(var_log_error, "var_log_error", ">= 0", var_log_error >= 0)
   .cells(list(theta = theta, var_log_error = var_log_error), {
@@ -973,7 +1005,7 @@ theta_multiplicative_berkson <- function(theta, var_log_error) {
 #' - independent_log_error: The error is independent of the exposure
 #' - normal_log_error: The error is normal on the log scale
 #'
-#' Computed in a form that is proved equal, and keeps more digits:
+#' Computed in a form that is equal, and keeps more digits:
 #' - expm1
 #'
 #' @param theta Log odds ratio per unit of exposure at lag l. Must be real.
@@ -983,6 +1015,7 @@ theta_multiplicative_berkson <- function(theta, var_log_error) {
 #' @return A numeric vector.
 #' @export
 theta_multiplicative_classical <- function(theta, var_x, mean_x, var_log_error) {
+  .exact_names()
   theta <- .checked(theta, "theta")
   var_x <- .checked(var_x, "var_x", "> 0", var_x > 0)
   mean_x <- .checked(mean_x, "mean_x", "> 0", mean_x > 0)
@@ -1013,6 +1046,7 @@ theta_multiplicative_classical <- function(theta, var_x, mean_x, var_log_error) 
 #' @return A numeric vector.
 #' @export
 theta_multiplicative_classical_printed <- function(theta, var_x, mean_x, var_log_error) {
+  .exact_names()
   theta <- .checked(theta, "theta")
   var_x <- .checked(var_x, "var_x", "> 0", var_x > 0)
   mean_x <- .checked(mean_x, "mean_x", "> 0", mean_x > 0)
@@ -1033,7 +1067,7 @@ theta_multiplicative_classical_printed <- function(theta, var_x, mean_x, var_log
 #' - independent_log_error: The error is independent of the exposure
 #' - normal_log_error: The error is normal on the log scale
 #'
-#' Computed in a form that is proved equal, and keeps more digits:
+#' Computed in a form that is equal, and keeps more digits:
 #' - expm1
 #'
 #' @param mean_square Mean square of the measured exposure. Must be > 0.
@@ -1041,6 +1075,7 @@ theta_multiplicative_classical_printed <- function(theta, var_x, mean_x, var_log
 #' @return A numeric vector.
 #' @export
 multiplicative_noise_variance <- function(mean_square, var_log_error) {
+  .exact_names()
   mean_square <- .checked(mean_square, "mean_square", "> 0", mean_square > 0)
   var_log_error <- .checked(var_log_error, "var_log_error", ">= 0", var_log_error >= 0)
   .cells(list(mean_square = mean_square, var_log_error = var_log_error), {
@@ -1057,13 +1092,14 @@ multiplicative_noise_variance <- function(mean_square, var_log_error) {
 #' Rests on:
 #' - normal_log_error: The error is normal on the log scale
 #'
-#' Computed in a form that is proved equal, and keeps more digits:
+#' Computed in a form that is equal, and keeps more digits:
 #' - expm1
 #'
 #' @param var_log_error Variance of the error on the log scale. Must be >= 0.
 #' @return A numeric vector.
 #' @export
 lognormal_variance <- function(var_log_error) {
+  .exact_names()
   var_log_error <- .checked(var_log_error, "var_log_error", ">= 0", var_log_error >= 0)
   .cells(list(var_log_error = var_log_error), {
     exp(var_log_error) * expm1(var_log_error)
@@ -1094,12 +1130,13 @@ lognormal_variance <- function(var_log_error) {
 #'
 #' @param n Number of cases, which is that of matched sets. Must be > 0.
 #' @param theta Effect as biased by multiplicative error. Must be real.
-#' @param sigma2 Mean within-set variance of the signal, x to the power γₘ₁. Must be > 0.
+#' @param sigma2 Mean within-set variance of the signal. Must be > 0.
 #' @param r2 Within-set R² of the measured exposure on other lags and z. Must be in [0, 1).
 #' @param sigma2_error Mean within-set variance of the error's factor. Must be > 0.
 #' @return A numeric vector.
 #' @export
 standard_error_multiplicative_printed <- function(n, theta, sigma2, r2, sigma2_error) {
+  .exact_names()
   warning("standard_error_multiplicative_printed computes Eq.15 as printed, which is wrong (erratum wa6.term1, wa6.term2, eq15); use standard_error_linear_error.",
     call. = FALSE)
   n <- .checked(n, "n", "> 0", n > 0)
@@ -1138,12 +1175,13 @@ standard_error_multiplicative_printed <- function(n, theta, sigma2, r2, sigma2_e
 #'
 #' @param n Number of cases, which is that of matched sets. Must be > 0.
 #' @param theta Cumulative effect so biased. Must be real.
-#' @param sigma2 The same for the weighted average of lags. Must be > 0.
+#' @param sigma2 Mean within-set variance of the signal's weighted average. Must be > 0.
 #' @param r2 Within-set R² of the weighted average of measured lags. Must be in [0, 1).
 #' @param sigma2_error Mean within-set variance of the error's factor. Must be > 0.
 #' @return A numeric vector.
 #' @export
 standard_error_multiplicative_cumulative_printed <- function(n, theta, sigma2, r2, sigma2_error) {
+  .exact_names()
   warning("standard_error_multiplicative_cumulative_printed computes Eq.16 as printed, which is wrong (erratum wa6.term1, wa6.term2, eq15, eq16); use standard_error_linear_like_cumulative.",
     call. = FALSE)
   n <- .checked(n, "n", "> 0", n > 0)
@@ -1189,12 +1227,12 @@ standard_error_multiplicative_cumulative_printed <- function(n, theta, sigma2, r
 #'   measured exposure's variance none is needed.
 #' - eq17 (erratum): It inherits the faults of Eq.15. Use Eq.11, with the biased effect.
 #'
-#' Computed in a form that is proved equal, and keeps more digits:
+#' Computed in a form that is equal, and keeps more digits:
 #' - the other normal tail
 #' - quantile_difference(p, q) is Phi_inv(p) - Phi_inv(q)
 #'
 #' @param theta Effect as biased by multiplicative error. Must be real.
-#' @param sigma2 Mean within-set variance of the signal, x to the power γₘ₁. Must be > 0.
+#' @param sigma2 Mean within-set variance of the signal. Must be > 0.
 #' @param r2 Within-set R² of the measured exposure on other lags and z. Must be in [0, 1).
 #' @param sigma2_error Mean within-set variance of the error's factor. Must be > 0.
 #' @param alpha Level of the test. Must be in (0, 1).
@@ -1203,6 +1241,7 @@ standard_error_multiplicative_cumulative_printed <- function(n, theta, sigma2, r
 #' @return A numeric vector.
 #' @export
 sample_size_multiplicative_printed <- function(theta, sigma2, r2, sigma2_error, alpha, power, sides) {
+  .exact_names()
   warning("sample_size_multiplicative_printed computes Eq.17 as printed, which is wrong (erratum wa6.term1, wa6.term2, eq15, vcf, eq17); use sample_size_linear_like.",
     call. = FALSE)
   theta <- .checked(theta, "theta")
@@ -1257,12 +1296,12 @@ sample_size_multiplicative_printed <- function(theta, sigma2, r2, sigma2_error, 
 #' - eq17 (erratum): It inherits the faults of Eq.15. Use Eq.11, with the biased effect.
 #' - eq18 (erratum): It inherits the faults of Eq.16. Use Eq.13, with the biased effect.
 #'
-#' Computed in a form that is proved equal, and keeps more digits:
+#' Computed in a form that is equal, and keeps more digits:
 #' - the other normal tail
 #' - quantile_difference(p, q) is Phi_inv(p) - Phi_inv(q)
 #'
 #' @param theta Cumulative effect so biased. Must be real.
-#' @param sigma2 The same for the weighted average of lags. Must be > 0.
+#' @param sigma2 Mean within-set variance of the signal's weighted average. Must be > 0.
 #' @param r2 Within-set R² of the weighted average of measured lags. Must be in [0, 1).
 #' @param sigma2_error Mean within-set variance of the error's factor. Must be > 0.
 #' @param alpha Level of the test. Must be in (0, 1).
@@ -1271,6 +1310,7 @@ sample_size_multiplicative_printed <- function(theta, sigma2, r2, sigma2_error, 
 #' @return A numeric vector.
 #' @export
 sample_size_multiplicative_cumulative_printed <- function(theta, sigma2, r2, sigma2_error, alpha, power, sides) {
+  .exact_names()
   warning("sample_size_multiplicative_cumulative_printed computes Eq.18 as printed, which is wrong (erratum wa6.term1, wa6.term2, eq15, eq16, vcf, eq17, eq18); use sample_size_linear_like_cumulative.",
     call. = FALSE)
   theta <- .checked(theta, "theta")
@@ -1312,11 +1352,12 @@ sample_size_multiplicative_cumulative_printed <- function(theta, sigma2, r2, sig
 #'   measured exposure's variance none is needed.
 #'
 #' @param theta Effect as biased by multiplicative error. Must be real.
-#' @param sigma2 Mean within-set variance of the signal, x to the power γₘ₁. Must be > 0.
+#' @param sigma2 Mean within-set variance of the signal. Must be > 0.
 #' @param sigma2_error Mean within-set variance of the error's factor. Must be > 0.
 #' @return A numeric vector.
 #' @export
 variance_correction_factor <- function(theta, sigma2, sigma2_error) {
+  .exact_names()
   theta <- .checked(theta, "theta")
   sigma2 <- .checked(sigma2, "sigma2", "> 0", sigma2 > 0)
   sigma2_error <- .checked(sigma2_error, "sigma2_error", "> 0", sigma2_error > 0)
@@ -1356,6 +1397,7 @@ variance_correction_factor <- function(theta, sigma2, sigma2_error) {
 #' @return A numeric vector.
 #' @export
 theta_with_leakage <- function(theta, theta_others, gamma1, r2_error, sign) {
+  .exact_names()
   theta <- .checked(theta, "theta")
   theta_others <- .checked(theta_others, "theta_others")
   gamma1 <- .checked(gamma1, "gamma1", "> 0", gamma1 > 0)
@@ -1389,6 +1431,7 @@ theta_with_leakage <- function(theta, theta_others, gamma1, r2_error, sign) {
 #' @return A numeric vector.
 #' @export
 theta_without_leakage <- function(theta, gamma1, r2_error) {
+  .exact_names()
   theta <- .checked(theta, "theta")
   gamma1 <- .checked(gamma1, "gamma1", "> 0", gamma1 > 0)
   r2_error <- .checked(r2_error, "r2_error", "in (0, 1]", r2_error > 0 & r2_error <= 1)
@@ -1407,6 +1450,7 @@ theta_without_leakage <- function(theta, gamma1, r2_error) {
 #' @return A numeric vector.
 #' @export
 squared_term_variance <- function(variance) {
+  .exact_names()
   variance <- .checked(variance, "variance", "> 0", variance > 0)
   .cells(list(variance = variance), {
     2 * variance^2
@@ -1427,6 +1471,7 @@ squared_term_variance <- function(variance) {
 #' @return A numeric vector.
 #' @export
 quadratic_bias_factor <- function(r2_error, gamma1) {
+  .exact_names()
   r2_error <- .checked(r2_error, "r2_error", "in (0, 1]", r2_error > 0 & r2_error <= 1)
   gamma1 <- .checked(gamma1, "gamma1", "> 0", gamma1 > 0)
   .cells(list(r2_error = r2_error, gamma1 = gamma1), {
@@ -1452,7 +1497,7 @@ quadratic_bias_factor <- function(r2_error, gamma1) {
 #'   the covariates, the variance between sets is taken out twice.
 #' - eq4 (erratum): As in Eq.3, R² must be the within-set one.
 #'
-#' Computed in a form that is proved equal, and keeps more digits:
+#' Computed in a form that is equal, and keeps more digits:
 #' - the other normal tail
 #' - quantile_difference(p, q) is Phi_inv(p) - Phi_inv(q)
 #'
@@ -1466,6 +1511,7 @@ quadratic_bias_factor <- function(r2_error, gamma1) {
 #' @return A numeric vector.
 #' @export
 sample_size_logistic <- function(theta, sigma2, r2, alpha, power, sides, incidence) {
+  .exact_names()
   theta <- .checked(theta, "theta")
   sigma2 <- .checked(sigma2, "sigma2", "> 0", sigma2 > 0)
   r2 <- .checked(r2, "r2", "in [0, 1)", r2 >= 0 & r2 < 1)
@@ -1499,7 +1545,7 @@ sample_size_logistic <- function(theta, sigma2, r2, alpha, power, sides, inciden
 #'   the covariates, the variance between sets is taken out twice.
 #' - eq4 (erratum): As in Eq.3, R² must be the within-set one.
 #'
-#' Computed in a form that is proved equal, and keeps more digits:
+#' Computed in a form that is equal, and keeps more digits:
 #' - the other normal tail
 #' - quantile_difference(p, q) is Phi_inv(p) - Phi_inv(q)
 #'
@@ -1513,6 +1559,7 @@ sample_size_logistic <- function(theta, sigma2, r2, alpha, power, sides, inciden
 #' @return A numeric vector.
 #' @export
 sample_size_linear <- function(theta, sigma2, r2, alpha, power, sides, residual_variance) {
+  .exact_names()
   theta <- .checked(theta, "theta")
   sigma2 <- .checked(sigma2, "sigma2", "> 0", sigma2 > 0)
   r2 <- .checked(r2, "r2", "in [0, 1)", r2 >= 0 & r2 < 1)
@@ -1553,6 +1600,9 @@ EQUATIONS <- list(
   "eq20" = theta_without_leakage
 )
 
+# The machinery has an environment of its own, where no kernel's name can hide a function of R's.
+invisible(list2env(envir = environment(), x = as.list(all.names = TRUE, local(envir = new.env(parent = baseenv()), {
+
 # ---- Checks ----
 
 # Doubles, so that integers cannot overflow. `holds` is evaluated only once the value is known to be numeric.
@@ -1563,6 +1613,15 @@ EQUATIONS <- list(
   if (length(wrong)) stop(name, " must be ", requirement, ", but got ", value[wrong[1]], call. = FALSE)
   storage.mode(value) <- "double"
   value
+}
+
+# R would take `sigma =` for `sigma2 =`.
+.exact_names <- function() {
+  caller <- sys.parent()
+  written <- names(match.call(function(...) NULL, sys.call(caller), envir = parent.frame(2)))
+  known <- names(formals(sys.function(caller)))
+  wrong <- setdiff(written, c("", known))
+  if (length(wrong)) stop("there is no argument ", wrong[1], "; write in full: ", toString(known), call. = FALSE)
 }
 
 .require <- function(holds, given) {
@@ -1579,58 +1638,24 @@ EQUATIONS <- list(
   c(long, 1)[[1]]
 }
 
-# A branch that is not taken may warn of NaNs, so the formula runs quietly.
+# A branch that is not taken may warn of NaNs, so the formula runs quietly. A cell that may have left the range of doubles
+# is computed again with wide numbers.
 .cells <- function(arguments, formula) {
+  code <- substitute(formula)
   size <- .common_length(arguments)
+  spread <- function(value) if (length(value) == size) value else rep_len(value, size)
   value <- suppressWarnings(formula)
-  if (length(value) == size) value else rep_len(value, size)
+  results <- lapply(if (is.list(value)) value else list(value), spread)
+  known <- Reduce(`&`, lapply(arguments, Negate(is.na)), TRUE)
+  again <- which(known & Reduce(`|`, lapply(results, .is_doubtful)))
+  if (length(again)) {
+    wide <- .widely(code, lapply(arguments, function(value) spread(value)[again]), parent.frame())
+    for (k in seq_along(results)) results[[k]][again] <- if (is.list(wide)) wide[[k]] else wide
+  }
+  if (is.list(value)) results else results[[1]]
 }
 
-# ---- Functions that R lacks ----
-
-# As in IEEE arithmetic, a comparison with NaN is false. A kernel passes a missing argument on by other means.
-.not <- function(test) is.na(test) | !test
-
-.where <- function(test, yes, no) {
-  test <- !.not(test)
-  sizes <- c(length(test), length(yes), length(no))
-  ifelse(if (length(test) == 1) rep_len(test, if (min(sizes)) max(sizes) else 0) else test, yes, no)
-}
-
-.polynomial <- function(x, coefficients) Reduce(function(value, next_one) value * x + next_one, rev(coefficients))
-
-.erfc <- function(x) 2 * stats::pnorm(-sqrt(2) * x)
-
-.erf <- function(x) {
-  k <- 0:13
-  series <- x * .polynomial(x^2, 2 / sqrt(pi) * (-1)^k / (factorial(k) * (2 * k + 1)))
-  .where(abs(x) < 0.5, series, sign(x) * (1 - .erfc(abs(x))))
-}
-
-.mills <- function(u) .polynomial(1 - 8 / (u + 4), .mills_coefficients) / (u + 1)
-
-# In the lower tail these two go through Mills's ratio, where a quantile's last digit no longer counts.
-.quantile_difference <- function(p, q) {
-  a <- stats::qnorm(p)
-  b <- stats::qnorm(q)
-  .where(a < -1 & b < -1, -2 * log(p / q * (.mills(-b) / .mills(-a))) / (a + b), a - b)
-}
-
-.shifted_probability <- function(p, shift) {
-  z <- stats::qnorm(p)
-  u <- z + shift
-  .where(pmax(z, u) < -1.5, p * (.mills(-u) / .mills(-z)) * exp(-shift * (z + shift / 2)), stats::pnorm(u))
-}
-
-.cbrt <- function(x) {
-  rough <- x^(1 / 3)
-  .where(x == 0 | x == Inf, x, rough + (x / rough^2 - rough) / 3)
-}
-
-# `choose` would round its second argument.
-.binomial <- function(top, count) {
-  .where(count == floor(count), choose(top, count), gamma(top + 1) / gamma(count + 1) / gamma(top - count + 1))
-}
+.is_doubtful <- function(value) !is.finite(value) | abs(value) < 1e-290
 
 # ---- Families and matrices ----
 
@@ -1638,7 +1663,7 @@ EQUATIONS <- list(
 .axis <- function(first, count = "", offset = 0) list(first = first, count = count, offset = offset)
 
 # `given` with its counts filled in, and each family as its values with the length of each row.
-.layout <- function(given, axes, matrices = FALSE) {
+.layout <- function(given, axes, matrices = character(0)) {
   for (name in names(axes)[order(-lengths(axes))]) {
     value <- given[[name]]
     counter <- axes[[name]][[length(axes[[name]])]]$count
@@ -1647,8 +1672,8 @@ EQUATIONS <- list(
       given <- .with_rows(given, name, axes[[name]][[2]])
       extents <- length(attr(given[[name]], "rows"))
     } else {
-      if (is.data.frame(value) || matrices) value <- as.matrix(value)
-      if (matrices && ncol(value) == 1 && identical(axes[[name]][[1]], .axis(1, "", 1))) value <- t(value)
+      if (is.data.frame(value) || name %in% matrices) value <- as.matrix(value)
+      if (name %in% matrices && ncol(value) == 1 && identical(axes[[name]][[1]], .axis(1, "", 1))) value <- t(value)
       extents <- if (is.null(dim(value))) length(value) else dim(value)
       if (length(extents) != length(axes[[name]])) {
         stop(name, " must be a ", length(axes[[name]]), "-dimensional array", call. = FALSE)
@@ -1656,7 +1681,7 @@ EQUATIONS <- list(
       given[[name]] <- value
     }
     for (k in seq_along(extents)) given <- .with_count(given, name, axes[[name]][[k]], extents[k])
-    if (!matrices) attr(given[[name]], "firsts") <- vapply(axes[[name]], function(axis) axis$first, 0)
+    if (!name %in% matrices) attr(given[[name]], "firsts") <- vapply(axes[[name]], function(axis) axis$first, 0)
   }
   given
 }
@@ -1696,18 +1721,54 @@ EQUATIONS <- list(
   given
 }
 
+# A place beyond the data belongs to a term that is left out, so any member will do for it.
 .member <- function(family, ...) {
-  places <- Map(function(index, first) index - first + 1, list(...), attr(family, "firsts"))
+  firsts <- if (is.null(attr(family, "firsts"))) 1 else attr(family, "firsts")
+  places <- Map(function(index, first) pmax(index - first + 1, 1), list(...), firsts)
   rows <- attr(family, "rows")
+  if (!is.null(dim(family))) places <- Map(pmin, places, dim(family))
   place <- if (is.null(rows)) do.call(cbind, places) else (cumsum(rows) - rows)[places[[1]]] + places[[2]]
   if (min(lengths(places))) as.vector(unname(family[place])) else numeric(0)
 }
 
-# Each value of the plain arguments sees all the data.
+# Each value of the plain arguments sees all the data. Several cells of a gradient or a Hessian lie along its first axis.
 .each_cell <- function(arguments, formula) {
-  cell <- function(k) do.call(formula, lapply(arguments, function(value) value[[min(k, length(value))]]))
+  cell <- function(k) .one_cell(lapply(arguments, function(value) value[[min(k, length(value))]]), formula)
   size <- .common_length(arguments)
-  suppressWarnings(if (size == 1) cell(1) else c(numeric(0), unlist(lapply(seq_len(size), cell))))
+  if (size == 1) return(cell(1))
+  cells <- lapply(seq_len(size), cell)
+  if (!size || !is.list(cells[[1]])) return(c(numeric(0), unlist(cells)))
+  sapply(names(cells[[1]]), simplify = FALSE, function(name) {
+    stacked <- simplify2array(lapply(cells, `[[`, name))
+    if (is.null(dim(stacked))) stacked else aperm(stacked, c(length(dim(stacked)), seq_len(length(dim(stacked)) - 1)))
+  })
+}
+
+.one_cell <- function(values, formula) {
+  quietly <- function(warned) if (!inherits(warned, "kernel_warning")) invokeRestart("muffleWarning")
+  value <- withCallingHandlers(do.call(formula, values), warning = quietly)
+  flat <- unlist(value)
+  doubtful <- length(flat) && (.is_doubtful(flat[1]) || !all(is.finite(flat))) && !anyNA(unlist(values))
+  whole <- any(c("%*%", "solve", "det", "t", "diag", ".log_det", ".integral", ".log_integral") %in% all.names(body(formula)))
+  if (doubtful && !whole && !is.matrix(value)) .widely(body(formula), values, environment(formula)) else value
+}
+
+# ---- Derivatives: `hessian` is the upper triangle by rows, and a vector parameter has a table for each entry ----
+
+.each <- function(entry, ...) {
+  spans <- lapply(list(...), function(ends) seq_len(max(ends[2] - ends[1] + 1, 0)) + ends[1] - 1)
+  array(unlist(do.call(Map, c(list(entry), unname(expand.grid(spans))))), lengths(spans))
+}
+
+.derivatives <- function(value, gradient, hessian = NULL) {
+  result <- list(value = value, gradient = as.vector(unlist(gradient)))
+  if (is.null(hessian)) return(result)
+  owner <- rep(seq_along(gradient), lengths(gradient))
+  whole <- matrix(0, length(owner), length(owner))
+  k <- 0
+  for (i in seq_along(gradient)) for (j in i:length(gradient)) whole[owner == i, owner == j] <- hessian[[k <- k + 1]]
+  whole[lower.tri(whole)] <- t(whole)[lower.tri(whole)]
+  c(result, list(hessian = whole))
 }
 
 # ---- Sums: an inner index lists its values for each value of the enclosing one, and `parent` says for which ----
@@ -1737,9 +1798,218 @@ EQUATIONS <- list(
 .product <- function(factors, index) .reduced(factors, index, prod, 1)
 .largest <- function(values, index) .reduced(values, index, max, -Inf)
 
+# ---- Wide numbers: m*2^e is stored as the complex number m + e*i, and one that a double can hold as itself ----
+
+.scaled <- function(m, e) {
+  e <- pmax(pmin(e, 2000), -2200)
+  m * 2^(e %/% 2) * 2^(e - e %/% 2)
+}
+
+.narrow <- function(x) if (is.complex(x)) .scaled(Re(x), .exponent(x)) else x
+.exponent <- function(x) ifelse(is.na(Im(x)), 0, Im(x))
+
+.split <- function(x) {
+  e <- ifelse(is.finite(Re(x)) & Re(x) != 0, floor(log2(abs(Re(x)))), 0)
+  list(m = .scaled(Re(x), -e), e = e + .exponent(x))
+}
+
+.joined <- function(m, e) {
+  x <- .split(m)
+  e <- x$e + e
+  far <- is.finite(x$m * 0 + e) & x$m != 0 & abs(e) > 1000
+  if (any(far)) complex(real = ifelse(far, x$m, .scaled(x$m, e)), imaginary = ifelse(far, e, 0)) else .scaled(x$m, e)
+}
+
+# Both mantissas at the greater exponent.
+.aligned <- function(a, b) {
+  a <- .split(a + 0 * seq_along(Re(a) + Re(b)))
+  b <- .split(b + 0 * seq_along(a$m))
+  top <- ifelse(a$m %in% 0, b$e, ifelse(b$m %in% 0, a$e, pmax(a$e, b$e)))
+  list(a = .scaled(a$m, a$e - top), b = .scaled(b$m, b$e - top), top = top)
+}
+
+.wide_functions <- function() {
+  plus <- function(a, b, sign = 1) {
+    x <- .aligned(a, b)
+    .joined(x$a + sign * x$b, x$top)
+  }
+  times <- function(a, b, sign = 1) {
+    a <- .split(a)
+    b <- .split(b)
+    .joined(if (sign > 0) a$m * b$m else a$m / b$m, a$e + sign * b$e)
+  }
+  compared <- function(relation) function(a, b) do.call(relation, unname(.aligned(a, b)[1:2]))
+  exponential <- function(x) {
+    x <- .narrow(x)
+    k <- .where(abs(x) > 690 & abs(x) < 1e300, round(x / log(2)), 0)
+    .joined(exp(.where(k == 0, x, pmax(pmin(x - k * 0.6931471803691238 - k * 1.9082149292705877e-10, 1), -1))), k)
+  }
+  logarithm <- function(x) log(Re(x)) + .exponent(x) * log(2)
+  power <- function(base, y) {
+    y <- .narrow(y)
+    plain <- .narrow(base)^y
+    x <- .split(base)
+    shift <- x$e * y + y * log2(abs(x$m))
+    rest <- (x$e * y - round(shift)) + y * log2(abs(x$m))
+    left <- is.finite(shift) & (.exponent(base) != 0 | .is_doubtful(plain))
+    .where(left, .joined(sign(x$m)^y * 2^rest, round(shift)), plain)
+  }
+  # A function of doubles that is its argument near 0, and `large` where it overflows.
+  limited <- function(f, large = f) function(x) {
+    .where(.exponent(x) < 0, x, .where(is.infinite(f(.narrow(x))), large(x), f(.narrow(x))))
+  }
+  half <- function(x) times(exponential(abs(.narrow(x))), 0.5)
+  reduced <- function(join, neutral) function(values, index) {
+    groups <- split(rep_len(values, length(index$at)), factor(index$parent, seq_along(index$counts)))
+    unname(unlist(lapply(groups, function(x) {
+      while (length(x) > 1) x <- c(join(x[c(TRUE, FALSE)][seq_len(length(x) %/% 2)], x[c(FALSE, TRUE)]), x[length(x) * (length(x) %% 2)])
+      c(x, neutral)[1]
+    })))
+  }
+  c(
+    sapply(c("<", "<=", ">", ">=", "==", "!="), function(name) compared(get(name, baseenv())), simplify = FALSE),
+    list(
+      `+` = plus, `-` = function(a, b) if (missing(b)) times(a, -1) else plus(a, b, -1),
+      `*` = times, `/` = function(a, b) times(a, b, -1), `^` = power, sqrt = function(x) power(x, 0.5),
+      abs = function(x) times(x, sign(Re(x))), sign = function(x) sign(Re(x)), exp = exponential, log = logarithm,
+      log1p = limited(log1p, logarithm), expm1 = limited(expm1, exponential),
+      sinh = limited(sinh, function(x) times(half(x), sign(Re(x)))),
+      cosh = function(x) .where(abs(.narrow(x)) > 700, half(x), cosh(.narrow(x))),
+      gamma = function(x) .where(.narrow(x) > 171, exponential(lgamma(.narrow(x))), gamma(.narrow(x))),
+      pmin = function(a, b) .where(compared(`<`)(a, b) | is.na(a), a, b),
+      pmax = function(a, b) .where(compared(`>`)(a, b) | is.na(a), a, b),
+      .where = .where, .times0 = function(a, b) .where(rep_len(a == 0, max(length(a), length(b))), 0, times(a, b)),
+      .total = reduced(plus, 0), .product = reduced(times, 1)
+    )
+  )
+}
+
+# The code again, with wide arithmetic. Any other function gets its arguments as doubles.
+.widely <- function(code, values, home) {
+  wide <- .wide_functions()
+  narrowing <- function(f) function(...) do.call(f, lapply(list(...), .narrow))
+  called <- function(part) if (is.call(part)) c(if (is.name(part[[1]])) as.character(part[[1]]), unlist(lapply(as.list(part), called)))
+  for (name in setdiff(grep("^[.[:alpha:]]", called(code), value = TRUE), c(names(wide), "function"))) {
+    wide[[name]] <- local({
+      own <- get(name, home, mode = "function")
+      narrowing(own)
+    })
+  }
+  wide$`::` <- function(package, name) narrowing(getExportedValue("stats", as.character(substitute(name))))
+  # The functions lie beyond the arguments, whose names they may share.
+  data <- mget(intersect(all.vars(code), setdiff(ls(home), names(values))), home)
+  .narrow(suppressWarnings(eval(code, c(values, data), list2env(wide, parent = home))))
+}
+
+# ---- Functions that R lacks ----
+
+# As in IEEE arithmetic, a comparison with NaN is false. A kernel passes a missing argument on by other means.
+.not <- function(test) is.na(test) | !test
+
+.where <- function(test, yes, no) {
+  test <- !.not(test)
+  if (length(test) == 1 && (is.matrix(yes) || is.matrix(no))) return(if (test) yes else no)
+  sizes <- c(length(test), length(yes), length(no))
+  ifelse(if (length(test) == 1) rep_len(test, if (min(sizes)) max(sizes) else 0) else test, yes, no)
+}
+
+.polynomial <- function(x, coefficients) Reduce(function(value, next_one) value * x + next_one, rev(coefficients))
+
+.erfc <- function(x) 2 * stats::pnorm(-sqrt(2) * x)
+
+.erf <- function(x) {
+  k <- 0:13
+  series <- x * .polynomial(x^2, 2 / sqrt(pi) * (-1)^k / (factorial(k) * (2 * k + 1)))
+  .where(abs(x) < 0.5, series, sign(x) * (1 - .erfc(abs(x))))
+}
+
+.mills <- function(u) .polynomial(1 - 8 / (u + 4), .mills_coefficients) / (u + 1)
+
+# In the lower tail these two go through Mills's ratio, where a quantile's last digit no longer counts.
+.quantile_difference <- function(p, q) {
+  a <- stats::qnorm(p)
+  b <- stats::qnorm(q)
+  .where(a < -1 & b < -1, -2 * log(p / q * (.mills(-b) / .mills(-a))) / (a + b), a - b)
+}
+
+.shifted_probability <- function(p, shift) {
+  z <- stats::qnorm(p)
+  u <- z + shift
+  .where(pmax(z, u) < -1.5, p * (.mills(-u) / .mills(-z)) * exp(-shift * (z + shift / 2)), stats::pnorm(u))
+}
+
+.cbrt <- function(x) {
+  rough <- x^(1 / 3)
+  .where(x == 0 | x == Inf, x, rough + (x / rough^2 - rough) / 3)
+}
+
+# `choose` rounds an argument that is within 1e-7 of an integer, so it is kept for true integers.
+.binomial <- function(top, count) {
+  one <- function(top, count) {
+    if (is.na(top + count)) return(top + count)
+    if (count != floor(count)) return(gamma(top + 1) / gamma(count + 1) / gamma(top - count + 1))
+    if (count < 0) return(0)
+    if (top == floor(top) && top >= 0) count <- if (count > top) return(0) else min(count, top - count)
+    if (count > 1000) return(if (top == floor(top)) choose(top, count) else 1 / ((top + 1) * beta(top - count + 1, count + 1)))
+    value <- prod((top - (seq_len(count) - 1)) / seq_len(count))
+    if (top == floor(top)) round(value) else value
+  }
+  c(numeric(0), unlist(Map(one, top, count)))
+}
+
+.times0 <- function(factor, value) .where(rep_len(factor == 0, max(length(factor), length(value))), 0, factor * value)
+
+# The logarithm of a number that is also known as 1 + excess.
+.log_ratio <- function(ratio, excess) .where(excess < -0.5, log(ratio), log1p(excess))
+
+# log(gamma(u)) less (u - 1/2)*log(u) - u + log(2*pi)/2.
+.stirling <- function(u) {
+  raised <- .where(u < 1, u + 1, u)
+  .polynomial(4 / (raised + 1) - 1, .stirling_coefficients) / raised + .where(u < 1, (u + 0.5) * log1p(1 / u) - 1, 0)
+}
+
+.log_det <- function(x) as.vector(determinant(x)$modulus)
+.det_sign <- function(x) determinant(x)$sign
+.unit <- function(place, size) matrix(as.double(seq_len(size) == place))
+
+.matrix_power <- function(x, exponent) {
+  if (is.na(exponent) || exponent %% 1 != 0) return(x * NaN)
+  if (exponent <= 0) return(if (exponent == 0) diag(nrow = nrow(x)) else .matrix_power(solve(x, tol = 0), -exponent))
+  half <- .matrix_power(x, exponent %/% 2)
+  if (exponent %% 2) half %*% half %*% x else half %*% half
+}
+
+# The least double, or whole number, at which a condition holds that fails at `low` and holds at `high`.
+.bisected <- function(holds, low, high, whole = FALSE) {
+  repeat {
+    middle <- if (whole) floor(low / 2 + high / 2) else low / 2 + high / 2
+    if (.not(low < middle && middle < high)) return(if (is.infinite(low)) low else high)
+    if (isTRUE(holds(middle))) high <- middle else low <- middle
+  }
+}
+
+# The same from `least` up, in steps that double; NA if it holds nowhere up to `most`.
+.first_whole <- function(holds, least, most) {
+  low <- least - 1
+  for (high in unique(pmin(least + 2^(0:53) - 1, most))) {
+    if (isTRUE(holds(high))) return(.bisected(holds, low, high, whole = TRUE))
+    low <- high
+  }
+  NA_real_
+}
+
 .mills_coefficients <- c(1.1832619145678034, -0.24239967052180733, 0.035091880234747914, 0.07169048120135671,
   -0.08070800967904801, 0.04495912907955541, -0.012539103620477497, -0.0007159509407866192, 0.001741848774490837,
   -0.00023670147484589974, -0.00022021557997499815, 5.3265566703279293e-05, 3.415882965473892e-05,
   -8.601651640082263e-06, -6.553390599426187e-06, 1.0096399962127908e-06, 1.3908196174637467e-06,
   1.1381516028497087e-08, -2.8698921161192715e-07, -5.9176471926713914e-08, 5.081753236610078e-08,
   2.2665244887729327e-08, -6.577270844412554e-09, -4.946772485089893e-09, 4.5048582892252513e-10, 5.202016936582969e-10)
+
+.stirling_coefficients <- c(0.08303377705499498, -0.0007762599042827415, -0.0007200595192258401,
+  -0.00032825428276323204, -0.00010823033793147855, -2.9211355641345267e-05, -7.470265418332435e-06,
+  -2.039198787882426e-06, -5.691525102697062e-07, -1.5464871332880457e-07, -4.379098188537072e-08,
+  -1.2724116191766594e-08, -3.5963092005131776e-09, -1.062567897177389e-09, -2.8700710994794265e-10,
+  -7.934899850917347e-11, -4.128054704627411e-11, -1.2781410245493376e-11)
+
+environment()
+}))))

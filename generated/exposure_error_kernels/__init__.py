@@ -6,7 +6,8 @@ Each kernel takes keyword arguments, which broadcast. A value outside its domain
 NaN passes through as a missing value. `EQUATIONS` finds a kernel by its equation's number.
 
 `kernel.using(target="c", checks=False, threads=2)` gives the same kernel compiled by the system's C compiler, without
-its checks, or on a set number of threads.
+its checks, or on a set number of threads; with `target="jax"`, JAX can trace it.
+`kernel.bind(x=x)` checks data once, and gives a function of the other arguments.
 """
 
 from ._runtime import ErratumWarning, Kernel

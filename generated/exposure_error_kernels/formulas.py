@@ -10,41 +10,6 @@ from ._runtime import Axis, Domain, Family, Matrix, Values, kernel, special, sum
 
 
 @kernel({
-    "x": Family(Domain("real"), (Axis(1, "sets"), Axis(1, "set_size"))),
-    "set_size": Family(Domain("an integer >= 1", at_least=1, integer=True), (Axis(1, "sets"),)),
-    "sets": Domain("an integer >= 1", at_least=1, integer=True),
-})
-def mean_within_set_variance(*, x: Any, set_size: Any = None, sets: Any = None) -> Values:
-    """Mean within-set variance.
-
-        sum(sum((x[h, j] - sum(x[h, j], j, 1, set_size[h])/set_size[h])^2, j, 1,
-            set_size[h])/set_size[h], h, 1, sets)/sets
-
-    Args:
-        x: Exposure of each member of each set, the case first. Indexed from 1 to sets and from 1 to
-            set_size. Each real.
-        set_size: Size of each matched set. Indexed from 1 to sets. Each an integer >= 1. If left out,
-            it follows from the shape of the data.
-        sets: Number of matched sets in a sample. Must be an integer >= 1. If left out, it follows from
-            the shape of the data.
-
-    Computed in a form that is proved equal, and keeps more digits:
-        - centred moments
-
-    Defined by the claim s41.sigmabar.
-    """
-    h = sums.index(1, sets)
-    set_size_h = set_size[h]
-    j = sums.index(1, set_size_h, within=h)
-    x_hj = x[h, j]
-    set_mean = sums.total(x_hj, over=j) / set_size_h
-    difference = x_hj - set_mean
-    difference_1 = difference - sums.total(difference, over=j) / set_size_h
-    total = sums.total(sums.total(difference_1**2, over=j) / set_size_h, over=h)
-    return total / sets
-
-
-@kernel({
     "theta": Domain("real"),
     "x": Family(Domain("real"), (Axis(1, "sets"), Axis(1, "set_size"))),
     "set_size": Family(Domain("an integer >= 1", at_least=1, integer=True), (Axis(1, "sets"),)),
@@ -64,7 +29,7 @@ def log_likelihood(*, theta: Values, x: Any, set_size: Any = None, sets: Any = N
         sets: Number of matched sets in a sample. Must be an integer >= 1. If left out, it follows from
             the shape of the data.
 
-    Computed in a form that is proved equal, and keeps more digits:
+    Computed in a form that is equal, and keeps more digits:
         - members measured from the heaviest
         - log1p
 
@@ -104,7 +69,7 @@ def score(*, theta: Values, x: Any, set_size: Any = None, sets: Any = None) -> V
         sets: Number of matched sets in a sample. Must be an integer >= 1. If left out, it follows from
             the shape of the data.
 
-    Computed in a form that is proved equal, and keeps more digits:
+    Computed in a form that is equal, and keeps more digits:
         - members measured from the heaviest
 
     Defined by the claim wa1.score.
@@ -142,7 +107,7 @@ def information(*, theta: Values, x: Any, set_size: Any = None, sets: Any = None
         sets: Number of matched sets in a sample. Must be an integer >= 1. If left out, it follows from
             the shape of the data.
 
-    Computed in a form that is proved equal, and keeps more digits:
+    Computed in a form that is equal, and keeps more digits:
         - members measured from the heaviest
         - centred moments
 
@@ -159,6 +124,41 @@ def information(*, theta: Values, x: Any, set_size: Any = None, sets: Any = None
     mean = sums.total(difference * weight, over=j) / total
     total_1 = sums.total((difference - mean)**2 * weight, over=j)
     return sums.total(total_1 / total, over=h)
+
+
+@kernel({
+    "x": Family(Domain("real"), (Axis(1, "sets"), Axis(1, "set_size"))),
+    "set_size": Family(Domain("an integer >= 1", at_least=1, integer=True), (Axis(1, "sets"),)),
+    "sets": Domain("an integer >= 1", at_least=1, integer=True),
+})
+def mean_within_set_variance(*, x: Any, set_size: Any = None, sets: Any = None) -> Values:
+    """Mean within-set variance.
+
+        sum(sum((x[h, j] - sum(x[h, j], j, 1, set_size[h])/set_size[h])^2, j, 1,
+            set_size[h])/set_size[h], h, 1, sets)/sets
+
+    Args:
+        x: Exposure of each member of each set, the case first. Indexed from 1 to sets and from 1 to
+            set_size. Each real.
+        set_size: Size of each matched set. Indexed from 1 to sets. Each an integer >= 1. If left out,
+            it follows from the shape of the data.
+        sets: Number of matched sets in a sample. Must be an integer >= 1. If left out, it follows from
+            the shape of the data.
+
+    Computed in a form that is equal, and keeps more digits:
+        - centred moments
+
+    Defined by the claim s41.sigmabar.
+    """
+    h = sums.index(1, sets)
+    set_size_h = set_size[h]
+    j = sums.index(1, set_size_h, within=h)
+    x_hj = x[h, j]
+    set_mean = sums.total(x_hj, over=j) / set_size_h
+    difference = x_hj - set_mean
+    difference_1 = difference - sums.total(difference, over=j) / set_size_h
+    total = sums.total(sums.total(difference_1**2, over=j) / set_size_h, over=h)
+    return total / sets
 
 
 @kernel({
@@ -214,7 +214,7 @@ def sample_size_unadjusted(*, theta: Values, sigma2: Values, alpha: Values, powe
           dropped
         - small_effect: The effect is small, so that the information is that of the null hypothesis
 
-    Computed in a form that is proved equal, and keeps more digits:
+    Computed in a form that is equal, and keeps more digits:
         - the other normal tail
         - quantile_difference(p, q) is Phi_inv(p) - Phi_inv(q)
 
@@ -307,7 +307,7 @@ def sample_size(*, theta: Values, sigma2: Values, r2: Values, alpha: Values, pow
           among the covariates, the variance between sets is taken out twice.
         - eq4 (erratum): As in Eq.3, R² must be the within-set one.
 
-    Computed in a form that is proved equal, and keeps more digits:
+    Computed in a form that is equal, and keeps more digits:
         - the other normal tail
         - quantile_difference(p, q) is Phi_inv(p) - Phi_inv(q)
 
@@ -343,7 +343,7 @@ def power(*, n: Values, theta: Values, sigma2: Values, r2: Values, alpha: Values
         - eq3 (erratum): R² must be the within-set one, here and in Eq.4–18. With the sets' dummies
           among the covariates, the variance between sets is taken out twice.
 
-    Computed in a form that is proved equal, and keeps more digits:
+    Computed in a form that is equal, and keeps more digits:
         - the other normal tail
         - shifted_probability(p, d) is Phi(Phi_inv(p) + d)
 
@@ -379,7 +379,7 @@ def detectable_effect(*, n: Values, sigma2: Values, r2: Values, alpha: Values, p
         - eq3 (erratum): R² must be the within-set one, here and in Eq.4–18. With the sets' dummies
           among the covariates, the variance between sets is taken out twice.
 
-    Computed in a form that is proved equal, and keeps more digits:
+    Computed in a form that is equal, and keeps more digits:
         - the other normal tail
         - quantile_difference(p, q) is Phi_inv(p) - Phi_inv(q)
 
@@ -436,7 +436,7 @@ def sample_size_cumulative(
         - eq5 (erratum): It holds if the weighted average is fitted as one regressor, with weights fixed
           in advance. For the sum of freely fitted lags it is a lower bound.
 
-    Computed in a form that is proved equal, and keeps more digits:
+    Computed in a form that is equal, and keeps more digits:
         - the other normal tail
         - quantile_difference(p, q) is Phi_inv(p) - Phi_inv(q)
 
@@ -473,11 +473,21 @@ def standard_error_cumulative(*, n: Values, sigma2: Values, r2: Values) -> Value
     return 1 / np.sqrt(n * sigma2 * (1 - r2))
 
 
-@kernel({
-    "cases": Family(Domain(">= 0", at_least=0), (Axis(1, "subpopulations"),)),
-    "variance": Family(Domain(">= 0", at_least=0), (Axis(1, "subpopulations"),)),
-    "subpopulations": Domain("an integer >= 1", at_least=1, integer=True),
-})
+def _given_1_of_weighted_variance(cases: Any, subpopulations: Any) -> Any:
+    k = sums.index(1, subpopulations)
+    return sums.total(cases[k], over=k) > 0
+
+
+@kernel(
+    {
+        "cases": Family(Domain(">= 0", at_least=0), (Axis(1, "subpopulations"),)),
+        "variance": Family(Domain(">= 0", at_least=0), (Axis(1, "subpopulations"),)),
+        "subpopulations": Domain("an integer >= 1", at_least=1, integer=True),
+    },
+    givens={
+        "sum(cases[k], k, 1, subpopulations) > 0": _given_1_of_weighted_variance,
+    },
+)
 def weighted_variance(*, cases: Any, variance: Any, subpopulations: Any = None) -> Values:
     """Variance weighted by the expected cases.
 
@@ -490,7 +500,7 @@ def weighted_variance(*, cases: Any, variance: Any, subpopulations: Any = None) 
         subpopulations: Number of sub-populations. Must be an integer >= 1. If left out, it follows from
             the shape of the data.
 
-    Assumed, and not checked:
+    The arguments must satisfy:
         - sum(cases[k], k, 1, subpopulations) > 0
 
     Rests on:
@@ -551,7 +561,7 @@ def sample_size_berkson(
           among the covariates, the variance between sets is taken out twice.
         - eq4 (erratum): As in Eq.3, R² must be the within-set one.
 
-    Computed in a form that is proved equal, and keeps more digits:
+    Computed in a form that is equal, and keeps more digits:
         - the other normal tail
         - quantile_difference(p, q) is Phi_inv(p) - Phi_inv(q)
 
@@ -664,7 +674,7 @@ def sample_size_linear_error(
         - eq9 (erratum): With section 4.2's bias factor it gives too few cases when lags are correlated.
           Use Web Appendix 3's.
 
-    Computed in a form that is proved equal, and keeps more digits:
+    Computed in a form that is equal, and keeps more digits:
         - the other normal tail
         - quantile_difference(p, q) is Phi_inv(p) - Phi_inv(q)
 
@@ -840,7 +850,7 @@ def sample_size_linear_like(
           among the covariates, the variance between sets is taken out twice.
         - eq4 (erratum): As in Eq.3, R² must be the within-set one.
 
-    Computed in a form that is proved equal, and keeps more digits:
+    Computed in a form that is equal, and keeps more digits:
         - the other normal tail
         - quantile_difference(p, q) is Phi_inv(p) - Phi_inv(q)
 
@@ -920,7 +930,7 @@ def sample_size_linear_like_cumulative(
           among the covariates, the variance between sets is taken out twice.
         - eq4 (erratum): As in Eq.3, R² must be the within-set one.
 
-    Computed in a form that is proved equal, and keeps more digits:
+    Computed in a form that is equal, and keeps more digits:
         - the other normal tail
         - quantile_difference(p, q) is Phi_inv(p) - Phi_inv(q)
 
@@ -1044,7 +1054,7 @@ def theta_multiplicative_classical(*, theta: Values, var_x: Values, mean_x: Valu
         - independent_log_error: The error is independent of the exposure
         - normal_log_error: The error is normal on the log scale
 
-    Computed in a form that is proved equal, and keeps more digits:
+    Computed in a form that is equal, and keeps more digits:
         - expm1
 
     Defined by the claim theta_MC.corrected.
@@ -1106,7 +1116,7 @@ def multiplicative_noise_variance(*, mean_square: Values, var_log_error: Values)
         - independent_log_error: The error is independent of the exposure
         - normal_log_error: The error is normal on the log scale
 
-    Computed in a form that is proved equal, and keeps more digits:
+    Computed in a form that is equal, and keeps more digits:
         - expm1
 
     Defined by the claim s442.mult.noise.
@@ -1128,7 +1138,7 @@ def lognormal_variance(*, var_log_error: Values) -> Values:
     Rests on:
         - normal_log_error: The error is normal on the log scale
 
-    Computed in a form that is proved equal, and keeps more digits:
+    Computed in a form that is equal, and keeps more digits:
         - expm1
 
     Defined by the claim s442.mult.factor.
@@ -1167,7 +1177,7 @@ def standard_error_multiplicative_printed(
     Args:
         n: Number of cases, which is that of matched sets. Must be > 0.
         theta: Effect as biased by multiplicative error. Must be real.
-        sigma2: Mean within-set variance of the signal, x to the power γₘ₁. Must be > 0.
+        sigma2: Mean within-set variance of the signal. Must be > 0.
         r2: Within-set R² of the measured exposure on other lags and z. Must be in [0, 1).
         sigma2_error: Mean within-set variance of the error's factor. Must be > 0.
 
@@ -1221,7 +1231,7 @@ def standard_error_multiplicative_cumulative_printed(
     Args:
         n: Number of cases, which is that of matched sets. Must be > 0.
         theta: Cumulative effect so biased. Must be real.
-        sigma2: The same for the weighted average of lags. Must be > 0.
+        sigma2: Mean within-set variance of the signal's weighted average. Must be > 0.
         r2: Within-set R² of the weighted average of measured lags. Must be in [0, 1).
         sigma2_error: Mean within-set variance of the error's factor. Must be > 0.
 
@@ -1283,7 +1293,7 @@ def sample_size_multiplicative_printed(
 
     Args:
         theta: Effect as biased by multiplicative error. Must be real.
-        sigma2: Mean within-set variance of the signal, x to the power γₘ₁. Must be > 0.
+        sigma2: Mean within-set variance of the signal. Must be > 0.
         r2: Within-set R² of the measured exposure on other lags and z. Must be in [0, 1).
         sigma2_error: Mean within-set variance of the error's factor. Must be > 0.
         alpha: Level of the test. Must be in (0, 1).
@@ -1312,7 +1322,7 @@ def sample_size_multiplicative_printed(
           measured exposure's variance none is needed.
         - eq17 (erratum): It inherits the faults of Eq.15. Use Eq.11, with the biased effect.
 
-    Computed in a form that is proved equal, and keeps more digits:
+    Computed in a form that is equal, and keeps more digits:
         - the other normal tail
         - quantile_difference(p, q) is Phi_inv(p) - Phi_inv(q)
 
@@ -1363,7 +1373,7 @@ def sample_size_multiplicative_cumulative_printed(
 
     Args:
         theta: Cumulative effect so biased. Must be real.
-        sigma2: The same for the weighted average of lags. Must be > 0.
+        sigma2: Mean within-set variance of the signal's weighted average. Must be > 0.
         r2: Within-set R² of the weighted average of measured lags. Must be in [0, 1).
         sigma2_error: Mean within-set variance of the error's factor. Must be > 0.
         alpha: Level of the test. Must be in (0, 1).
@@ -1394,7 +1404,7 @@ def sample_size_multiplicative_cumulative_printed(
         - eq17 (erratum): It inherits the faults of Eq.15. Use Eq.11, with the biased effect.
         - eq18 (erratum): It inherits the faults of Eq.16. Use Eq.13, with the biased effect.
 
-    Computed in a form that is proved equal, and keeps more digits:
+    Computed in a form that is equal, and keeps more digits:
         - the other normal tail
         - quantile_difference(p, q) is Phi_inv(p) - Phi_inv(q)
 
@@ -1418,7 +1428,7 @@ def variance_correction_factor(*, theta: Values, sigma2: Values, sigma2_error: V
 
     Args:
         theta: Effect as biased by multiplicative error. Must be real.
-        sigma2: Mean within-set variance of the signal, x to the power γₘ₁. Must be > 0.
+        sigma2: Mean within-set variance of the signal. Must be > 0.
         sigma2_error: Mean within-set variance of the error's factor. Must be > 0.
 
     Rests on:
@@ -1607,7 +1617,7 @@ def sample_size_logistic(
           among the covariates, the variance between sets is taken out twice.
         - eq4 (erratum): As in Eq.3, R² must be the within-set one.
 
-    Computed in a form that is proved equal, and keeps more digits:
+    Computed in a form that is equal, and keeps more digits:
         - the other normal tail
         - quantile_difference(p, q) is Phi_inv(p) - Phi_inv(q)
 
@@ -1666,7 +1676,7 @@ def sample_size_linear(
           among the covariates, the variance between sets is taken out twice.
         - eq4 (erratum): As in Eq.3, R² must be the within-set one.
 
-    Computed in a form that is proved equal, and keeps more digits:
+    Computed in a form that is equal, and keeps more digits:
         - the other normal tail
         - quantile_difference(p, q) is Phi_inv(p) - Phi_inv(q)
 

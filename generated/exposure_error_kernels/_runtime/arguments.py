@@ -2,6 +2,7 @@
 """What a kernel accepts for each argument."""
 
 import math
+import sys
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -37,6 +38,14 @@ class Domain(NamedTuple):
             wrong = values[self._outside(values)]
             if wrong.size:
                 raise ValueError(f"{name} must be {self.text}, but got {wrong.flat[0]}")
+
+    def test(self, number: str) -> str:
+        """Python code that is true if that number lies here, and is no NaN."""
+        if self.among:
+            return f"{number} in {tuple(map(float, self.among))}"
+        least, most = (repr(min(max(end, -1e308), 1e308)) for end in self.ends)
+        whole = [f"{number} % 1 == 0"] * self.integer
+        return " and ".join([f"{least} <= {number} <= {most}", *whole, *(f"{number} != {x}" for x in self.excluded)])
 
     def _surely_holds(self, values: Array) -> bool:
         """A quick test with few passes over the values, which a NaN fails."""
@@ -88,8 +97,15 @@ def domain_of(declaration: Declaration) -> Domain:
     return declaration if isinstance(declaration, Domain) else declaration.domain
 
 
+def is_traced(value: Any) -> bool:
+    """Is it one of the placeholders on which JAX calls a function?"""
+    return "jax" in sys.modules and isinstance(value, sys.modules["jax"].core.Tracer)
+
+
 def as_numbers(name: str, value: Any) -> Array:
     """An array of real numbers. It keeps its type, so that a large one is converted block by block."""
+    if is_traced(value):
+        return value
     try:
         array = np.asarray(value)
         if array.dtype.kind == "O" and value is not None and not any(isinstance(item, str) for item in array.flat):

@@ -8,7 +8,7 @@ import numpy as np
 
 from .graph import CONDITIONS, Node, in_order
 
-_CHEAP = CONDITIONS | {"add", "subtract", "multiply", "divide", "negative", "square", "absolute"}
+CHEAP = CONDITIONS | {"add", "subtract", "multiply", "divide", "negative", "square", "absolute"}
 _MOST_CHEAP_STEPS = 6
 
 
@@ -36,7 +36,7 @@ def _set_apart(choice: Node, result: Node, inputs: Container[Node]) -> Branch | 
     shared = {node for node in in_order([result, condition, other], {choice}) if node.operands or node in inputs}
     shared |= {node for node in in_order([taken]) if node in inputs}
     own = [node for node in in_order([taken], shared) if node.operands]
-    if len(own) <= _MOST_CHEAP_STEPS and all(node.op in _CHEAP for node in own):
+    if len(own) <= _MOST_CHEAP_STEPS and all(node.op in CHEAP for node in own):
         return None
     return Branch(taken, tuple(dict.fromkeys(part for node in own for part in node.operands if part in shared)))
 
@@ -45,12 +45,15 @@ def on_chosen_cells(function: Callable[..., Any]) -> Callable[..., Any]:
     """A `branch` on arrays, from the function that computes its result."""
 
     def branch(condition: Any, other: Any, *inputs: Any) -> Any:
-        if not condition.any():
+        if not (count := np.count_nonzero(condition)):
             return other
+        if count == np.size(condition):
+            return function(*inputs)
         shape = np.broadcast_shapes(*{np.shape(operand) for operand in (condition, other, *inputs)})
         values = np.array(_spread(other, shape), float, order="C")
         chosen = np.flatnonzero(_spread(condition, shape))
-        values.put(chosen, function(*(_spread(x, shape).flat[chosen] if np.ndim(x) else x for x in inputs)))
+        own = function(*(_spread(x, shape).ravel().take(chosen) if np.ndim(x) else x for x in inputs))
+        values.ravel()[chosen] = own
         return values
 
     return branch

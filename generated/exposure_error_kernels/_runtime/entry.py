@@ -3,8 +3,10 @@
 
 from typing import Any
 
+import numpy as np
+
 from .arguments import Domain, domain_of
-from .definition import Definition, Options, parameters
+from .definition import Definition, Options
 from .python_code import PythonCode, defined
 
 # Python's floats overflow and underflow in silence, so numbers beyond these sizes take the path of arrays.
@@ -12,23 +14,48 @@ _SMALLEST, _LARGEST = 1e-25, 1e25
 
 
 def entry_point(definition: Definition, options: Options) -> Any:
-    names, defaults = parameters(definition.formula), definition.formula.__kwdefaults__ or {}
-    if definition.is_elementwise:
-        from .elementwise import Elementwise
+    names = {name: parameter for parameter, name in definition.symbols.items()}
+    engine = _engine(definition, options)
+    body, namespace = engine.shortcut(names)
+    if options.target != "jax" and definition.is_elementwise and not definition.outputs and not definition.solution:
+        lines, needed = _on_numbers(definition, options)
+        body, namespace = lines + body, needed | namespace
+    namespace |= {"_general": engine.compute, "_type": type, "_float": float, "_int": int}
+    namespace |= {"_NUMBERS": frozenset({float, int, np.float64}), "_FAILURES": (ArithmeticError, ValueError)}
+    namespace |= {names[name]: value for name, value in options.bound.items()}
+    defaults, unknown = definition.formula.__kwdefaults__ or {}, definition.solution and definition.solution.unknown
+    listed = [parameter for name, parameter in names.items() if name != unknown]
+    free = [f"{p}=None" if p in defaults else p for p in listed if definition.symbols[p] not in options.bound]
+    signature = ", ".join(["*", *free]) if free else ""
+    entry = defined(definition.formula.__name__, signature, [*body, f"return _general({', '.join(listed)})"], namespace)
+    if options.target != "numpy":
+        entry.source = engine.source
+    return entry
 
-        engine: Any = Elementwise(definition, options)
-        (body, namespace), (lines, needed) = _on_numbers(definition, options), engine.shortcut(names)
-        body, namespace = body + lines, namespace | needed
-    else:
+
+def _engine(definition: Definition, options: Options) -> Any:
+    """Each is imported when it is first needed."""
+    if options.target == "jax":
+        from .jax.traced import Traced
+
+        return Traced(definition, options)
+    if not definition.is_elementwise:
         from .indexed import Indexed
 
-        engine, body, namespace = Indexed(definition, options), [], {}
-    namespace["_general"] = engine.compute
-    signature = ", ".join(["*", *(f"{name}=None" if name in defaults else name for name in names)]) if names else ""
-    entry = defined(definition.formula.__name__, signature, [*body, f"return _general({', '.join(names)})"], namespace)
-    if options.target == "c":
-        entry.source = engine.c_source
-    return entry
+        engine: Any = Indexed(definition, options)
+    elif definition.outputs:
+        from .several import Several
+
+        engine = Several(definition, options)
+    else:
+        from .elementwise import Elementwise
+
+        engine = Elementwise(definition, options, definition.result)
+    if definition.solution:
+        from .roots import Solver
+
+        return Solver(definition, engine)
+    return engine
 
 
 def _on_numbers(definition: Definition, options: Options) -> tuple[list[str], dict[str, Any]]:
@@ -49,12 +76,7 @@ def _on_numbers(definition: Definition, options: Options) -> tuple[list[str], di
         "    except _FAILURES:",
         "        pass",
     ]
-    return body, code.namespace | {
-        "_type": type,
-        "_float": float,
-        "_int": int,
-        "_FAILURES": (ArithmeticError, ValueError),
-    }
+    return body, code.namespace
 
 
 def _within(name: str, domain: Domain) -> list[str]:

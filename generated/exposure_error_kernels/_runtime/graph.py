@@ -3,10 +3,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Container, Iterable
+from collections.abc import Callable, Container, Iterable, Mapping
 from typing import Any
 
 REDUCTIONS = frozenset({"total", "product", "largest"})
+INTEGRALS = frozenset({"integral", "log_integral"})
+BINDERS = REDUCTIONS | INTEGRALS  # the second operand of each is its index or variable
 CONDITIONS = frozenset(
     {"less", "less_equal", "greater", "greater_equal", "equal", "not_equal", "isnan"}
     | {"logical_and", "logical_or", "logical_not"}
@@ -18,21 +20,27 @@ def _operator(op: str, *, reflected: bool = False) -> Callable[..., Node]:
 
 
 class Node:
-    """One operation, named as in NumPy; or an `argument`, `constant`, `member` of a family, `index` or reduction."""
+    """One operation, named as in NumPy; or an `argument`, a `constant`, a `member` of a family, or one from sums.py.
 
-    __slots__ = ("indices", "op", "operands", "value")
+    Its value varies with the `indices` of the sums and integrals around it, and with the `places` of a table.
+    """
+
+    __slots__ = ("indices", "op", "operands", "places", "value")
 
     def __init__(self, op: str, operands: Iterable[Node] = (), value: Any = None) -> None:
         self.op, self.operands, self.value = op, tuple(operands), value
         indices: frozenset[Node] = frozenset().union(*(operand.indices for operand in self.operands))
-        if op == "index":
+        if op in ("index", "variable"):
             indices |= {self}
-        self.indices: frozenset[Node] = indices - {self.operands[1]} if op in REDUCTIONS else indices
+        self.indices: frozenset[Node] = indices - {self.operands[1]} if op in BINDERS else indices
+        places = [self] if op == "place" else [place for operand in self.operands for place in operand.places]
+        self.places: frozenset[Node] = frozenset(() if op == "each" else places)
 
     __add__, __radd__ = _operator("add"), _operator("add", reflected=True)
     __sub__, __rsub__ = _operator("subtract"), _operator("subtract", reflected=True)
     __mul__, __rmul__ = _operator("multiply"), _operator("multiply", reflected=True)
     __truediv__, __rtruediv__ = _operator("divide"), _operator("divide", reflected=True)
+    __matmul__ = _operator("matmul")
     __lt__, __le__ = _operator("less"), _operator("less_equal")
     __gt__, __ge__ = _operator("greater"), _operator("greater_equal")
     __neg__, __rpow__ = _operator("negative"), _operator("power", reflected=True)
@@ -71,3 +79,29 @@ def in_order(roots: Iterable[Node], known: Container[Node] = ()) -> list[Node]:
         else:
             done[stack.pop()] = None
     return list(done)
+
+
+def substituted(root: Node, changes: Mapping[Node, Node]) -> Node:
+    """A copy with those nodes replaced. What they do not reach stays shared."""
+    copies = dict(changes)
+    for node in in_order([root], changes):
+        if any(operand in copies for operand in node.operands):
+            copies[node] = Node(node.op, (copies.get(operand, operand) for operand in node.operands), node.value)
+    return copies.get(root, root)
+
+
+def arguments_in(root: Node) -> set[str]:
+    """The names of the arguments on which the value depends."""
+    return {node.value for node in in_order([root]) if node.op in ("argument", "member")}
+
+
+def passes(root: Node, known: Container[Node] = ()) -> list[list[Node]]:
+    """The outermost reductions, in groups that run over one index and need only the groups before them."""
+    levels: dict[Node, int] = {}
+    groups: dict[tuple[int, Node], list[Node]] = {}
+    for node in in_order([root], known):
+        levels[node] = max((levels.get(operand, 0) for operand in node.operands), default=0)
+        if node.op in REDUCTIONS and not node.indices:
+            levels[node] += 1
+            groups.setdefault((levels[node], node.operands[1]), []).append(node)
+    return [groups[key] for key in sorted(groups, key=lambda key: key[0])]

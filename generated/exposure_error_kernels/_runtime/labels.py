@@ -3,18 +3,34 @@
 
 import sys
 from collections.abc import Callable, Sequence
-from functools import reduce
+from functools import partial, reduce
 from typing import Any
 
 import numpy as np
 
+from .results import Named
+
 _BARE = frozenset({np.ndarray, np.float64, float, int, list})
 
 
-def with_labels(compute: Callable[..., Any], values: Sequence[Any]) -> Any:
-    """Call `compute` on the bare values, matched by label, and label what it returns."""
+def with_labels(compute: Callable[..., Any], values: Sequence[Any], outputs: Any = None) -> Any:
+    """Call `compute` on the bare values, matched by label, and label what it returns.
+
+    Of several `outputs` each named one is labelled. Derivatives have axes of their own, and stay bare.
+    """
     if _BARE.issuperset(map(type, values)):
         return compute(*values)
+    if outputs:
+        found: list[Any] = []
+
+        def result(place: int, *bare: Any) -> Any:
+            found[:] = found or compute(*bare)
+            return found[place]
+
+        first = with_labels(partial(result, 0), values)
+        if not isinstance(outputs, Named):
+            return outputs.kind(first, *found[1:])
+        return outputs.kind(first, *(with_labels(partial(result, k), values) for k in range(1, len(found))))
     if any(_is(value, "xarray", "DataArray") for value in values):
         apply = sys.modules["xarray"].apply_ufunc
         return apply(compute, *values, join="inner", dask="parallelized", output_dtypes=[float], keep_attrs=False)

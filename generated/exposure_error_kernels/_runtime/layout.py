@@ -41,15 +41,26 @@ class Members:
 class Layout:
     """`data` holds each family and matrix, and `counts` each scalar that their sizes fix."""
 
-    def __init__(self, declarations: Mapping[str, Declaration], given: Mapping[str, Any]) -> None:
+    def __init__(
+        self,
+        declarations: Mapping[str, Declaration],
+        given: Mapping[str, Any],
+        earlier: "Layout | None" = None,
+        *,
+        complete: bool = True,
+    ) -> None:
+        """`earlier` has read some of the arguments already. One that is not `complete` may lack some."""
         self._declarations, self._given = declarations, given
-        self._sources: dict[str, str] = {}
-        self.counts: dict[str, int] = {}
-        self.data: dict[str, Members] = {}
+        self._sources: dict[str, str] = dict(earlier._sources) if earlier else {}
+        self.counts: dict[str, int] = dict(earlier.counts) if earlier else {}
+        self.data: dict[str, Members] = dict(earlier.data) if earlier else {}
         arrays = {name: d for name, d in declarations.items() if not isinstance(d, Domain) and given[name] is not None}
-        for name in sorted(arrays, key=lambda name: len(arrays[name].axes)):
+        for name in sorted((name for name in arrays if name not in self.data), key=lambda name: len(arrays[name].axes)):
             self.data[name] = self._read(name, arrays[name])
-        for name, declaration in declarations.items():
+        for name, count in self.counts.items():
+            if given[name] is not None and np.any(np.asarray(given[name]) != count):
+                raise ValueError(f"{name} is {given[name]}, but the size of {self._sources[name]} makes it {count}")
+        for name, declaration in declarations.items() if complete else ():
             if not isinstance(declaration, Domain) and name not in self.data:
                 raise TypeError(f"{name} must be an array of real numbers, but got None")
 
@@ -95,9 +106,6 @@ class Layout:
             if count:
                 raise ValueError(f"{name} must have {length - count} entries along an axis, but has {length}")
             return
-        stated = self._given[axis.counter]
-        if stated is not None and np.any(np.asarray(stated) != count):
-            raise ValueError(f"{axis.counter} is {stated}, but the size of {name} makes it {count}")
         known, source = self.counts.setdefault(axis.counter, count), self._sources.setdefault(axis.counter, name)
         if known != count:
             raise ValueError(f"the size of {source} makes {axis.counter} {known}, but that of {name} makes it {count}")

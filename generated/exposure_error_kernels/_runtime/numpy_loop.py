@@ -9,9 +9,9 @@ import numpy as np
 from .arguments import Array, Domain
 from .branches import on_chosen_cells, with_branches
 from .graph import CONDITIONS, Node, in_order, record
+from .operations import implementation
 from .plan import Plan
 from .python_code import as_function
-from .special import implementation
 
 
 class NumpyLoop:

@@ -14,7 +14,7 @@ import numpy as np
 
 from .arguments import Array
 from .graph import CONDITIONS, Node, as_node, in_order, record
-from .special import implementation
+from .operations import implementation
 
 _LARGEST_TABLE = 1 << 18
 _SHORT_ROW, _LONGEST_ROW = 1 << 9, 1 << 14

@@ -10,7 +10,7 @@ import numpy as np
 
 from .branches import on_chosen_cells, with_branches
 from .graph import Node, in_order
-from .special import implementation
+from .operations import implementation
 
 _ON_NUMBERS = {
     "add": "({} + {})",
@@ -41,7 +41,7 @@ class PythonCode:
         self.lines: list[str] = []
         self.namespace: dict[str, Any] = {}
         self._arrays = arrays
-        roots = [with_branches(root, names) for root in roots]
+        roots = with_branches(Node("outputs", roots), names).operands
         nodes, texts = in_order(roots, names), dict(names)
         uses = Counter([*roots, *(operand for node in nodes for operand in node.operands)])
         for node in nodes:
@@ -60,6 +60,14 @@ class PythonCode:
             name = f"_constant{len(self.namespace)}"
             self.namespace[name] = np.array(node.value) if self._arrays else node.value
             return name
+        if node.op == "outputs":
+            return f"({', '.join(operands)},)"
+        if node.op == "item":
+            return f"{operands[0]}[{node.value}]"
+        if node.op in ("call", "fixed"):  # of a Python function, and a value that is known already
+            name = f"_{node.op}{len(self.namespace)}"
+            self.namespace[name] = node.value
+            return f"{name}({', '.join(operands)})" if node.op == "call" else name
         if node.op == "branch":
             function = as_function(node.value.result, node.value.inputs, arrays=self._arrays)
             name = f"_branch{len(self.namespace)}"
@@ -86,6 +94,8 @@ def as_function(result: Node, inputs: Sequence[Node], *, arrays: bool = True) ->
 def _on_numbers(op: str) -> Callable[..., Any]:
     if op == "ndtr":
         return lambda x: math.erfc(-math.sqrt(0.5) * x) / 2
+    if op in ("minimum", "maximum"):
+        return lambda a, b: a if (a < b if op == "minimum" else a > b) or a != a else b
     if function := getattr(math, _MATH_NAMES.get(op, op.replace("arc", "a")), None):
         return function
     on_arrays = implementation(op)

@@ -32,13 +32,27 @@ def library(source: str) -> ctypes.CDLL:
 
 @cache
 def _command(wanted: str, folders: str | None) -> tuple[str, ...]:
-    chosen = shlex.split(wanted)
-    for name, *options in [chosen] if chosen else [["cc"], ["gcc"], ["clang"]]:
+    chosen = _words(wanted, folders)
+    for name, *rest in [chosen] if chosen else [["cc"], ["gcc"], ["clang"]]:
         if path := shutil.which(name, path=folders):
             native = "-march=native" if platform.machine().lower() in ("x86_64", "amd64") else "-O2"
-            return path, native, *_FLAGS, *options
+            # A launcher such as ccache is followed by its compiler. The user's options come last, and so win.
+            options = next((place for place, word in enumerate(rest) if word.startswith("-")), len(rest))
+            return path, *rest[:options], native, *_FLAGS, *rest[options:]
     missing = f"CC names {chosen[0]}, which was not found" if chosen else "none of cc, gcc and clang is on the PATH"
     raise CompilerError(f'the C target needs a C compiler, but {missing}. Install gcc or clang, or use target="numpy"')
+
+
+def _words(command: str, folders: str | None) -> list[str]:
+    """A backslash is no escape, and the path of the program may hold spaces without being quoted."""
+    lexer = shlex.shlex(command, posix=True)
+    lexer.whitespace_split, lexer.escape, lexer.commenters = True, "", ""
+    try:
+        words = list(lexer)
+    except ValueError:
+        words = command.split()
+    count = next((n for n in range(len(words), 1, -1) if shutil.which(" ".join(words[:n]), path=folders)), 1)
+    return [" ".join(words[:count]), *words[count:]] if words else []
 
 
 @cache

@@ -11,18 +11,20 @@ import numpy as np
 from ..arguments import Array, Domain
 from ..graph import Node
 from ..plan import Plan
+from .builtin import builtin
 from .compiler import header, library
 from .printer import identifier, indented, outside, prelude, statements
 
 _BEYOND_THE_CACHE = 1 << 21  # cells
+_SHORTEST_ROW = 16
 _LOOP = """
 // An input moves along the row where `moving` is all ones; else it points to a vector's worth of one value.
-INLINE int run_row(int64_t count, const double *const *from, const int64_t *moving, double *out) {
+INLINE int run_row(int64_t count, const double *const *from, const int64_t *moving, double *out, int streaming) {
     const double *inputs[INPUTS];
     int64_t moves[INPUTS], i = 0;
     for (int k = 0; k < INPUTS; k++) inputs[k] = from[k], moves[k] = moving[k];
     mask wrong = {0};
-    for (; i + LANES <= count; i += LANES) store(out + i, LANES, formula(&wrong, ARGUMENTS(LANES)));
+    for (; i + LANES <= count; i += LANES) put(streaming, out + i, LANES, formula(&wrong, ARGUMENTS(LANES)));
     if (i < count) store(out + i, count - i, formula(&wrong, ARGUMENTS(count - i)));
     return any(wrong);
 }
@@ -33,6 +35,9 @@ int run_block(const int64_t *lengths, int64_t count, const double **from, const 
     int64_t place[AXES] = {0};
     int wrong = 0;
     watch_range();
+    int64_t cells = count;
+    for (int a = 0; a < AXES; a++) cells *= lengths[a];
+    const int streaming = is_worth_streaming(out + cells - 1);
     for (int axis = 0; axis >= 0; out += count) {
         const double *inputs[INPUTS];
         vec fixed[INPUTS];
@@ -41,7 +46,7 @@ int run_block(const int64_t *lengths, int64_t count, const double **from, const 
             for (int a = 0; a < AXES; a++) inputs[k] += place[a] * steps[k][a];
             if (!MOVING[k]) fixed[k] = all(*inputs[k]), inputs[k] = (const double *)&fixed[k];
         }
-        wrong |= run_row(count, inputs, MOVING, out);
+        wrong |= streaming ? run_row(count, inputs, MOVING, out, 1) : run_row(count, inputs, MOVING, out, 0);
         for (axis = AXES - 1; axis >= 0 && ++place[axis] == lengths[axis]; axis--) place[axis] = 0;
     }
     finish_stores();
@@ -55,7 +60,7 @@ def source(result: Node, inputs: Sequence[Node], domains: Mapping[Node, Domain])
     names = {node: identifier(node, place) for place, node in enumerate(inputs)}
     parameters = ", ".join(f"vec {name}" for name in names.values())
     lines = [f"*wrong |= {outside(names[node], domain)};" for node, domain in domains.items()]
-    steps, value = statements(result, names)
+    steps, (value,) = statements([result], names)
     loads = ", ".join(f"load(inputs[{k}] + (i & moves[{k}]), count)" for k in range(len(inputs)))
     formula = [
         f"INLINE vec formula(mask *wrong, {parameters}) {{",
@@ -69,12 +74,12 @@ class CLoop:
     """Called as a `NumpyLoop` is. The loop is compiled for the plan, so it does only what is left of the formula."""
 
     def __init__(self, plan: Plan, domains: Mapping[Node, Domain]) -> None:
-        self._row_axis = plan.row_axis
-        self._moving = [math.prod(values.shape[plan.row_axis :]) > 1 for values in plan.inputs.values()]
+        self._row_axis = axis = _row_axis(plan)
+        self._moving = [math.prod(values.shape[axis:]) > 1 for values in plan.inputs.values()]
         parts = [
             "#define STREAMING" * (math.prod(plan.shape) >= _BEYOND_THE_CACHE),
             source(plan.result, list(plan.inputs), domains),
-            f"#define AXES {plan.row_axis + 1}",
+            f"#define AXES {axis + 1}",
             f"static const int64_t MOVING[] = {{{', '.join(str(-moves) for moves in self._moving)}}};",
             _BLOCK,
         ]
@@ -107,6 +112,15 @@ class CLoop:
         return _doubles(values if values.shape == wanted else np.broadcast_to(values, wanted))
 
 
+def _row_axis(plan: Plan) -> int:
+    """Shorter rows, if along those of the plan an input would have to be written out anew for each block."""
+    for axis in range(plan.row_axis, len(plan.shape)):
+        rows = [values.shape[axis:] for values in plan.inputs.values()]
+        if all(math.prod(row) == 1 or row == plan.shape[axis:] for row in rows):
+            return axis if math.prod(plan.shape[axis:]) >= _SHORTEST_ROW else plan.row_axis
+    return plan.row_axis
+
+
 def _doubles(values: Array) -> Array:
     return np.asarray(values, float, order="C") if values.flags.aligned else np.array(values, float, order="C")
 
@@ -115,24 +129,6 @@ def _integers(numbers: list[int]) -> Any:
     return (ctypes.c_int64 * len(numbers))(*numbers)
 
 
-class _Method(ctypes.Structure):
-    _fields_ = [("name", ctypes.c_char_p), ("code", ctypes.c_void_p), ("flags", ctypes.c_int), ("doc", ctypes.c_char_p)]
-
-
 def shortcut(code: str, most_cells: int) -> Any:
     """A built-in function of small arrays, which returns None where it cannot answer. See shortcut.h."""
-    loaded, api, pointer, held = (
-        library(code + header("shortcut.h")),
-        ctypes.pythonapi,
-        ctypes.c_void_p,
-        ctypes.py_object,
-    )
-    in_capsule = ctypes.PYFUNCTYPE(ctypes.POINTER(pointer), held, pointer)(("PyCapsule_GetPointer", api))
-    new_like_array = in_capsule(np.__dict__["_core"].multiarray._ARRAY_API, None)[277]
-    functions = (api.PyFloat_AsDouble, api.Py_IncRef, api.Py_DecRef, api.PyErr_Clear)
-    addresses = [object.__basicsize__, most_cells, *map(id, (np.ndarray, float, int, np.dtype(float), None))]
-    addresses += [new_like_array, *(ctypes.cast(function, pointer).value or 0 for function in functions)]
-    loaded.prepare((pointer * len(addresses))(*addresses))
-    method = _Method(b"shortcut", ctypes.cast(loaded.shortcut, pointer), 0x80, None)  # METH_FASTCALL
-    create = ctypes.PYFUNCTYPE(held, pointer, held, pointer)(("PyCFunction_NewEx", api))
-    return create(ctypes.addressof(method), method, None)  # as its `self`, the description lives as long as it does
+    return builtin(code, header("shortcut.h"), most_cells)

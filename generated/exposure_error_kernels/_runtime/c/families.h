@@ -67,10 +67,6 @@ INLINE double least(vec x) {
 }
 INLINE double most(vec x) { return -least(-x); }
 
-INLINE vec v_total(vec so_far, vec term) { return so_far + term; }
-INLINE vec v_product(vec so_far, vec factor) { return so_far * factor; }
-INLINE vec v_largest(vec so_far, vec value) { return v_where(value > so_far, value, so_far); }
-
 // Knuth's two-sum: what rounding took from a long total is kept, and given back at the end.
 INLINE vec compensated(vec so_far, vec term, vec *lost) {
     vec sum = so_far + term, taken = sum - so_far;

@@ -2,7 +2,7 @@
 """Sums over families by compiled loops."""
 
 import ctypes
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -12,10 +12,10 @@ from ..graph import REDUCTIONS, Node, in_order
 from ..layout import Members
 from ..summation import NEUTRAL, Summation, reduced
 from .compiler import header, library
-from .printer import prelude, refuse_what_is_missing
+from .printer import prelude
 from .reduction import Reduction
 
-_MOST_INDICES = 4
+_MOST_INDICES, _MOST_LANES = 4, 8
 _SHORT, _MANY_TERMS = 16, 1 << 16  # so many short and even inner sums repay compiling for their length
 
 
@@ -32,13 +32,10 @@ class CompiledSums:
 
     def __init__(self, definition: Definition) -> None:
         name = definition.formula.__name__
-        if definition.has_matrices:
-            raise NotImplementedError(f'the C target has no matrices, which {name} needs; use target="numpy"')
         nodes = in_order([definition.result])
-        refuse_what_is_missing(name, definition.result)
         if any(node.op == "member" and len(node.operands) > _MOST_INDICES for node in nodes):
             raise NotImplementedError(f"the C target takes at most {_MOST_INDICES} indices, and {name} has more")
-        outermost = [node for node in nodes if node.op in REDUCTIONS and not node.indices]
+        outermost = [node for node in nodes if node.op in REDUCTIONS and not node.indices and not node.places]
         self.reductions = {node: Reduction(node, f"sum{place}", {}) for place, node in enumerate(outermost)}
         self.source = _source(list(self.reductions.values()))
         loaded = library(self.source)
@@ -63,14 +60,17 @@ class _CSummation(Summation):
         self._arrays = {name: _doubles(members.values) for name, members in data.items()}
         self._families = {name: _described(self._arrays[name], members) for name, members in data.items()}
 
-    def partial_result(self, node: Node, terms: range) -> float:
-        if node not in self._sums.reductions:  # it belongs to a given
-            return super().partial_result(node, terms)
+    def partial_results(self, group: Sequence[Node], terms: range) -> list[Any]:
+        if any(node not in self._sums.reductions for node in group):  # it belongs to a given, or to a table
+            return super().partial_results(group, terms)
+        return [self._partial_result(node, terms) for node in group]
+
+    def _partial_result(self, node: Node, terms: range) -> float:
         reduction = self._sums.reductions[node]
         function = self._sums.compiled(node, self._fixed_bounds(reduction) if len(terms) >= _MANY_TERMS else {})
         numbers = (ctypes.c_double * len(reduction.numbers))(*(self.known[part] for part in reduction.numbers))
         families = (_Family * len(reduction.families))(*(self._families[name] for name in reduction.families))
-        lanes = (ctypes.c_double * 4)(*[NEUTRAL[node.op]] * 4)
+        lanes = (ctypes.c_double * _MOST_LANES)(*[NEUTRAL[node.op]] * _MOST_LANES)
         if function(ctypes.c_double(terms[0]), ctypes.c_double(terms[-1]), numbers, families, lanes):
             raise MemoryError("there is no room for the terms of an inner sum")
         return reduced(node.op, lanes[:])

@@ -6,13 +6,15 @@
 #include <stdlib.h>
 #include <string.h>
 
-#ifdef __AVX2__
+#if defined(__AVX512F__) && defined(__AVX512DQ__)
+#define LANES 8
+#elif defined(__AVX2__) && defined(__FMA__)
 #define LANES 4
 #else
 #define LANES 2
 #endif
 #define INLINE static inline __attribute__((always_inline))
-#define EACH_LANE _Pragma("GCC unroll 4") for (int lane = 0; lane < LANES; lane++)
+#define EACH_LANE _Pragma("GCC unroll 8") for (int lane = 0; lane < LANES; lane++)
 
 typedef double vec __attribute__((vector_size(8 * LANES)));
 typedef int64_t mask __attribute__((vector_size(8 * LANES)));  // all ones where a condition holds
@@ -24,37 +26,54 @@ INLINE mask v_isnan(vec x) { return x != x; }
 INLINE vec v_minimum(vec a, vec b) { return v_where((a < b) | (a != a), a, b); }
 INLINE vec v_maximum(vec a, vec b) { return v_where((a > b) | (a != a), a, b); }
 INLINE vec v_sign(vec x) { return v_where(x > 0, all(1), v_where(x < 0, all(-1), x)); }
+INLINE vec v_times0(vec factor, vec x) { return v_where(factor == 0, all(0), factor * x); }
 INLINE vec v_square(vec x) { return x * x; }
 
 #define LANE_BY_LANE(name, f) INLINE vec name(vec x) { EACH_LANE x[lane] = f(x[lane]); return x; }
-#if defined(__AVX2__) && defined(__FMA__)
-INLINE int any(mask test) { return __builtin_ia32_movmskpd256((vec)test); }
-INLINE vec fused(vec a, vec b, vec c) { return __builtin_ia32_vfmaddpd256(a, b, c); }
-INLINE vec v_sqrt(vec x) { return __builtin_ia32_sqrtpd256(x); }
-INLINE vec v_floor(vec x) { return __builtin_ia32_roundpd256(x, 9); }
+// Instructions are named outright: compilers rename their built-in functions, and the headers are slow to compile.
+#if LANES == 8
+INLINE int any(mask test) { unsigned char found; __asm__("vptestmq %1, %1, %0" : "=k"(found) : "v"(test)); return found; }
+INLINE vec v_floor(vec x) { __asm__("vrndscalepd $9, %1, %0" : "=v"(x) : "v"(x)); return x; }
+#elif LANES == 4
+INLINE int any(mask test) { int found; __asm__("vmovmskpd %1, %0" : "=r"(found) : "x"(test)); return found; }
+INLINE vec v_floor(vec x) { __asm__("vroundpd $9, %1, %0" : "=x"(x) : "x"(x)); return x; }
+#endif
+#if LANES > 2
+INLINE vec fused(vec a, vec b, vec c) { __asm__("vfmadd213pd %2, %1, %0" : "+v"(a) : "v"(b), "v"(c)); return a; }
+INLINE vec v_sqrt(vec x) { __asm__("vsqrtpd %1, %0" : "=v"(x) : "v"(x)); return x; }
+// For where the first operand is NaN only if the second is.
+INLINE vec quick_minimum(vec a, vec b) { __asm__("vminpd %2, %1, %0" : "=v"(a) : "v"(a), "v"(b)); return a; }
+INLINE vec quick_maximum(vec a, vec b) { __asm__("vmaxpd %2, %1, %0" : "=v"(a) : "v"(a), "v"(b)); return a; }
 #else
 INLINE int any(mask test) { int found = 0; EACH_LANE found |= test[lane] != 0; return found; }
 INLINE vec fused(vec a, vec b, vec c) { return a * b + c; }
+#define quick_minimum v_minimum
+#define quick_maximum v_maximum
 LANE_BY_LANE(v_sqrt, sqrt)
 LANE_BY_LANE(v_floor, floor)
 #endif
 INLINE vec v_ceil(vec x) { return -v_floor(-x); }
 
-#if defined(__AVX2__) && defined(__GLIBC__) && __GLIBC__ * 100 + __GLIBC_MINOR__ >= 235
-#define FROM_LIBRARY(name, f) __attribute__((const)) vec _ZGVdN4v_##f(vec); INLINE vec name(vec x) { return _ZGVdN4v_##f(x); }
-__attribute__((const)) vec _ZGVdN4vv_pow(vec, vec);
-INLINE vec v_power(vec x, vec y) { return _ZGVdN4vv_pow(x, y); }
+#if LANES > 2 && defined(__GLIBC__) && __GLIBC__ * 100 + __GLIBC_MINOR__ >= 235
+#if LANES == 8
+#define VECTORISED(f) _ZGVeN8##f
+#else
+#define VECTORISED(f) _ZGVdN4##f
+#endif
+#define FROM_LIBRARY(name, f) \
+    __attribute__((const)) vec VECTORISED(v_##f)(vec); INLINE vec name(vec x) { return VECTORISED(v_##f)(x); }
+__attribute__((const)) vec VECTORISED(vv_pow)(vec, vec);
+INLINE vec v_power(vec x, vec y) { return VECTORISED(vv_pow)(x, y); }
 #else
 #define FROM_LIBRARY LANE_BY_LANE
 INLINE vec v_power(vec x, vec y) { EACH_LANE x[lane] = pow(x[lane], y[lane]); return x; }
 #endif
-FROM_LIBRARY(v_expm1, expm1) FROM_LIBRARY(v_log, log) FROM_LIBRARY(v_log1p, log1p) FROM_LIBRARY(v_cbrt, cbrt)
+FROM_LIBRARY(v_expm1, expm1) FROM_LIBRARY(v_cbrt, cbrt)
+FROM_LIBRARY(v_log2, log2) FROM_LIBRARY(v_log10, log10) FROM_LIBRARY(v_arccosh, acosh)
 FROM_LIBRARY(v_sin, sin) FROM_LIBRARY(v_cos, cos) FROM_LIBRARY(v_tan, tan)
 FROM_LIBRARY(v_arcsin, asin) FROM_LIBRARY(v_arccos, acos) FROM_LIBRARY(v_arctan, atan)
 FROM_LIBRARY(v_sinh, sinh) FROM_LIBRARY(v_cosh, cosh) FROM_LIBRARY(v_tanh, tanh)
 FROM_LIBRARY(v_arcsinh, asinh) FROM_LIBRARY(v_arctanh, atanh) FROM_LIBRARY(v_erf, erf) FROM_LIBRARY(v_erfc, erfc)
-LANE_BY_LANE(v_gamma, tgamma)
-LANE_BY_LANE(v_gammaln, lgamma)
 
 // Adding this rounds a number to an integer, and leaves that integer in the low bits.
 #define ROUNDER 0x1.8p52
@@ -86,62 +105,39 @@ INLINE vec v_exp(vec x) {
     return (fused(r * r, POLYNOMIAL(r, taylor), r) + 1) * (vec)(((mask)rounded + 1023) << 52);
 }
 
-INLINE vec v_mills_ratio(vec u) { return POLYNOMIAL(1 - 8 / (u + 4), MILLS_COEFFICIENTS) / (u + 1); }
+FROM_LIBRARY(extreme_log, log) FROM_LIBRARY(extreme_log1p, log1p)
 
-// Above 9 the result is 1, and the library would signal the underflow of its other tail.
-INLINE vec v_ndtr(vec x) { return 0.5 * v_erfc(v_where(x > 9, all(9), x) * -0.7071067811865476); }
-
-// With w = -log(4p(1 - p)), these interpolate at Chebyshev points: the quantile over p - 1/2, in w - 3 for w up to 6;
-// and beyond that its size over sqrt(w), in sqrt(w) - 3.75 for w up to 25, and then in 1/sqrt(w) - 1/8.
-static const double QUANTILE_CENTRE[] = {
-    4.592070249249979, 0.6834339893069469, -0.016229897304554753, -0.0023650792190287786, 0.0005517167409607044,
-    -3.5967474721093825e-05, -4.944096544428074e-06, 1.2727509831035522e-06, -6.700183591839558e-08,
-    -1.546351733480706e-08, 3.1418095618876043e-09, -8.888488165031119e-11, -4.901250898160247e-11,
-    7.633826467850116e-12, 1.7510174259729262e-14, -1.4970785701812224e-13, 1.7929406316170647e-14,
-    7.751569722045555e-16, -4.597532717955962e-16, 3.641431472870731e-17, 5.77318459327066e-18,
-    -1.1076537582579663e-18, -2.8874222269341907e-20, 1.2265504979405955e-20,
-};
-static const double QUANTILE_TAIL[] = {
-    1.3529320253733896, 0.019618100618825626, -0.004469933338772766, 0.0007359061110081108, -3.658990223567457e-05,
-    -3.6531291736211306e-05, 2.105130239866792e-05, -7.479397936480774e-06, 1.798401554925928e-06,
-    -1.1265131558964605e-07, -1.6712481385295913e-07, 1.086620757547954e-07, -3.6969394695738065e-08,
-    5.0270161156370275e-09, 2.348110097835393e-09, -1.850577794120817e-09, 6.102080081466942e-10,
-    -6.777456950299083e-11, -3.6021648074623165e-11, 2.539785831522582e-11, -1.0239463933104257e-11,
-    1.6692950799702108e-12, 1.1266211531785354e-12, -5.740448692849863e-13, -5.654343408219944e-15,
-    3.0781908980125924e-14,
-};
-static const double QUANTILE_FAR_TAIL[] = {
-    1.3924901117736577, -0.2598493411396045, -0.3402314551101152, 1.8367167703869107, -3.8859950843486337,
-    11.593478733270304, -47.81783174495632, 221.54840906364754, -1107.5946721327357, 5901.658090484222,
-    -33042.27431330044, 191991.68854851185, -1145988.017687818, 7209149.045766184, -48530288.46652639,
-    221379603.29507485, -186159254.27832383, 36902787096.53389, -574000321016.3257, -6352530460438.12,
-    98252038140728.62, 1405735549431986.8, -1.4643642670499086e+16, -1.915130168338537e+17, 1.3286131833218225e+18,
-    1.7918508790210187e+19, -7.265054926441042e+19, -9.850496209858606e+20, 1.6809543558839843e+21,
-    2.5034235374739485e+22,
-};
-
-INLINE vec v_ndtri(vec p) {
-    vec w = -v_log(4 * p * (1 - p)), z = (p - 0.5) * POLYNOMIAL(w - 3, QUANTILE_CENTRE);
-    if (!any(w > 6)) return z;
-    vec root = v_sqrt(v_where(w > 6, w, all(6))), ratio = POLYNOMIAL(root - 3.75, QUANTILE_TAIL);
-    if (any(w > 25)) ratio = v_where(w > 25, POLYNOMIAL(1 / root - 0.125, QUANTILE_FAR_TAIL), ratio);
-    vec size = v_where(w == INFINITY, w, root * ratio);
-    return v_where(w > 6, v_where(p < 0.5, -size, size), z);
+// log(x + rest), for a normal x = 2^k * (1 + f) and a rest below its last digit, through atanh(f/(2 + f)).
+INLINE vec ordinary_log(vec x, vec rest) {
+    static const double series[] = {
+        2. / 3, 2. / 5, 2. / 7, 2. / 9, 2. / 11, 2. / 13, 2. / 15, 2. / 17, 2. / 19, 2. / 21,
+    };
+    mask bits = ((mask)x - (mask)all(0.7071067811865476)) & (int64_t)0xFFF0000000000000;
+    vec scale = (vec)((mask)all(1) - bits), f = fused(rest, scale, x * scale - 1);
+    vec k = (vec)((bits >> 52) + (mask)all(ROUNDER)) - ROUNDER, s = f / (2 + f);
+    vec square = s * s;
+    vec small = fused(s * square, POLYNOMIAL(square, series), k * 1.9082149292705877e-10) - f * s;
+    return fused(k, all(0.6931471803691238), f + small);
 }
 
-static inline double binomial(double top, double count) {
-    if (top >= 0 && top == floor(top) && top - count < count) count = top - count;
-    if (count != floor(count) || count > 1100) {
-        double rest = top - count + 1;
-        int flips = (top < -1 && fmod(floor(top), 2) == 0) + (count < -1 && fmod(floor(count), 2) == 0);
-        flips += rest < 0 && fmod(floor(rest), 2) != 0;
-        return (flips % 2 ? -1 : 1) * expl(lgammal(top + 1.0L) - lgammal(count + 1.0L) - lgammal(top + 1.0L - count));
-    }
-    long double value = count < 0 ? 0 * top : 1 + 0 * top;
-    for (int k = 0; k < count; k++) value = value * ((long double)top - k) / (k + 1);
-    return value;
+// One comparison of the bits finds what is negative, tiny, vast or NaN.
+INLINE mask is_extreme(vec x) {
+    typedef uint64_t bits __attribute__((vector_size(8 * LANES)));
+    return (bits)x - (bits)all(1e-290) > (bits)all(1e290) - (bits)all(1e-290);
 }
-INLINE vec v_binomial(vec top, vec count) { EACH_LANE top[lane] = binomial(top[lane], count[lane]); return top; }
+
+INLINE vec v_log(vec x) {
+    return __builtin_expect(any(is_extreme(x)), 0) ? extreme_log(x) : ordinary_log(x, all(0));
+}
+
+INLINE vec v_log1p(vec x) {
+    vec sum = 1 + x;
+    return __builtin_expect(any(is_extreme(sum)), 0) ? extreme_log1p(x) : ordinary_log(sum, x - (sum - 1));
+}
+
+INLINE vec v_total(vec so_far, vec term) { return so_far + term; }
+INLINE vec v_product(vec so_far, vec factor) { return so_far * factor; }
+INLINE vec v_largest(vec so_far, vec value) { return v_where((value > so_far) | (value != value), value, so_far); }
 
 // A vector that reaches past the end of the data repeats its first value, which is sure to be harmless.
 INLINE vec load(const double *from, int64_t count) {
@@ -154,23 +150,32 @@ INLINE vec load(const double *from, int64_t count) {
     return x;
 }
 
-// A result too large for the cache goes straight to memory, which spares reading the lines that it overwrites.
-#if defined(STREAMING) && defined(__x86_64__)
-#include <emmintrin.h>
-INLINE void store(double *to, int64_t count, vec x) {
-    if (count < LANES || (uintptr_t)to % 16) {
-        EACH_LANE if (lane < count) _mm_stream_si64((long long *)to + lane, ((mask)x)[lane]);
-    } else {
-#pragma GCC unroll 2
-        for (int lane = 0; lane < LANES; lane += 2) _mm_stream_pd(to + lane, (__m128d){x[lane], x[lane + 1]});
-    }
-}
-INLINE void finish_stores(void) { _mm_sfence(); }
-#else
 INLINE void store(double *to, int64_t count, vec x) {
     if (count >= LANES) memcpy(to, &x, sizeof x);
     else for (int lane = 0; lane < count; lane++) to[lane] = x[lane];
 }
+
+// A result too large for the cache goes straight to memory, which spares reading the lines that it overwrites. But the
+// system clears a new page through the cache, and there a plain store is the quicker.
+#if defined(STREAMING) && defined(__x86_64__) && defined(__linux__)
+#include <emmintrin.h>
+#include <sys/mman.h>
+INLINE int is_worth_streaming(double *last) {
+    static _Thread_local uintptr_t huge_page;
+    static _Thread_local unsigned char resident;
+    if ((uintptr_t)last >> 21 != huge_page) mincore((void *)((uintptr_t)last & -4096), 1, &resident);
+    huge_page = (uintptr_t)last >> 21;
+    return resident & 1;
+}
+INLINE void put(int streaming, double *to, int64_t count, vec x) {
+    if (!streaming || (uintptr_t)to % 16) return store(to, count, x);
+#pragma GCC unroll 4
+    for (int lane = 0; lane < LANES; lane += 2) _mm_stream_pd(to + lane, (__m128d){x[lane], x[lane + 1]});
+}
+INLINE void finish_stores(void) { _mm_sfence(); }
+#else
+INLINE int is_worth_streaming(double *last) { return 0; }
+INLINE void put(int streaming, double *to, int64_t count, vec x) { store(to, count, x); }
 INLINE void finish_stores(void) {}
 #endif
 
