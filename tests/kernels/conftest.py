@@ -90,7 +90,7 @@ def kernel(request):
     return maker(request)
 
 
-@pytest.fixture(params=["numpy", "r"])
+@pytest.fixture(params=["numpy", pytest.param("r", marks=pytest.mark.long)])
 def full_kernel(request):
     """For the targets that have every function."""
     return maker(request)

@@ -60,6 +60,7 @@ def test_the_compiler_may_have_a_launcher_and_a_path_with_spaces(monkeypatch, tm
         assert symderiv.kernel(f"x + {number}", target="c")(x=np.ones(1)) == [1 + number]
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("command", ["clang", "clang -march=haswell", "cc -march=haswell"])
 def test_other_compilers_and_vector_widths_agree(monkeypatch, command):
     if not shutil.which(command.split()[0]) or "avx2" not in building._processor():

@@ -23,6 +23,7 @@ def test_a_branch_that_is_not_taken_spoils_no_derivative(text, x, slopes, curvat
     np.testing.assert_allclose(found, [slopes, curvatures], rtol=1e-14)
 
 
+@pytest.mark.long
 def test_its_own_gradient_of_a_likelihood_is_the_kernels():
     text = "sum(log(pdf(NegBinomial(k, k/(k + exp(sum(X[i, j]*b[j], j, 1, p)))), y[i])), i, 1, n)"
     symbols = {"k": "> 0", "X": "matrix n by p", "b": "vector p", "y[i]": "integer >= 0"}
@@ -33,6 +34,7 @@ def test_its_own_gradient_of_a_likelihood_is_the_kernels():
     np.testing.assert_allclose([value, slopes[0], *slopes[1]], [expected.value, *expected.gradient], rtol=1e-11)
 
 
+@pytest.mark.long
 def test_rows_of_unequal_length_and_a_table_of_derivatives():
     text = "sum(log(sum(exp(b[1]*x[h, j] + b[2]), j, 1, m[h])), h, 1, H)"
     fit = symderiv.kernel(text, {"H": "integer >= 1", "m[h]": "integer >= 1"}, gradient="b", hessian=True)

@@ -20,10 +20,10 @@ def opened_tail(atom: Term, total: Summands, scope: Scope) -> tuple[Term, Summan
         wide = [call("not", narrow[0]) for narrow in [narrow_interval(atom.args[1])] if narrow]
         return call("and", call("lt", atom.args[1], Fraction(1, 100)), *wide), opened
     if atom.op == "log1mexp" and not has_logarithm(gap := opposite(atom.args[0])):
-        own = Summands((ONE, logarithm(gap, scope)))
+        leading = Summands((ONE, logarithm(gap, scope)))
         if any(
             part in total.terms or any(part in other.args for other in total.terms if other.op == "mul")
-            for part in own.terms
+            for part in leading.terms
         ):
             rest = call("log1p", atom.args[0] * Term("remainder", atom.args, ("exp", 2)))
             return call("and", call("gt", gap, 0), call("lt", gap, 1)), total.replacing(
