@@ -24,6 +24,7 @@ def test_it_verifies(name):
     assert symderiv.verify(EXAMPLES / f"{name}.py").passed
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(("name", "id", "right", "wrong"), BREAKS, ids=[name for name, *_ in BREAKS])
 def test_a_broken_one_is_refuted(tmp_path, name, id, right, wrong):
     text = (EXAMPLES / f"{name}.py").read_text(encoding="utf-8")

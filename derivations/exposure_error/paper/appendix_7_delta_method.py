@@ -112,7 +112,7 @@ log_expansion = d.approximation(
     small=delta,
     order=3,
 )
-d.text(r"With $\delta = \mathrm{CV}\,\tilde x$, the variance of this polynomial is")
+d.text(r"With $\delta = \mathrm{CV}\,\tilde x$, the Taylor polynomial of the logarithm has the variance")
 of_log = d.approximation(
     "wa7.delta_log",
     Var(log_expansion.subs(delta, cv * unit)),
@@ -144,7 +144,7 @@ power_expansion = d.approximation(
     small=delta,
     order=3,
 )
-d.text("The variance of that polynomial is")
+d.text("The Taylor polynomial of the power has the variance")
 of_power = d.approximation(
     "wa7.delta_pow",
     Var(power_expansion.subs(delta, cv * unit)),
