@@ -5,6 +5,7 @@ Failures come first, then suspects and broken brackets, then how much was checke
 
 from collections import Counter
 from collections.abc import Iterable, Iterator
+from fractions import Fraction
 
 from rich.text import Text
 
@@ -87,6 +88,9 @@ def _printer(result: Result) -> LatexPrinter:
 
 
 def _value(value: Term, latex: LatexPrinter) -> str:
+    if value.op == "num" and value.value.denominator > 16 and abs(value.value) < 10**6:
+        decimal = f"{float(value.value):g}"
+        return decimal if Fraction(decimal) == value.value else str(value)
     return latex(value) if value.free else str(value)
 
 

@@ -53,3 +53,8 @@ def test_a_proof_from_an_unchecked_equation_is_conditional(last):
 def test_the_paper_as_written_shows_its_missing_factor(shared):
     flagged = {result._claim.line for result in symderiv.verify(shared / "paper" / "paper.md") if result.suspect}
     assert {504, 612} <= flagged
+
+
+def test_a_witness_names_its_moments(last):
+    result = last(r"\[ Q = \mathrm{Var}(X + Y) = \mathrm{Var}(X) + \mathrm{Cov}(X, Y) + \mathrm{Var}(Y) \]")
+    assert result.suspect and set(result.witness) == {"Var(X)", "Cov(X, Y)", "Var(Y)"}

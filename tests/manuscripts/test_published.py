@@ -2,6 +2,8 @@
 
 from pathlib import Path
 
+import pytest
+
 import symderiv
 from symderiv.readers.manuscript import read_manuscript
 
@@ -11,6 +13,7 @@ def test_pages_of_the_book_are_read(shared):
     assert pages and all(read_manuscript(page).claims for page in pages)
 
 
+@pytest.mark.long
 def test_comments_alone_show_the_missing_2_of_web_appendix_4(shared, written):
     comments = Path(__file__).with_name("paper-comments.md").read_text(encoding="utf-8")
     text = (shared / "paper" / "paper.md").read_text(encoding="utf-8")

@@ -112,7 +112,7 @@ def _certified(step: PageStep, found: Suspicion, finding: Finding, givens: Seque
 
 
 def _witness(found: Suspicion) -> tuple[Witness, tuple[str, ...]]:
-    """The values of its symbols, and of what is opaque outside any sum."""
+    """The values of its symbols, and of what is opaque outside any sum and is no whole side."""
     point, relation = found.trial.failing, found.form.relation
     assert point is not None
     bound = {variable.value for variable in moved(relation)} - relation.free
@@ -131,14 +131,14 @@ def _witness(found: Suspicion) -> tuple[Witness, tuple[str, ...]]:
             elif node.op in ("sym", "idx"):
                 pairs[sym(identifier(spelled(node)))] = _exact(point.of(node))
             elif node.op in ("E", "Var", "Cov", "density", "apply", "opaque") and size(node) < 12:
-                pairs[sym(_text_of(node, found))] = _exact(point.of(node))
+                pairs |= {} if node in relation.args else {_as_shown(node, found): _exact(point.of(node))}
     return tuple(pairs.items()), sides if len(sides) == 2 else ()
 
 
-def _text_of(node: Term, found: Suspicion) -> str:
+def _as_shown(node: Term, found: Suspicion) -> Term:
     with suppress(Unreadable):
-        return str(shown(call("eq", node, node), found.trial.cast.notation).relations[0].args[0])
-    return identifier(str(node.value))
+        return shown(call("eq", node, node), found.trial.cast.notation).relations[0].args[0]
+    return sym(identifier(str(node.value)))
 
 
 def _length(relation: Term, member: Term, found: Suspicion) -> int:
@@ -153,4 +153,4 @@ def _length(relation: Term, member: Term, found: Suspicion) -> int:
 def _exact(value: object) -> Term:
     if isinstance(value, np.ndarray):
         return Term("matrix", [Term("row", map(_exact, row)) for row in value])
-    return num(Fraction(f"{value:.6g}")) if isinstance(value, float) else num(1)
+    return num(Fraction(f"{value:.3g}")) if isinstance(value, float) else num(1)
