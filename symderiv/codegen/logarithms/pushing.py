@@ -31,7 +31,7 @@ def pushed(term: Term, scope: Scope, *, every: bool = False) -> Term:
     if op in LOGICAL or not node.args or (op in ("add", "mul", "div") and shape_of(node, scope.context)):
         return node
     first = node.args[0]
-    if op in ("log", "log1p", "log2", "log10") and is_extreme(first):
+    if op in ("log", "log1p", "log2", "log10") and (is_extreme(first) or first.op == "piecewise"):
         if (
             not every
             and first.has("sum")
@@ -180,10 +180,10 @@ def excess(w: Term) -> Term | None:
 def logarithm(term: Term, scope: Scope) -> Term:
     """It is NaN where the term is negative."""
     coefficient, factors = factored(term)
-    if not is_extreme(term):
-        return -OO if not coefficient else ZERO if term == ONE else call("log", term)
     if term.op == "piecewise":
         return choice(*((logarithm(value, own), condition) for value, condition, own in scope.cases(term)))
+    if not is_extreme(term):
+        return -OO if not coefficient else ZERO if term == ONE else call("log", term)
     if term.op == "between":
         return _log_between(term, scope, either_sign=False)
     unknown = [(f, k) for f, k in factors if k % 2 and not scope.is_positive(f)]
