@@ -132,6 +132,8 @@ def declare_law(
         knowledge.forget(subject.value)
     knowledge.givens = [g for g in knowledge.givens if not g.relation or g.relation.args[:1] != (subject,)]
     notation.depends[subject.value] = tuple(sorted(names_in(side)))
+    if names_in(side) & {old.args[0].value for old in before} - {subject.value}:
+        return  # its parameters are random, so this is its law given them
     if family == "Normal" and not laws and len(side.args) == 2:
         for moment, value in zip(("E", "Var"), side.args, strict=True):
             knowledge.learn(Fact("eq", (call(moment, subject), value), (source,)))

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field, replace
 
 from symderiv.algebra.term import Term
 from symderiv.derivation.hypothesis import Hypothesis, Status
-from symderiv.readers.manuscript.notation import Notation
+from symderiv.readers.manuscript.notation import Declaration, Notation
 from symderiv.readers.manuscript.questions import Fact
 from symderiv.readers.manuscript.source.scopes import Scope
 from symderiv.readers.manuscript.syntax import CALLED, VARIANT, names_in
@@ -25,6 +25,17 @@ class Knowledge:
     reach: str = "document"
     facts: list[Fact] = field(default_factory=list)
     givens: list[Hypothesis] = field(default_factory=list)
+    _outside_cases: tuple[list[Hypothesis], dict[str, dict[Term, Declaration]]] | None = None
+
+    def open_case(self) -> None:
+        """The ranges and inequalities of one case end where the next begins."""
+        givens, stated = self._outside_cases = self._outside_cases or (self.givens, self.notation.stated)
+        self.givens, self.notation.stated = list(givens), {name: dict(known) for name, known in stated.items()}
+
+    def generalise(self, name: Term) -> None:
+        """It no longer has the range or the value that it was given."""
+        self.notation.stated.pop(name.value, None)
+        self.facts = [fact for fact in self.facts if fact.sides[0] != name or names_in(fact.sides[-1])]
 
     def learn(self, fact: Fact) -> None:
         self.facts = [*self.facts[-_REMEMBERED:], fact]

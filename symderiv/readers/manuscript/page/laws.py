@@ -50,6 +50,8 @@ def readings_of(family: str, parameters: tuple[Term, ...], words: str = "") -> l
         return [by_scale] if is_scale else [usual] if "rate" in words else [usual, by_scale]
     if family in ("Normal", "LogNormal") and last.op == "sym" and "variance" not in words:
         by_spread = law(family, *first, last**2)
+        if "precision" in words or "standard deviation" in words:
+            return [law(family, *first, ONE / last) if "precision" in words else by_spread]
         return [by_spread, usual] if last.value in (r"\sigma", "s") else [usual, by_spread]
     return [usual]
 

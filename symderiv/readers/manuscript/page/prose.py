@@ -47,7 +47,10 @@ def read_sentence(sentence: Sentence, knowledge: Knowledge, claim: Callable[[Cha
     """`claim` is offered each equation, and says whether it took it as one to check."""
     local, words = Local(), sentence.words.lower()
     knowledge.notation.speaks_of_matrices |= bool(re.search(r"\bmatri(x|ces)\b", words))
+    if re.match(r"\W*(case \w{1,3}\W|otherwise\b)", words):
+        knowledge.open_case()
     _nouns(sentence, knowledge)
+    _dependence(sentence, knowledge.notation)
     places = [found.start() for found in re.finditer(FORMULA, words)]
     for place, tokens in zip(places, sentence.formulas, strict=False):
         for chain in read_chains(tokens) if len(split(tokens, *RELATION_SIGNS)) > 1 else ():
@@ -86,7 +89,7 @@ def read_relations(chain: Chain, cue: Cue, words: str, knowledge: Knowledge, loc
         lefts = names_listed(chain.sides[place], knowledge.notation) if left.op == "opaque" else [left]
         if sign == r"\sim":
             for subject in lefts:
-                granted = cue is not Cue.RESULT and not is_case
+                granted = cue is not Cue.RESULT and not is_case and not re.search("asymptotic|approximate", words)
                 declarations.declare_law(knowledge, subject, right, source, words, granted=granted)
                 if re.search(r"\bi\.?i\.?d|independent", f"{words} {chain.links[place].note}") and subject.op == "idx":
                     knowledge.grant(replace(source, relation=Term("independent", [subject])))
@@ -120,6 +123,8 @@ def _is_count(left: Term, right: Term, knowledge: Knowledge) -> bool:
 def note_definition(head: Term, body: Term, notation: Notation) -> None:
     """A name varies with the symbols of its formula; but data do not, with the parameters of their model."""
     head = head.args[0] if head.op == "pow" and head.args[1].op == "num" else head
+    if head.op in ("log", "logit", "exp", "sqrt") and is_name(name := head.args[0]) and name.value not in body.free:
+        notation.depends.setdefault(name.value, tuple(sorted(body.free - name.free)))  # as through a link function
     if head.op not in ("sym", "idx", "apply") or head.value in names_in(body):
         return
     is_model = body.op == "add" and any(
@@ -159,20 +164,39 @@ def _nouns(sentence: Sentence, knowledge: Knowledge) -> None:
     spans = [(found.span(1), found.span(2)) for found in _PREDICATED.finditer(words)]
     for subjects, (start, end) in [*spans, *_apposed(words)]:
         noun = words[start:end].strip(" .")
-        if not re.search(r"[a-z]{4}|i\.?i\.?d", noun):
+        noun = re.sub(r"\bnon-?(positive|integer)\w*", "other", noun)
+        if not re.search(r"[a-z]{4}|i\.?i\.?d", noun) or not is_asserted(words[: min(subjects[0], start)], ""):
             continue
         sizes = [size for tokens in formulas(start, end) for size in _sizes(tokens, notation, words[start:end])]
         heads = []
         for tokens in formulas(*subjects):
             for head in names_listed(tokens, notation):
                 source = source_of(tokens, knowledge, f"{spelling(split(tokens, *RELATION_SIGNS)[0])}: {_shown(noun)}")
+                if is_name(head) and re.fullmatch(r"general|(any|an arbitrary) real( number)?", noun):
+                    knowledge.generalise(head)
                 declarations.declare_noun(notation, head, noun, sizes, source)
                 heads.append((head, source))
         is_independent = re.search(r"(?<!conditionally )(?<!not )(?<!linearly )\bindependent\b|\bi\.?i\.?d\b", noun)
         members = [head for head, _ in heads if is_name(head)]
-        if is_independent and members and (len(members) > 1 or members[0].op == "idx") and "given" not in words:
+        is_mutual = not re.match(r" ?of (?!each other|one another)", words[end:])
+        if (
+            is_independent
+            and is_mutual
+            and members
+            and (len(members) > 1 or members[0].op == "idx")
+            and "given" not in words
+        ):
             notation.seem_random.update(member.value for member in members)
             knowledge.grant(replace(heads[0][1], relation=Term("independent", members)))
+
+
+def _dependence(sentence: Sentence, notation: Notation) -> None:
+    for found in re.finditer(rf"{FORMULA},? (?:which )?(?:depends on|is a function of) {_LIST}", sentence.words):
+        first = sentence.words.count(FORMULA, 0, found.start())
+        subject, *others = sentence.formulas[first : first + found[0].count(FORMULA)]
+        causes = {name.value for tokens in others if tokens for name in names_listed(tokens, notation) if is_name(name)}
+        for name in filter(is_name, names_listed(subject, notation) if subject else ()):
+            notation.depends[name.value] = tuple(sorted(causes.union(notation.depends.get(name.value, ()))))
 
 
 def _apposed(words: str) -> Iterator[tuple[tuple[int, int], tuple[int, int]]]:
