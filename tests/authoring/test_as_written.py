@@ -1,6 +1,7 @@
 """What SymPy would cancel, round or pass over before the claim is read."""
 
 import pytest
+import sympy
 from sympy import Eq, Identity, Idx, Limit, Rational, Sum, diff, exp, integrate, log, series, simplify, sqrt, symbols
 
 import symderiv
@@ -91,6 +92,44 @@ def test_a_function_that_cannot_see_a_tie_is_refused(d):
     u = d.random("u", variance=v)
     with pytest.raises(InputError, match="cannot see"):
         d.identity("first_term", series(Var(u), v, 0, 1).removeO(), 0)
+
+
+def test_other_ways_to_move_a_tied_symbol_are_refused(d):
+    v, s, w, j = d.symbol("v", "> 0"), d.symbol("s", "> 0"), d.symbol("w[j]"), d.index("j")
+    u = d.random("u", variance=v)
+    with pytest.raises(InputError, match="cannot see"):
+        d.identity("in_turn", Var(u).subs([(v, s), (s, 3)]), 3)
+    with pytest.raises(InputError, match="cannot see"):
+        d.identity("number", Var(u).evalf(subs={v: 2}), 2)
+    with pytest.raises(InputError, match="cannot see"):
+        d.identity("jacobian", sympy.Matrix([Var(u) + v]).jacobian([v])[0], 1)
+    with pytest.raises(InputError, match="cannot see"):
+        d.identity("hessian", sympy.hessian(Var(u) ** 2, [v])[0, 0], 0)
+    with pytest.raises(InputError, match="cannot see"):
+        d.identity("member", Sum(w[j], (j, 1, 2)).subs(w[1], 0), w[1] + w[2])
+    with pytest.raises(InputError, match="cannot see"):
+        d.identity("function", sympy.Lambda(v, Var(u))(2), v)
+    with pytest.raises(InputError, match="cannot see"):
+        d.identity("square", Var(u).subs(v**2, 4), 2)
+    x = d.random("x")
+    with pytest.raises(InputError, match="as an event"):
+        d.identity("condition", E(u, given=[x]).subs(x, 1), E(u))
+
+
+def test_each_spelling_of_subs_and_diff_reaches_a_declared_moment(d):
+    v = d.symbol("v", "> 0")
+    u = d.random("u", variance=v)
+    d.identity("counted", diff(Var(u), (v, 1)), 1)
+    d.identity("by_name", Var(u).subs("v", 2), 2)
+    d.identity("unevaluated", sympy.Subs(Var(u), v, 2).doit(), 2)
+    d.identity("in_a_relation", Eq(Var(u), v).subs(v, 2).lhs, 2)
+    assert set(verdicts(d).values()) == {"proved"}
+
+
+def test_doit_does_not_hold_fixed_what_moves(d):
+    x, y = d.symbol("x"), d.symbol("y")
+    d.identity("area", sympy.Integral(y, (x, 0, 1)).doit(), Rational(1, 3), given=[Eq(y, x**2)])
+    assert verdicts(d) == {"area": "proved"}
 
 
 def test_diff_reaches_an_implicit_tie(d):

@@ -21,6 +21,7 @@ from symderiv.readers.manuscript.notation import Bars, Doubt, Notation
 from symderiv.readers.manuscript.premises import Entry, Premises, Support, check_signs, relations
 from symderiv.readers.manuscript.questions import Fact, ManuscriptStep, PageStep, Role
 from symderiv.readers.manuscript.source.files import Files, is_markdown
+from symderiv.readers.manuscript.stated_ranges import beyond_stated_ranges
 from symderiv.readers.manuscript.syntax import expand_definitions, names_in
 from symderiv.readers.manuscript.tokens import Token, Unreadable
 from symderiv.readers.manuscript.vocabulary import SIGNS
@@ -57,6 +58,7 @@ class Book:
     claims: list[Claim] = field(default_factory=list)
     section: str = ""
     granted: set[str] = field(default_factory=set)  # the ids of the equations that the author assumes
+    stated_ranges: dict[str, tuple[Term, list[Term]]] = field(default_factory=dict)  # a function's head and conditions
     _waiting: dict[int, Draft] = field(default_factory=dict)
     _ids: Counter[str] = field(default_factory=Counter)
 
@@ -147,6 +149,7 @@ class Book:
         below, rounded, sides = (next(iter(group), None) for group in rest)
         offered = [*draft.conditions, *draft.cited, *draft.above]
         doubts = [*draft.doubts, *bound.doubts, *support.doubts, *(doubt for one in offered for doubt in one.doubts)]
+        doubts += beyond_stated_ranges(draft.relation, self.stated_ranges)
         doubt = max(doubts, key=lambda one: one.bars is Bars.PROOF, default=None)
         if doubt and doubt.bars is Bars.PROOF:
             return replace(self._doubted(claim, doubt), statement=relation, context=Context(bound.variables))

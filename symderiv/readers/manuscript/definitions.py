@@ -72,6 +72,7 @@ def define(
     assert name is not None and head.term is not None
     if name.op == "apply":
         book.notation.functions.add(name.value.removesuffix(CALLED))
+        book.stated_ranges[name.value] = name, [entry.relation for entry in conditions]
     else:
         book.notation.defined.add(name.value)
     book.premises.retire(name, book.notation)

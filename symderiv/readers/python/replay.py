@@ -139,10 +139,12 @@ class _Replay:
             case ast.Call(function, parts, keywords):
                 named = {keyword.arg or "": self._of(keyword.value, place, depth) for keyword in keywords}
                 if isinstance(function, ast.Attribute) and isinstance(
-                    (own := each(function.value)[0]).value, sympy.Basic
+                    (own := each(function.value)[0]).value, sympy.Basic | sympy.MatrixBase
                 ):
-                    if function.attr not in _METHODS:
-                        self.undoing.check_passed_over(function.attr, [part.value for part in (own, *each(*parts))])
+                    if function.attr not in _METHODS or not isinstance(own.value, sympy.Basic):
+                        passed = [part.value for part in (own, *each(*parts), *named.values())]
+                        self.undoing.check_passed_over(function.attr, passed)
+                        raise _NotRepeated
                     return self._applied(_METHODS[function.attr], [own, *each(*parts)], named, expected)
                 return self._called(each(function)[0].value, each(*parts), named, depth, expected)
         raise _NotRepeated
@@ -185,8 +187,10 @@ class _Replay:
         is_class = isinstance(function, type) and issubclass(function, sympy.Basic)
         if is_ours or is_class or any(function is pure for pure in _PURE):
             return self._applied(function, parts, named, expected)
+        if function is sympy.Matrix and len(parts) == 1 and type(parts[0].value) is list:
+            return _plain(function(parts[0].value))
         if home.startswith("sympy."):
-            self.undoing.check_passed_over(function.__name__, [part.value for part in parts])
+            self.undoing.check_passed_over(function.__name__, [part.value for part in (*parts, *named.values())])
         is_authors = isinstance(function, FunctionType) and not home.startswith(("sympy.", "symderiv."))
         if not is_authors or depth >= _DEEPEST or (found := definition_of(function)) is None:
             raise _NotRepeated
@@ -216,6 +220,8 @@ class _Replay:
         is_plain = all(part.written is part.value for part in (*parts, *named.values()))
         is_slow = any(function is slow for slow in _SLOW)
         undone = self.undoing.undone(function, operands, options, None) if is_slow and function in CALCULUS else None
+        if is_slow and function not in CALCULUS and self.undoing.hides_motion(operands[0]):
+            undone = operands[0]
         if is_slow and is_plain and undone is None and expected is not None:
             return _Pair(expected, expected)
         value = function(*(part.value for part in parts), **{key: part.value for key, part in named.items()})

@@ -12,13 +12,14 @@ from symderiv.algebra.context import Variable
 from symderiv.errors import InputError
 from symderiv.notation.operations import operation, shape_of
 from symderiv.notation.sympy_objects import binders_in
-from symderiv.notation.sympy_reader import operator_of
+from symderiv.notation.sympy_reader import from_sympy, operator_of
 from symderiv.readers.python.cancellation import Need, is_kept, needs, power_needs
 
 _RELATIONS = {operator.lt: sympy.Lt, operator.le: sympy.Le, operator.gt: sympy.Gt, operator.ge: sympy.Ge}
 _ARITHMETIC = {operator.add: "add", operator.mul: "mul", operator.truediv: "div", operator.pow: "pow"}
 _ARITHMETIC |= {sympy.Add: "add", sympy.Mul: "mul", sympy.Pow: "pow"}
 CALCULUS = {sympy.limit: sympy.Limit, sympy.integrate: sympy.Integral, sympy.summation: sympy.Sum}
+_MOVING = ("series", "nseries", "jacobian", "hessian", "evalf", "n", "N", "Lambda")  # these move their symbols
 
 
 class Misread(InputError):
@@ -58,6 +59,8 @@ class Undoing:
                 part[0] if isinstance(part, tuple) else part for part in by[: 1 if function is sympy.limit else None]
             ]
             return CALCULUS[function](*operands, **options) if any(self.is_tied(body, x) for x in symbols) else None
+        if function is sympy.Lambda:
+            self.check_passed_over("Lambda", operands[::-1])
         function = _RELATIONS.get(function, function)
         if isinstance(function, type) and issubclass(function, sympy.Rel) and isinstance(result, BooleanAtom):
             return function(*operands, evaluate=False)
@@ -68,19 +71,41 @@ class Undoing:
 
     def check_passed_over(self, name: str, operands: list[Any]) -> None:
         """A function of SymPy's that is not followed must not be asked about a symbol that it cannot see."""
-        for body in (part for part in operands[:1] if isinstance(part, sympy.Expr)):
-            for symbol in (part for part in operands[1:] if isinstance(part, sympy.Symbol)):
-                if symbol not in body.free_symbols and self.is_tied(body, symbol):
+        for body in (part for part in _members(operands[:1]) if isinstance(part, sympy.Expr)):
+            for symbol in (part for part in _members(operands[1:]) if isinstance(part, sympy.Symbol)):
+                if (name in _MOVING or symbol not in body.free_symbols) and self.is_tied(body, symbol):
                     raise Misread(f"SymPy's {name} cannot see that {body} moves with {symbol}; write out its formula")
+
+    def hides_motion(self, body: Any) -> bool:
+        """Would SymPy, in working out its derivatives, integrals, sums and limits, hold fixed what moves?"""
+        if not isinstance(body, sympy.Basic):
+            return False
+        slopes = [(variable, node.expr) for node in body.atoms(sympy.Derivative) for variable in node.variables]
+        points = [(variable, node.expr) for node in body.atoms(sympy.Subs) for variable in node.variables]
+        return any(x.is_Symbol and self.is_tied(part, x) for x, part in (*slopes, *points, *binders_in(body)))
 
     def _put_in(self, operands: list[Any], result: Any, *, at_once: bool) -> Any:
         body, *rest = operands
         pairs = [rest] if len(rest) == 2 else rest[0].items() if isinstance(rest[0], dict) else rest[0]
-        values = {old: sympy.sympify(new, strict=True) for old, new in pairs}
-        if not isinstance(body, sympy.Expr) or not all(isinstance(old, sympy.Symbol) for old in values):
+        values = {
+            sympy.Symbol(old) if isinstance(old, str) else old: sympy.sympify(new, strict=True) for old, new in pairs
+        }
+        if isinstance(body, sympy.Rel):
+            sides = [self._put_in([side, *rest], side.subs(*rest), at_once=at_once) for side in body.args]
+            sides = [side.subs(*rest) if new is None else new for side, new in zip(body.args, sides, strict=True)]
+            is_moved = any(old.is_Symbol and self.is_tied(body, old) for old in values)
+            return body.func(*sides, evaluate=False) if is_moved else None
+        if not isinstance(body, sympy.Expr):
+            return None
+        _check_members(body, values)
+        _check_conditions(body, values)
+        if not all(isinstance(old, sympy.Symbol) for old in values):
+            self.check_passed_over("subs", [body, [[*old.free_symbols] for old in values if old.is_Pow or old.is_Mul]])
             return None
         incoming = set().union(*(new.free_symbols for new in values.values()))
         if incoming & values.keys() and len(values) > 1 and not at_once:
+            if any(self.is_tied(body, x) for x in values):
+                raise Misread(f"SymPy's subs cannot see all that moves in {body}; put the values in one at a time")
             return None  # one after another, in an order of SymPy's own
         wanted = [moved for need in needs(body) for moved in _after(need, values)]
         is_captured = any(name in incoming and part.has(*values) for name, part in binders_in(body))
@@ -91,6 +116,7 @@ class Undoing:
     def _differentiated(self, operands: list[Any], result: Any) -> Any:
         """SymPy takes the variable to be complex, and sees no jump between pieces."""
         body, *by = operands
+        by = [part for one in by for part in (one if isinstance(one, tuple) else [one])]
         if shape_of(body) or not by or not all(isinstance(part, sympy.Symbol | int) for part in by):
             return None
         is_smooth = not result.has(sympy.re, sympy.im, sympy.Heaviside, sympy.Piecewise) and not body.has(
@@ -102,6 +128,34 @@ class Undoing:
             if is_smooth and not is_tied and is_kept(needs(body), result, self.variables)
             else sympy.Derivative(body, *by)
         )
+
+
+def _members(part: Any) -> list[Any]:
+    """What stands in lists and matrices, and the keys of a dictionary."""
+    is_collection = isinstance(part, list | tuple | dict | sympy.MatrixBase)
+    return [member for one in part for member in _members(one)] if is_collection else [part]
+
+
+def _check_members(body: Any, values: dict[Any, Any]) -> None:
+    """SymPy does not find w[1] in a sum over w[j]."""
+    ranged = {
+        (member.base, index)
+        for index, part in binders_in(body)
+        for member in part.atoms(sympy.Indexed)
+        if member.has(index)
+    }
+    for old in (old for old in values if isinstance(old, sympy.Indexed)):
+        if any(base == old.base and not old.has(index) for base, index in ranged):
+            raise Misread(f"SymPy's subs cannot see {old} among the terms of {body}; state its value as a given")
+
+
+def _check_conditions(body: Any, values: dict[Any, Any]) -> None:
+    """With 1 in the place of X, E(Y | X) would be the mean given nothing."""
+    numbers = {str(old) for old, new in values.items() if new.is_number}
+    for node in from_sympy(body, rounded=True).walk() if numbers else ():
+        for name in (part.value for part in node.args if node.op == "condition" and part.op == "sym"):
+            if name in numbers:
+                raise Misread(f"SymPy's subs cannot see that {name} is a condition; write it as an event")
 
 
 def _after(need: Need, values: dict[Any, Any]) -> list[Need]:

@@ -18,6 +18,7 @@ _ANY = Term("and")
 def conventions(step: PageStep) -> Iterator[Rule]:
     whole = Term("and", [step.relation, *(side for fact in (*step.near, *step.facts) for side in fact.sides)])
     defined = {fact.sides[0] for fact in (*step.near, *step.facts) if not fact.distant}
+    defined |= set(map(sym, step.notation.defined))
     yield from (rule for rule in _statistics(step.relation, whole) if rule.old not in defined)
     for given in (given for given in step.givens if given.relation and given.relation.op == "independent"):
         source = replace(given, relation=None)
@@ -51,6 +52,11 @@ def _statistics(relation: Term, whole: Term) -> Iterator[Rule]:
         for node in series.args[0].walk():
             if node.op == "idx" and node.args == series.args[1:2] and series.args[2] == ONE:
                 ranges.setdefault(node.value.removesuffix("_{#}"), series.args[1:])
+    for series in (node for node in relation.walk() if node.op == "sum" and not node.value):
+        summed = {node.value.removesuffix("_{#}") for node in series.args[0].walk() if node.op == "idx"}
+        for one in summed & ranges.keys():  # a sum over a part of the sample does not say how large the whole is
+            if series.args[2] != ONE or series.args[3] != ranges[one][2] or series.args[3].op == "add":
+                del ranges[one]
     names = names_in(whole)
 
     def average(letter: str, body: Callable[[Term], Term], less: int) -> Term:

@@ -37,6 +37,11 @@ def _normal_density(point: Term, parameters: Sequence[Term], step: PageStep) -> 
     return call("exp", -(spread / 2)) / call("sqrt", constant)
 
 
+def _is_below(one: Term, other: Term) -> bool:
+    low, high = rational(one), rational(other)
+    return one != OO if other == OO else low is not None and high is not None and low < high
+
+
 class OfLaw:
     """The density, distribution function and moments of a variable whose law the page gives."""
 
@@ -47,7 +52,10 @@ class OfLaw:
         self.straying = {
             node.args[1].value
             for node in ranges
-            if node.args[2] != ends[0] and node.args[3] != ends[1] or node.args[2] == -OO
+            if (node.args[2] != ends[0] and node.args[3] != ends[1])
+            or node.args[2] == -OO
+            or _is_below(node.args[2], ends[0])
+            or _is_below(ends[1], node.args[3])
         }
         self.random = step.notation.seem_random - {subject.value}
 

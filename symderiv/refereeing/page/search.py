@@ -37,6 +37,8 @@ class Search:
         """The proof of one reading, if there is one."""
         with suppress(Exhausted):
             for form in self.substitutions.forms(relation):
+                if _outruns_a_condition(form):
+                    continue
                 outcome, trial = (Outcome.NO_VALUE, None) if self._rests_on_a_square(form) else self._tried(form)
                 found = None
                 if outcome is Outcome.HOLDS and trial:
@@ -140,6 +142,19 @@ class Search:
                 return found
             self._unproved.add((relation, formal))
         return None
+
+
+def _outruns_a_condition(form: Form) -> bool:
+    """Is a formula for the members up to m put into a sum whose bounds do not speak of m?"""
+    for rule in (rule for rule in form.rules if rule.old.op == "idx"):
+        indices = names_in(Term("and", rule.old.args))
+        limits = [one for one in rule.conditions if one.op != "eq" and indices & {side.value for side in one.args}]
+        ends = names_in(Term("and", limits)) - indices
+        for node in form.written.walk() if ends else ():
+            is_over = node.op in ("sum", "product") and not node.value and rule.old.value in names_in(node.args[0])
+            if is_over and not ends & names_in(Term("and", node.args[2:])):
+                return True
+    return False
 
 
 def _with_randomness(step: PageStep) -> PageStep:

@@ -41,9 +41,20 @@ def matrix_names(terms: Sequence[Term], notation: Notation) -> set[str]:
     whole = Term("and", terms)
     declared = any(notation.has_sort(name, Sort.MATRIX) for name in names_in(whole) if name in notation.declared)
     operates = declared or whole.has(*OPERATIONS)
-    may_be = notation.speaks_of_matrices and not notation.strict and not whole.has(*MOMENTS)
+    is_suggested = notation.speaks_of_matrices or r"\Sigma" in names_in(whole)
+    may_be = is_suggested and not notation.strict and not whole.has(*MOMENTS)
     usage = Usage(terms, notation, capitals=operates or may_be)
     return usage.matrices if operates or (usage.matrices and any(map(usage.needs_matrices, whole.walk()))) else set()
+
+
+def exponentiated(terms: Sequence[Term], notation: Notation) -> set[str]:
+    """The known matrices, other than columns, that stand in an exponent which is no number."""
+    powers = [node.args[0] for node in Term("and", terms).walk() if node.op == "exp"]
+    if not powers:
+        return set()
+    usage = Usage(terms, notation, capitals=False)
+    names = {name for power in powers if usage.kind(power) for name in names_in(power) & usage.matrices}
+    return {name for name in names if not is_column(name, notation)}
 
 
 def is_column(name: str, notation: Notation) -> bool:

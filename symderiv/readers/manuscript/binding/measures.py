@@ -14,6 +14,7 @@ from symderiv.readers.manuscript.syntax import CALLED, VARIANT, moved, names_in,
 from symderiv.readers.manuscript.tokens import Unreadable
 
 _SUPPORTS = {(ZERO, OO): POSITIVE, (ZERO, ONE): Domain.parse("(0, 1)")}
+_STAGES = frozenset("kmnst")  # E_t is given the past, and E_n is the mean of a sample
 
 
 def with_finite_sums(scope: Scope, *, formal: bool) -> None:
@@ -25,6 +26,11 @@ def with_finite_sums(scope: Scope, *, formal: bool) -> None:
     labels = {_label(node) for node in whole.walk() if node.op in MOMENTS}
     is_moved = bool(scope.moving_laws) or any(label and names_in(label) & moving for label in labels)
     weighs = is_moved or len(labels) > 1 or (formal and not whole.has("condition"))
+
+    for outer in (node for node in whole.walk() if node.op in MOMENTS and len(labels) > 1):
+        inner = {_label(node) for node in outer.args[0].walk() if node.op in MOMENTS} - {_label(outer)}
+        if any(label and names_in(label) & _STAGES and not label.args[0].args for label in inner):
+            raise Unreadable("a moment with a time or a sample size as its subscript may itself be random")
 
     def finite(node: Term) -> Term:
         if node.op in MOMENTS:

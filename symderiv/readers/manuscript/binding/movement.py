@@ -90,6 +90,8 @@ def separate_members(scope: Scope) -> None:
             for member in expand_definitions(node.args[0], scope.definitions).walk():
                 is_other = member.op == "idx" and member.value == variable.value and member != variable
                 is_ranged = any(names_in(index) & inner for index in (*member.args, *variable.args))
+                if member == variable and is_ranged:
+                    raise Unreadable(f"{spelled(variable)} is both one member and each in turn; use another index")
                 if is_other and (is_ranged or (node.op == "diff" and not _differ(member, variable))):
                     raise Unreadable(f"{spelled(variable)} varies alone, but {spelled(member)} may be the same member")
     for variable in variables:

@@ -20,7 +20,8 @@ def random_names(terms: Sequence[Term], notation: Notation) -> set[str]:
     if not whole.has(*_OF_LAWS):
         return set()
     counts = {name for node in whole.walk() if node.op == "idx" for index in node.args for name in names_in(index)}
-    counts |= {name for node in whole.walk() if node.op in ("sum", "product") for name in names_in(node.args[3])}
+    bounds = {name for node in whole.walk() if node.op in ("sum", "product") for name in names_in(node.args[3])}
+    counts |= bounds - notation.seem_random
     fixed = counts | notation.seem_constant | {variable.value for variable in moved(whole)}
     outside = names_in(terms[0].rewrite(lambda node: ZERO if node.op in _OF_LAWS else node))
     named = {name for name in names_in(whole) if not name.endswith(CALLED)}

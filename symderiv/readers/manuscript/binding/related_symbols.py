@@ -16,7 +16,7 @@ def doubt_related(scope: Scope) -> None:
         if scope.notation.knows(scope.original(name).value):
             continue
         others = [other for other in scope.variables if other != name]
-        if reason := _as_entry(scope, name):
+        if reason := _as_entry(scope, name) or _as_kronecker(scope.original(name).value):
             scope.doubts.append(Doubt(reason, bars=Bars.SUSPICION))
         elif reason := _as_part(name) or _as_quantile(scope.original(name).value, others):
             scope.doubts.append(Doubt(reason, f"define {name.replace('#', 'i')} = ...", Bars.SUSPICION))
@@ -26,6 +26,10 @@ def _as_entry(scope: Scope, name: str) -> str:
     stem = re.sub(r"_\{[#,]+\}$", "", scope.original(name).value)
     is_whole = any(scope.notation.has_sort(whole, Sort.MATRIX) for whole in (stem, rf"\mathbf{{{stem}}}"))
     return f"the entries of {stem} are not tied to {stem} itself" * (is_whole and stem != scope.original(name).value)
+
+
+def _as_kronecker(name: str) -> str:
+    return r"\delta may be Kronecker's" if re.fullmatch(r"\\delta_\{[#a-z],?[#a-z]\}", name) else ""
 
 
 def _as_part(name: str) -> str:

@@ -6,7 +6,7 @@ from itertools import pairwise
 from symderiv.algebra.arithmetic import rational
 from symderiv.algebra.operators import LOGICAL
 from symderiv.algebra.term import ONE, ZERO, Term, call, num, sym
-from symderiv.readers.manuscript.binding.matrix_names import OPERATIONS, is_column, matrix_names
+from symderiv.readers.manuscript.binding.matrix_names import OPERATIONS, exponentiated, is_column, matrix_names
 from symderiv.readers.manuscript.notation import Notation
 from symderiv.readers.manuscript.syntax import VARIANT
 from symderiv.readers.manuscript.tokens import Unreadable
@@ -22,6 +22,8 @@ _OF_LAWS = ("distributed", "independent", "normal", "iid", "positive_definite")
 
 def typed(terms: Sequence[Term], notation: Notation) -> tuple[list[Term], dict[str, Shape]]:
     """The terms in the engine's operators for matrices, and the shape of each name that is one."""
+    if len(exponentiated(terms[:1], notation)) > 1:  # as numbers they would commute
+        raise Unreadable("the exponential of a matrix is not read")
     names = matrix_names(terms, notation)
     if not names and not Term("and", terms).has(*OPERATIONS):
         return list(terms), {}

@@ -7,7 +7,7 @@ from fractions import Fraction
 
 from symderiv.algebra.context import Sort, Variable
 from symderiv.algebra.domain import REAL, Domain
-from symderiv.algebra.operators import MOMENTS
+from symderiv.algebra.operators import LOGICAL, MOMENTS, RELATIONS
 from symderiv.algebra.term import Term, call, sym
 from symderiv.readers.manuscript.binding.scope import Scope
 from symderiv.readers.manuscript.notation import Declaration, Doubt
@@ -193,11 +193,11 @@ def _declare_random(scope: Scope) -> None:
             _infer_random(scope, argument, constants)
     for definition in scope.definitions:
         head, body = definition.args
-        if head.op != "apply" and any(_is_random(scope, name) for name in _outside_moments(body)):
+        if head.op != "apply" and any(_is_random(scope, name) for name in _varying_with(body)):
             scope.variables[head.value] = replace(scope.variables[head.value], sort=Sort.RANDOM)
     for definition in scope.definitions:  # a function's value is random where it uses more than its arguments
         head, body = definition.args
-        hidden = set(_outside_moments(body)) - head.free
+        hidden = _varying_with(body) - head.free
         if head.op == "apply" and any(_is_random(scope, name) for name in hidden):
             scope.relations[:] = [expand_definitions(relation, scope.definitions) for relation in scope.relations]
 
@@ -220,6 +220,18 @@ def _infer_random(scope: Scope, argument: Term, constants: set[str]) -> None:
 
 def _is_random(scope: Scope, name: str) -> bool:
     return scope.variables[name].is_random
+
+
+def _varying_with(term: Term) -> frozenset[str]:
+    """The names outside moments, and the variables on which its outermost moments are conditional."""
+
+    def conditions(node: Term) -> Term:
+        if node.op not in MOMENTS:
+            return node
+        given = (part for arg in node.args if arg.op == "condition" for part in arg.args)
+        return Term("and", [part for part in given if part.op not in (*RELATIONS, *LOGICAL)])
+
+    return term.rewrite(conditions).free
 
 
 def _outside_moments(term: Term) -> Iterator[str]:

@@ -50,6 +50,8 @@ def integral(parser: Parser) -> Term:
     below, above = bounds(parser)
     integrand, variable = _integrand(parser)
     parser.reading.integrated = variable
+    if below and above and _is_integrator(variable, integrand):
+        raise Unreadable("an integral with respect to a distribution function or a process is not read")
     if below and above:
         return call("integral", integrand, variable, parser.read(below), parser.read(above))
     if spelling(below) == r"\mathbb{R}":
@@ -58,6 +60,13 @@ def integral(parser: Parser) -> Term:
         raise Unreadable("the integral has no lower bound")
     parser.doubt("the range of the integral is not spelled out, so only its linearity is used")
     return over_set(parser, "integral", integrand, variable, split(below, r"\in")[-1])
+
+
+def _is_integrator(variable: Term, integrand: Term) -> bool:
+    """As in `g dF` and `dW_t`, whose bounds are those of another variable."""
+    if variable.op == "idx":
+        return variable.value[0] in "BMNW" and bool(variable.free & {"s", "t"})
+    return variable.value in ("F", "G") and variable not in integrand.walk() and bool(integrand.free)
 
 
 def gradient(parser: Parser) -> Term:

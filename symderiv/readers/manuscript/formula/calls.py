@@ -55,11 +55,21 @@ def named(parser: Parser) -> Term:
         return _applied(parser, Term(symbol.op, symbol.args, f"{name}^{{{script}}}"))
     if parser.peek() in BRACKETS and _is_applied(parser, symbol):
         return _applied(parser, symbol)
+    if _is_increment(parser, name):
+        parser.doubt(rf"{name} may be a number, or may act on the symbol after it", f"let {name} real", Bars.SUSPICION)
+        return Term("apply", [read_symbol(parser)], name + CALLED)
     if not parser.notation.knows(name):
         _doubt_number(parser, name, before)
     if not (upright(name) and is_letter(parser.peek())):  # as in `rank A`
         parser.reading.numbers.add(name)
     return constant(parser, symbol) or symbol
+
+
+def _is_increment(parser: Parser, name: str) -> bool:
+    r"""Undeclared, `\Delta x` is one quantity, which no other `\Delta` or `x` cancels."""
+    notation = parser.notation
+    is_number = notation.knows(name) or name in notation.stated or name in parser.reading.numbers
+    return name == r"\Delta" and not is_number and is_letter(parser.peek()) and not upright(parser.peek())
 
 
 def _doubt_number(parser: Parser, name: str, before: str) -> None:
@@ -174,7 +184,10 @@ def _applied(parser: Parser, symbol: Term) -> Term:
     if name in ("O", r"\mathcal{O}"):
         return Term("O", arguments)
     if stem(name) in ("o", "O", r"\mathcal{O}"):
-        parser.doubt("an order may stand for a different quantity each time", bars=Bars.SUSPICION)
+        reason = f"the order {spelling(inner)} may stand for a different quantity each time"
+        earlier = sum(doubt.reason == reason for doubt in parser.reading.doubts)
+        parser.doubt(reason, bars=Bars.SUSPICION)
+        name += f"{VARIANT}{earlier}" if earlier else ""  # so that two on one side do not cancel
     if name not in parser.notation.functions:
         spelled = name.replace("#", "i")
         parser.doubt(f"{spelled}(...) may be a function or a product", f"function {spelled}")

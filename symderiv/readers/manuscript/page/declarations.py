@@ -81,6 +81,8 @@ def declare_noun(notation: Notation, head: Term, noun: str, sizes: list[Term], s
     if not is_name(head):
         return
     name = head.value
+    if name.startswith(r"\bar") and re.search(r"\b(weighted|population|trimmed|geometric|harmonic|median)\b", noun):
+        notation.defined.add(name)  # in words, as something other than the mean of the sample
     if re.search(r"\brandom\b|\bi\.?i\.?d\b", noun) and not re.search("non-?random", noun):
         notation.seem_random.add(name)
         if re.search(r"variables?$", noun) and r"\mathbf" not in name:

@@ -24,6 +24,7 @@ _NAMES = {
     "Cauchy": "Cauchy",
 }
 _LAW_NAMED = {name: family for family, names in _NAMES.items() for name in names.split()}
+_HAS_MEAN = re.compile(r"\b(with|of|is the|is its) mean\b")
 _COUNTS = {"Bernoulli": 1, "Poisson": 1, "Exponential": 1, "ChiSq": 1, "StudentT": 1}
 
 
@@ -47,6 +48,8 @@ def readings_of(family: str, parameters: tuple[Term, ...], words: str = "") -> l
     if family in ("Gamma", "Exponential"):
         by_scale = law(family, *first, ONE / last)
         is_scale = bool(re.search(r"\bscale\b", words)) and "rate" not in words
+        if family == "Exponential" and _HAS_MEAN.search(words) and not is_scale and "rate" not in words:
+            return []  # the mean may be the parameter, or its reciprocal
         return [by_scale] if is_scale else [usual] if "rate" in words else [usual, by_scale]
     if family in ("Normal", "LogNormal") and last.op == "sym" and "variance" not in words:
         by_spread = law(family, *first, last**2)

@@ -18,7 +18,7 @@ from symderiv.readers.manuscript.page.knowledge import Knowledge
 from symderiv.readers.manuscript.questions import Fact
 from symderiv.readers.manuscript.sides import read_sides
 from symderiv.readers.manuscript.source.passages import FORMULA
-from symderiv.readers.manuscript.syntax import CALLED, names_in
+from symderiv.readers.manuscript.syntax import CALLED, is_capital, names_in
 from symderiv.readers.manuscript.tokens import Token, spelling, split, trimmed
 from symderiv.readers.manuscript.vocabulary import RELATION_SIGNS, SIGNS, is_letter
 
@@ -26,6 +26,7 @@ _LIST = rf"{FORMULA}(?:(?:,? and |, ){FORMULA})*"
 _STOP = r"with|of|for|and|in|on|that|which|where|from|to|following|follows?|such|is|are|be|by|as|having|given|under|if"
 _NOUN = rf"(?:(?!(?:{_STOP})\b)[a-z{FORMULA}][\w.{FORMULA}-]* ?){{1,6}}"
 _PREDICATED = re.compile(rf"({_LIST}) (?:is|are|be|denotes?|being) (?=({_NOUN}))")
+_NOT_ITS_LAW = "asymptotic|approximate|truncated|censored|restricted to|zero-inflated"
 _REAL = r"\\mathbb\{R\}"
 
 
@@ -89,7 +90,7 @@ def read_relations(chain: Chain, cue: Cue, words: str, knowledge: Knowledge, loc
         lefts = names_listed(chain.sides[place], knowledge.notation) if left.op == "opaque" else [left]
         if sign == r"\sim":
             for subject in lefts:
-                granted = cue is not Cue.RESULT and not is_case and not re.search("asymptotic|approximate", words)
+                granted = cue is not Cue.RESULT and not is_case and not re.search(_NOT_ITS_LAW, words)
                 declarations.declare_law(knowledge, subject, right, source, words, granted=granted)
                 if re.search(r"\bi\.?i\.?d|independent", f"{words} {chain.links[place].note}") and subject.op == "idx":
                     knowledge.grant(replace(source, relation=Term("independent", [subject])))
@@ -138,9 +139,15 @@ def note_definition(head: Term, body: Term, notation: Notation) -> None:
         notation.functions.add(head.value.removesuffix(CALLED))
     elif is_name(head) and names_in(body) & notation.seem_random and not body.has("E", "Var", "Cov"):
         notation.seem_random.add(head.value)
+    elif is_name(head) and any(node.op == "condition" and any(map(_is_variable, node.args)) for node in body.walk()):
+        notation.seem_random.add(head.value)  # a moment given a variable is a function of it
     matrices = names_in(body) & notation.seem_matrices
     if is_name(head) and len(matrices) == 1 and matrices <= notation.symmetric and body.op in ("pow", "mul"):
         notation.symmetric.add(head.value)
+
+
+def _is_variable(condition: Term) -> bool:
+    return is_name(condition) and is_capital(condition.value)
 
 
 def names_listed(tokens: list[Token], notation: Notation) -> list[Term]:
