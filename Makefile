@@ -25,7 +25,7 @@ lint: .venv/has-test
 
 benchmark: .venv/has-benchmark
 	$(COMPILE)
-	for name in claims deriving accuracy kernels manuscripts fitter commands; do $(BIN)/python benchmarks/$$name.py || exit; done
+	for name in claims deriving accuracy kernels manuscripts manuscript_pages fitter commands; do $(BIN)/python benchmarks/$$name.py || exit; done
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

@@ -25,7 +25,8 @@ def hold(supervisor: int, pipe: int | None) -> None:
 def family(pid: int) -> list[psutil.Process]:
     """A process and its descendants. On Windows a virtual environment's Python is a launcher, with the worker below."""
     with suppress(psutil.Error):
-        return [process := psutil.Process(pid), *process.children(recursive=True)]
+        process = psutil.Process(pid)
+        return [process, *process.children(recursive=True)]
     return []
 
 
