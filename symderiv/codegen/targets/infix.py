@@ -21,10 +21,10 @@ class InfixPrinter:
         self.names = dict(names)
 
     def text(self, node: Term, level: int = RELATION) -> str:
-        text, own = (self.names[node], ATOM) if node in self.names else self.written_out(node)
+        text, own = (self.names[node], ATOM) if node in self.names else self.spelt_in_full(node)
         return text if own >= level else f"({text})"
 
-    def written_out(self, node: Term) -> tuple[str, int]:
+    def spelt_in_full(self, node: Term) -> tuple[str, int]:
         op, args = node.op, node.args
         if op == "num":
             return self._number(node.value)

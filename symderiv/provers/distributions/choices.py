@@ -138,7 +138,9 @@ def _correlations(network: Network) -> Iterator[Network]:
 def _tilted(network: Network, root: Prover) -> Iterator[Network]:
     """Two or three variables that are likelier to fall on the same side of their thresholds."""
     model = Model.of(network.prover(root))
-    named = [node for node in model.written_out(network.relation).walk() if node.op == "sym" and model.variables(node)]
+    named = [
+        node for node in model.without_defined(network.relation).walk() if node.op == "sym" and model.variables(node)
+    ]
     tilts = {}
     for x in model.ancestors(*named):
         if x.op == "sym" and len(own := model.statements(x)) == 1 and own[0].law and own[0].law.value not in AUTHORED:

@@ -27,7 +27,7 @@ def by_closed_forms(relation: Term, prover: Prover, *, thorough: bool = False) -
     stated = [given for given in model.premises.givens if given.has(*STATISTICAL) and not given.has(*DECLARATIONS)]
     if not relation.has(*STATISTICAL) and not stated:
         return None
-    plain = model.written_out(closed(relation, prover, integrals=thorough))
+    plain = model.without_defined(closed(relation, prover, integrals=thorough))
     if speaks_of_law(plain):
         return None
     facts = [fact for given in stated if not speaks_of_law(fact := closed(given, model.prover))]

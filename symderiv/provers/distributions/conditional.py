@@ -22,7 +22,7 @@ from symderiv.provers.distributions.finiteness import require_finite
 from symderiv.provers.distributions.integrands import in_outcomes
 from symderiv.provers.distributions.iterated import Iteration, Mean, on_event, tidied
 from symderiv.provers.distributions.model import Model, speaks_of_law
-from symderiv.provers.distributions.sums import mean_of_product, with_sums_named, written_out_sums
+from symderiv.provers.distributions.sums import mean_of_product, with_sums_named, unrolled_sums
 from symderiv.provers.integrality import is_integer
 from symderiv.provers.prover import Prover
 from symderiv.provers.randomness import moment
@@ -92,7 +92,7 @@ class Given:
             raise Beyond
         is_polynomial = not (has_gap or whole.has(*KINKS, *LOGICAL - {"and"}, "log", "sqrt", "div"))
         terms = with_sums_named(terms, model, plain_sums=not is_polynomial)
-        terms = [written_out_sums(term, model) for term in terms]
+        terms = [unrolled_sums(term, model) for term in terms]
         if any(variable.op == "family" for variable in model.variables(*terms)):
             raise Beyond
         return terms

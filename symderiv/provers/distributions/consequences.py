@@ -112,7 +112,7 @@ def _size(term: Term) -> Term:
 
 def _lacks_value(term: Term, node: Term, model: Model) -> str | None:
     events = events_of(node)
-    for part in _reached(unfolded(model.written_out(term))):
+    for part in _reached(unfolded(model.without_defined(term))):
         is_root = (
             part.op == "pow" and (count := rational(part.args[1])) is not None and (count > 0 or count.denominator == 1)
         )

@@ -254,7 +254,9 @@ class _Gauge:
         for given in (unquantified(given)[0] for given in self.model.premises.givens):
             if variable.value in given.free and given.op not in DECLARATIONS:
                 for side in _random_sides(given):
-                    if variable.value not in side.free and (own := self._above(self.model.written_out(side))) != [{}]:
+                    if variable.value not in side.free and (own := self._above(self.model.without_defined(side))) != [
+                        {}
+                    ]:
                         bound += self._below(side) if below else own
         self._tying.discard(variable)
         return bound

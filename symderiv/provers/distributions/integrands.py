@@ -27,7 +27,7 @@ def in_outcomes(term: Term, model: Model) -> Term:
         term = model.almost_everywhere(term).reduce(term)
     if term.has("diff"):
         raise Beyond
-    return unfolded(_moments_taken(model.written_out(term), model)).rewrite(_plain_event)
+    return unfolded(_moments_taken(model.without_defined(term), model)).rewrite(_plain_event)
 
 
 def _in_own_name(node: Term) -> Term:

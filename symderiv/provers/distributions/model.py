@@ -88,17 +88,17 @@ class Model:
         whole = Term("add", terms)
         return [*variables(whole, self.context), *(symbol for symbol in self.sums if symbol.value in whole.free)]
 
-    def written_out(self, term: Term) -> Term:
+    def without_defined(self, term: Term) -> Term:
         """With each defined variable replaced by its formula."""
         if term.free.isdisjoint(self.premises.definitions):
             return term
         if (definition := self.premises.definition(term)) is not None:
-            return self.written_out(definition)
+            return self.without_defined(definition)
         incoming = {name for _, body, _ in self.premises.definitions.values() for name in body.free}
         indices = {index.value for head, _, _ in self.premises.definitions.values() for index in head.args}
         if any(variable.value in incoming - indices for variable in term.variables):
             return term
-        return term.with_args(map(self.written_out, term.args))
+        return term.with_args(map(self.without_defined, term.args))
 
     def statements(self, variable: Term) -> list[Statement]:
         if variable in self.sums:
@@ -254,11 +254,11 @@ class Model:
 
     def _declared(self, variable: Term) -> Iterator[Statement]:
         for given in self.premises.instances([variable], "distributed"):
-            subject, named = given.args[0], self.written_out(given.args[1])
+            subject, named = given.args[0], self.without_defined(given.args[1])
             if given.args[0].has(*STATISTICAL):
                 continue
-            events = [self.written_out(part) for event in on_events(given) for part in conjuncts(event)]
-            parents = [self.written_out(p) for bar in given.args[2:] for p in bar.args if p.op not in LOGICAL]
+            events = [self.without_defined(part) for event in on_events(given) for part in conjuncts(event)]
+            parents = [self.without_defined(p) for bar in given.args[2:] for p in bar.args if p.op not in LOGICAL]
             if any(event.op != "eq" or self.variables(event.args[1]) for event in events):
                 continue
             parents += [event.args[0] for event in events]

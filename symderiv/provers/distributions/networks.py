@@ -91,7 +91,9 @@ class Network:
         graph = _Graph(self, model)
         if graph.order is None or not all(map(graph.meets, self.givens)):
             return None
-        parts = [model.written_out(closed(self.untilted(g), prover)) for g in self.givens if not g.has(*DECLARATIONS)]
+        parts = [
+            model.without_defined(closed(self.untilted(g), prover)) for g in self.givens if not g.has(*DECLARATIONS)
+        ]
         if any(map(speaks_of_law, parts)):
             return None
         parts += [given for given in prover.context.givens if given != MARKOV]
@@ -112,19 +114,21 @@ class Network:
                     return False
         facts = [g for g in self.givens if speaks_of_chance(g, context) and not g.has(*DECLARATIONS)]
         for head, body, _ in model.premises.definitions.values():
-            value, domain = model.written_out(body), context[head.value].domain
+            value, domain = model.without_defined(body), context[head.value].domain
             facts += [call("eq", value, value), *domain.conditions(value)]
             if domain.integer and not is_integer(value, scope):
                 return False
-        facts = [model.written_out(closed(self.untilted(fact), prover)) for fact in facts]
+        facts = [model.without_defined(closed(self.untilted(fact), prover)) for fact in facts]
         return graph.order is not None and all(scope.defined(fact) and scope.proves(fact) for fact in facts)
 
 
 def _drawn(given: Term, head: Term, scope: Prover, model: Model, *, alone: bool) -> Prover | None:
     """The scope with the variable's support added, if the law has a value and keeps the variable in its domain."""
     statement, indices = unquantified(given)
-    subject, named = statement.args[0], model.written_out(statement.args[1])
-    known = tuple(model.written_out(part) for bar in statement.args[2:] for part in bar.args if part.op not in LOGICAL)
+    subject, named = statement.args[0], model.without_defined(statement.args[1])
+    known = tuple(
+        model.without_defined(part) for bar in statement.args[2:] for part in bar.args if part.op not in LOGICAL
+    )
     inner = scope.under(declare=[Variable(index, replace(REAL, integer=True)) for index in indices])
     if not all(map(inner.defined, known)) or not model.statements(head):
         return None
@@ -137,7 +141,7 @@ def _drawn(given: Term, head: Term, scope: Prover, model: Model, *, alone: bool)
             return None
         if not all(inner.proves(call("not", call("and", *pair))) for pair in combinations(cases, 2)):
             return None
-        inner = inner.under(*map(model.written_out, events))
+        inner = inner.under(*map(model.without_defined, events))
     if not is_law(named, inner):
         return None
     record, domain, value = law_of(named), model.context[head.value].domain, model.statements(head)[0].value
@@ -172,7 +176,7 @@ class _Graph:
         for given, body, indices in stated:
             if body.op != "distributed":
                 return
-            bar = [model.written_out(part) for condition in body.args[2:] for part in condition.args]
+            bar = [model.without_defined(part) for condition in body.args[2:] for part in condition.args]
             heads = [v for v in model.variables(body.args[0]) if v not in model.variables(*bar)]
             if len(heads) != 1 or sorted(str(i) for i in heads[0].args if i.free) != sorted(indices):
                 return
@@ -237,7 +241,7 @@ class _Graph:
 
     def _separates(self, left: set[Term], right: set[Term], given: list[Term]) -> bool:
         """In the moral graph of their ancestors. To be given a formula in several variables joins those."""
-        plain = [self.model.written_out(term) for term in given]
+        plain = [self.model.without_defined(term) for term in given]
         known = {self._node(term) for term in plain if self.model.variables(term) == [term]}
         if any(node.value in self._families for node in known) and len({t.args for t in plain if t.op == "idx"}) > 1:
             return False
@@ -255,4 +259,4 @@ class _Graph:
         return sym(variable.value) if variable.value in self._families else variable
 
     def _nodes(self, *terms: Term) -> set[Term]:
-        return set(map(self._node, self.model.variables(*map(self.model.written_out, terms))))
+        return set(map(self._node, self.model.variables(*map(self.model.without_defined, terms))))

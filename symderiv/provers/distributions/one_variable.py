@@ -62,7 +62,7 @@ class Average:
 
     def of(self, body: Term, prover: Prover) -> Term:
         whole = self._whole(prover)
-        return self._written_out(body, whole) or whole.total(body, self._smooth)
+        return self._term_by_term(body, whole) or whole.total(body, self._smooth)
 
     def where_zero(self, gap: Term, body: Term, prover: Prover, roots: list[Term]) -> Term:
         """The mean of the body times Dirac's delta at the gap: a sum over the roots, which are added to the list."""
@@ -90,7 +90,7 @@ class Average:
     def _is_whole(self, piece: Piece) -> bool:
         return (piece.lower, piece.upper) == (self.record.lower, self.record.upper)
 
-    def _written_out(self, body: Term, piece: Piece) -> Term | None:
+    def _term_by_term(self, body: Term, piece: Piece) -> Term | None:
         if not piece.discrete or infinity(piece.lower) or infinity(piece.upper) or self.record.density is None:
             return None
         steps = constant(piece.upper - piece.lower)
@@ -105,7 +105,7 @@ class Average:
     def _smooth(self, body: Term, piece: Piece) -> Term:
         if body == ZERO:
             return ZERO
-        if (found := self._written_out(body, piece) or self._by_complement(body, piece)) is not None:
+        if (found := self._term_by_term(body, piece) or self._by_complement(body, piece)) is not None:
             return found
         if not piece.moves(body) and self.named.value not in AUTHORED:
             return times(body, self._chance(piece))
@@ -131,7 +131,7 @@ class Average:
         whole = Piece(self.x, self.record.lower, self.record.upper, True, piece.prover, piece.is_certain)
         if not piece.discrete or piece.upper != whole.upper or self._is_whole(piece) or not whole.inside.defined(body):
             return None
-        head = self._written_out(body, Piece(self.x, whole.lower, minus(piece.lower, ONE), True, piece.prover))
+        head = self._term_by_term(body, Piece(self.x, whole.lower, minus(piece.lower, ONE), True, piece.prover))
         return head and minus(self._smooth(body, whole), head)
 
     def _chance(self, piece: Piece) -> Term:

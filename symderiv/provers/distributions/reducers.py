@@ -36,7 +36,7 @@ def reduced_average(node: Term, prover: Prover, *, or_integral: bool = False) ->
     if not has_laws(prover.context, normal=not _is_for_moment_algebra(node, prover.context)) and not node.has("law"):
         return None
     model = Model.of(in_basic_functions(prover))
-    if not node.has("law") and not any(map(model.statements, _members(model.written_out(node), model))):
+    if not node.has("law") and not any(map(model.statements, _members(model.without_defined(node), model))):
         return None
     given = Given(model.prover, parts_of(node)[2], or_integral)
     value: Term | None
@@ -98,7 +98,7 @@ def reduced_of_term(node: Term, prover: Prover) -> Term | None:
     if node.op not in OF_LAW or node.args[0].op == "law" or not has_laws(prover.context, normal=True):
         return None
     model, (subject, point) = Model.of(prover), node.args
-    if (named := named_law(model.written_out(subject), model)) is not None:
+    if (named := named_law(model.without_defined(subject), model)) is not None:
         value = node.with_args([named, point])
         return prover.rewrote(f"{subject} ~ {named}", node, value) if prover.defined(value) else None
     if node.op == "quantile":
@@ -140,7 +140,7 @@ def _slope_of_cdf(node: Term, model: Model) -> Term | None:
 
 def _quantile_of_increasing(node: Term, model: Model) -> Term | None:
     """A smooth map that rises throughout the support of a continuous law carries its quantiles along."""
-    subject, chance = model.written_out(node.args[0]), node.args[1]
+    subject, chance = model.without_defined(node.args[0]), node.args[1]
     members = model.variables(subject)
     named = named_law(members[0], model) if len(members) == 1 and not speaks_of_law(subject) else None
     if named is None or law_of(named).discrete or speaks_of_chance(chance, model.context):

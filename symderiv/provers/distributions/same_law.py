@@ -80,8 +80,8 @@ def by_law(relation: Term, prover: Prover, *, thorough: bool = False) -> Step | 
     model, after_bar = Model.of(prover), _after_bar(relation)
     subject, named = relation.args[0], closed(relation.args[1], prover)
     known = {part: TRUE for part in after_bar if part.op not in LOGICAL}
-    known |= {model.written_out(part): TRUE for part in known}
-    if speaks_of_law(named) or model.variables(replaced(model.written_out(replaced(named, known)), known)):
+    known |= {model.without_defined(part): TRUE for part in known}
+    if speaks_of_law(named) or model.variables(replaced(model.without_defined(replaced(named, known)), known)):
         return None
     with suppress(Beyond):
         if step := _as_declared(relation, named, model):
@@ -123,8 +123,8 @@ def _after_bar(statement: Term) -> tuple[Term, ...]:
 
 def _as_declared(relation: Term, named: Term, model: Model) -> Step | None:
     """By comparing parameters, where the law is declared or is that of a sum."""
-    subject, named = model.written_out(relation.args[0]), model.written_out(named)
-    after_bar = [model.written_out(part) for part in _after_bar(relation)]
+    subject, named = model.without_defined(relation.args[0]), model.without_defined(named)
+    after_bar = [model.without_defined(part) for part in _after_bar(relation)]
     found, rule = None, "the declared law"
     if model.variables(subject) == [subject] and not any(part.op in LOGICAL for part in after_bar):
         statement = model.law_given(subject, after_bar)
@@ -173,6 +173,6 @@ def _ways(subject: Term, plain: Term, named: Term, t: Term, model: Model) -> lis
 def _by_way(way: _Way, after_bar: tuple[Term, ...], model: Model) -> Step | None:
     fixed = (test for test in way.range if not model.variables(test))
     prover = model.prover.under(*fixed, declare=[Variable(way.t.value, INTEGER if way.is_whole else REAL)])
-    equation = model.written_out(unfolded(call("eq", way.found(Given(prover, after_bar)), way.value)))
-    scope = Model.of(prover).almost_everywhere(equation).under(*map(model.written_out, way.range))
+    equation = model.without_defined(unfolded(call("eq", way.found(Given(prover, after_bar)), way.value)))
+    scope = Model.of(prover).almost_everywhere(equation).under(*map(model.without_defined, way.range))
     return proof(scope.reduce(equation), scope, _WORK_FOR_A_WAY // 2)

@@ -80,7 +80,7 @@ def _of_sum(node: Term, model: Model) -> tuple[Term, Term] | None:
     return (opposite, -DRAWN) if opposite else None
 
 
-def written_out_sums(term: Term, model: Model) -> Term:
+def unrolled_sums(term: Term, model: Model) -> Term:
     """With each short sum or product of random terms written out."""
 
     def unrolled(node: Term) -> Term:

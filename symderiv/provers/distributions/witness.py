@@ -160,7 +160,7 @@ class _Trial:
         """The first failure, and whether a test before it had no closed form."""
         is_open, prover = False, self.prover.under(*where)
         for test in tests:
-            plain = self.model.written_out(closed(self.network.untilted(test.relation), prover))
+            plain = self.model.without_defined(closed(self.network.untilted(test.relation), prover))
             if speaks_of_law(plain) and plain.has("order"):
                 plain = closed(plain, prover, integrals=True)
             if speaks_of_law(plain):
@@ -178,7 +178,7 @@ class _Trial:
         return sorted(name for name in whole.free if context[name].sort is Sort.SCALAR and not context[name].indices)
 
     def _searched(self, plain: Term, consequence: Consequence) -> Finding | None:
-        where, note = [self.model.written_out(test) for test in consequence.where], consequence.note
+        where, note = [self.model.without_defined(test) for test in consequence.where], consequence.note
         outcomes = self.model.ancestors(*self.model.variables(plain, *where))
         laws = {x: own[0].law for x in outcomes if (own := self.model.statements(x)) and own[0].law is not None}
         if len(laws) < len(outcomes) or any(map(speaks_of_law, where)):
@@ -247,7 +247,7 @@ class _Trial:
 
 
 def _outcomes(relation: Term, model: Model) -> list[Term]:
-    return [node for node in model.written_out(relation).walk() if node.op == "sym"]
+    return [node for node in model.without_defined(relation).walk() if node.op == "sym"]
 
 
 def _at_point(network: Network, root: Prover) -> Finding | None:

@@ -53,7 +53,7 @@ class _Expressions(InfixPrinter):
         "nan": "np.nan",
     }
 
-    def written_out(self, node: Term) -> tuple[str, int]:
+    def spelt_in_full(self, node: Term) -> tuple[str, int]:
         if node.op == "idx":
             return f"{self.names[sym(node.value)]}[{', '.join(map(self.text, node.args))}]", ATOM
         if node.op == "outputs":
@@ -77,7 +77,7 @@ class _Expressions(InfixPrinter):
             node.op == "pow" and not node.free and not node.has("index", "variable", "place", *MATRIX_OPERATIONS)
         ):  # Python's own power may be complex, or raise
             return self.templates["pow"].format(*(f"float({self.text(arg)})" for arg in node.args)), ATOM
-        return super().written_out(node)
+        return super().spelt_in_full(node)
 
 
 def is_identifier(name: str) -> bool:

@@ -57,7 +57,7 @@ class Expressions(InfixPrinter):
         lines, needed = [], set(root.walk())
         for wanted, node in self._statements:
             if node in needed and node not in self.names and _open(node) <= self.names.keys():
-                text = self.written_out(node)[0]
+                text = self.spelt_in_full(node)[0]
                 self.names[node] = self._fresh(wanted)
                 lines.append(f"{self.names[node]} <- {text}")
         return lines
@@ -73,7 +73,7 @@ class Expressions(InfixPrinter):
     def text(self, node: Term, level: int = RELATION) -> str:
         return f"{self.names[node]}$at" if node.op in ("index", "variable") else super().text(node, level)
 
-    def written_out(self, node: Term) -> tuple[str, int]:
+    def spelt_in_full(self, node: Term) -> tuple[str, int]:
         op, args = node.op, node.args
         if op == "outputs":
             pairs = zip(node.value, map(self.text, args), strict=True)
@@ -106,7 +106,7 @@ class Expressions(InfixPrinter):
             return (" == " if op == "eq" else " != ").join(self.text(arg, SUM) for arg in node.args), RELATION
         if op == "pow":
             return "^".join(self.text(arg, ATOM) for arg in node.args), POWER
-        return super().written_out(node)
+        return super().spelt_in_full(node)
 
     def _range(self, index: Term) -> str:
         bounds = [self.text(_repeated(bound, _enclosing(index))) for bound in index.args[:2]]
