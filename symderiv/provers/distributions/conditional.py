@@ -22,7 +22,7 @@ from symderiv.provers.distributions.finiteness import require_finite
 from symderiv.provers.distributions.integrands import in_outcomes
 from symderiv.provers.distributions.iterated import Iteration, Mean, on_event, tidied
 from symderiv.provers.distributions.model import Model, speaks_of_law
-from symderiv.provers.distributions.sums import mean_of_product, with_sums_named, unrolled_sums
+from symderiv.provers.distributions.sums import mean_of_product, unrolled_sums, with_sums_named
 from symderiv.provers.integrality import is_integer
 from symderiv.provers.prover import Prover
 from symderiv.provers.randomness import moment
