@@ -7,6 +7,7 @@ from symderiv.derivation.verdict import FAILURES, Verdict
 
 STRICT = "% symderiv: strict\n"
 RANDOM = "% symderiv: random X, Y\n"
+PRODUCT, POSITIVE = r"\[ E(XY) + 0 = E(X)E(Y) \]", r"\[ |x| + 0 = x \]"
 FALSE = [
     STRICT + r"\[ S = \sum_{i=1}^n x_i \] \[ \frac{\partial}{\partial x_i} S = n \]",
     STRICT + r"\[ x \Delta y = y \Delta x \]",
@@ -21,6 +22,28 @@ FALSE = [
     r"Let $X \sim N(0, 1)$ truncated to the positive axis. \[ E(X) + 1 = 1 \]",
     r"Let $X \sim \mathrm{Exp}(\theta)$, with mean $\theta$. \[ \operatorname{Var}(X) = 1/\theta^2 \]",
     r"Let $m = E[X \mid Y]$. \[ E[m Y] + 0 = m E[Y] \]",
+    RANDOM + r"\[ \left. E[Y \mid X] \right|_{X=1} = E[Y] \]",
+    RANDOM + r"\[ g(X) = E[Y \mid X] \] \[ g(1) + 0 = E[Y] \]",
+    "If $X$ and $Y$ are independent, all is simple. In general, " + PRODUCT,
+    "We test whether $X$ and $Y$ are independent. " + PRODUCT,
+    "Suppose that $X$ and $Y$ are asymptotically independent. " + PRODUCT,
+    "Conditionally on $Z$, $X$ and $Y$ are independent. " + PRODUCT,
+    "Let $X$ and $Y$ be independent. Now suppose $X$ and $Y$ are correlated. " + PRODUCT,
+    r"Let $X \overset{d}{=} Y$. \[ E(XY) + 0 = E(X^2) \]",
+    r"Let $Y \overset{a}{\sim} N(0, 1)$. \[ E(Y^4) + 0 = 3 \]",
+    r"Given $Z$, $X \sim N(Z, 1)$. \[ \operatorname{Var}(X) + 0 = 1 \]",
+    r"Let $Y \sim N(\theta, 1)$ and $\theta \sim N(0, 1)$. \[ \operatorname{Var}(Y) + 0 = 1 \]",
+    "We want to show that $x > 0$. " + POSITIVE,
+    "It rises for all $x > 0$. On the negative axis, " + POSITIVE,
+    r"Let $x > 0$. We now allow $x \in \mathbb{R}$. " + POSITIVE,
+    "Let $x > 0$. Let $x$ now denote the error. " + POSITIVE,
+    "Let $x$ be the log variance. " + POSITIVE,
+    r"Consider $H_0: \mu = 0$. \[ (\mu + a)^2 = a^2 + 0 \]",
+    r"For example, take $n = 2$. In general \[ n^2 + 0 = 2n \]",
+    r"Let $S$ be a symmetric matrix. Let $B = AS$. \[ B^\top + B = 2B \]",
+    RANDOM + r"\[ X \overset{d}{=} Y \] \[ E(XY) + 0 = E(X^2) \]",
+    r"Assume that \[ T \overset{a}{\sim} N(0, 1) \] \[ E(T^4) + 0 = 3 \]",
+    r"\[ P(i, j) + 0 = P(j, i) \]",
     r"\[ o_p(1) - o_p(1) = 0 \]",
     r"\[ \frac{\Delta y}{\Delta x} + 0 = \frac{y}{x} \]",
     r"\[ \sum_{i=1}^{n-1} (x_i - \bar{x}) = 0 \]",
@@ -31,6 +54,7 @@ FALSE = [
     r"\[ \int_0^1 g \, dF + 0 = g \]",
 ]
 PROVED = [
+    "If $X$ and $Y$ are independent, the mean factorises. " + PRODUCT,
     STRICT + r"\[ f(x) = 2x \quad \text{for } 0 < x < 1 \] \[ \int_0^1 f(t) \, dt = 1 \]",
     r"\[ w_i = 1/n \quad \text{for } i \le n \] \[ \sum_{i=1}^n w_i + 0 = 1 \]",
     r"\[ (\Delta \sigma)^2 + 0 = \Delta^2 \sigma^2 \]",
@@ -46,6 +70,11 @@ def test_a_false_step_is_not_plainly_proved(written, page):
 @pytest.mark.parametrize("page", PROVED)
 def test_its_true_neighbour_is_proved(written, page):
     assert [result.verdict for result in symderiv.verify(written(page))][-1] is Verdict.PROVED
+
+
+def test_a_qualified_sign_is_no_plain_equation(written):
+    rows = r"\[ e^p \overset{\text{approx}}{=} 1 + p \] \[ 2p \overset{H_0}{=} 1 \] \[ 2p \overset{(d)}{=} 3p \]"
+    assert [step.verdict in FAILURES for step in symderiv.verify(written(STRICT + rows))] == [False, False, True]
 
 
 def test_kroneckers_delta_is_no_free_symbol(written):

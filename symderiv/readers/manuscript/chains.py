@@ -14,6 +14,7 @@ _CONDITION = re.compile(
 _NAMING = re.compile(r"\W*(where|with)\b")
 _REASON = re.compile(r"\W*(since|because|as(?! long))\b")
 _CONSEQUENCE = re.compile(r"\W*(so|hence|thus|therefore|then|i\.e|or equivalently)\b")
+_QUALIFYING = re.compile(r"[dD]|\\math\w+\{[dDL]\}|dist\w*\.?|approx\w*\.?|asy\w*\.?|H_.*")
 _HEDGE = re.compile(r"(?<!\\)\b(or(?! equivalently)|unless|except|iff|only if|equality|tight|even|large|small)\b", re.I)
 
 
@@ -25,6 +26,12 @@ class Link:
     remark: str = ""  # prose on its row
     label: str = ""
     hedged: bool = False  # words or a name in its row qualify it, as "or", "unless" and "H_0:" do
+
+    @property
+    def is_qualified(self) -> bool:
+        """Does the note over its sign make it hold in law, approximately, or under a hypothesis?"""
+        is_rough = self.sign.text == r"\sim" and self.note in ("a", "A", r"\cdot", r"\bullet", ".")
+        return is_rough or (self.sign.text in ("=", r"\sim") and bool(_QUALIFYING.fullmatch(self.note.strip())))
 
 
 @dataclass
@@ -100,7 +107,7 @@ class _Cutter:
                 self._start("arrow").reversible = any(token.text == r"\Leftrightarrow" for token in before)
         for link in self.new_links:
             link.cited += self.cited
-            link.hedged = self.hedged
+            link.hedged = self.hedged or link.is_qualified
             link.remark, link.label = " ".join(self.remarks), "".join(labels[:1])
         for chain in filter(None, touched or [self.current]):
             chain.labels += labels

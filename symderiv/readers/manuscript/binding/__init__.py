@@ -9,6 +9,7 @@ from symderiv.readers.manuscript.binding.densities import as_call, quotient
 from symderiv.readers.manuscript.binding.measures import with_finite_sums
 from symderiv.readers.manuscript.binding.members import resolve_members
 from symderiv.readers.manuscript.binding.movement import (
+    check_conditions,
     put_values_in,
     separate_members,
     show_dependence,
@@ -50,6 +51,7 @@ def bind(relations: Sequence[Term], definitions: Sequence[Term], notation: Notat
     scope.random = random_names([*relations, *definitions], notation)
     if scope.whole.has("density"):
         scope.rewrite(lambda node: quotient(node) if node.op == "density" else node)
+    check_conditions(scope)
     write_out_under_operators(scope)
     check_derivatives(scope)
     show_dependence(scope)

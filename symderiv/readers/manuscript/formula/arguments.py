@@ -41,6 +41,8 @@ def density(parser: Parser, symbol: Term, inner: list[Token]) -> Term | None:
     start = len(parser.reading.doubts)
     parts = items(parser, outcome), [item for part in rest for item in items(parser, part)]
     is_listed = all(item.op in ("sym", "idx", "opaque") for item in parts[0])
+    if len(parts[0]) == 2 and all(item.op == "sym" and item.value in "ijk" for item in parts[0]):
+        is_listed = False  # P(i, j) may be an entry of a transition matrix
     is_event = len(split(outcome, *RELATION_SIGNS)) > 1
     if not (rest or is_event or (is_listed and found[1] != r"\pi" and symbol.value not in parser.notation.functions)):
         del parser.reading.doubts[start:]

@@ -48,9 +48,22 @@ def cue_of(words: str) -> Cue:
 
 
 def is_asserted(before: str, after: str) -> bool:
-    """Not so a formula that the words around it deny, or offer as one of two."""
+    """Not so a formula that the words around it deny, leave open, or offer as one of two."""
     is_denied = re.search(r"\b(not(?! only)|never|no longer|unless|without(?! loss))\b[^,;:]*$", before)
-    return not (is_denied or re.search(rf"{FORMULA},? or $", before) or re.match(rf",? or {FORMULA}", after))
+    is_open = re.search(r"\b(whether|(want|wish|need|remains|suffices) to (show|prove|check|verify))\b[^,;:]*$", before)
+    return not (is_denied or is_open or re.search(rf"{FORMULA},? or $", before) or re.match(rf",? or {FORMULA}", after))
+
+
+def is_aside(sentence: str) -> bool:
+    """Is it a whole sentence about one case, which supposes nothing for what follows?"""
+    is_whole = re.search(r"\.\s*$", sentence)
+    supposes = re.search(r"\b(let|assum|suppos|defin|consider|where|denot|writ)", sentence, re.I)
+    return bool(is_whole and not supposes and re.search(r"^\W*(If|When)\b|\bfor (all|any|some|every)\b", sentence))
+
+
+def is_conditional(before: str) -> bool:
+    """Do the words before a law make it one given something else?"""
+    return bool(re.search(rf"\b(given|conditional(ly)? on) {FORMULA},", before))
 
 
 def lead_in_cue(words: str) -> Cue:

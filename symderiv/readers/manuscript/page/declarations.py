@@ -21,7 +21,8 @@ from symderiv.readers.manuscript.syntax import is_capital, letter, names_in
 
 _REVERSED = {"lt": "gt", "le": "ge", "gt": "lt", "ge": "le", "ne": "ne"}
 _SYMMETRIC = re.compile(r"covariance|precision|symmetric|positive[ -](semi-?)?definite|correlation|hessian|information")
-_UNSYMMETRIC = re.compile(r"\b(non-?|not |a|skew-|anti-?)symmetric|\bcross-")
+_UNSYMMETRIC = re.compile(r"\b(non-?|not |a|skew-|anti-?)symmetric|\bcross-|\bauto")
+_TRANSFORMED = re.compile(r"\b(log|logit|probit|differences?|changes?|growth|interest)\b")
 _POSITIVE = re.compile(
     r"\b(?:(?<!co)variances?|standard deviations?|standard errors?|(?:rate|scale|shape)(?: parameters?)?|precisions?"
     r"|degrees of freedom|sample sizes?|positive(?: real)?(?: numbers?| constants?| scalars?| integers?)?)$"
@@ -99,6 +100,8 @@ def declare_noun(notation: Notation, head: Term, noun: str, sizes: list[Term], s
             notation.symmetric.discard(name)
     elif noun.endswith("covariance") and is_capital(name):
         notation.symmetric.add(name)
+    elif _TRANSFORMED.search(noun) or (name == r"\xi" and "shape" in noun):
+        pass  # it may have either sign, as the shape of an extreme value law has
     elif _POSITIVE.search(noun) and not is_capital(name) and r"\mathbf" not in name:
         restrict(notation, head, replace(POSITIVE, integer="integer" in noun), source)
     elif re.search(r"\b(probabilit(y|ies)|proportions?|significance level)$", noun) and not is_capital(name):
@@ -133,6 +136,8 @@ def declare_law(
     if any(old.args[0] == subject and old.args[1:] != tuple(laws) for old in before) and laws:
         knowledge.forget(subject.value)
     knowledge.givens = [g for g in knowledge.givens if not g.relation or g.relation.args[:1] != (subject,)]
+    if subject.op == "sym":  # a law that has it as a parameter is one given it
+        knowledge.withdraw("distributed", {subject.value})
     notation.depends[subject.value] = tuple(sorted(names_in(side)))
     if names_in(side) & {old.args[0].value for old in before} - {subject.value}:
         return  # its parameters are random, so this is its law given them

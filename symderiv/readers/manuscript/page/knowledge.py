@@ -37,6 +37,20 @@ class Knowledge:
         self.notation.stated.pop(name.value, None)
         self.facts = [fact for fact in self.facts if fact.sides[0] != name or names_in(fact.sides[-1])]
 
+    def leave_example(self) -> None:
+        """The numbers that the prose gave to symbols no longer hold."""
+        self.facts = [
+            fact for fact in self.facts if fact.links[0].id or fact.sides[0].op != "sym" or fact.sides[-1].op != "num"
+        ]
+
+    def withdraw(self, op: str, names: Set[str]) -> None:
+        """Drop each given of this kind that speaks of all these names."""
+        self.givens = [
+            one
+            for one in self.givens
+            if not (one.relation and one.relation.op == op and names <= names_in(one.relation))
+        ]
+
     def learn(self, fact: Fact) -> None:
         self.facts = [*self.facts[-_REMEMBERED:], fact]
 

@@ -12,7 +12,7 @@ from symderiv.errors import InputError
 from symderiv.readers.manuscript.chains import Chain, read_chains
 from symderiv.readers.manuscript.notation import Notation
 from symderiv.readers.manuscript.page import declarations
-from symderiv.readers.manuscript.page.cues import Cue, cue_of, is_asserted
+from symderiv.readers.manuscript.page.cues import Cue, cue_of, is_aside, is_asserted, is_conditional
 from symderiv.readers.manuscript.page.declarations import is_name
 from symderiv.readers.manuscript.page.knowledge import Knowledge
 from symderiv.readers.manuscript.questions import Fact
@@ -27,6 +27,7 @@ _STOP = r"with|of|for|and|in|on|that|which|where|from|to|following|follows?|such
 _NOUN = rf"(?:(?!(?:{_STOP})\b)[a-z{FORMULA}][\w.{FORMULA}-]* ?){{1,6}}"
 _PREDICATED = re.compile(rf"({_LIST}) (?:is|are|be|denotes?|being) (?=({_NOUN}))")
 _NOT_ITS_LAW = "asymptotic|approximate|truncated|censored|restricted to|zero-inflated"
+_WEAKLY = r"\b(asymptotically|approximately|nearly|mean|pairwise|linearly|not)[ -]independent|\bconditional|\bwithin\b"
 _REAL = r"\\mathbb\{R\}"
 
 
@@ -50,15 +51,24 @@ def read_sentence(sentence: Sentence, knowledge: Knowledge, claim: Callable[[Cha
     knowledge.notation.speaks_of_matrices |= bool(re.search(r"\bmatri(x|ces)\b", words))
     if re.match(r"\W*(case \w{1,3}\W|otherwise\b)", words):
         knowledge.open_case()
-    _nouns(sentence, knowledge)
+    if re.match(r"\W*(in general|more generally|in the general case)\b", words):
+        knowledge.leave_example()
+    aside = is_aside(sentence.words) and "theorem" not in knowledge.reach
+    _nouns(sentence, knowledge, local.givens.append if aside else knowledge.grant)
     _dependence(sentence, knowledge.notation)
     places = [found.start() for found in re.finditer(FORMULA, words)]
     for place, tokens in zip(places, sentence.formulas, strict=False):
         for chain in read_chains(tokens) if len(split(tokens, *RELATION_SIGNS)) > 1 else ():
             cue = cue_of(words[:place])
             is_stated = chain.links and all(chain.sides) and is_asserted(words[:place], words[place + 1 :])
-            if is_stated and not claim(chain, cue):
-                read_relations(chain, cue, words, knowledge, local)
+            if not is_stated or claim(chain, cue) or any(link.is_qualified for link in chain.links):
+                continue
+            is_law = chain.links[0].sign.text == r"\sim"
+            is_bound = cue is Cue.PREMISE and SIGNS.get(chain.links[0].sign.text) in ("lt", "le", "gt", "ge")
+            is_null = tokens[0].text == "H" and len(split(tokens, ":")) > 1
+            is_case = is_null or (aside and is_bound) or (is_law and is_conditional(words[:place]))
+            if not (is_null and re.search(r"\.\s*$", words)):
+                read_relations(chain, Cue.CASE if is_case else cue, words, knowledge, local)
     return local
 
 
@@ -76,6 +86,8 @@ def read_relations(chain: Chain, cue: Cue, words: str, knowledge: Knowledge, loc
     source, signs = source_of(written, knowledge), [link.sign.text for link in chain.links]
     if signs == [r"\in"]:
         for head in names_listed(chain.sides[0], knowledge.notation) if cue is not Cue.RESULT else ():
+            if is_name(head) and re.search(r"\bnow\b", words):
+                knowledge.generalise(head)
             _membership(head, chain.sides[1], knowledge.notation, source)
         return
     sides = [side.term for side in read_sides(chain.sides, knowledge.notation)]
@@ -92,7 +104,8 @@ def read_relations(chain: Chain, cue: Cue, words: str, knowledge: Knowledge, loc
             for subject in lefts:
                 granted = cue is not Cue.RESULT and not is_case and not re.search(_NOT_ITS_LAW, words)
                 declarations.declare_law(knowledge, subject, right, source, words, granted=granted)
-                if re.search(r"\bi\.?i\.?d|independent", f"{words} {chain.links[place].note}") and subject.op == "idx":
+                is_independent = re.search(r"\bi\.?i\.?d|independent", f"{words} {chain.links[place].note}")
+                if is_independent and subject.op == "idx" and not re.search(_WEAKLY, words):
                     knowledge.grant(replace(source, relation=Term("independent", [subject])))
         elif op in RELATIONS and op != "eq":
             for relation in (call(op, one, right) for one in lefts):
@@ -141,7 +154,7 @@ def note_definition(head: Term, body: Term, notation: Notation) -> None:
         notation.seem_random.add(head.value)
     elif is_name(head) and any(node.op == "condition" and any(map(_is_variable, node.args)) for node in body.walk()):
         notation.seem_random.add(head.value)  # a moment given a variable is a function of it
-    matrices = names_in(body) & notation.seem_matrices
+    matrices = {name for name in names_in(body) if name in notation.seem_matrices or is_capital(name)}
     if is_name(head) and len(matrices) == 1 and matrices <= notation.symmetric and body.op in ("pow", "mul"):
         notation.symmetric.add(head.value)
 
@@ -162,12 +175,15 @@ def names_listed(tokens: list[Token], notation: Notation) -> list[Term]:
     return names
 
 
-def _nouns(sentence: Sentence, knowledge: Knowledge) -> None:
+def _nouns(sentence: Sentence, knowledge: Knowledge, grant: Callable[[Hypothesis], None]) -> None:
     words, notation = sentence.words.lower(), knowledge.notation
 
     def formulas(start: int, end: int) -> list[list[Token]]:
         return [one for one in sentence.formulas[words.count(FORMULA, 0, start) : words.count(FORMULA, 0, end)] if one]
 
+    for found in re.finditer(rf"{FORMULA} now (?:be|denote|stand for)\b", words):
+        for head in (head for tokens in formulas(*found.span()) for head in names_listed(tokens, notation)):
+            knowledge.generalise(head)
     spans = [(found.span(1), found.span(2)) for found in _PREDICATED.finditer(words)]
     for subjects, (start, end) in [*spans, *_apposed(words)]:
         noun = words[start:end].strip(" .")
@@ -183,9 +199,9 @@ def _nouns(sentence: Sentence, knowledge: Knowledge) -> None:
                     knowledge.generalise(head)
                 declarations.declare_noun(notation, head, noun, sizes, source)
                 heads.append((head, source))
-        is_independent = re.search(r"(?<!conditionally )(?<!not )(?<!linearly )\bindependent\b|\bi\.?i\.?d\b", noun)
+        is_independent = re.search(r"\bindependent\b|\bi\.?i\.?d\b", noun)
         members = [head for head, _ in heads if is_name(head)]
-        is_mutual = not re.match(r" ?of (?!each other|one another)", words[end:])
+        is_mutual = not re.match(r" ?of (?!each other|one another)", words[end:]) and not re.search(_WEAKLY, words)
         if (
             is_independent
             and is_mutual
@@ -194,7 +210,9 @@ def _nouns(sentence: Sentence, knowledge: Knowledge) -> None:
             and "given" not in words
         ):
             notation.seem_random.update(member.value for member in members)
-            knowledge.grant(replace(heads[0][1], relation=Term("independent", members)))
+            grant(replace(heads[0][1], relation=Term("independent", members)))
+        elif len(members) > 1 and re.search(r"(?<![\w-])(correlated|dependent)\b", noun):
+            knowledge.withdraw("independent", {member.value for member in members})
 
 
 def _dependence(sentence: Sentence, notation: Notation) -> None:
