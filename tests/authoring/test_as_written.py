@@ -126,6 +126,12 @@ def test_each_spelling_of_subs_and_diff_reaches_a_declared_moment(d):
     assert set(verdicts(d).values()) == {"proved"}
 
 
+def test_a_moment_is_taken_before_a_random_value_goes_in(d):
+    t, x, y = d.symbol("t"), d.random("x"), d.random("y")
+    d.identity("captured", E(x * t).subs(t, y), E(x * y))
+    assert verdicts(d) == {"captured": "unknown"}
+
+
 def test_doit_does_not_hold_fixed_what_moves(d):
     x, y = d.symbol("x"), d.symbol("y")
     d.identity("area", sympy.Integral(y, (x, 0, 1)).doit(), Rational(1, 3), given=[Eq(y, x**2)])

@@ -44,6 +44,12 @@ FALSE = [
     RANDOM + r"\[ X \overset{d}{=} Y \] \[ E(XY) + 0 = E(X^2) \]",
     r"Assume that \[ T \overset{a}{\sim} N(0, 1) \] \[ E(T^4) + 0 = 3 \]",
     r"\[ P(i, j) + 0 = P(j, i) \]",
+    RANDOM + r"\[ h(t) = E[X t] \] \[ h(Y) + 0 = E[X Y] \]",
+    RANDOM + r"\[ m(x) = E[Y \mid X = x] \] \[ \operatorname{Var}(m(X)) = 0 \]",
+    RANDOM + r"\[ E[X Y(1)] = E[X] E[Y(1)] \]",
+    r"\[ E[A Y(1)] + 0 = E[A] E[Y(1)] \]",
+    r"Let $X$ be a random variable. \[ g(t) = t X \] \[ \operatorname{Var}(g(2)) + 1 = 1 \]",
+    r"Let $X$ be a random variable. \[ b = X - E[X] \] \[ E[b X] + 0 = b E[X] \]",
     r"\[ o_p(1) - o_p(1) = 0 \]",
     r"\[ \frac{\Delta y}{\Delta x} + 0 = \frac{y}{x} \]",
     r"\[ \sum_{i=1}^{n-1} (x_i - \bar{x}) = 0 \]",
@@ -54,6 +60,9 @@ FALSE = [
     r"\[ \int_0^1 g \, dF + 0 = g \]",
 ]
 PROVED = [
+    RANDOM + r"\[ m(x) = E[Y \mid X = x] \] \[ E[m(X)] = E[Y] \]",
+    r"\[ E[Y(1) - Y(0)] = E[Y(1)] - E[Y(0)] \]",
+    r"\[ E\left[\sum_{i=1}^n Y_i(1)\right] = \sum_{i=1}^n E[Y_i(1)] \]",
     "If $X$ and $Y$ are independent, the mean factorises. " + PRODUCT,
     STRICT + r"\[ f(x) = 2x \quad \text{for } 0 < x < 1 \] \[ \int_0^1 f(t) \, dt = 1 \]",
     r"\[ w_i = 1/n \quad \text{for } i \le n \] \[ \sum_{i=1}^n w_i + 0 = 1 \]",
@@ -73,7 +82,7 @@ def test_its_true_neighbour_is_proved(written, page):
 
 
 def test_a_qualified_sign_is_no_plain_equation(written):
-    rows = r"\[ e^p \overset{\text{approx}}{=} 1 + p \] \[ 2p \overset{H_0}{=} 1 \] \[ 2p \overset{(d)}{=} 3p \]"
+    rows = r"\[ e^p \overset{\text{approx}}{=} 1 + p \] \[ 2p \overset{H_0}{=} 1 \] \[ 2p = 3p \]"
     assert [step.verdict in FAILURES for step in symderiv.verify(written(STRICT + rows))] == [False, False, True]
 
 

@@ -153,3 +153,23 @@ def test_a_witness_is_in_the_authors_names():
 @pytest.mark.parametrize("given", ["x > 1 or x = -1/2", "floor(x) = 3", "floor(x) = n", "x^2 = 4", "x = 1 or x > a"])
 def test_an_equation_may_restrict_the_range_of_an_optimum(given):
     assert finding("argmin(x^2, x) = 0", [given]).verdict != "proved"
+
+
+@pytest.mark.parametrize(
+    ("claim", "given"),
+    [
+        ("at(E(Y | X), X, 1) = E(Y)", []),
+        ("at(E(X*a), a, Y) = E(X*Y)", []),
+        ("f(Y) = E(X*Y)", ["f(a) = E(X*a)"]),
+        ("f(X) = 0", ["f(a) = P(X > a)"]),
+        ("f(X) = E(Y)", ["f(a) = E(Y | X = a)"]),
+        ("Var(f(1)) = 0", ["f(a) = a*X"]),
+    ],
+)
+def test_a_moment_captures_no_value_that_is_put_in(claim, given):
+    assert finding(claim, given).verdict != "proved"
+
+
+def test_a_regression_function_at_its_regressor_is_the_conditional_mean():
+    assert finding("f(X) = E(Y | X)", ["f(a) = E(Y | X = a)"]).verdict == "proved"
+    assert finding("Var(f(2)) = 4*Var(X)", ["f(a) = a*X"]).verdict == "proved"

@@ -9,6 +9,7 @@ import sympy
 from sympy.logic.boolalg import BooleanAtom
 
 from symderiv.algebra.context import Variable
+from symderiv.algebra.operators import MOMENTS
 from symderiv.errors import InputError
 from symderiv.notation.operations import operation, shape_of
 from symderiv.notation.sympy_objects import binders_in
@@ -109,9 +110,17 @@ class Undoing:
             return None  # one after another, in an order of SymPy's own
         wanted = [moved for need in needs(body) for moved in _after(need, values)]
         is_captured = any(name in incoming and part.has(*values) for name, part in binders_in(body))
+        is_captured |= self._is_averaged(body, values)
         if is_captured or not is_kept(wanted, result, self.variables) or any(self.is_tied(body, x) for x in values):
             return operation("at", body, *(part for pair in values.items() for part in pair), shape=shape_of(body))
         return None
+
+    def _is_averaged(self, body: Any, values: dict[Any, Any]) -> bool:
+        """Would a moment average over a random value that is put in for a number?"""
+        random = {name for name, variable in self.variables.items() if variable.is_random}
+        names = {old.name for old, new in values.items() if random & set(map(str, new.free_symbols))} - random
+        nodes = from_sympy(body, rounded=True).walk() if names else ()
+        return any(node.op in (*MOMENTS, "P") and node.free & names for node in nodes)
 
     def _differentiated(self, operands: list[Any], result: Any) -> Any:
         """SymPy takes the variable to be complex, and sees no jump between pieces."""

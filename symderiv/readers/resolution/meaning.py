@@ -11,6 +11,7 @@ from symderiv.readers.resolution.following import Simplifier
 from symderiv.readers.resolution.functions import function_readings
 from symderiv.readers.resolution.indices import index_readings
 from symderiv.readers.resolution.orders import order_readings
+from symderiv.readers.resolution.random_values import with_random_values
 from symderiv.readers.resolution.randomness import randomness_readings
 from symderiv.readers.resolution.reading import Reading, Unsettled, Weight
 from symderiv.readers.resolution.schemas import schema_readings, with_sequences
@@ -22,6 +23,7 @@ def resolve(term: Term, context: Context, simplify: Simplifier) -> list[Reading]
     questions: list[Callable[[Reading], list[Reading]]] = [
         constant_readings,
         randomness_readings,
+        lambda reading: [with_random_values(reading)],
         index_readings,
         orientation_readings,
         order_readings,

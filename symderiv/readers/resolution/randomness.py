@@ -116,10 +116,17 @@ def _conditions(term: Term) -> Iterator[Term]:
 def _forced_constant(context: Context) -> Iterator[tuple[Term, bool]]:
     """The side of each equation that is not random though the other is, and whether it is the left one."""
     for tie in ties_in(context):
+        head = tie.relation.args[0] if tie.is_equation else ZERO
+        if head.op == "apply" and all(_is_parameter(arg, tie.relation.args[1], context) for arg in head.args):
+            continue  # it defines a random function, as m(a) = E(Y | X, A = a) does
         if tie.is_equation and is_random(tie.relation.args[0], context) != (
             right := is_random(tie.relation.args[1], context)
         ):
             yield tie.relation.args[not right], right
+
+
+def _is_parameter(argument: Term, body: Term, context: Context) -> bool:
+    return argument.op == "sym" and argument.value in body.free - context.random_names
 
 
 def _subjects(places: Iterable[Term], context: Context) -> set[str]:

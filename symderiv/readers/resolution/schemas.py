@@ -10,6 +10,7 @@ from symderiv.algebra.domain import REAL
 from symderiv.algebra.operators import RELATIONS, SCOPES, SERIES, STATISTICAL
 from symderiv.algebra.substitution import replaced, substitute, with_definitions
 from symderiv.algebra.term import TRUE, ZERO, Term, call, num, sym
+from symderiv.readers.resolution.random_values import put_in
 from symderiv.readers.resolution.reading import Reading, Weight
 from symderiv.readers.resolution.ties import SUMMARIES, ties_in
 
@@ -189,9 +190,9 @@ def _with_formula(reading: Reading, place: int) -> Reading:
             if values is None or (not is_call and any(v.free & context.random_names for v in values.values())):
                 return node
             if not ranges or (_is_inside(values, context) and ranging.isdisjoint(node.free & names)):
-                return substitute(body, values)
+                return put_in(body, values, context)
             inside = substitute(ranges[0] if len(ranges) == 1 else Term("and", ranges), values)
-            return call("piecewise", substitute(body, values), inside, node, TRUE)
+            return call("piecewise", put_in(body, values, context), inside, node, TRUE)
 
         return term.rewrite(at)
 

@@ -9,13 +9,13 @@ from symderiv.readers.manuscript.binding.densities import as_call, quotient
 from symderiv.readers.manuscript.binding.measures import with_finite_sums
 from symderiv.readers.manuscript.binding.members import resolve_members
 from symderiv.readers.manuscript.binding.movement import (
-    check_conditions,
     put_values_in,
     separate_members,
     show_dependence,
     write_out_under_operators,
 )
 from symderiv.readers.manuscript.binding.names import renamed
+from symderiv.readers.manuscript.binding.random_calls import put_values_into_moments, with_outcomes
 from symderiv.readers.manuscript.binding.randomness import random_names
 from symderiv.readers.manuscript.binding.related_symbols import doubt_related
 from symderiv.readers.manuscript.binding.scope import Scope
@@ -46,12 +46,13 @@ def bind(relations: Sequence[Term], definitions: Sequence[Term], notation: Notat
 
     A `formal` reading keeps nothing of integrals and expectations but their linearity.
     """
-    terms, shapes = typed([*relations, *definitions], notation)
+    written, outcomes = with_outcomes([*relations, *definitions], definitions, notation)
+    terms, shapes = typed(written, notation)
     scope = Scope(notation, terms[: len(relations)], terms[len(relations) :], shapes)
-    scope.random = random_names([*relations, *definitions], notation)
+    scope.random = random_names(written, notation) | outcomes
     if scope.whole.has("density"):
         scope.rewrite(lambda node: quotient(node) if node.op == "density" else node)
-    check_conditions(scope)
+    put_values_into_moments(scope)
     write_out_under_operators(scope)
     check_derivatives(scope)
     show_dependence(scope)

@@ -39,17 +39,6 @@ def write_out_under_operators(scope: Scope) -> None:
                 scope.definitions[place] = Term("eq", [head, expand_definitions(body, scope.definitions[:place])])
 
 
-def check_conditions(scope: Scope) -> None:
-    """With 1 in the place of X, E(Y | X) would be the mean given nothing."""
-    for relation in scope.relations if scope.whole.has("condition") else ():
-        for node in expand_definitions(relation, scope.definitions).walk():
-            given = (
-                [part for one in node.walk() if one.op == "condition" for part in one.args] if node.op == "at" else []
-            )
-            if (given and node.args[1] in given) or (node.op == "condition" and not all(map(names_in, node.args))):
-                raise Unreadable("a value is put in for a condition; write it as an event, as in X = 1")
-
-
 def show_dependence(scope: Scope) -> None:
     hidden: dict[str, dict[Term, None]] = {}
     defined = {definition.args[0].value for definition in scope.definitions}

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 
 from symderiv.algebra.domain import Domain
-from symderiv.algebra.operators import RELATIONS
+from symderiv.algebra.operators import MOMENTS, RELATIONS
 from symderiv.algebra.term import ONE, Term, call
 from symderiv.derivation.hypothesis import Hypothesis, Status
 from symderiv.errors import InputError
@@ -148,9 +148,12 @@ def note_definition(head: Term, body: Term, notation: Notation) -> None:
     )
     if not is_model:
         notation.depends[head.value] = tuple(sorted(body.free - head.free))
+    averaged = body.rewrite(lambda node: ONE if node.op in (*MOMENTS, "density") else node)
+    random = averaged.free & notation.seem_random
     if head.op == "apply" and all(map(is_name, head.args)):
         notation.functions.add(head.value.removesuffix(CALLED))
-    elif is_name(head) and names_in(body) & notation.seem_random and not body.has("E", "Var", "Cov"):
+        notation.seem_random.update([head.value] if random - head.free else [])
+    elif is_name(head) and random:
         notation.seem_random.add(head.value)
     elif is_name(head) and any(node.op == "condition" and any(map(_is_variable, node.args)) for node in body.walk()):
         notation.seem_random.add(head.value)  # a moment given a variable is a function of it
