@@ -50,6 +50,8 @@ FALSE = [
     r"\[ E[A Y(1)] + 0 = E[A] E[Y(1)] \]",
     r"Let $X$ be a random variable. \[ g(t) = t X \] \[ \operatorname{Var}(g(2)) + 1 = 1 \]",
     r"Let $X$ be a random variable. \[ b = X - E[X] \] \[ E[b X] + 0 = b E[X] \]",
+    r"\[ E[D(1) D(0)] + 0 = E[D(1)] E[D(0)] \]",
+    r"\[ \operatorname{Var}(\hat\beta(1)) + 1 = 1 \]",
     r"\[ o_p(1) - o_p(1) = 0 \]",
     r"\[ \frac{\Delta y}{\Delta x} + 0 = \frac{y}{x} \]",
     r"\[ \sum_{i=1}^{n-1} (x_i - \bar{x}) = 0 \]",
@@ -84,6 +86,11 @@ def test_its_true_neighbour_is_proved(written, page):
 def test_a_qualified_sign_is_no_plain_equation(written):
     rows = r"\[ e^p \overset{\text{approx}}{=} 1 + p \] \[ 2p \overset{H_0}{=} 1 \] \[ 2p = 3p \]"
     assert [step.verdict in FAILURES for step in symderiv.verify(written(STRICT + rows))] == [False, False, True]
+
+
+@pytest.mark.parametrize("words", ["Its roots satisfy", "This requires", "The first-order condition is"])
+def test_an_equation_to_be_solved_is_not_refuted(written, words):
+    assert symderiv.verify(written(words + r" \[ x(x+1) = x^2 - x \]")).passed
 
 
 def test_kroneckers_delta_is_no_free_symbol(written):

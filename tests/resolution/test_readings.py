@@ -164,6 +164,7 @@ def test_an_equation_may_restrict_the_range_of_an_optimum(given):
         ("f(X) = 0", ["f(a) = P(X > a)"]),
         ("f(X) = E(Y)", ["f(a) = E(Y | X = a)"]),
         ("Var(f(1)) = 0", ["f(a) = a*X"]),
+        ("c[floor(Y)] = E(X*floor(Y))", ["c[j] = E(X*j)"]),
     ],
 )
 def test_a_moment_captures_no_value_that_is_put_in(claim, given):

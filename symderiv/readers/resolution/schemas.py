@@ -73,6 +73,9 @@ def with_sequences(reading: Reading) -> Reading:
         if not tie.indices or body.has("idx", "apply") or body.free.isdisjoint(tie.indices):
             continue
         variable, context = reading.context[head.value], reading.context
+        places = [index for node in reading.term.walk() if node.value == head.value for index in node.args]
+        if body.has(*STATISTICAL) and any(index.free & context.random_names for index in places):
+            continue  # its moments would average over the random index
         is_unbounded = variable.domain == REAL or body.free <= tie.indices
         if (
             variable.sort is Sort.SCALAR

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from symderiv.algebra.context import Context, Sort, Variable
 from symderiv.algebra.operators import MOMENTS
 from symderiv.algebra.substitution import rename
-from symderiv.algebra.term import Term, sym
+from symderiv.algebra.term import ONE, ZERO, Term, sym
 from symderiv.readers.manuscript.binding.scope import Scope
 from symderiv.readers.manuscript.notation import Notation
 from symderiv.readers.manuscript.syntax import CALLED, VARIANT, is_capital, letter, names_in, outline
@@ -25,8 +25,10 @@ def with_outcomes(
     moving = {variable.value: node.op for node in whole.walk() for variable in node.variables}
 
     def outcome(node: Term) -> Term:
-        if node.op != "apply" or node.value in defined or not _seems_random(node.value, notation):
+        if node.op != "apply" or node.value in defined or not _seems_random(node, notation):
             return node
+        if node.value.startswith(r"\hat") and not all(arg.op == "num" for arg in node.args):
+            return node  # an estimated function keeps its argument
         indices = [sym(name) for name in sorted(node.free & moving.keys())]
         if any(moving[index.value] not in ("sum", "product", "forall") for index in indices):
             return node
@@ -37,11 +39,13 @@ def with_outcomes(
     return [term.rewrite(outcome) for term in terms], made
 
 
-def _seems_random(call: str, notation: Notation) -> bool:
-    name = call.removesuffix(CALLED)
-    if call in notation.seem_random or name in notation.functions:
-        return call in notation.seem_random
-    return letter(name) in ("X", "Y") or (is_capital(name) and notation.has_sort(name, Sort.RANDOM))
+def _seems_random(call: Term, notation: Notation) -> bool:
+    name = call.value.removesuffix(CALLED)
+    if call.value in notation.seem_random or name in notation.functions:
+        return call.value in notation.seem_random
+    is_potential = letter(name) in ("A", "D", "M", "T", "W", "Z") and call.args[-1] in (ZERO, ONE)
+    is_statistic = letter(name) in ("X", "Y") or name.startswith(r"\hat")
+    return is_potential or is_statistic or (is_capital(name) and notation.has_sort(name, Sort.RANDOM))
 
 
 def put_values_into_moments(scope: Scope) -> None:

@@ -27,6 +27,7 @@ _SPECIAL = re.compile(
     r"\b(if|when|case|under|null|special|example|instead|similarly|likewise|analogous\w*|alternative\w*|setting|set"
     r"|equal\w* (?:to )?(?:zero|one)|replac\w+|chang\w+|other|without|ignor\w+|drop\w*|neglect\w*|unbiased|up to"
     rf"|whereas|while|assum\w+|suppos\w+|new|approximat\w+|second|third|another|different|separate|modified|solv\w+"
+    r"|solutions? (?:of|to)|(?<!square )roots|requires?|first.order conditions?|points? satisf\w+"
     rf"|corrected|adjusted|respectively|either|(?:for|with|at) {FORMULA})(?!\w)",
     re.I,
 )
