@@ -40,7 +40,7 @@ class Summation:
         self.known: dict[Node, Any] = {}
 
     def value(self, root: Node) -> Any:
-        root = substituted(root, {node: self._written_out(node) for node in in_order([root]) if node.op == "each"})
+        root = substituted(root, {node: self._expanded_table(node) for node in in_order([root]) if node.op == "each"})
         for group in passes(root, self.known):
             self._settle([operand for node in group for operand in node.operands])
             self.known.update(zip(group, self._outermost(group), strict=True))
@@ -67,7 +67,7 @@ class Summation:
             elif not node.indices:
                 self.known[node] = self._step(node, self.known)
 
-    def _written_out(self, table: Node) -> Node:
+    def _expanded_table(self, table: Node) -> Node:
         """The table with a copy of its formula for each entry. The copies share all that no place changes."""
         entry, *places = table.operands
         spans = [np.arange(self.value(place.operands[0]), self.value(place.operands[1]) + 1) for place in places]
