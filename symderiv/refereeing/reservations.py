@@ -18,7 +18,7 @@ def _reasons(step: ManuscriptStep, context: Context, finding: Finding) -> Findin
     """A reason that does not follow from the declarations proves nothing, but the prose may supply it."""
     for reason in step.asserted if finding.verdict in FAILURES else ():
         if not in_full(step, context, reason).holds():
-            words = f"its reason, {reason}, is not shown by the declarations; to grant it, add `symderiv: assume ...`"
+            words = f"it rests on {reason}, which the declarations do not show; to grant it, add `symderiv: assume ...`"
             return Finding(Verdict.UNKNOWN, reason=words, condition=finding.condition)
     return finding
 

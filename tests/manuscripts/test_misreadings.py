@@ -96,3 +96,18 @@ def test_an_equation_to_be_solved_is_not_refuted(written, words):
 def test_kroneckers_delta_is_no_free_symbol(written):
     (step,) = symderiv.verify(written(STRICT + r"\[ \sum_{i=1}^n \sum_{j=1}^n \delta_{ij} = n \]"))
     assert step.verdict not in FAILURES
+
+
+@pytest.mark.parametrize(
+    ("page", "fails"),
+    [
+        (r"For $x > 0$ we have \[ \sqrt{x^2} = x \]", False),
+        (r"For $y > 0$ we have \[ \sqrt{x^2} = x \]", True),
+        (r"It rises for $x > 0$. Also \[ \sqrt{x^2} = x \]", True),
+        ("% symderiv: let z > 0\n" + r"For $z > 0$ we have \[ \sqrt{z^2} = 2z \]", True),
+        (r"We solve \[ x^2 + 2x + 1 = x^2 + 3x + 1 \]", False),
+    ],
+)
+def test_the_words_before_a_strict_display_may_excuse_it(written, page, fails):
+    *_, step = symderiv.verify(written("% symderiv: let x, y real\n" + page))
+    assert step.verdict is (Verdict.REFUTED if fails else Verdict.UNKNOWN)

@@ -39,6 +39,8 @@ class Setting:
     stem: str
     regime: Regime | None = None
     assumed: bool = False
+    supposed: list[Term] = field(default_factory=list)  # conditions in the prose, which are no premises
+    is_solved: bool = False  # the prose calls it an equation for an unknown
 
 
 @dataclass
@@ -184,7 +186,9 @@ class Displays:
         """Add what the step may use."""
         book = self.book
         draft.doubts += row.doubts
-        draft.asserted = row.asserted
+        draft.asserted = [*row.asserted, *(one for one in self.setting.supposed if one.free & _names(draft, book))]
+        if self.setting.is_solved and above is None and len(row.chain.links) == 1:
+            draft.doubts.append(Doubt("the prose calls it an equation to be solved", "assume", Bars.SUSPICION))
         tags = [link.note] if link.note in book.premises.labelled else []
         for label in (*link.cited, *tags):
             if label in book.premises.labelled:

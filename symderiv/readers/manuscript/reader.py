@@ -11,8 +11,10 @@ from symderiv.readers.manuscript.chains import read_chains
 from symderiv.readers.manuscript.claims import Book
 from symderiv.readers.manuscript.displays import Displays, Setting
 from symderiv.readers.manuscript.kernels import definition_of, kernel_spec
+from symderiv.readers.manuscript.lead_ins import conditions_of
 from symderiv.readers.manuscript.markup import plain
 from symderiv.readers.manuscript.notation import Notation
+from symderiv.readers.manuscript.page.cues import is_to_be_solved
 from symderiv.readers.manuscript.page.reader import Page
 from symderiv.readers.manuscript.source.files import Files
 from symderiv.readers.manuscript.source.passages import Comment, Display, Heading, Inline, Passage, Prose
@@ -43,6 +45,7 @@ class _Reader:
         self.remarks: list[Remark] = []
         self.kernels: dict[str, KernelSpec] = {}
         self.count = 0
+        self.lead_in: Prose | None = None
 
     def document(self) -> Document:
         marks = [p if isinstance(p, Comment) else None for p in self.passages if isinstance(p, Comment | Display)]
@@ -54,7 +57,10 @@ class _Reader:
                 self._display(passage, place)
             elif isinstance(passage, Prose) and self.page and not self.annotations.is_off:
                 self.page.prose(passage)
+            elif isinstance(passage, Prose) and not passage.is_footnote:
+                self.lead_in = passage
             elif isinstance(passage, Heading):
+                self.lead_in = None
                 self._heading(passage)
             self._make_kernels()
         self.book.catch_up()
@@ -120,8 +126,13 @@ class _Reader:
             following = self.passages[place + 1] if place + 1 < len(self.passages) else None
             self.page.display(display, self.chains[id(display)], stem, following, assumed=notes.assumes_next)
         else:
-            self.displays.read(self.chains[id(display)], Setting(stem, notes.regime, notes.assumes_next))
+            setting = Setting(stem, notes.regime, notes.assumes_next)
+            if self.lead_in:
+                setting.supposed = list(conditions_of(self.lead_in, self._inline, self.book.notation))
+                setting.is_solved = is_to_be_solved(self.lead_in.text, "")
+            self.displays.read(self.chains[id(display)], setting)
         notes.pass_display()
+        self.lead_in = None
 
     def _inline(self, inline: Inline) -> list[Token]:
         tokens = self.formulas.get(id(inline))

@@ -40,6 +40,8 @@ class Survey:
     def take_formula(self, tokens: list[Token]) -> None:
         texts = ["", *(token.text for token in tokens), "", "", ""]
         self.updated.update(_updates(tokens))
+        if len(set(re.findall(r"(?<![A-Za-z])[TF][PN](?![A-Za-z])", "".join(texts)))) > 1:
+            self.acronyms.update(("TP", "FP", "TN", "FN"))  # the counts of a confusion table
         for place, token in enumerate(tokens):
             before, (text, second, third, fourth) = texts[place], texts[place + 1 : place + 5]
             if text in (r"\sum", r"\prod"):

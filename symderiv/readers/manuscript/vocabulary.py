@@ -42,7 +42,8 @@ MOMENTS = {
     "Corr": "Corr", "corr": "Corr", "Cor": "Corr", "cor": "Corr", "SD": "SD", "sd": "SD",
 }  # fmt: skip
 ACRONYMS = frozenset(
-    "KL SE MSE RMSE MAE RSS TSS ESS SSE SSR SST SS MS OR RR HR RD CI CV AIC BIC DIC ELBO ATE ATT VIF ICC LR AUC".split()
+    "KL SE MSE RMSE MAE RSS TSS ESS SSE SSR SST SS MS OR RR HR RD CI CV AIC BIC DIC ELBO ATE ATT VIF ICC LR AUC "
+    "TPR FPR TNR FNR PPV NPV FDR MSB MSW MSR SSB SSW".split()
 )
 
 _SYNONYMS = {

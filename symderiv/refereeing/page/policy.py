@@ -9,24 +9,26 @@ from dataclasses import replace
 from itertools import islice
 
 from symderiv.algebra.operators import RELATIONS
-from symderiv.algebra.term import Term, call
+from symderiv.algebra.term import ONE, Term, call
 from symderiv.derivation.hypothesis import Hypothesis
 from symderiv.derivation.verdict import Finding, Verdict
 from symderiv.readers.manuscript.binding.matrix_names import matrix_names
 from symderiv.readers.manuscript.binding.shapes import MISFIT, typed
 from symderiv.readers.manuscript.notation import Bars
 from symderiv.readers.manuscript.questions import Fact, PageStep, Role
-from symderiv.readers.manuscript.syntax import names_in
+from symderiv.readers.manuscript.syntax import letter, names_in
 from symderiv.readers.manuscript.tokens import Unreadable
 from symderiv.refereeing.page import findings, suspects
 from symderiv.refereeing.page.edits import Edit, Editor
 from symderiv.refereeing.page.premises import from_laws, from_premises, opposite
+from symderiv.refereeing.page.presumptions import objection
 from symderiv.refereeing.page.search import WORK, Search
 from symderiv.refereeing.page.substitutions import Form
 from symderiv.refereeing.page.suspicion import Suspicion, suspicion
 from symderiv.refereeing.trial import Exhausted, Outcome, Trial
 
 _INSPECTION, _MOST_TRANSPOSES = 150_000, 40
+_SPREADS = ("s", "S", r"\sigma")
 
 
 def judge_on_page(step: PageStep) -> Finding:
@@ -39,6 +41,8 @@ def judge_on_page(step: PageStep) -> Finding:
     if step.relation.op not in (*RELATIONS, "proportional"):
         return search.by_provers(Form(step.relation)) or findings.undecided(step, held=False)
     if proved := _proof(search):
+        if reason := objection(step):
+            return Finding(Verdict.UNKNOWN, reason=reason, cause="a formula may have no value")
         return proved if _follows_back(step) else findings.one_way()
     if step.rounded is not None and search.by_provers(Form(step.rounded)):
         return findings.to_the_digits()
@@ -96,11 +100,25 @@ def _suspicion(search: Search) -> Suspicion | None:
     search.work.left = _INSPECTION
     with suppress(Exhausted, Unreadable):
         found = suspicion(step, search.failures, search.holds)
+        if found and found.earlier and _is_other_variance(step, found.earlier.new):
+            return None
         if found and found.trial.cast.shapes:  # the author may know its matrices to be symmetric
             symmetric = Trial(found.form.relation, step.notation, search.givens, search.work, symmetric=True)
             return None if symmetric.outcome() is Outcome.HOLDS else found
         return found
     return None
+
+
+def _is_other_variance(step: PageStep, earlier: Term) -> bool:
+    """A sample variance is defined with the divisor n or n - 1, and one page may use both."""
+    head, formula = step.relation.args[:2]
+    if step.role is not Role.STATEMENT or head.op != "pow" or letter(str(head.args[0].value)) not in _SPREADS:
+        return False
+    one, other = (
+        term.rewrite(lambda node: node.args[0] if node.op == "add" and node.args[1:] == (-ONE,) else node)
+        for term in (earlier, formula)
+    )
+    return one == other and formula.has("sum")
 
 
 def _misfit(search: Search) -> Edit | None:

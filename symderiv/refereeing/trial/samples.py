@@ -18,7 +18,7 @@ from symderiv.readers.manuscript.syntax import is_capital, letter, moved, names_
 
 Value = Any  # a float, or an array of two dimensions with more than one entry
 _RANGES = ((0.15, 0.85), (1.2, 2.6))
-_USUALLY_SYMMETRIC = (r"\Sigma", r"\Lambda", r"\Omega")
+_USUALLY_SYMMETRIC = (r"\Sigma", r"\Omega")
 
 
 @lru_cache(maxsize=100_000)

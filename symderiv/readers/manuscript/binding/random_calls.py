@@ -23,6 +23,7 @@ def with_outcomes(
         return list(terms), made
     defined = {definition.args[0].value for definition in definitions}
     moving = {variable.value: node.op for node in whole.walk() for variable in node.variables}
+    averaged = {part for node in whole.walk() if node.op in MOMENTS for part in node.args[0].walk()}
 
     def outcome(node: Term) -> Term:
         if node.op != "apply" or node.value in defined or not _seems_random(node, notation):
@@ -31,6 +32,8 @@ def with_outcomes(
             return node  # an estimated function keeps its argument
         indices = [sym(name) for name in sorted(node.free & moving.keys())]
         if any(moving[index.value] not in ("sum", "product", "forall") for index in indices):
+            if node in averaged:
+                raise Unreadable("a random function under an integral, a derivative or a limit is not read")
             return node
         pattern = rename(node, {index.value: "." * (place + 1) for place, index in enumerate(indices)})
         made.add(name := f"{node.value.removesuffix(CALLED).replace('#', '.')}{VARIANT}{outline(pattern)}")

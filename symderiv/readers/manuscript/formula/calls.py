@@ -29,11 +29,13 @@ from symderiv.readers.manuscript.vocabulary import (
 _PRIMES = re.compile(r"\^\{(\\prime)+\}$")
 _CUSTOMARY = frozenset(r"f g h p q F G H L M P Q \ell \psi \phi \varphi \Psi \Lambda \Gamma".split())
 _UNITS = frozenset("g kg mg ng m km cm mm nm s ms h hr d yr L l dL dl mL ml mol mmol K J kJ kcal W Hz Pa mmHg".split())
+_OPERATORS = frozenset("rank rk dim ker span vec vech diag adj sgn med median mode mean supp card grad div".split())
+_VARIATIONS = re.compile(r"\\delta \S+ / \\delta ")
 _INDICATOR = re.compile(r"(\\math(bb|bf|rm)\{[1I]\}|I)")
 
 
 def named(parser: Parser) -> Term:
-    before = parser.peek(-1)
+    before, start = parser.peek(-1), parser.at
     if (found := extremum(parser) or moments.moment(parser)) is not None:
         return found
     if upright(parser.peek()) in FUNCTIONS and not parser.notation.is_own(parser.peek()):
@@ -55,6 +57,12 @@ def named(parser: Parser) -> Term:
         return _applied(parser, Term(symbol.op, symbol.args, f"{name}^{{{script}}}"))
     if parser.peek() in BRACKETS and _is_applied(parser, symbol):
         return _applied(parser, symbol)
+    if _is_bare_operator(parser, name):
+        problem = Unreadable(f"{upright(name) or name} may be a number, or may act on what follows", f"let {name} real")
+        parser.doubt(problem.reason, problem.comment, Bars.SUSPICION)
+        while parser.at_factor():
+            parser.factor()
+        return opaque(parser, parser.tokens[start : parser.at], problem)
     if _is_increment(parser, name):
         parser.doubt(rf"{name} may be a number, or may act on the symbol after it", f"let {name} real", Bars.SUSPICION)
         return Term("apply", [read_symbol(parser)], name + CALLED)
@@ -65,11 +73,23 @@ def named(parser: Parser) -> Term:
     return constant(parser, symbol) or symbol
 
 
-def _is_increment(parser: Parser, name: str) -> bool:
-    r"""Undeclared, `\Delta x` is one quantity, which no other `\Delta` or `x` cancels."""
+def _may_act(parser: Parser, name: str) -> bool:
+    """Is it before a letter, and not known as a number?"""
     notation = parser.notation
     is_number = notation.knows(name) or name in notation.stated or name in parser.reading.numbers
-    return name == r"\Delta" and not is_number and is_letter(parser.peek()) and not upright(parser.peek())
+    return not is_number and is_letter(parser.peek()) and not upright(parser.peek())
+
+
+def _is_bare_operator(parser: Parser, name: str) -> bool:
+    """As in `E XY` and `rank AB`, whose letters are no factors."""
+    is_mean = name == "E" and not parser.notation.may_be_matrix(name)
+    return (is_mean or upright(name) in _OPERATORS) and _may_act(parser, name)
+
+
+def _is_increment(parser: Parser, name: str) -> bool:
+    r"""Undeclared, `\Delta x` or `dx` is one quantity, which no other `\Delta`, `d` or `x` cancels."""
+    is_variation = name == r"\delta" and _VARIATIONS.search(" ".join(token.text for token in parser.tokens))
+    return bool(name in (r"\Delta", "d") or is_variation) and _may_act(parser, name)
 
 
 def _doubt_number(parser: Parser, name: str, before: str) -> None:

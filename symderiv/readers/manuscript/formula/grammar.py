@@ -12,6 +12,7 @@ from symderiv.readers.manuscript.formula.dots import DOTS, UNCLEAR, filled
 from symderiv.readers.manuscript.formula.opaque import opaque
 from symderiv.readers.manuscript.formula.parser import Parser, Reading
 from symderiv.readers.manuscript.notation import Bars
+from symderiv.readers.manuscript.syntax import letter
 from symderiv.readers.manuscript.tokens import DEEPEST_NESTING, Token, Unreadable, split
 from symderiv.readers.manuscript.vocabulary import (
     ACCENTS,
@@ -28,6 +29,7 @@ _LONGEST_NUMBER = 200
 _BRACKETS = {"(": "", "[": "", "{": "", r"\{": "", r"\lvert": "abs", r"\lfloor": "floor", r"\lceil": "ceil"}
 _PREFIXES = (r"\sum", r"\prod", r"\lim", r"\nabla", r"\frac", r"\begin", r"\arg", r"\sup", r"\inf")
 _OPTIMA = (r"\mathrm{max}", r"\mathrm{min}", r"\arg", r"\sup", r"\inf")
+_CONVOLVED = frozenset(r"f g h F G H K \phi \varphi \psi".split())
 _OUT_OF_SCOPE = {
     r"\pm": r"\pm makes two statements of one",
     r"\mp": r"\mp makes two statements of one",
@@ -103,6 +105,8 @@ class Grammar(Parser):
                     "the factor that opens a row may multiply the whole row above, or its last term",
                     bars=Bars.SUSPICION,
                 )
+            if self.peek() == "*" and self._may_convolve(factors[-1]):
+                raise Unreadable("a star between functions may be a convolution")
             if self.accept(*TIMES):
                 factors.append(-self.factor() if self.accept("-") else self._factor_or_rest())
             elif self.accept("/"):
@@ -113,6 +117,12 @@ class Grammar(Parser):
             else:
                 break
         return multiplied(filled("product", factors))
+
+    def _may_convolve(self, left: Term) -> bool:
+        names = (letter(left.value), self.peek(1)) if left.op in ("sym", "idx") else ()
+        return bool(names) and all(
+            name in self.notation.functions or (name in _CONVOLVED and not self.notation.knows(name)) for name in names
+        )
 
     def _divisor(self) -> Term:
         """Symbols that follow it closely usually stand below the line too."""
@@ -258,6 +268,9 @@ class Grammar(Parser):
 
     def _fraction(self) -> Term:
         top, bottom = self.argument(), self.argument()
+        is_variation = all(part[1:] and part[0].text == r"\delta" and is_letter(part[1].text) for part in (top, bottom))
+        if is_variation and not self.notation.knows(r"\delta") and r"\delta" not in self.notation.stated:
+            raise Unreadable(r"\delta above and below the line may mark a variation", r"let \delta real")
         return calculus.derivative(self, top, bottom) or self.read(top) / self.read(bottom)
 
     def _root(self) -> Term:

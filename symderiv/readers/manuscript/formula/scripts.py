@@ -73,6 +73,8 @@ def script_label(parser: Parser, name: str, script: list[Token], indices: list[T
         return None if is_transpose and not declaring else r"\prime" * max(len(texts), 1)
     if spelled in ("11", "12", "21", "22") and is_capital(name) and parser.notation.may_be_matrix(name):
         return spelled  # a block of an inverse
+    if spelled in ("0", "1") and name.partition("_")[0] == "Y":
+        return f"({script_place(parser, script, indices)})"  # a potential outcome: nobody writes these powers
     letters = {text for text in texts if is_letter(text)}
     if letters and letters <= parser.notation.survey.iterations and not is_exponential and texts[0] != "(":
         indices.append(in_order(parser.read_exactly(script)))

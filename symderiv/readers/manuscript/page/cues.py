@@ -62,6 +62,23 @@ def is_aside(sentence: str) -> bool:
     return bool(is_whole and not supposes and re.search(r"^\W*(If|When)\b|\bfor (all|any|some|every)\b", sentence))
 
 
+def selects(before: str) -> bool:
+    """Do the words make a relation pick out some units or outcomes, so that it need not hold of the rest?"""
+    units = "subject|patient|unit|individual|participant|observation|respondent|household|cluster|point|case|row|firm"
+    chosen = rf"(({units})s|those|people|children|women|men) (with|where|having|for (whom|which))"
+    return bool(re.search(rf"\b({chosen}|the event( that)?|(probability|chance) (that|of)) $", before))
+
+
+def is_to_be_solved(before: str, after: str) -> bool:
+    """Do the words around a display make it an equation for an unknown?"""
+    opens = (
+        rf"\b(solves?|(solutions?|(?<!square )roots?) (of|to)|equating\b[^.]*|(cross|intersect|meet) (where|when)"
+        rf"|(find|choose|seek)\b[^.]*{FORMULA} (such|so) that)( the equation)?[\s:,]*$"
+    )
+    closes = r"[\s,]*((which|this equation) )?(has|with|whose)( \w+){0,3} (solution|root)s?\b"
+    return bool(re.search(opens, before, re.I) or re.match(closes, after, re.I))
+
+
 def is_conditional(before: str) -> bool:
     """Do the words before a law make it one given something else?"""
     return bool(re.search(rf"\b(given|conditional(ly)? on) {FORMULA},", before))

@@ -27,6 +27,10 @@ _POSITIVE = re.compile(
     r"\b(?:(?<!co)variances?|standard deviations?|standard errors?|(?:rate|scale|shape)(?: parameters?)?|precisions?"
     r"|degrees of freedom|sample sizes?|positive(?: real)?(?: numbers?| constants?| scalars?| integers?)?)$"
 )
+_STATISTIC = re.compile(
+    r"\b(?:(?:sample|empirical) (?:mean|median|average|variance|standard deviation|quantile|proportion|maximum|minimum"
+    r"|covariance|correlation)|estimator|statistic)s?$"
+)
 _CONSTANT = re.compile(r"\b(constants?|scalars?|numbers?|fixed|non-?random|deterministic|weights?)$")
 
 
@@ -84,6 +88,10 @@ def declare_noun(notation: Notation, head: Term, noun: str, sizes: list[Term], s
     name = head.value
     if name.startswith(r"\bar") and re.search(r"\b(weighted|population|trimmed|geometric|harmonic|median)\b", noun):
         notation.defined.add(name)  # in words, as something other than the mean of the sample
+    if _STATISTIC.search(noun):
+        notation.seem_random.add(name)
+    if name == r"\Lambda" and re.search(r"(?<![\w-])diagonal", noun):
+        notation.symmetric.add(name)
     if re.search(r"\brandom\b|\bi\.?i\.?d\b", noun) and not re.search("non-?random", noun):
         notation.seem_random.add(name)
         if re.search(r"variables?$", noun) and r"\mathbf" not in name:

@@ -27,6 +27,10 @@ class Knowledge:
     givens: list[Hypothesis] = field(default_factory=list)
     _outside_cases: tuple[list[Hypothesis], dict[str, dict[Term, Declaration]]] | None = None
 
+    def branch(self) -> "Knowledge":
+        """A copy, for a passage of which nothing lasts."""
+        return Knowledge(self.notation.branch(), self.reach, list(self.facts), list(self.givens))
+
     def open_case(self) -> None:
         """The ranges and inequalities of one case end where the next begins."""
         givens, stated = self._outside_cases = self._outside_cases or (self.givens, self.notation.stated)

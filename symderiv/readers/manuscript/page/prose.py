@@ -12,7 +12,7 @@ from symderiv.errors import InputError
 from symderiv.readers.manuscript.chains import Chain, read_chains
 from symderiv.readers.manuscript.notation import Notation
 from symderiv.readers.manuscript.page import declarations
-from symderiv.readers.manuscript.page.cues import Cue, cue_of, is_aside, is_asserted, is_conditional
+from symderiv.readers.manuscript.page.cues import Cue, cue_of, is_aside, is_asserted, is_conditional, selects
 from symderiv.readers.manuscript.page.declarations import is_name
 from symderiv.readers.manuscript.page.knowledge import Knowledge
 from symderiv.readers.manuscript.questions import Fact
@@ -28,6 +28,7 @@ _NOUN = rf"(?:(?!(?:{_STOP})\b)[a-z{FORMULA}][\w.{FORMULA}-]* ?){{1,6}}"
 _PREDICATED = re.compile(rf"({_LIST}) (?:is|are|be|denotes?|being) (?=({_NOUN}))")
 _NOT_ITS_LAW = "asymptotic|approximate|truncated|censored|restricted to|zero-inflated"
 _WEAKLY = r"\b(asymptotically|approximately|nearly|mean|pairwise|linearly|not)[ -]independent|\bconditional|\bwithin\b"
+_FEATURE = re.compile(rf"{FORMULA} (?:be|is|denotes?) its (?:\w+ )?(?:mean|median|mode|variance|quantile|expectation)")
 _REAL = r"\\mathbb\{R\}"
 
 
@@ -65,10 +66,11 @@ def read_sentence(sentence: Sentence, knowledge: Knowledge, claim: Callable[[Cha
                 continue
             is_law = chain.links[0].sign.text == r"\sim"
             is_bound = cue is Cue.PREMISE and SIGNS.get(chain.links[0].sign.text) in ("lt", "le", "gt", "ge")
-            is_null = tokens[0].text == "H" and len(split(tokens, ":")) > 1
-            is_case = is_null or (aside and is_bound) or (is_law and is_conditional(words[:place]))
-            if not (is_null and re.search(r"\.\s*$", words)):
+            is_passing = (tokens[0].text == "H" and len(split(tokens, ":")) > 1) or selects(words[:place])
+            is_case = is_passing or (aside and is_bound) or (is_law and is_conditional(words[:place]))
+            if not (is_passing and re.search(r"\.\s*$", words)):
                 read_relations(chain, Cue.CASE if is_case else cue, words, knowledge, local)
+    _features_of_law(sentence, knowledge)
     return local
 
 
@@ -216,6 +218,16 @@ def _nouns(sentence: Sentence, knowledge: Knowledge, grant: Callable[[Hypothesis
             grant(replace(heads[0][1], relation=Term("independent", members)))
         elif len(members) > 1 and re.search(r"(?<![\w-])(correlated|dependent)\b", noun):
             knowledge.withdraw("independent", {member.value for member in members})
+
+
+def _features_of_law(sentence: Sentence, knowledge: Knowledge) -> None:
+    """In "let b be its median", b varies with the parameters of the latest law."""
+    laws = [one.relation.args[1] for one in knowledge.givens if one.relation and one.relation.op == "distributed"]
+    for found in _FEATURE.finditer(sentence.words) if laws else ():
+        tokens = sentence.formulas[sentence.words.count(FORMULA, 0, found.start())]
+        for head in filter(is_name, names_listed(tokens, knowledge.notation) if tokens else ()):
+            if head.value not in laws[-1].free:
+                knowledge.notation.depends.setdefault(head.value, tuple(sorted(laws[-1].free)))
 
 
 def _dependence(sentence: Sentence, notation: Notation) -> None:

@@ -11,10 +11,11 @@ from symderiv.derivation.hypothesis import Hypothesis, Status
 from symderiv.readers.manuscript.binding import shown
 from symderiv.readers.manuscript.chains import Chain
 from symderiv.readers.manuscript.claims import Book
-from symderiv.readers.manuscript.page.cues import Cue, is_special, lead_in_cue, sentences
+from symderiv.readers.manuscript.page.cues import Cue, is_special, is_to_be_solved, lead_in_cue, sentences
 from symderiv.readers.manuscript.page.knowledge import Knowledge, Outline, names_of
 from symderiv.readers.manuscript.page.prose import Local, Sentence, read_sentence
 from symderiv.readers.manuscript.page.steps import Setting, Steps, Waiting, subject_key
+from symderiv.readers.manuscript.page.suppositions import Suppositions
 from symderiv.readers.manuscript.questions import Fact
 from symderiv.readers.manuscript.sides import read_sides
 from symderiv.readers.manuscript.source.passages import FORMULA, Display, Inline, Passage, Prose
@@ -45,6 +46,7 @@ class Page:
     ) -> None:
         self.book, self.tokens_of = book, tokens_of
         self.outline, self.steps = Outline(book.notation), Steps(book)
+        self.suppositions = Suppositions()
         self.proofs: dict[Scope, Scope] = {}
         subjects: dict[Scope, set[str]] = defaultdict(set)
         for display in (passage for passage in passages if isinstance(passage, Display)):
@@ -61,18 +63,28 @@ class Page:
 
     def prose(self, prose: Prose) -> None:
         knowledge = self.enter(prose)
+        if prose.is_footnote:
+            self._footnote(prose, knowledge.branch())
+            return
+        self.suppositions.reach(prose)
         parts = self._sentences(prose)
         for sentence in parts[prose is self.read_ahead :]:
+            self.suppositions.hear(sentence.words, prose, knowledge)
             self.local = read_sentence(sentence, knowledge, lambda chain, cue: self._inline(chain, cue, knowledge))
         if prose is self.read_ahead and len(parts) == 1:
             self.local = Local()
         if parts:
             self.lead_in = parts[-1].words
 
+    def _footnote(self, prose: Prose, apart: Knowledge) -> None:
+        for sentence in self._sentences(prose):
+            read_sentence(sentence, apart, lambda chain, cue: self._inline(chain, cue, apart))
+
     def display(
         self, display: Display, chains: list[Chain], stem: str, following: Passage | None, *, assumed: bool
     ) -> None:
-        knowledge, local = self.enter(display), self.local
+        knowledge = self.enter(display)
+        local = Local() if self.suppositions.reach(display) else self.local
         if isinstance(following, Prose) and _GOES_ON.match(following.text) and following.scopes == display.scopes:
             self.read_ahead = following
             after = read_sentence(self._sentences(following)[0], knowledge, lambda chain, cue: False)
@@ -85,6 +97,7 @@ class Page:
         is_theorem = inner is not None and inner.kind == "theorem"
         derived = self.derived.get(inner, frozenset()) if inner else frozenset()
         special = is_special(self.lead_in) or (cue is Cue.PREMISE and inner is None)
+        special |= is_to_be_solved(self.lead_in, following.text if isinstance(following, Prose) else "")
         self.steps.read(
             chains, Setting(stem, knowledge, cue, special, self.lead_in, display.cited, local, derived, is_theorem)
         )

@@ -19,6 +19,7 @@ class Display:
     cited: tuple[str, ...] = ()  # labels that the prose cites since the display before
     scopes: tuple[Scope, ...] = ()  # outermost first
     opening: Token = Token("")  # noqa: RUF009
+    item: Token | None = None  # where the list item that holds it opens
 
 
 @dataclass
@@ -55,6 +56,8 @@ class Prose:
     starts: list[tuple[int, Token]]  # where in the text each line of the source starts
     continues: bool = False  # no blank line parts it from the display before
     scopes: tuple[Scope, ...] = ()
+    item: Token | None = None  # where the list item that holds it opens
+    is_footnote: bool = False  # it follows the prose that it was taken out of
 
     def place(self, offset: int) -> Token:
         """A token on the line that holds this character of the text."""

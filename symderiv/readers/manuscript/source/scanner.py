@@ -19,7 +19,7 @@ from symderiv.readers.manuscript.source.passages import (
     Prose,
 )
 from symderiv.readers.manuscript.source.scopes import RUN_IN_HEAD, Outline, kind_of
-from symderiv.readers.manuscript.source.words import printed, words
+from symderiv.readers.manuscript.source.words import printed, without_footnotes, words
 from symderiv.readers.manuscript.tokens import COMMENT, PARAGRAPH, Token, spelling, tokenise, wording
 
 # Each with the number of its arguments.
@@ -32,6 +32,7 @@ _END_OF_FORMULA = "end of formula"
 _HEADINGS = (r"\title", r"\part", r"\chapter", r"\section", r"\subsection", r"\subsubsection")
 _EMPHASES = frozenset(r"\textbf \emph \textit \textsc \paragraph \underline".split())
 _ENDS_OF_PROOF = frozenset(r"\qed \blacksquare \square \Box ∎ □".split())
+_LISTS = ("itemize", "enumerate", "description")
 _FLOATS = frozenset("figure table tabular tikzpicture wrapfigure sidewaystable longtable picture".split())
 _ONLY_IN_MATH = frozenset(r"^ \frac \sum \int \sqrt \left \cdot \alpha \beta \theta \sigma \mu \lambda".split())
 
@@ -50,6 +51,7 @@ class _Scanner:
         self.paragraph: list[Token] = []
         self.formulas: list[Inline] = []
         self.continues = False
+        self.item: Token | None = None
         self.tokens: Iterator[Token] = iter(())
 
     def passages(self) -> list[Passage]:
@@ -99,6 +101,7 @@ class _Scanner:
             self._heading(token)
         elif text in (PARAGRAPH, r"\item"):
             self._flush()
+            self.item = self.item if text == PARAGRAPH else token
         elif text in (r"\exercise", r"\problem", r"\question"):
             self._flush()
             title = words(stream.argument()) if stream.peek().text == "{" else ""
@@ -123,11 +126,17 @@ class _Scanner:
             self.outline.end_run_in()
 
     def _flush(self) -> None:
+        places = {id(token): inline for token, inline in zip(self._marks(), self.formulas, strict=False)}
+        for place, tokens in enumerate(without_footnotes(self.paragraph)):
+            self._prose(tokens, places, is_footnote=place > 0)
+        self.found += self.formulas
+        self.paragraph, self.formulas, self.continues = [], [], False
+
+    def _prose(self, tokens: list[Token], places: dict[int, Inline], *, is_footnote: bool) -> None:
         pieces: list[str] = []
         starts: list[tuple[int, Token]] = []
         size, formulas = 0, []
-        places = {id(token): inline for token, inline in zip(self._marks(), self.formulas, strict=False)}
-        for piece, token in printed(self.paragraph):
+        for piece, token in printed(tokens):
             if not starts or starts[-1][1][1:3] != token[1:3]:
                 starts.append((size, token))
             if piece == FORMULA and id(token) in places:
@@ -137,10 +146,10 @@ class _Scanner:
             pieces.append(piece)
             size += len(piece)
         if pieces and not self.inputs.in_preamble:
-            self.found.append(Prose("".join(pieces), formulas, starts, self.continues, self.outline.open))
-            self._name_stray_mathematics()
-        self.found += self.formulas
-        self.paragraph, self.formulas, self.continues = [], [], False
+            text, scopes = "".join(pieces), self.outline.open
+            self.found.append(Prose(text, formulas, starts, self.continues, scopes, self.item, is_footnote))
+            if not is_footnote:
+                self._name_stray_mathematics()
 
     def _marks(self) -> list[Token]:
         return [token for token in self.paragraph if token.text == FORMULA and token.gap]
@@ -184,6 +193,9 @@ class _Scanner:
             inputs.in_preamble = False
             # Definitions within the document last, so that comments may use them.
             self.stream.close_group() if opens else inputs.end_document()
+        elif bare in _LISTS and not opens:
+            self._flush()
+            self.item = None
         elif bare in _FLOATS:
             self._flush()
             inputs.floats = max(inputs.floats + (1 if opens else -1), 0)
@@ -242,7 +254,7 @@ class _Scanner:
         else:
             raise InputError(f"{opening.place}: the display that opens here is never closed")
         self._end_mathematics()
-        self.found.append(Display(tokens, layout.rstrip("*"), tuple(self.cited), self.outline.open, opening))
+        self.found.append(Display(tokens, layout.rstrip("*"), tuple(self.cited), self.outline.open, opening, self.item))
         self.before, self.cited, self.continues = [], [], True
 
     def _inline(self, opening: Token, closing: str) -> None:

@@ -45,6 +45,21 @@ def printed(tokens: Sequence[Token], *, heading: bool = False) -> Iterator[tuple
             spaced, started = False, True
 
 
+def without_footnotes(tokens: Sequence[Token]) -> list[list[Token]]:
+    """The running text, and then each of its footnotes that is whole."""
+    parts: list[list[Token]] = [[]]
+    cursor = Cursor(tokens)
+    while cursor:
+        parts[0].append(cursor.take())
+        if parts[0][-1].text == r"\footnote" and cursor.peek() == "{":
+            start = cursor.at
+            try:
+                parts.append(cursor.argument())
+            except Unreadable:
+                cursor.at = start
+    return parts
+
+
 def words(tokens: Sequence[Token]) -> str:
     """A heading's text."""
     text = "".join(piece for piece, _ in printed(tokens, heading=True))
