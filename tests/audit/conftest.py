@@ -246,12 +246,11 @@ class World:
             )
         if op == "order" and not relation.has(*MOMENTS):
             point = self._end(args[4], bound, outcome) if len(args) > 4 else mp.mpf(0)
-            ratio = (args[0] - args[1]) / args[3]
             with mp.workdps(200):
-                sizes = [
-                    abs(self.value(ratio, bound | {args[2].value: x}, 0))
-                    for x in self._near(args[2].value, point, bound)
-                ]
+                near = [bound | {args[2].value: x} for x in self._near(args[2].value, point, bound)]
+                if any(abs(self.value(args[3], at, 0)) < 1e-170 for at in near):  # finer than the sides are known
+                    raise Unreached
+                sizes = [abs(self.value((args[0] - args[1]) / args[3], at, 0)) for at in near]
             return all(nearer < 20 * farther + 1 for farther, nearer in zip(sizes[::2], sizes[1::2], strict=False))
         raise Unreached
 
