@@ -23,10 +23,11 @@ class ByProof:
 
     def value(self, term: Term, at: Place) -> Number:
         constant, prover = self._at_point(term, at)
-        if (found := _reduced(constant, prover)) is not None:
-            return at.value(found)
-        if cause := _why_no_value(constant, prover):
-            raise NoValue(cause, term)
+        with prover.budget.at_most(prover.budget.left * 4 // 5):  # the rest is for an enclosure
+            if (found := _reduced(constant, prover)) is not None:
+                return at.value(found)
+            if cause := _why_no_value(constant, prover):
+                raise NoValue(cause, term)
         enclosures = [enclosure for toolkit in prover.methods.toolkits for enclosure in toolkit.enclosures]
         ball = prover.remembered(("enclosure", constant), lambda deeper: _first(enclosures, constant, deeper))
         if ball is None:
