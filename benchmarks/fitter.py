@@ -90,7 +90,7 @@ def main() -> None:
         print("\n| Task | Seconds |\n|---|---:|")
         for workers in (1, 2):
             seconds = best(partial(replicate, MatchedStudy(sets=2000, theta=(0.1,)), runs=2500, workers=workers), 2)
-            print(f"| 2,500 replicates of 2,000 pairs, workers={workers} (goal 5 s) | {seconds:.2f} |", flush=True)
+            print(f"| 2,500 replicates of 2,000 pairs, workers={workers} | {seconds:.2f} |", flush=True)
         matched_sets(250_000, 3, 3).round(4).to_csv(folder / "million.csv", index=False)
         task = partial(plan, theta=0.1, sets=folder / "million.csv", stratum="set", exposure="x0", adjust=["x1", "x2"])
         print(f"| A plan from a CSV file of a million rows | {best(task, 2):.2f} |")
